@@ -1,0 +1,141 @@
+#include <nuboltz/collision/collisions.hpp>
+#include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/spacetime/tetrad.hpp>
+#include <nuboltz/support/simd.hpp>
+
+namespace nuboltz {
+namespace {
+
+double largest_opacity(const CellRates& rates) {
+  double largest = 0;
+  for (Index group = 0; group < rates.groups(); ++group) {
+    largest = std::max(largest, rates.absorption[group] + rates.elastic[group]);
+  }
+  return largest;
+}
+
+bool is_transparent(const CellRates& rates) {
+  const auto is_zero = [](double rate) { return rate == 0; };
+  return std::ranges::all_of(rates.absorption, is_zero) &&
+         std::ranges::all_of(rates.elastic, is_zero) && std::ranges::all_of(rates.emission, is_zero);
+}
+
+std::pair<Index, double> effort(const CellReport& report) {
+  return {report.solve.iterations, report.solve.residual};
+}
+
+}  // namespace
+
+Collisions::Collisions(const PhaseSpace& space, const std::vector<Frame>& frames,
+                       const std::vector<CellRates>& rates, Index highest_degree,
+                       StateDescriber describe_state)
+    : space_(space),
+      frames_(frames),
+      rates_(rates),
+      describe_state_(std::move(describe_state)),
+      has_options_(!cell_solver_options().empty()),
+      is_monitored_(!options_starting_with({"-snes_monitor"}).empty()),
+      basis_(space.momentum.directions, highest_degree),
+      closed_form_(basis_, space.momentum.shape()),
+      inertia_(space.momentum.directions.size()) {
+  failing_together(space.mesh.comm(), [&] {
+    solver_ = std::make_unique<CellSolver>(basis_, space.momentum.shape(), true);
+    if (has_options_ && rank_in(space.mesh.comm()) == 0) {
+      probe_ = std::make_unique<CellSolver>(basis_, space.momentum.shape(), false);
+    }
+  });
+}
+
+CellProblem Collisions::problem_of(Index cell, double step, const double* f) {
+  const Vector4 observer = fluid_boost(frames_[cell].velocity)[0];
+  for (Index direction = 0; direction < std::ssize(inertia_); ++direction) {
+    inertia_[direction] = contract(observer, space_.momentum.directions.direction(direction));
+  }
+  return {&rates_[cell], inertia_.data(), frames_[cell].lapse * step,
+          f + cell * space_.bins_per_cell()};
+}
+
+Index Collisions::stiffest_cell() const {
+  return std::ranges::max_element(rates_, {}, largest_opacity) - rates_.begin();
+}
+
+void Collisions::solve_cell(Index cell, double step, double* f, CellSolver& solver, Worst& worst) {
+  const CellProblem problem = problem_of(cell, step, f);
+  const CellReport report = solver.solve(problem, f + cell * space_.bins_per_cell());
+  if (!report.solve.converged) {
+    throw Error("the collision solve failed in ", space_.describe(cell), ", also in its fallback (",
+                report.solve.reason, ", residual ", report.solve.residual, "); the state there: ",
+                describe_state_(cell), "lapse ", frames_[cell].lapse, ", velocity ",
+                joined(frames_[cell].velocity, ","), ", largest kappa c dt ",
+                problem.path * largest_opacity(rates_[cell]));
+  }
+  counts_.solves += 1;
+  counts_.iterations += static_cast<double>(report.solve.iterations);
+  counts_.linear_iterations += static_cast<double>(report.solve.linear_iterations);
+  counts_.fallbacks += report.fell_back ? 1 : 0;
+  if (worst.cell < 0 || effort(report) > effort(worst.report)) {
+    worst = {cell, report};
+  }
+}
+
+void Collisions::solve(double step, double* f) {
+  const FlushDenormals flushing;
+  const double earlier_fallbacks = counts_.fallbacks;
+  Worst worst;
+  failing_together(space_.mesh.comm(), [&] {
+    const Index probed = probe_ ? stiffest_cell() : -1;
+    if (probe_ && is_monitored_) {
+      print_line(PETSC_COMM_SELF, "Collisions in " + space_.describe(probed) + ":");
+    }
+    for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
+      if (has_options_ || !ClosedForm::applies_to(rates_[cell])) {
+        solve_cell(cell, step, f, cell == probed ? *probe_ : *solver_, worst);
+      } else if (!is_transparent(rates_[cell])) {
+        closed_form_.solve(problem_of(cell, step, f), f + cell * space_.bins_per_cell());
+      }
+    }
+  });
+  if (is_monitored_) {
+    print_worst(worst, counts_.fallbacks - earlier_fallbacks);
+  }
+}
+
+void Collisions::print_worst(const Worst& worst, double fallbacks) const {
+  const CellIndex& index = space_.mesh.index(worst.cell);
+  using Summary = std::array<double, 5>;
+  const Summary own{static_cast<double>(worst.report.solve.iterations), worst.report.solve.residual,
+                    static_cast<double>(index[0]), static_cast<double>(index[1]),
+                    static_cast<double>(index[2])};
+  MPI_Comm comm = space_.mesh.comm();
+  std::vector<Summary> all(size_of(comm));
+  MPI_Gather(own.data(), own.size(), MPI_DOUBLE, all.data(), own.size(), MPI_DOUBLE, 0, comm);
+  const Summary most = std::ranges::max(all);
+  const CellIndex place{static_cast<Index>(most[2]), static_cast<Index>(most[3]),
+                        static_cast<Index>(most[4])};
+  print_line(comm, text("  worst over the mesh: ", most[0], " iterations, final norm ",
+                        rounded_text(most[1], 3), ", in ", space_.mesh.geometry().describe(place),
+                        "; ", reduced(comm, fallbacks, MPI_SUM), " fallbacks"));
+}
+
+void Collisions::rate(const double* f, double* rate) {
+  for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
+    solver_->explicit_rate(problem_of(cell, 1, f), rate + cell * space_.bins_per_cell());
+  }
+}
+
+std::string Collisions::description() const {
+  const bool is_closed = !has_options_ && std::ranges::all_of(rates_, ClosedForm::applies_to);
+  if (reduced(space_.mesh.comm(), is_closed ? 1 : 0, MPI_MIN) > 0) {
+    return "vectorised closed form (the problem is linear, and no solver option is given)";
+  }
+  return solver_->description();
+}
+
+CollisionCounts Collisions::counts() const {
+  std::array totals{counts_.solves, counts_.iterations, counts_.linear_iterations,
+                    counts_.fallbacks};
+  reduce_in_place(space_.mesh.comm(), totals, MPI_SUM);
+  return {totals[0], totals[1], totals[2], totals[3]};
+}
+
+}  // namespace nuboltz

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <functional>
+#include <nuboltz/collision/cell_solver.hpp>
+#include <nuboltz/mesh/phase_space.hpp>
+#include <nuboltz/spacetime/frame.hpp>
+
+namespace nuboltz {
+
+/// Counts over all cells and stages.
+struct CollisionCounts {
+  double solves = 0;  ///< By SNES; the closed form is not counted.
+  double iterations = 0;
+  double linear_iterations = 0;
+  double fallbacks = 0;
+};
+
+/// The right-hand side of the Boltzmann equation on a rank's cells. Steps are light paths, c dt.
+/// All calls are collective.
+class Collisions {
+ public:
+  /// What to say about an own cell's matter if its solve fails.
+  using StateDescriber = std::function<std::string(Index cell)>;
+
+  /// Keeps references to the frames and rates, which are per own cell and may change between
+  /// calls. `highest_degree` is that of the rates' Legendre expansions.
+  Collisions(const PhaseSpace& space, const std::vector<Frame>& frames,
+             const std::vector<CellRates>& rates, Index highest_degree,
+             StateDescriber describe_state);
+
+  /// Takes a backward Euler step in place. Throws Error, naming the cell, if a solve fails.
+  void solve(double step, double* f);
+
+  /// Sets df/d(c t).
+  void rate(const double* f, double* rate);
+
+  [[nodiscard]] std::string description() const;
+  [[nodiscard]] CollisionCounts counts() const;
+
+ private:
+  /// The cell of a stage that took the most iterations, or else kept the largest residual.
+  struct Worst {
+    Index cell = -1;
+    CellReport report;
+  };
+
+  CellProblem problem_of(Index cell, double step, const double* f);
+  [[nodiscard]] Index stiffest_cell() const;
+  void solve_cell(Index cell, double step, double* f, CellSolver& solver, Worst& worst);
+  void print_worst(const Worst& worst, double fallbacks) const;
+
+  const PhaseSpace& space_;
+  const std::vector<Frame>& frames_;
+  const std::vector<CellRates>& rates_;
+  StateDescriber describe_state_;
+  bool has_options_;
+  bool is_monitored_;
+  AngularBasis basis_;
+  ClosedForm closed_form_;
+  std::unique_ptr<CellSolver> solver_;
+  std::unique_ptr<CellSolver> probe_;  ///< On rank 0: solves the one cell that PETSc reports on.
+  std::vector<double> inertia_;
+  CollisionCounts counts_;
+};
+
+}  // namespace nuboltz

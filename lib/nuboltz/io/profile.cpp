@@ -1,0 +1,121 @@
+#include <nuboltz/io/profile.hpp>
+#include <nuboltz/io/resample.hpp>
+
+namespace nuboltz {
+namespace {
+
+constexpr const char* radius_column = "r_km";
+
+std::map<std::string, Range> profile_columns() {
+  std::map<std::string, Range> columns{{radius_column, {0, 1e20}},
+                                       {"lapse", metric_range},
+                                       {"conformal_factor", metric_range},
+                                       {"shift", {-metric_range.upper, metric_range.upper}},
+                                       {"velocity", below_light_speed}};
+  for (const MatterField& field : matter_fields) {
+    columns[field.name] = field.range;
+  }
+  return columns;
+}
+
+}  // namespace
+
+Profile::Profile(std::string path, const Units& units)
+    : path_(std::move(path)), table_(read_text_table(path_, radius_column, profile_columns())) {
+  if (table_.lines.size() < 2) {
+    throw InputError(path_, ": has ", table_.lines.size(), " rows of numbers, expected 2 or more");
+  }
+  order_rows();
+  for (const double radius : table_.columns.at(radius_column)) {
+    radii_.push_back(radius * (constants::cm_per_km / units.length_in_cm));
+  }
+}
+
+void Profile::order_rows() {
+  const std::vector<double>& radii = table_.columns.at(radius_column);
+  const bool rises = radii.front() < radii.back();
+  for (std::size_t row = 1; row < radii.size(); ++row) {
+    if (rises ? radii[row] <= radii[row - 1] : radii[row] >= radii[row - 1]) {
+      throw InputError(path_, ", line ", table_.lines[row], ": r_km is ", radii[row], " after ",
+                       radii[row - 1], ", expected it to ", rises ? "rise" : "fall", " strictly");
+    }
+  }
+  if (!rises) {
+    for (auto& [name, column] : table_.columns) {
+      std::ranges::reverse(column);
+    }
+  }
+}
+
+Faces Profile::faces() const {
+  Faces faces = midpoints(radii_);
+  const double first_spacing = radii_[1] - radii_[0];
+  const bool reaches_centre = radii_[0] <= 2 * first_spacing;
+  faces.push_back(2 * radii_.back() - faces.back());
+  faces.insert(faces.begin(), reaches_centre ? 0 : radii_[0] - first_spacing / 2);
+  return faces;
+}
+
+Background Profile::background(const Mesh& mesh) const {
+  std::vector<RadialPosition> positions;
+  std::vector<double> radii;
+  for (Index cell = 0; cell < mesh.own_cells(); ++cell) {
+    positions.push_back(mesh.geometry().radial_position(mesh.index(cell)));
+    radii.push_back(positions.back().radius);
+  }
+  const Resampling interpolation = Resampling::linear(radii_, radii);
+  const auto sample = [&](const char* name, double fallback, bool is_logarithmic = false) {
+    if (!table_.columns.contains(name)) {
+      return std::vector<double>(radii.size(), fallback);
+    }
+    const auto first = table_.columns.at(name).begin() + interpolation.first_source();
+    std::vector<double> values(first, first + interpolation.sources());
+    return is_logarithmic ? resampled_in_logarithm(values, {interpolation})
+                          : resampled(values, {interpolation});
+  };
+
+  Background result;
+  const std::vector<double> lapse = sample("lapse", 1);
+  const std::vector<double> conformal_factor = sample("conformal_factor", 1);
+  const std::vector<double> shift = sample("shift", 0);
+  const std::vector<double> velocity = sample("velocity", 0);
+  for (std::size_t cell = 0; cell < radii.size(); ++cell) {
+    Frame frame{lapse[cell], conformal_factor[cell]};
+    const double taper = radii[cell] < radii_[0] ? radii[cell] / radii_[0] : 1;
+    for (Index axis = 0; axis < 3; ++axis) {
+      frame.shift[axis] = taper * shift[cell] * positions[cell].direction[axis];
+      frame.velocity[axis] = taper * velocity[cell] * positions[cell].direction[axis];
+    }
+    result.frames.push_back(frame);
+  }
+  for (const MatterField& field : matter_fields) {
+    if (table_.columns.contains(field.name)) {
+      result.matter[field.name] = sample(field.name, 0, field.is_logarithmic);
+    }
+  }
+  return result;
+}
+
+std::vector<std::string> Profile::notes(const Geometry& geometry) const {
+  std::vector<std::string> notes;
+  if (!table_.ignored.empty()) {
+    notes.push_back(text(path_, ": not read: the columns ", joined(table_.ignored, ", ")));
+  }
+  const Faces covered = faces();
+  Index beyond = 0;
+  for (Index cell = 0; cell < geometry.total_cells(); ++cell) {
+    const Index row = cell / geometry.cells(0);
+    const double radius =
+        geometry
+            .radial_position({cell % geometry.cells(0), row % geometry.cells(1), row / geometry.cells(1)})
+            .radius;
+    beyond += radius < covered.front() || radius > covered.back() ? 1 : 0;
+  }
+  if (beyond > 0) {
+    notes.push_back(text(path_, ": ", beyond, " of ", geometry.total_cells(),
+                         " cells lie beyond its radii, and take the values of the nearest row"));
+  }
+  return notes;
+}
+
+}  // namespace nuboltz

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <nuboltz/io/background.hpp>
+#include <nuboltz/io/text_table.hpp>
+#include <nuboltz/mesh/mesh.hpp>
+#include <nuboltz/support/units.hpp>
+
+namespace nuboltz {
+
+/// Spherically symmetric matter and metric from a text file.
+class Profile {
+ public:
+  /// Throws InputError with the line.
+  Profile(std::string path, const Units& units);
+
+  /// Radial cells with one row each.
+  [[nodiscard]] Faces faces() const;
+
+  /// The values at the middle of each own cell, linear in radius (the density in its logarithm).
+  /// Beyond the first and last row they stay constant, but velocity and shift vanish at r = 0.
+  [[nodiscard]] Background background(const Mesh& mesh) const;
+
+  /// What the user should know: ignored columns, and how many cells lie beyond faces().
+  [[nodiscard]] std::vector<std::string> notes(const Geometry& geometry) const;
+
+ private:
+  void order_rows();
+
+  std::string path_;
+  TextTable table_;
+  std::vector<double> radii_;  ///< Increasing, in the run's units.
+};
+
+}  // namespace nuboltz

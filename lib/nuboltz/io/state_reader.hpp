@@ -1,0 +1,58 @@
+#pragma once
+
+#include <nuboltz/io/background.hpp>
+#include <nuboltz/io/resample.hpp>
+#include <nuboltz/io/state_file.hpp>
+#include <nuboltz/mesh/phase_space.hpp>
+
+namespace nuboltz {
+
+/// Brings a state file's fields onto a rank's own cells and the run's bins. It reads only the
+/// cells that it needs, does not communicate, and throws InputError for anything wrong in them.
+///
+/// f and the opacities are averaged over the overlaps, with weight eps^2 in energy, which
+/// conserves particles in flat space. The equilibrium f is weighted with the absorption in space.
+/// Metric, velocity and matter are interpolated linearly, the density in its logarithm.
+class StateReader {
+ public:
+  /// Throws InputError if the run's grid reaches beyond the file's.
+  StateReader(const StateFile& file, const PhaseSpace& space);
+
+  [[nodiscard]] Background background() const;
+
+  /// The file must have an f.
+  void read_f(double* f) const;
+
+ private:
+  /// What follows the mesh's axes in a dataset.
+  struct Trailing {
+    hdf5::Shape shape;
+    std::string meaning;
+    std::vector<Resampling> resampling;
+  };
+
+  void plan_axis(Index axis);
+  [[nodiscard]] Trailing spectral_axes() const;
+  [[nodiscard]] Faces source_faces(Index momentum_axis) const;
+  [[nodiscard]] hdf5::Slab slab_of(const std::vector<Resampling>& mesh_axes,
+                                   const Trailing& trailing) const;
+
+  /// Resampled along the trailing axes, but still on the file's cells.
+  [[nodiscard]] std::vector<double> read(const std::string& dataset,
+                                         const std::vector<Resampling>& mesh_axes,
+                                         const Trailing& trailing, const Range& range) const;
+  [[nodiscard]] std::vector<double> read_scalar(const std::string& dataset, const Range& range,
+                                                bool is_logarithmic) const;
+  [[nodiscard]] std::vector<double> read_vector(const std::string& dataset, bool is_velocity) const;
+  [[nodiscard]] std::vector<Frame> read_frames() const;
+  [[nodiscard]] Opacities read_opacities() const;
+
+  const StateFile& file_;
+  const PhaseSpace& space_;
+
+  // For the run's three mesh axes, slowest first.
+  std::vector<Resampling> averaging_;
+  std::vector<Resampling> interpolation_;
+};
+
+}  // namespace nuboltz

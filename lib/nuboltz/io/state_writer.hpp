@@ -1,0 +1,22 @@
+#pragma once
+
+#include <nuboltz/io/background.hpp>
+#include <nuboltz/mesh/phase_space.hpp>
+
+namespace nuboltz {
+
+/// A moment of a run, on a rank's own cells.
+struct Snapshot {
+  const PhaseSpace& space;
+  const Background& background;
+  const double* f;
+  std::vector<double> luminosity;  ///< [cell][species] in erg/s; only in spherical symmetry.
+  double time;
+  Index step;
+};
+
+/// Writes a state file. The path holds either the whole new file or what it held before.
+/// Collective.
+void write_state(const std::string& path, const Snapshot& snapshot);
+
+}  // namespace nuboltz

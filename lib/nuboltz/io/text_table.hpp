@@ -1,0 +1,24 @@
+#pragma once
+
+#include <map>
+#include <nuboltz/support/range.hpp>
+#include <nuboltz/support/types.hpp>
+#include <vector>
+
+namespace nuboltz {
+
+/// Columns of numbers under a header of names.
+struct TextTable {
+  std::map<std::string, std::vector<double>> columns;
+  std::vector<Index> lines;          ///< The line number of each row.
+  std::vector<std::string> ignored;  ///< Columns that the reader did not ask for.
+};
+
+/// Reads the known columns, whose values must lie in their ranges. The header is the line that
+/// names the `key` column; it may be a comment, in any case, and follow a title. Fields are divided
+/// by spaces, tabs, commas or semicolons; beside semicolons a comma is a decimal mark.
+/// Throws InputError with the line.
+TextTable read_text_table(const std::string& path, const std::string& key,
+                          const std::map<std::string, Range>& known);
+
+}  // namespace nuboltz

@@ -1,0 +1,169 @@
+#include <petscdmda.h>
+
+#include <nuboltz/mesh/mesh.hpp>
+#include <nuboltz/petsc/collective.hpp>
+
+namespace nuboltz {
+namespace {
+
+using petsc::check;
+
+constexpr Index no_cell = -1;
+constexpr std::array<std::array<Index, 2>, 3> no_neighbours{
+    {{no_cell, no_cell}, {no_cell, no_cell}, {no_cell, no_cell}}};
+
+/// The ranks per axis that cut through the fewest faces.
+std::array<PetscInt, 3> rank_grid(const Geometry& geometry, int ranks) {
+  std::array<PetscInt, 3> best{};
+  double fewest_cuts = Range::unbounded;
+  for (int first = 1; first <= ranks; ++first) {
+    for (int second = 1; ranks % first == 0 && second <= ranks / first; ++second) {
+      const std::array<PetscInt, 3> grid{first, second, ranks / first / second};
+      bool fits = grid[0] * grid[1] * grid[2] == ranks;
+      double cuts = 0;
+      for (Index axis = 0; axis < 3; ++axis) {
+        fits = fits && grid[axis] <= geometry.cells(axis);
+        cuts += static_cast<double>(grid[axis] - 1) / static_cast<double>(geometry.cells(axis));
+      }
+      if (fits && cuts < fewest_cuts) {
+        fewest_cuts = cuts;
+        best = grid;
+      }
+    }
+  }
+  if (best[0] == 0) {
+    throw InputError("-mesh_cells: ", geometry.total_cells(), " cells cannot be divided into ",
+                     ranks, " blocks; use fewer ranks or more cells");
+  }
+  return best;
+}
+
+}  // namespace
+
+Mesh::CellType::CellType(std::size_t bytes) {
+  // PetscSF copies whole doubles much faster than bytes.
+  MPI_Type_contiguous(static_cast<int>(bytes / sizeof(double)), MPI_DOUBLE, &type_);
+  MPI_Type_commit(&type_);
+}
+
+Mesh::CellType::~CellType() { MPI_Type_free(&type_); }
+
+Mesh::Mesh(MPI_Comm comm, Geometry geometry, Index values_per_cell)
+    : comm_(comm), geometry_(std::move(geometry)) {
+  partition(values_per_cell);
+  connect_own_cells();
+  std::vector<CellIndex> sources;
+  for (Index cell = 0; cell < own_cells_; ++cell) {
+    for (Index axis = 0; axis < dimension(); ++axis) {
+      for (const Index side : {lower_side, upper_side}) {
+        if (neighbour(cell, axis, side) == no_cell) {
+          add_ghosts(cell, axis, side, sources);
+        }
+      }
+    }
+  }
+  find_vacuum_stencils();
+  plan_exchange(sources);
+}
+
+void Mesh::partition(Index values_per_cell) {
+  const std::array<PetscInt, 3> ranks = rank_grid(geometry_, size_of(comm_));
+  const auto cells = [&](Index axis) { return static_cast<PetscInt>(geometry_.cells(axis)); };
+  check(DMDACreate(comm_, dm_.target()));
+  check(DMSetDimension(dm_, static_cast<PetscInt>(dimension())));
+  check(DMDASetSizes(dm_, cells(0), cells(1), cells(2)));
+  check(DMDASetNumProcs(dm_, ranks[0], ranks[1], ranks[2]));
+  check(DMDASetDof(dm_, static_cast<PetscInt>(values_per_cell)));
+  check(DMDASetStencilWidth(dm_, 0));  // The halo is ours, since it also crosses the poles.
+  check(DMSetMatType(dm_, MATSHELL));  // Nothing may assemble a global matrix.
+  check(DMSetUp(dm_));
+
+  std::array<PetscInt, 6> corners{};
+  check(DMDAGetCorners(dm_, corners.data(), &corners[1], &corners[2], &corners[3], &corners[4],
+                       &corners[5]));
+  block_ = {{corners[0], corners[1], corners[2]}, {corners[3], corners[4], corners[5]}};
+  own_cells_ = block_.count[0] * block_.count[1] * block_.count[2];
+}
+
+void Mesh::connect_own_cells() {
+  const CellIndex stride{1, block_.count[0], block_.count[0] * block_.count[1]};
+  indices_.resize(own_cells_);
+  neighbours_.assign(own_cells_, no_neighbours);
+  for (Index cell = 0; cell < own_cells_; ++cell) {
+    for (Index axis = 0; axis < 3; ++axis) {
+      const Index offset = cell / stride[axis] % block_.count[axis];
+      indices_[cell][axis] = block_.first[axis] + offset;
+      neighbours_[cell][axis] = {offset > 0 ? cell - stride[axis] : no_cell,
+                                 offset + 1 < block_.count[axis] ? cell + stride[axis] : no_cell};
+    }
+  }
+}
+
+void Mesh::add_ghosts(Index cell, Index axis, Index side, std::vector<CellIndex>& sources) {
+  for (Index layer = 0; layer < halo_width; ++layer) {
+    const Index ghost = std::ssize(indices_);
+    CellIndex index = indices_[cell];
+    index[axis] += side == lower_side ? -1 : 1;
+    const Image image = image_of(geometry_, index, axis);
+    indices_.push_back(index);
+    sources.push_back(image.source);
+    ghosts_.push_back({image.flips, image.is_vacuum});
+    neighbours_.push_back(no_neighbours);
+    neighbours_[cell][axis][side] = ghost;
+    neighbours_[ghost][axis][1 - side] = cell;
+    cell = ghost;
+  }
+}
+
+void Mesh::find_vacuum_stencils() {
+  for (Index number = 0; number < std::ssize(ghosts_); ++number) {
+    Ghost& ghost = ghosts_[number];
+    const Index cell = own_cells_ + number;
+    for (Index axis = 0; axis < dimension() && ghost.is_vacuum; ++axis) {
+      const Index position = index(cell)[axis];
+      if (geometry_.cells(axis) > 1 && (position == -1 || position == geometry_.cells(axis))) {
+        const Index inward = position == -1 ? upper_side : lower_side;
+        ghost.last = neighbour(cell, axis, inward);
+        ghost.previous = neighbour(ghost.last, axis, inward);
+      }
+    }
+  }
+}
+
+void Mesh::plan_exchange(const std::vector<CellIndex>& sources) {
+  std::array<PetscInt, 3> ranks{};
+  std::array<const PetscInt*, 3> counts{};
+  check(DMDAGetInfo(dm_, nullptr, nullptr, nullptr, nullptr, ranks.data(), &ranks[1], &ranks[2],
+                    nullptr, nullptr, nullptr, nullptr, nullptr, nullptr));
+  check(DMDAGetOwnershipRanges(dm_, counts.data(), &counts[1], &counts[2]));
+
+  std::vector<PetscSFNode> owners;
+  for (const CellIndex& source : sources) {
+    PetscInt rank = 0;
+    PetscInt cell = 0;
+    for (Index axis = dimension() - 1; axis >= 0; --axis) {
+      PetscInt slab = 0;
+      auto offset = static_cast<PetscInt>(source[axis]);
+      while (offset >= counts[axis][slab]) {
+        offset -= counts[axis][slab++];
+      }
+      rank = rank * ranks[axis] + slab;
+      cell = cell * counts[axis][slab] + offset;
+    }
+    owners.push_back({rank, cell});
+  }
+  check(PetscSFCreate(comm_, halo_.target()));
+  check(PetscSFSetGraph(halo_, static_cast<PetscInt>(own_cells_),
+                        static_cast<PetscInt>(owners.size()), nullptr, PETSC_COPY_VALUES,
+                        owners.data(), PETSC_COPY_VALUES));
+  check(PetscSFSetUp(halo_));
+}
+
+void Mesh::fill_ghosts(const void* own_values, void* ghost_values,
+                       std::size_t bytes_per_cell) const {
+  MPI_Datatype type = cell_types_.try_emplace(bytes_per_cell, bytes_per_cell).first->second.get();
+  check(PetscSFBcastBegin(halo_, type, own_values, ghost_values, MPI_REPLACE));
+  check(PetscSFBcastEnd(halo_, type, own_values, ghost_values, MPI_REPLACE));
+}
+
+}  // namespace nuboltz

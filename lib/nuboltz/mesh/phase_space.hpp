@@ -1,0 +1,30 @@
+#pragma once
+
+#include <nuboltz/mesh/mesh.hpp>
+#include <nuboltz/momentum/momentum_grid.hpp>
+#include <nuboltz/support/units.hpp>
+
+namespace nuboltz {
+
+/// The grid in position and momentum. A rank's f is an array [own cell][bin]; see BinShape.
+struct PhaseSpace {
+  PhaseSpace(MPI_Comm comm, Geometry geometry, MomentumGrid bins, const Units& run_units)
+      : units(run_units),
+        momentum(std::move(bins)),
+        mesh(comm, std::move(geometry), momentum.shape().size()) {}
+
+  [[nodiscard]] Index bins_per_cell() const { return momentum.shape().size(); }
+  [[nodiscard]] Index own_size() const { return mesh.own_cells() * bins_per_cell(); }
+  [[nodiscard]] Index total_size() const { return mesh.geometry().total_cells() * bins_per_cell(); }
+
+  /// For messages: "cell 12 (r = 3.5)".
+  [[nodiscard]] std::string describe(Index cell) const {
+    return mesh.geometry().describe(mesh.index(cell));
+  }
+
+  Units units;
+  MomentumGrid momentum;
+  Mesh mesh;
+};
+
+}  // namespace nuboltz

@@ -1,0 +1,54 @@
+#pragma once
+
+#include <nuboltz/support/types.hpp>
+
+namespace nuboltz {
+
+/// How the f of one spatial cell lies in memory: bin = direction * groups + group, where
+/// group = species * energy_bins + energy_bin.
+struct BinShape {
+  Index directions;
+  Index groups;
+
+  [[nodiscard]] Index size() const { return directions * groups; }
+};
+
+/// Calls body(direction, group, bin) for every bin, vectorised along contiguous bins: the groups,
+/// or the directions if there is one group. The calls must not depend on each other.
+template <class Body>
+inline void for_each_bin(const BinShape shape, const Body body) {
+  if (shape.groups == 1) {
+#pragma omp simd
+    for (Index direction = 0; direction < shape.directions; ++direction) {
+      body(direction, 0, direction);
+    }
+    return;
+  }
+  for (Index direction = 0; direction < shape.directions; ++direction) {
+#pragma omp simd
+    for (Index group = 0; group < shape.groups; ++group) {
+      body(direction, group, direction * shape.groups + group);
+    }
+  }
+}
+
+/// sums[group] = the sum over directions of term(direction, group, bin).
+template <class Term>
+inline void sum_over_directions(const BinShape shape, double* sums, const Term term) {
+  if (shape.groups == 1) {
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (Index direction = 0; direction < shape.directions; ++direction) {
+      sum += term(direction, 0, direction);
+    }
+    *sums = sum;
+    return;
+  }
+  for (Index group = 0; group < shape.groups; ++group) {
+    sums[group] = 0;
+  }
+  for_each_bin(shape,
+               [=](Index direction, Index group, Index bin) { sums[group] += term(direction, group, bin); });
+}
+
+}  // namespace nuboltz

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <nuboltz/support/faces.hpp>
+
+namespace nuboltz {
+
+/// The products n^b n^c of n = (1, unit direction), each pair once.
+inline constexpr Index quadratic_terms = 10;
+
+constexpr Index quadratic_term(Index b, Index c) {
+  return b <= c ? c * (c + 1) / 2 + b : b * (b + 1) / 2 + c;
+}
+
+/// The two angles of a direction, as array positions.
+inline constexpr Index polar_angle = 0;
+inline constexpr Index azimuthal_angle = 1;
+
+/// Bins of fluid-frame direction, with the exact integrals of n^b and n^b n^c over the bins and
+/// their edges. Bin m = theta_bin * phi_bins + phi_bin. Vector components follow the mesh axes.
+///
+/// The reference axis has cos(theta); the next two axes, in cyclic order, have sin(theta) cos(phi)
+/// and sin(theta) sin(phi).
+class DirectionGrid {
+ public:
+  /// The faces span [0, pi] and any interval of 2 pi. The reference axis is 0, 1 or 2.
+  DirectionGrid(Faces theta_faces, Faces phi_faces, Index reference_axis);
+
+  [[nodiscard]] Index size() const { return theta_bins() * phi_bins(); }
+  [[nodiscard]] Index theta_bins() const { return cell_count(theta_faces_); }
+  [[nodiscard]] Index phi_bins() const { return cell_count(phi_faces_); }
+  [[nodiscard]] const Faces& theta_faces() const { return theta_faces_; }
+  [[nodiscard]] const Faces& phi_faces() const { return phi_faces_; }
+  [[nodiscard]] Index reference_axis() const { return reference_axis_; }
+
+  [[nodiscard]] double solid_angle(Index bin) const { return linear_[bin]; }
+
+  /// The bin's mean direction, stretched along each axis by scale(), so that an isotropic field
+  /// has exactly a third of its energy as pressure and the right diffusion coefficient.
+  [[nodiscard]] const Vector3& direction(Index bin) const { return directions_[bin]; }
+  [[nodiscard]] double scale(Index axis) const { return scale_[axis]; }
+
+  /// Whether any bin moves along the axis. One azimuthal bin resolves only the reference axis.
+  [[nodiscard]] bool resolves(Index axis) const { return resolves_[axis]; }
+
+  /// Solid angle times (1, direction), as [b][bin].
+  [[nodiscard]] const double* linear_integrals() const { return linear_.data(); }
+
+  /// The integrals of n^b n^c over the bins, as [term][bin].
+  [[nodiscard]] const double* quadratic_integrals() const { return quadratic_.data(); }
+
+  /// The integrals of normal_a n^b n^c along each bin's upper edge in one angle, as
+  /// [a][term][bin]. They vanish at the pole.
+  [[nodiscard]] const double* edge_integrals(Index angle) const { return edges_[angle].data(); }
+
+  /// The bin that holds the direction with these angles.
+  [[nodiscard]] Index bin_at(double theta, double phi) const;
+
+  /// For each bin, the one that holds the mirror image of its middle.
+  [[nodiscard]] std::vector<Index> mirror_images(const Flips& flips) const;
+
+  /// Whether the mirror maps whole bins onto each other.
+  [[nodiscard]] bool is_symmetric(const Flips& flips) const;
+
+ private:
+  void integrate();
+  void rescale_directions();
+  [[nodiscard]] Vector3 along_mesh_axes(const Vector3& about_reference) const;
+
+  Faces theta_faces_;
+  Faces phi_faces_;
+  Index reference_axis_;
+  std::vector<Vector3> directions_;
+  Vector3 scale_{1, 1, 1};
+  std::array<bool, 3> resolves_{};
+  std::vector<double> linear_;
+  std::vector<double> quadratic_;
+  std::array<std::vector<double>, 2> edges_;
+};
+
+}  // namespace nuboltz

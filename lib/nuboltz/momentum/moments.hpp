@@ -1,0 +1,20 @@
+#pragma once
+
+#include <nuboltz/momentum/momentum_grid.hpp>
+
+namespace nuboltz {
+
+/// Integrals of one species' f over momentum, in the fluid's frame.
+struct Moments {
+  double number_density = 0;          ///< [1/cm^3]
+  double energy_density = 0;          ///< [erg/cm^3]
+  Vector3 flux{};                     ///< [erg/(cm^2 s)]
+  std::array<Vector3, 3> pressure{};  ///< [erg/cm^3]
+  double mean_energy = 0;             ///< [MeV]; 0 where there are no particles.
+  double rms_energy = 0;              ///< [MeV]
+};
+
+/// `f` holds the bins of one cell.
+Moments moments_of(const MomentumGrid& momentum, const double* f, Index species);
+
+}  // namespace nuboltz

@@ -1,0 +1,78 @@
+#include <cctype>
+#include <nuboltz/petsc/command_line.hpp>
+#include <nuboltz/support/error.hpp>
+#include <nuboltz/support/text_file.hpp>
+
+namespace nuboltz {
+namespace {
+
+/// A dash and a letter, unless it is a number that is not finite.
+bool is_option_name(const std::string& word) {
+  const std::string name = lower_case(word);
+  return name.size() > 1 && name[0] == '-' &&
+         std::isalpha(static_cast<unsigned char>(name[1])) != 0 && name != "-inf" &&
+         name != "-infinity";
+}
+
+/// The words of a line up to its comment. Quotes keep a value with spaces or a # together.
+std::vector<std::string> words_of(std::string_view line, const std::string& place) {
+  std::vector<std::string> words;
+  for (line = trimmed(line); !line.empty() && line[0] != '#'; line = trimmed(line)) {
+    const bool is_quoted = line[0] == '"' || line[0] == '\'';
+    const std::size_t end = is_quoted ? line.find(line[0], 1) : line.find_first_of(" \t#");
+    if (is_quoted && end == std::string_view::npos) {
+      throw InputError(place, ": the quote is not closed");
+    }
+    words.emplace_back(is_quoted ? line.substr(1, end - 1) : line.substr(0, end));
+    line.remove_prefix(is_quoted ? end + 1 : std::min(end, line.size()));
+  }
+  return words;
+}
+
+void append_options(const std::vector<std::string>& words, const std::string& place, int depth,
+                    std::vector<std::string>& result);
+
+void append_file(const std::string& path, int depth, std::vector<std::string>& result) {
+  constexpr int deepest_nesting = 16;
+  if (depth > deepest_nesting) {
+    throw InputError(path, ": options files include each other without end");
+  }
+  int number = 0;
+  for (const std::string& line : read_text_lines(path)) {
+    const std::string place = text(path, ", line ", ++number);
+    append_options(words_of(line, place), place, depth, result);
+  }
+}
+
+void append_options(const std::vector<std::string>& words, const std::string& place, int depth,
+                    std::vector<std::string>& result) {
+  for (std::size_t word = 0; word < words.size(); ++word) {
+    const std::string& name = words[word];
+    if (!is_option_name(name) || name.find('=') != std::string::npos) {
+      throw InputError(place, ": '", name, "' is no option; expected -name or -name value, ",
+                       "with one dash, and lists as a,b,c without spaces");
+    }
+    const bool has_value = word + 1 < words.size() && !is_option_name(words[word + 1]);
+    if (lower_case(name) == "-options_file") {
+      if (!has_value) {
+        throw InputError(place, ": -options_file has no value, expected a file");
+      }
+      append_file(words[++word], depth + 1, result);
+      continue;
+    }
+    result.push_back(name);
+    if (has_value) {
+      result.push_back(words[++word]);
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<std::string> expand_options_files(const std::vector<std::string>& arguments) {
+  std::vector<std::string> result;
+  append_options(arguments, "command line", 0, result);
+  return result;
+}
+
+}  // namespace nuboltz

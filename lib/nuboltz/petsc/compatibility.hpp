@@ -1,0 +1,45 @@
+#pragma once
+
+// Every difference between PETSc 3.18 and later releases lives here.
+
+#include <petscmat.h>
+#include <petscviewer.h>
+
+#include <type_traits>
+
+static_assert(std::is_same_v<PetscScalar, double>, "nuboltz needs PETSc with real doubles");
+
+#if PETSC_VERSION_LT(3, 19, 0)
+#define PETSC_SUCCESS 0
+#endif
+
+namespace nuboltz::petsc {
+
+/// While pushed, objects that read their options create no monitor or viewer.
+inline PetscErrorCode push_viewers_off() {
+#if PETSC_VERSION_LT(3, 22, 0)
+  return PetscOptionsPushGetViewerOff(PETSC_TRUE);
+#else
+  return PetscOptionsPushCreateViewerOff(PETSC_TRUE);
+#endif
+}
+
+inline PetscErrorCode pop_viewers_off() {
+#if PETSC_VERSION_LT(3, 22, 0)
+  return PetscOptionsPopGetViewerOff();
+#else
+  return PetscOptionsPopCreateViewerOff();
+#endif
+}
+
+template <class... Arguments>
+PetscErrorCode set_shell_operation(Mat matrix, MatOperation operation,
+                                   PetscErrorCode (*callback)(Mat, Arguments...)) {
+#if PETSC_VERSION_LT(3, 24, 0)
+  return MatShellSetOperation(matrix, operation, reinterpret_cast<void (*)()>(callback));
+#else
+  return MatShellSetOperation(matrix, operation, reinterpret_cast<PetscErrorCodeFn*>(callback));
+#endif
+}
+
+}  // namespace nuboltz::petsc

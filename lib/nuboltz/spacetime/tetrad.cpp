@@ -1,0 +1,34 @@
+#include <cmath>
+#include <nuboltz/spacetime/tetrad.hpp>
+
+namespace nuboltz {
+
+Matrix4 fluid_boost(const Vector3& velocity) {
+  const auto [v1, v2, v3] = velocity;
+  // Lorentz factors of the first one, two and three components.
+  const double w1 = 1 / std::sqrt(1 - v1 * v1);
+  const double w2 = 1 / std::sqrt(1 - v1 * v1 - v2 * v2);
+  const double w3 = 1 / std::sqrt(1 - v1 * v1 - v2 * v2 - v3 * v3);
+  return {{{w3, w1 * v1, w1 * w2 * v2, w2 * w3 * v3},
+           {w3 * v1, w1, w1 * w2 * v1 * v2, w2 * w3 * v1 * v3},
+           {w3 * v2, 0, w2 / w1, w2 * w3 * v2 * v3},
+           {w3 * v3, 0, 0, w3 / w2}}};
+}
+
+Tetrad::Tetrad(const Frame& frame) {
+  const Matrix4 boost = fluid_boost(frame.velocity);
+  const double stretch = frame.conformal_factor * frame.conformal_factor;
+  density = frame.lapse * stretch * stretch * stretch;
+  for (Index b = 0; b < 4; ++b) {
+    vectors[0][b] = boost[0][b] / frame.lapse;
+    forms[b][0] = -minkowski[b] * boost[0][b] * frame.lapse;
+    for (Index axis = 1; axis < 4; ++axis) {
+      const double shift = frame.shift[axis - 1];
+      vectors[axis][b] = (boost[axis][b] - shift * vectors[0][b]) / stretch;
+      forms[b][axis] = minkowski[b] * boost[axis][b] * stretch;
+      forms[b][0] += minkowski[b] * boost[axis][b] * shift;
+    }
+  }
+}
+
+}  // namespace nuboltz

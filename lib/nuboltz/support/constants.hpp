@@ -1,0 +1,20 @@
+#pragma once
+
+#include <numbers>
+
+/// CODATA 2018, and the IAU 2015 nominal solar mass parameter.
+namespace nuboltz::constants {
+
+inline constexpr double pi = std::numbers::pi;
+inline constexpr double light_speed = 2.99792458e10;  ///< [cm/s]
+inline constexpr double hbar_c = 1.973269804e-11;     ///< [MeV cm]
+inline constexpr double erg_per_mev = 1.602176634e-6;
+inline constexpr double cm_per_km = 1e5;
+
+/// G Msun/c^2 [cm]
+inline constexpr double solar_length = 1.3271244e26 / (light_speed * light_speed);
+
+/// 1/(hc)^3: states of one species per cm^3, MeV^3 and steradian.
+inline constexpr double state_density = 1 / (8 * pi * pi * pi * hbar_c * hbar_c * hbar_c);
+
+}  // namespace nuboltz::constants

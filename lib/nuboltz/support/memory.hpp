@@ -1,0 +1,12 @@
+#pragma once
+
+namespace nuboltz {
+
+/// The bytes that all processes on this machine may use together: its memory, or the limit of the
+/// container if that is lower.
+double machine_memory();
+
+/// The bytes that this process may use: machine_memory(), or its own limit if that is lower.
+double process_memory();
+
+}  // namespace nuboltz

@@ -1,0 +1,133 @@
+#include <cmath>
+#include <nuboltz/spacetime/rotation.hpp>
+#include <nuboltz/transport/coefficients.hpp>
+
+namespace nuboltz {
+namespace {
+
+Vector4 scaled(double factor, const Vector4& vector) {
+  return {factor * vector[0], factor * vector[1], factor * vector[2], factor * vector[3]};
+}
+
+Vector4 difference_quotient(const Vector4& from, const Vector4& to, double distance) {
+  return {(to[0] - from[0]) / distance, (to[1] - from[1]) / distance, (to[2] - from[2]) / distance,
+          (to[3] - from[3]) / distance};
+}
+
+Matrix4 difference_quotient(const Matrix4& from, const Matrix4& to, double distance) {
+  Matrix4 result{};
+  for (Index row = 0; row < 4; ++row) {
+    result[row] = difference_quotient(from[row], to[row], distance);
+  }
+  return result;
+}
+
+Frame at_half_step(const FrameHistory& frames, Index cell) {
+  return interpolate(frames.start[cell], frames.end[cell], 0.5);
+}
+
+struct FaceFrame {
+  Frame frame;
+  double width;  ///< Proper, per unit of the axis's flat scale.
+};
+
+/// Both cells of a face get the same result, bit for bit.
+FaceFrame face_frame(const Mesh& mesh, const FrameHistory& frames, Index cell, Index axis,
+                     Index side) {
+  const Index below = side == upper_side ? cell : mesh.neighbour(cell, axis, lower_side);
+  const Index above = mesh.neighbour(below, axis, upper_side);
+  const double lower_width = extent_of(mesh.geometry(), axis, mesh.index(below)[axis]).width();
+  const double upper_width = extent_of(mesh.geometry(), axis, mesh.index(above)[axis]).width();
+  const Frame lower = at_half_step(frames, below);
+  const Frame upper = at_half_step(frames, above);
+  return {interpolate(lower, upper, lower_width / (lower_width + upper_width)),
+          lower.conformal_factor * upper.conformal_factor * std::sqrt(lower_width * upper_width)};
+}
+
+/// Spatial flows use directions that are stretched along each axis a. The coefficients that make
+/// up the divergence of basis vector a must be stretched with them.
+void stretch_like_directions(const DirectionGrid& directions, Tensor3& rotation) {
+  for (Index a = 1; a < 4; ++a) {
+    for (Index c = 0; c < 4; ++c) {
+      rotation[c][a][c] *= directions.scale(a - 1);
+      rotation[a][c][c] *= directions.scale(a - 1);
+    }
+  }
+}
+
+/// Sets A and B from the rotation coefficients times the cell's four-volume. Their trace equals
+/// the divergence of the tetrad only to second order; the rest is added isotropically.
+void set_momentum_flows(const DirectionGrid& directions, Index dimension, const Tensor3& rotation,
+                        double volume, CellCoefficients& cell) {
+  Vector4 mismatch{};
+  for (Index b = 0; b < 4; ++b) {
+    double divergence = cell.mass_rate[b];
+    for (Index axis = 0; axis < dimension; ++axis) {
+      divergence += cell.faces[axis][upper_side].flow[b] - cell.faces[axis][lower_side].flow[b];
+    }
+    mismatch[b] = b == 0 ? divergence : directions.scale(b - 1) * divergence;
+    for (Index c = 0; c < 4; ++c) {
+      mismatch[b] -= volume * rotation[c][b][c];
+      cell.heating[quadratic_term(b, c)] -= volume * rotation[0][b][c];
+      for (Index a = 1; a < 4; ++a) {
+        cell.turning[(a - 1) * quadratic_terms + quadratic_term(b, c)] -=
+            volume * rotation[a][b][c];
+      }
+    }
+  }
+  cell.heating[0] -= mismatch[0] / 3;
+  for (Index a = 1; a < 4; ++a) {
+    cell.turning[(a - 1) * quadratic_terms] += mismatch[a] / 2;
+  }
+  const auto is_set = [](double value) { return value != 0; };
+  cell.heats = std::any_of(cell.heating.begin(), cell.heating.end(), is_set);
+  cell.turns = std::any_of(cell.turning.begin(), cell.turning.end(), is_set);
+}
+
+}  // namespace
+
+CellCoefficients cell_coefficients(const PhaseSpace& space, const FrameHistory& frames,
+                                   Index cell) {
+  const Mesh& mesh = space.mesh;
+  const CellGeometry flat = mesh.geometry().cell(mesh.index(cell));
+  const Tetrad start(frames.start[cell]);
+  const Tetrad end(frames.end[cell]);
+
+  CellCoefficients result;
+  result.mass = scaled(flat.volume * start.density, start.vectors[0]);
+  const Vector4 final_mass = scaled(flat.volume * end.density, end.vectors[0]);
+  Tensor3 gradients{};
+  if (frames.start[cell] != frames.end[cell]) {
+    result.mass_rate = difference_quotient(result.mass, final_mass, frames.duration);
+    gradients[0] = difference_quotient(start.forms, end.forms, frames.duration);
+  }
+
+  Frame centre = at_half_step(frames, cell);
+  for (Index axis = 0; axis < mesh.dimension(); ++axis) {
+    std::array<Matrix4, 2> forms{};
+    for (const Index side : {lower_side, upper_side}) {
+      const FaceFrame face = face_frame(mesh, frames, cell, axis, side);
+      const Tetrad tetrad(face.frame);
+      result.faces[axis][side] = {
+          scaled(flat.area[axis][side] * tetrad.density, tetrad.vectors[axis + 1]),
+          tetrad.killing_energy(), face.width * flat.scale[axis]};
+      forms[side] = tetrad.forms;
+      if (axis == 0 && side == upper_side) {
+        // Terms such as v/r need v where 1/r takes its mean, or the first cell is off by a third.
+        centre = interpolate(centre, face.frame, flat.curvature_offset);
+      }
+    }
+    const double width = extent_of(mesh.geometry(), axis, mesh.index(cell)[axis]).width();
+    gradients[axis + 1] =
+        difference_quotient(forms[lower_side], forms[upper_side], width * flat.scale[axis]);
+  }
+
+  const Tetrad tetrad(centre);
+  Tensor3 rotation = rotation_coefficients(tetrad, gradients, flat.curvature);
+  stretch_like_directions(space.momentum.directions, rotation);
+  set_momentum_flows(space.momentum.directions, mesh.dimension(), rotation,
+                     flat.volume * tetrad.density, result);
+  return result;
+}
+
+}  // namespace nuboltz

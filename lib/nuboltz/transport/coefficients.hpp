@@ -1,0 +1,81 @@
+#pragma once
+
+#include <nuboltz/mesh/phase_space.hpp>
+#include <nuboltz/spacetime/tetrad.hpp>
+
+namespace nuboltz {
+
+/// What the two cells at a face share. With n = (1, fluid-frame direction):
+struct FaceCoefficients {
+  Vector4 flow{};            ///< flow_b n^b is the integral of sqrt(-g) dx/dt over the face.
+  Vector4 killing_energy{};  ///< k_b n^b is the energy at infinity over the fluid-frame one.
+  double width = 0;          ///< The geometric mean of the two cells' proper widths.
+};
+
+/// All that transport knows of a cell's geometry, metric and motion: the coefficients of
+///   d_t(U^0 f) + d_i(U^i f) + eps^-2 d_eps(eps^3 A f) + div_n(B f) = collisions,
+/// integrated over the cell, as polynomials in n. None depends on energy or species, and their
+/// phase-space divergence vanishes to round-off, so that a constant f stays constant.
+struct CellCoefficients {
+  Vector4 mass{};       ///< U^0 at the start of the step.
+  Vector4 mass_rate{};  ///< Its derivative by c t.
+  std::array<std::array<FaceCoefficients, 2>, 3> faces{};  ///< [axis][side]
+  std::array<double, quadratic_terms> heating{};           ///< A, by quadratic_term().
+  std::array<double, 3 * quadratic_terms> turning{};       ///< B, as [component][term].
+  bool heats = false;                                      ///< Whether A is not zero.
+  bool turns = false;                                      ///< Whether B is not zero.
+};
+
+/// The background over one step, for own cells and ghosts.
+struct FrameHistory {
+  std::span<const Frame> start;
+  std::span<const Frame> end;
+  double duration;  ///< c dt; it does not matter if the two are equal.
+};
+
+CellCoefficients cell_coefficients(const PhaseSpace& space, const FrameHistory& frames, Index cell);
+
+/// values[direction] = the sum over terms of coefficients[term] * integrals[term][direction].
+template <std::size_t Terms>
+inline void expand(const std::array<double, Terms>& coefficients, const double* integrals,
+                   Index directions, double* values) {
+  const double first = coefficients[0];
+#pragma omp simd
+  for (Index direction = 0; direction < directions; ++direction) {
+    values[direction] = first * integrals[direction];
+  }
+  for (std::size_t term = 1; term < Terms; ++term) {
+    integrals += directions;
+    const double coefficient = coefficients[term];
+    if (coefficient != 0) {
+#pragma omp simd
+      for (Index direction = 0; direction < directions; ++direction) {
+        values[direction] += coefficient * integrals[direction];
+      }
+    }
+  }
+}
+
+/// For each direction, the sum of the flows that leave the cell through its faces.
+inline void spatial_outflow(const CellCoefficients& cell, const DirectionGrid& grid,
+                            Index dimension, double* outflow) {
+  const Index directions = grid.size();
+  const double* integrals = grid.linear_integrals();
+  std::fill_n(outflow, directions, 0.0);
+  for (Index axis = 0; axis < dimension; ++axis) {
+    for (const Index side : {lower_side, upper_side}) {
+      const Vector4 flow = cell.faces[axis][side].flow;
+      const double outward = side == lower_side ? -1 : 1;
+#pragma omp simd
+      for (Index bin = 0; bin < directions; ++bin) {
+        const double leaving =
+            outward * (flow[0] * integrals[bin] + flow[1] * integrals[directions + bin] +
+                       flow[2] * integrals[2 * directions + bin] +
+                       flow[3] * integrals[3 * directions + bin]);
+        outflow[bin] += leaving > 0 ? leaving : 0;
+      }
+    }
+  }
+}
+
+}  // namespace nuboltz

@@ -1,0 +1,296 @@
+#include <cmath>
+#include <nuboltz/support/vector_math.hpp>
+#include <nuboltz/transport/momentum_kernel.hpp>
+
+namespace nuboltz {
+namespace {
+
+using Work = MomentumKernel::Work;
+
+/// Sets the flows in angle and energy, and for each direction the sum of those that leave it.
+void expand_momentum_flows(const CellCoefficients& cell, Work& work) {
+  const DirectionGrid& grid = work.momentum->directions;
+  const Index directions = grid.size();
+  double* outflow = work.momentum_outflow.data();
+  double* heating = work.heating.data();
+  expand(cell.heating, grid.quadratic_integrals(), directions, heating);
+  const double rising = work.energy[0].fastest;
+  const double falling = work.energy[1].fastest;
+#pragma omp simd
+  for (Index direction = 0; direction < directions; ++direction) {
+    outflow[direction] = larger(rising * heating[direction], -falling * heating[direction]);
+  }
+  for (const Index angle : {polar_angle, azimuthal_angle}) {
+    if (work.angles[angle].edges.empty()) {
+      continue;
+    }
+    double* turning = work.turning[angle].data();
+    const Index* lower_edge = work.angles[angle].lower_edge.data();
+    expand(cell.turning, grid.edge_integrals(angle), directions, turning);
+#pragma omp simd
+    for (Index direction = 0; direction < directions; ++direction) {
+      outflow[direction] +=
+          larger(turning[direction], 0) - smaller(turning[lower_edge[direction]], 0);
+    }
+  }
+}
+
+/// Enough that a substep takes at most half of what spatial advection leaves in any bin.
+Index count_substeps(const CellStep& cell, const Work& work) {
+  const double* mass = work.mass.data();
+  const double* mass_rate = work.mass_rate.data();
+  const double* spatial = work.spatial_outflow.data();
+  const double* momentum = work.momentum_outflow.data();
+  const double step = cell.step;
+  const Index directions = work.momentum->directions.size();
+  double most = 1;
+#pragma omp simd reduction(max : most)
+  for (Index direction = 0; direction < directions; ++direction) {
+    const double left =
+        mass[direction] + step * (smaller(mass_rate[direction], 0) - spatial[direction]);
+    most = larger(most, 2 * step * momentum[direction] / left);
+  }
+  return static_cast<Index>(std::ceil(most));
+}
+
+/// Sets the arguments of exportable(). What the spatial faces still take is held in reserve.
+void set_export_limits(const CellStep& cell, const double* f, double remaining, double substep,
+                       Work& work) {
+  constexpr double most_states = 1e30;  // Where nothing flows out.
+  const BinShape shape = work.momentum->shape();
+  const double* mass = work.mass.data();
+  const double* spatial = work.spatial_outflow.data();
+  const double* momentum = work.momentum_outflow.data();
+  double* states = work.states.data();
+  double* held = work.factors[0].data();
+  double* reserved = work.factors[1].data();
+#pragma omp simd
+  for (Index direction = 0; direction < shape.directions; ++direction) {
+    const double per_outflow =
+        1 / larger(substep * momentum[direction], mass[direction] / most_states);
+    held[direction] = mass[direction] * per_outflow;
+    reserved[direction] = remaining * per_outflow;
+    states[direction] = held[direction] - reserved[direction] * spatial[direction];
+  }
+  const double* outgoing = cell.outgoing_flux;
+  const double* net = cell.net_flux;
+  double* particles = work.particles.data();
+  double* loss = work.loss.data();
+  for_each_bin(shape, [=](Index direction, Index /*group*/, Index bin) {
+    particles[bin] = held[direction] * f[bin] - reserved[direction] * outgoing[bin];
+    loss[bin] = net[bin];
+  });
+}
+
+void add_turning(Index angle, const double* f, Work& work) {
+  const BinShape shape = work.momentum->shape();
+  const Index groups = shape.groups;
+  const double* particles = work.particles.data();
+  double* flux = work.edge_flux.data();
+  for (Index edge = 0; edge < shape.directions; ++edge) {
+    const double flow = work.turning[angle][edge];
+    const EdgeStencil& stencil = work.angles[angle].edges[edge][flow > 0 ? 0 : 1];
+    const FaceWeights weights = stencil.weights;
+    const double states = work.states[stencil.upwind];
+    const Index behind = stencil.behind * groups;
+    const Index upwind = stencil.upwind * groups;
+    const Index ahead = stencil.ahead * groups;
+#pragma omp simd
+    for (Index group = 0; group < groups; ++group) {
+      const double value = weights.value(f[behind + group], f[upwind + group], f[ahead + group]);
+      flux[edge * groups + group] = flow * exportable(value, particles[upwind + group], states);
+    }
+  }
+  const Index* lower_edge = work.angles[angle].lower_edge.data();
+  double* loss = work.loss.data();
+  for_each_bin(shape, [=](Index direction, Index group, Index bin) {
+    loss[bin] += flux[bin] - flux[lower_edge[direction] * groups + group];
+  });
+}
+
+/// Sets the values on the faces through which one direction's particles leave their energy bins.
+void reconstruct_in_energy(const EnergyStencils& stencils, const double* f, const double* particles,
+                           double states, Work& work) {
+  constexpr double fewest_particles = 1e-100;
+  constexpr double fewest_holes = 1e-16;
+  constexpr double largest_step = 300;  // Beyond the range of the logit.
+  const Index groups = work.momentum->groups();
+  double* logit = work.logit.data() + 1;
+#pragma omp simd
+  for (Index group = 0; group < groups; ++group) {
+    logit[group] =
+        log_of_ratio(larger(f[group], fewest_particles), larger(1 - f[group], fewest_holes));
+  }
+  const double* logit_behind = logit - stencils.sense;
+  const double* logit_ahead = logit + stencils.sense;
+  const double* central = stencils.central.data();
+  const double* limit_behind = stencils.limit_behind.data();
+  const double* limit_ahead = stencils.limit_ahead.data();
+  const double* has_behind = stencils.has_behind.data();
+  const double* has_ahead = stencils.has_ahead.data();
+  double* face_value = work.face_value.data() + 1;
+#pragma omp simd
+  for (Index group = 0; group < groups; ++group) {
+    const double behind = logit[group] - logit_behind[group];
+    const double ahead = logit_ahead[group] - logit[group];
+    const double step =
+        FaceWeights{central[group], central[group], limit_behind[group], limit_ahead[group]}.step(
+            has_behind[group] > 0 ? behind : ahead, has_ahead[group] > 0 ? ahead : behind);
+    const Quotient growth = exponential(larger(-largest_step, smaller(step, largest_step)));
+    const double filled = larger(f[group], 0) * growth.numerator;
+    const double empty = larger(1 - f[group], 0) * growth.denominator;
+    face_value[group] = exportable(filled / (filled + empty), particles[group], states);
+  }
+}
+
+/// The value with which particles enter one species' energy grid at its end bin.
+double entering_value(const double* end, Index sense) {
+  const double value = larger(0, smaller(end[0], 1));
+  return sense < 0 && value < end[-1] ? value * value / end[-1] : value;
+}
+
+void add_heating(const double* f, Work& work) {
+  const BinShape shape = work.momentum->shape();
+  const Index bins = work.momentum->energy.size();
+  for (Index direction = 0; direction < shape.directions; ++direction) {
+    const double speed = std::abs(work.heating[direction]);
+    if (speed == 0) {
+      continue;
+    }
+    const EnergyStencils& stencils = work.energy[work.heating[direction] > 0 ? 0 : 1];
+    const Index first = direction * shape.groups;
+    reconstruct_in_energy(stencils, f + first, &work.particles[first], work.states[direction],
+                          work);
+    const double* own_value = work.face_value.data() + 1;
+    const double* value_behind = own_value - stencils.sense;
+    const double* leaving = stencils.leaving.data();
+    const double* entering = stencils.entering.data();
+    const double* has_behind = stencils.has_behind.data();
+    double* loss = &work.loss[first];
+#pragma omp simd
+    for (Index group = 0; group < shape.groups; ++group) {
+      loss[group] += speed * (leaving[group] * own_value[group] -
+                              has_behind[group] * entering[group] * value_behind[group]);
+    }
+    for (Index end = stencils.sense > 0 ? 0 : bins - 1; end < shape.groups; end += bins) {
+      loss[end] -= speed * entering[end] * entering_value(f + first + end, stencils.sense);
+    }
+  }
+}
+
+/// With one energy bin there is no slope, and particles enter with the bin's own f.
+void add_grey_heating(const double* f, Work& work) {
+  const double top = work.energy[0].leaving[0];
+  const double bottom = work.energy[0].entering[0];
+  const double* heating = work.heating.data();
+  const double* particles = work.particles.data();
+  const double* states = work.states.data();
+  double* loss = work.loss.data();
+  for_each_bin(work.momentum->shape(), [=](Index direction, Index /*group*/, Index bin) {
+    const double speed = heating[direction];
+    const double leaving = exportable(f[bin], particles[bin], states[direction]);
+    loss[bin] += speed * (speed > 0 ? top * leaving - bottom * f[bin]  //
+                                    : top * f[bin] - bottom * leaving);
+  });
+}
+
+/// Advances the mass by a substep, and adds the change of f, over the whole step, to the rate.
+template <bool IsFirst>
+void apply_loss(const double* f, const double* loss, double substep, double share, Work& work,
+                double* rate) {
+  const BinShape shape = work.momentum->shape();
+  double* mass = work.mass.data();
+  const double* mass_rate = work.mass_rate.data();
+  double* factor = work.factors[2].data();
+#pragma omp simd
+  for (Index direction = 0; direction < shape.directions; ++direction) {
+    mass[direction] += substep * mass_rate[direction];
+    factor[direction] = -share / mass[direction];
+  }
+  for_each_bin(shape, [=](Index direction, Index /*group*/, Index bin) {
+    rate[bin] = (IsFirst ? 0 : rate[bin]) +
+                factor[direction] * (loss[bin] + mass_rate[direction] * f[bin]);
+  });
+}
+
+void sum_losses(const CellStep& cell, const double* f, double remaining, double substep,
+                Work& work) {
+  set_export_limits(cell, f, remaining, substep, work);
+  for (const Index angle : {polar_angle, azimuthal_angle}) {
+    if (cell.coefficients->turns && !work.angles[angle].edges.empty()) {
+      add_turning(angle, f, work);
+    }
+  }
+  if (cell.coefficients->heats && work.momentum->energy.size() > 1) {
+    add_heating(f, work);
+  } else if (cell.coefficients->heats) {
+    add_grey_heating(f, work);
+  }
+}
+
+NUBOLTZ_VECTORISED Index advance_cell(const CellStep& cell, Work& work, double* rate) {
+  const CellCoefficients& coefficients = *cell.coefficients;
+  const DirectionGrid& grid = work.momentum->directions;
+  Vector4 mass = coefficients.mass;
+  for (Index b = 0; b < 4; ++b) {
+    mass[b] += cell.start * coefficients.mass_rate[b];
+  }
+  expand(mass, grid.linear_integrals(), grid.size(), work.mass.data());
+  expand(coefficients.mass_rate, grid.linear_integrals(), grid.size(), work.mass_rate.data());
+  if (!coefficients.heats && !coefficients.turns) {
+    apply_loss<true>(cell.f, cell.net_flux, cell.step, 1, work, rate);
+    return 1;
+  }
+
+  spatial_outflow(coefficients, grid, work.dimension, work.spatial_outflow.data());
+  expand_momentum_flows(coefficients, work);
+  const Index substeps = count_substeps(cell, work);
+  const double share = 1 / static_cast<double>(substeps);
+  const double step = cell.step;
+  const double* f = cell.f;
+  for (Index done = 0; done < substeps; ++done) {
+    if (done > 0) {
+      double* current = work.current.data();
+      const double* initial = cell.f;
+      const Index bins = work.momentum->shape().size();
+#pragma omp simd
+      for (Index bin = 0; bin < bins; ++bin) {
+        current[bin] = initial[bin] + step * rate[bin];
+      }
+      f = current;
+    }
+    sum_losses(cell, f, static_cast<double>(substeps - done) * share * step, share * step, work);
+    if (done == 0) {
+      apply_loss<true>(f, work.loss.data(), share * step, share, work, rate);
+    } else {
+      apply_loss<false>(f, work.loss.data(), share * step, share, work, rate);
+    }
+  }
+  return substeps;
+}
+
+}  // namespace
+
+MomentumKernel::MomentumKernel(const PhaseSpace& space, Reconstruction method) : work_{} {
+  const MomentumGrid& momentum = space.momentum;
+  work_.momentum = &momentum;
+  work_.dimension = space.mesh.dimension();
+  work_.angles = {angle_stencils(momentum.directions, polar_angle, method),
+                  angle_stencils(momentum.directions, azimuthal_angle, method)};
+  work_.energy = {energy_stencils(momentum, 1, method), energy_stencils(momentum, -1, method)};
+  const std::vector<double> per_direction(momentum.directions.size());
+  work_.mass = work_.mass_rate = work_.spatial_outflow = per_direction;
+  work_.momentum_outflow = work_.heating = work_.states = per_direction;
+  work_.turning.fill(per_direction);
+  work_.factors.fill(per_direction);
+  work_.current.resize(space.bins_per_cell());
+  work_.particles = work_.loss = work_.edge_flux = work_.current;
+  work_.logit.resize(momentum.groups() + 2);
+  work_.face_value = work_.logit;
+}
+
+Index MomentumKernel::advance(const CellStep& cell, double* rate) {
+  return advance_cell(cell, work_, rate);
+}
+
+}  // namespace nuboltz

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <nuboltz/transport/coefficients.hpp>
+#include <nuboltz/transport/momentum_stencils.hpp>
+
+namespace nuboltz {
+
+/// One forward Euler step of one cell.
+struct CellStep {
+  const CellCoefficients* coefficients;
+  double start;  ///< c times the time since the coefficients' mass held.
+  double step;   ///< c dt
+  const double* f;
+  const double* net_flux;       ///< Through the spatial faces; frozen during the step.
+  const double* outgoing_flux;  ///< Needed only if the cell heats or turns.
+};
+
+/// Advection in angle and energy within a cell, in as many substeps as that cell needs. So only
+/// spatial advection limits the time step.
+///
+/// Face values are upwind. In energy they are reconstructed in log(f/(1 - f)), which is linear for
+/// a Fermi-Dirac spectrum. Particles leave through the ends of the energy grid. They enter with
+/// the lowest bin's f at the bottom, and with a falling spectrum's continuation at the top.
+class MomentumKernel {
+ public:
+  MomentumKernel(const PhaseSpace& space, Reconstruction method);
+
+  /// Sets rate = (f after the step - f)/(c dt), and returns the number of substeps.
+  Index advance(const CellStep& cell, double* rate);
+
+  struct Work {
+    const MomentumGrid* momentum;
+    Index dimension;
+    std::array<AngleStencils, 2> angles;
+    std::array<EnergyStencils, 2> energy;  ///< For a rising and for a falling energy.
+
+    // Per direction.
+    std::vector<double> mass, mass_rate, spatial_outflow, momentum_outflow, heating, states;
+    std::array<std::vector<double>, 2> turning;
+    std::array<std::vector<double>, 3> factors;
+
+    // Per bin.
+    std::vector<double> current, particles, loss, edge_flux;
+
+    // Per group, with a margin of one on either side.
+    std::vector<double> logit, face_value;
+  };
+
+ private:
+  Work work_;
+};
+
+}  // namespace nuboltz

@@ -1,0 +1,114 @@
+#include <cmath>
+#include <nuboltz/transport/spatial_kernel.hpp>
+
+namespace nuboltz {
+namespace {
+
+using Work = SpatialKernel::Work;
+
+void prepare(const FaceStencil& stencil, Work& work) {
+  double* flow = work.flow.data();
+  double* states = work.states.data();
+  expand(stencil.face->flow, work.integrals, work.shape.directions, flow);
+
+  const double* drain_below = stencil.drain_time[0];
+  const double* drain_above = stencil.drain_time[1];
+  const double per_step = 1 / stencil.step;
+  double net = 0;
+  double gross = 0;
+#pragma omp simd reduction(+ : net, gross)
+  for (Index direction = 0; direction < work.shape.directions; ++direction) {
+    const double below = drain_below[direction];
+    const double above = drain_above[direction];
+    states[direction] = per_step * (flow[direction] > 0 ? below : above);
+    net += flow[direction];
+    gross += std::abs(flow[direction]);
+  }
+
+  const double advective = gross > 0 ? std::abs(net) / gross : 1;
+  const double width = stencil.face->width;
+  const double* root_below = stencil.root_opacity[0];
+  const double* root_above = stencil.root_opacity[1];
+  double* blend = work.blend.data();
+#pragma omp simd
+  for (Index group = 0; group < work.shape.groups; ++group) {
+    const double depth = root_below[group] * root_above[group] * width;
+    blend[group] = (1 - larger(1 / (1 + depth), advective)) / 2;
+  }
+}
+
+/// Calls use(bin, flux) for every bin.
+template <class Use>
+void for_each_flux(const FaceStencil& stencil, Work& work, const Use use) {
+  prepare(stencil, work);
+  const double* far_below = stencil.f[0];
+  const double* below = stencil.f[1];
+  const double* above = stencil.f[2];
+  const double* far_above = stencil.f[3];
+  const FaceWeights from_below = stencil.weights[0];
+  const FaceWeights from_above = stencil.weights[1];
+  const double* flows = work.flow.data();
+  const double* states = work.states.data();
+  const double* blend = work.blend.data();
+  for_each_bin(work.shape, [=](Index direction, Index group, Index bin) {
+    const double low = below[bin];
+    const double high = above[bin];
+    const double left = from_below.value(far_below[bin], low, high);
+    const double right = from_above.value(far_above[bin], high, low);
+    const double flow = flows[direction];
+    const double upwind = flow > 0 ? left : right;
+    const double downwind = flow > 0 ? right : left;
+    const double room = states[direction];
+    use(bin, flow * exportable(upwind + blend[group] * (downwind - upwind),
+                               room * (flow > 0 ? low : high), room));
+  });
+}
+
+NUBOLTZ_VECTORISED void set_flux(const FaceStencil& stencil, Work& work, double* flux) {
+  for_each_flux(stencil, work, [=](Index bin, double value) { flux[bin] = value; });
+}
+
+template <bool IsFirst, bool SumsOutgoing>
+void add_fluxes(const FaceStencil& stencil, Work& work, double* flux, const FluxSums& sums) {
+  double* net = sums.net;
+  double* outgoing = sums.outgoing;
+  for_each_flux(stencil, work, [=](Index bin, double upper) {
+    const double lower = flux[bin];
+    flux[bin] = upper;
+    net[bin] = (IsFirst ? 0 : net[bin]) + (upper - lower);
+    if constexpr (SumsOutgoing) {
+      outgoing[bin] = (IsFirst ? 0 : outgoing[bin]) + (larger(upper, 0) - smaller(lower, 0));
+    }
+  });
+}
+
+NUBOLTZ_VECTORISED void add_any_fluxes(const FaceStencil& stencil, Work& work, double* flux,
+                                       const FluxSums& sums) {
+  if (sums.outgoing == nullptr && sums.is_first) {
+    add_fluxes<true, false>(stencil, work, flux, sums);
+  } else if (sums.outgoing == nullptr) {
+    add_fluxes<false, false>(stencil, work, flux, sums);
+  } else if (sums.is_first) {
+    add_fluxes<true, true>(stencil, work, flux, sums);
+  } else {
+    add_fluxes<false, true>(stencil, work, flux, sums);
+  }
+}
+
+}  // namespace
+
+SpatialKernel::SpatialKernel(const MomentumGrid& momentum)
+    : work_{momentum.shape(), momentum.directions.linear_integrals(),
+            std::vector<double>(momentum.directions.size()),
+            std::vector<double>(momentum.directions.size()),
+            std::vector<double>(momentum.groups())} {}
+
+void SpatialKernel::flux(const FaceStencil& stencil, double* flux) {
+  set_flux(stencil, work_, flux);
+}
+
+void SpatialKernel::cross_cell(const FaceStencil& stencil, double* flux, const FluxSums& sums) {
+  add_any_fluxes(stencil, work_, flux, sums);
+}
+
+}  // namespace nuboltz
