@@ -1,0 +1,2 @@
+add_executable(nuboltz nuboltz.cpp)
+target_link_libraries(nuboltz PRIVATE nuboltz::nuboltz)

@@ -129,6 +129,23 @@ bool Options::flag(const Option& option) {
   return value == PETSC_TRUE;
 }
 
+HiddenOptions::HiddenOptions(const std::vector<std::string>& names) {
+  for (const std::string& name : names) {
+    if (const std::optional<std::string> value = find_value(name)) {
+      hidden_.emplace_back(name, *value);
+      petsc::check(PetscOptionsClearValue(nullptr, name.c_str()));
+    }
+  }
+}
+
+HiddenOptions::~HiddenOptions() {
+  for (const auto& [name, value] : hidden_) {
+    PetscBool is_set = PETSC_FALSE;
+    static_cast<void>(PetscOptionsSetValue(nullptr, name.c_str(), value.c_str()));
+    static_cast<void>(PetscOptionsHasName(nullptr, nullptr, name.c_str(), &is_set));  // As read.
+  }
+}
+
 std::string all_options() {
   char* line = nullptr;
   petsc::check(PetscOptionsGetAll(nullptr, &line));

@@ -113,6 +113,18 @@ class Options {
   std::vector<Declaration> declarations_;
 };
 
+/// Takes options that have been read out of PETSc's sight for the length of a scope.
+class HiddenOptions {
+ public:
+  explicit HiddenOptions(const std::vector<std::string>& names);
+  ~HiddenOptions();
+  HiddenOptions(const HiddenOptions&) = delete;
+  HiddenOptions& operator=(const HiddenOptions&) = delete;
+
+ private:
+  std::vector<std::pair<std::string, std::string>> hidden_;
+};
+
 /// Every option that is set, as it would be typed.
 std::string all_options();
 

@@ -37,7 +37,7 @@ std::vector<std::string> unread_options() {
   petsc::check(PetscOptionsLeftGet(nullptr, &count, &names, &values));
   std::vector<std::string> unread;
   for (PetscInt option = 0; option < count; ++option) {
-    const std::string name = "-" + lower_case(names[option]);
+    const std::string name = text("-", lower_case(names[option]));
     if (!is_among(name, late_options)) {
       unread.push_back(name);
     }

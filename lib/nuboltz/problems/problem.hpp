@@ -1,0 +1,57 @@
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <nuboltz/petsc/options.hpp>
+#include <nuboltz/simulation/setup.hpp>
+
+namespace nuboltz {
+
+/// Reads a problem's options. Their values are in the run's units. Their defaults are the paper's,
+/// in G = c = Msun = 1, and are converted.
+class ProblemOptions {
+ public:
+  ProblemOptions(Options& options, const Units& units) : options_(options), units_(units) {}
+
+  /// One geometric unit of length, and of time, in the run's units.
+  [[nodiscard]] double unit_length() const { return units_.solar_length(); }
+  [[nodiscard]] double unit_time() const { return unit_length() / units_.light_speed; }
+
+  double length(const std::string& name, const std::string& help, double fallback) {
+    return options_.real({name, "km", help + geometric}, positive, fallback * unit_length());
+  }
+  /// The result is per length.
+  double opacity(const std::string& name, const std::string& help, double fallback) {
+    return units_.opacity_scale * options_.real({name, "1/cm", help + geometric}, {0, 1e50},
+                                                fallback / unit_length() / units_.opacity_scale);
+  }
+  [[nodiscard]] Options& plain() { return options_; }
+
+ private:
+  static constexpr const char* geometric = ". The default is in geometric units";
+
+  Options& options_;
+  Units units_;
+};
+
+/// One species, with equal cells along one axis and equal bins in theta.
+Layout line_layout(Coordinates coordinates, Faces faces, Faces energy_faces, Index theta_bins);
+
+/// Flat, at rest, and with opacities of zero.
+Background empty_background(const PhaseSpace& space);
+
+/// The mean of a function of radius over an own cell's volume. A sphere's surface may
+/// cut the cell; the function is taken as 0 beyond it.
+double mean_within_sphere(const Mesh& mesh, Index cell, double surface,
+                          const std::function<double(double radius)>& function);
+
+/// The means of a function of energy over each bin, with weight eps^2.
+std::vector<double> bin_means(const EnergyGrid& grid,
+                              const std::function<double(double energy)>& function);
+
+std::unique_ptr<Setup> curved_sphere(ProblemOptions& options);
+std::unique_ptr<Setup> gaussian_diffusion(ProblemOptions& options);
+std::unique_ptr<Setup> homogeneous_sphere(ProblemOptions& options);
+std::unique_ptr<Setup> schwarzschild_beam(ProblemOptions& options);
+
+}  // namespace nuboltz

@@ -1,0 +1,55 @@
+#pragma once
+
+#include <nuboltz/collision/collisions.hpp>
+#include <nuboltz/io/background.hpp>
+#include <nuboltz/petsc/log.hpp>
+#include <nuboltz/simulation/settings.hpp>
+#include <nuboltz/simulation/setup.hpp>
+#include <nuboltz/transport/streaming.hpp>
+
+namespace nuboltz {
+
+/// The Boltzmann equation on a background, as the two terms that an IMEX integrator asks for.
+/// Steps are light paths, c dt, and rates are per light path. All calls are collective.
+class Equation {
+ public:
+  /// Throws InputError if the background does not suit the grid or the settings.
+  Equation(const PhaseSpace& space, Background background, const Settings& settings);
+
+  void hold(std::vector<HeldBin> bins) { held_ = std::move(bins); }
+  void restore_held(double* f) const;
+
+  /// The explicit term. `initial` is null except in PD-ARS's second stage; see Streaming.
+  void streaming_rate(const double* initial, const double* f, double step, double* rate);
+  /// The implicit term, and a backward Euler step of it in place.
+  void collision_rate(const double* f, double* rate);
+  void collide(double step, double* f);
+
+  [[nodiscard]] const PhaseSpace& space() const { return space_; }
+  [[nodiscard]] const Background& background() const { return background_; }
+  [[nodiscard]] const std::vector<CellRates>& rates() const { return rates_; }
+  [[nodiscard]] Streaming& streaming() { return streaming_; }
+  [[nodiscard]] const Collisions& collisions() const { return collisions_; }
+  [[nodiscard]] double streaming_seconds() const { return streaming_event_.seconds(); }
+  [[nodiscard]] double collision_seconds() const { return collision_event_.seconds(); }
+
+  /// The f of radiation in equilibrium with an own cell's matter; 0 where there is none.
+  [[nodiscard]] double equilibrium_f(Index cell, Index group) const;
+
+  /// For messages: an own cell's matter, each field followed by a comma.
+  [[nodiscard]] std::string describe_matter(Index cell) const;
+
+ private:
+  void clear_held(double* rate) const;
+
+  const PhaseSpace& space_;
+  Background background_;
+  std::vector<CellRates> rates_;
+  Streaming streaming_;
+  Collisions collisions_;
+  std::vector<HeldBin> held_;
+  petsc::LogEvent streaming_event_{"Streaming"};
+  petsc::LogEvent collision_event_{"Collisions"};
+};
+
+}  // namespace nuboltz

@@ -1,0 +1,158 @@
+#include <iomanip>
+#include <nuboltz/momentum/species.hpp>
+#include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/simulation/report.hpp>
+#include <nuboltz/support/simd.hpp>
+#include <nuboltz/support/version.hpp>
+
+namespace nuboltz {
+namespace {
+
+std::string mesh_text(const PhaseSpace& space) {
+  const Geometry& geometry = space.mesh.geometry();
+  std::vector<std::string> axes;
+  for (Index axis = 0; axis < geometry.dimension(); ++axis) {
+    const bool has_length = !is_angle(geometry.coordinates(), axis);
+    axes.push_back(text(geometry.cells(axis), " cells in ", axis_name(geometry.coordinates(), axis),
+                        " from ", geometry.faces(axis).front(), " to ", geometry.faces(axis).back(),
+                        has_length ? " " : "", has_length ? space.units.length_name : ""));
+  }
+  return text(name_of(coordinate_choices(), geometry.coordinates()), ", ", joined(axes, "; "));
+}
+
+std::string duration_text(double seconds) {
+  const auto whole = static_cast<Index>(std::min(std::ceil(seconds), 1e12));
+  if (whole < 120) {
+    return text(whole, " s");
+  }
+  return whole < 7200 ? text(whole / 60, " min") : text(whole / 3600, " h ", whole / 60 % 60, " min");
+}
+
+double updates_per_second(const Simulation& simulation, double seconds) {
+  const double updates = static_cast<double>(simulation.steps()) *
+                         static_cast<double>(simulation.space().total_size());
+  return updates > 0 ? updates / seconds : 0;
+}
+
+/// Calls use(quantity, species name, value) for what leaves the mesh.
+template <class Use>
+void for_each_outflow(Simulation& simulation, const Use& use) {
+  const std::vector<std::string> names = species_names(simulation.space().momentum.species);
+  const std::vector<Outflow> outflows = simulation.outflow();
+  for (std::size_t species = 0; species < names.size(); ++species) {
+    use("luminosity", names[species], outflows[species].luminosity());
+    use("number_luminosity", names[species], outflows[species].number);
+    use("mean_energy", names[species], outflows[species].mean_energy());
+    use("rms_energy", names[species], outflows[species].rms_energy());
+  }
+}
+
+}  // namespace
+
+std::string header_text(Simulation& simulation, const Setup& setup, const Schedule& schedule) {
+  const PhaseSpace& space = simulation.space();
+  const MomentumGrid& momentum = space.momentum;
+  const int ranks = size_of(space.mesh.comm());
+  return text("nuboltz ", version, " on ", ranks, ranks == 1 ? " rank" : " ranks",
+              ", vectorised with ", instruction_set(),  //
+              "\n  Set-up      ", setup.description(),  //
+              "\n  Mesh        ", mesh_text(space),     //
+              "\n  Momentum    ", momentum.species, " species, ", momentum.energy.size(),
+              " energies from ", momentum.energy.faces().front(), " to ",
+              momentum.energy.faces().back(), " MeV, ", momentum.directions.theta_bins(), " x ",
+              momentum.directions.phi_bins(), " directions",  //
+              "\n  Stepping    ", simulation.stepper().description(), ", about ",
+              static_cast<Index>(schedule.expected_steps()), " steps of ",
+              rounded_text(simulation.preferred_step(), 4), " ", space.units.time_name,  //
+              "\n  Collisions  ", simulation.equation().collisions().description());
+}
+
+std::string progress_line(const Simulation& simulation, double fraction_done, double seconds) {
+  return text(std::setw(4), static_cast<int>(100 * fraction_done), "%  step ", simulation.steps(),
+              ", t = ", rounded_text(simulation.time(), 5), " ", simulation.space().units.time_name,
+              ", ", rounded_text(updates_per_second(simulation, seconds) / 1e6, 3),
+              " million updates/s, ",
+              fraction_done < 1
+                  ? duration_text(seconds * (1 - fraction_done) / fraction_done) + " remaining"
+                  : text("done in ", duration_text(seconds)));
+}
+
+History::Row history_row(Simulation& simulation) {
+  History::Row row{{"time", simulation.time()}, {"step", static_cast<double>(simulation.steps())}};
+  for_each_outflow(simulation, [&](const char* quantity, const std::string& species, double value) {
+    row.emplace_back(text(quantity, "_", species), value);
+  });
+  return row;
+}
+
+std::string closing_text(Simulation& simulation, const std::vector<Comparison>& comparisons) {
+  std::string words = "Leaving the mesh, as received at infinity:";
+  const std::vector<std::string> names = species_names(simulation.space().momentum.species);
+  const std::vector<Outflow> outflows = simulation.outflow();
+  for (std::size_t species = 0; species < names.size(); ++species) {
+    words += text("\n  ", std::left, std::setw(12), names[species],
+                  rounded_text(outflows[species].luminosity(), 5), " erg/s, mean energy ",
+                  rounded_text(outflows[species].mean_energy(), 5), " MeV");
+  }
+  for (const Comparison& comparison : comparisons) {
+    words += text("\n", comparison.quantity, ": computed ", rounded_text(comparison.computed, 6),
+                  ", exact ", rounded_text(comparison.exact, 6), ", difference ",
+                  rounded_text(100 * (comparison.computed / comparison.exact - 1), 2), "%");
+  }
+  const CollisionCounts counts = simulation.equation().collisions().counts();
+  if (counts.solves > 0) {
+    words += text("\nCell solves: ", static_cast<Index>(counts.solves), ", each with ",
+                  rounded_text(counts.iterations / counts.solves, 3), " nonlinear and ",
+                  rounded_text(counts.linear_iterations / counts.solves, 3),
+                  " linear iterations on average; ", static_cast<Index>(counts.fallbacks),
+                  " fallbacks to LU");
+  }
+  return words;
+}
+
+Json summary(Simulation& simulation, const std::vector<Comparison>& comparisons,
+             const Timings& timings) {
+  const PhaseSpace& space = simulation.space();
+  Equation& equation = simulation.equation();
+  const auto slowest = [&](double seconds) { return reduced(space.mesh.comm(), seconds, MPI_MAX); };
+  const double stepping = slowest(timings.stepping);
+  Json result;
+  result.set("version", version)
+      .set("options", all_options())
+      .set("units", space.units.name)
+      .set("ranks", size_of(space.mesh.comm()))
+      .set("instruction_set", instruction_set())
+      .set("steps", static_cast<double>(simulation.steps()))
+      .set("time", simulation.time())
+      .set("phase_space_cells", static_cast<double>(space.total_size()))
+      .set("updates_per_second", updates_per_second(simulation, stepping))
+      .set("mean_substeps", equation.streaming().mean_substeps());
+  result.set("seconds", Json()
+                            .set("setup", slowest(timings.setup))
+                            .set("stepping", stepping)
+                            .set("streaming", slowest(equation.streaming_seconds()))
+                            .set("collision", slowest(equation.collision_seconds()))
+                            .set("output", slowest(timings.output)));
+  const CollisionCounts counts = equation.collisions().counts();
+  result.set("collision", Json()
+                              .set("solver", equation.collisions().description())
+                              .set("solves", counts.solves)
+                              .set("iterations", counts.iterations)
+                              .set("linear_iterations", counts.linear_iterations)
+                              .set("fallbacks", counts.fallbacks));
+  std::map<std::string, Json> outflows;
+  for_each_outflow(simulation, [&](const char* quantity, const std::string& species, double value) {
+    outflows[quantity].set(species, value);
+  });
+  for (const auto& [quantity, by_species] : outflows) {
+    result.set(quantity, by_species);
+  }
+  Json compared;
+  for (const Comparison& comparison : comparisons) {
+    compared.set(comparison.quantity,
+                 Json().set("computed", comparison.computed).set("exact", comparison.exact));
+  }
+  return result.set("comparisons", compared);
+}
+
+}  // namespace nuboltz

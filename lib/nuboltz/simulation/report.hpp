@@ -1,0 +1,31 @@
+#pragma once
+
+#include <nuboltz/io/history.hpp>
+#include <nuboltz/io/json.hpp>
+#include <nuboltz/simulation/schedule.hpp>
+
+namespace nuboltz {
+
+/// Wall times of a run on this rank [s].
+struct Timings {
+  double setup = 0;
+  double stepping = 0;
+  double output = 0;
+};
+
+// What a run tells its user. All but progress_line() are collective.
+
+std::string header_text(Simulation& simulation, const Setup& setup, const Schedule& schedule);
+
+std::string progress_line(const Simulation& simulation, double fraction_done, double seconds);
+
+History::Row history_row(Simulation& simulation);
+
+/// The results at the end of a run, for the terminal.
+std::string closing_text(Simulation& simulation, const std::vector<Comparison>& comparisons);
+
+/// The same and more, for summary.json.
+Json summary(Simulation& simulation, const std::vector<Comparison>& comparisons,
+             const Timings& timings);
+
+}  // namespace nuboltz

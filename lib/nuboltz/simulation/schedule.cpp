@@ -1,0 +1,63 @@
+#include <nuboltz/simulation/schedule.hpp>
+
+namespace nuboltz {
+namespace {
+
+constexpr double never = std::numeric_limits<double>::infinity();
+
+double default_duration(const PhaseSpace& space) {
+  const Geometry& geometry = space.mesh.geometry();
+  double extent = 0;
+  for (Index axis = 0; axis < geometry.dimension(); ++axis) {
+    if (!is_angle(geometry.coordinates(), axis)) {
+      extent = std::max(extent, geometry.faces(axis).back() - geometry.faces(axis).front());
+    }
+  }
+  return 2 * extent / space.units.light_speed;
+}
+
+}  // namespace
+
+Schedule::Schedule(const Simulation& simulation, const Setup& setup, const Settings& settings)
+    : end_time_(settings.time.max_time.value_or(
+          settings.time.max_steps
+              ? never
+              : setup.duration().value_or(default_duration(simulation.space())))),
+      max_steps_(settings.time.max_steps),
+      interval_(settings.output.interval),
+      expected_steps_(std::min(std::ceil(end_time_ / simulation.preferred_step() - 1e-7),
+                               max_steps_ ? static_cast<double>(*max_steps_) : never)) {
+  constexpr double most_steps = 2e9;
+  constexpr double most_snapshots = 1e5;
+  if (!(expected_steps_ <= most_steps)) {
+    throw InputError("-ts_max_time: ", end_time_, " takes ", expected_steps_, " steps of ",
+                     simulation.preferred_step(), ", expected at most ", most_steps,
+                     "; the narrowest cell, -cfl or -ts_dt sets the step");
+  }
+  const double snapshots = std::min(expected_steps_ * simulation.preferred_step() /
+                                        interval_.value_or(never),
+                                    max_steps_ ? static_cast<double>(*max_steps_) : never);
+  if (snapshots > most_snapshots) {
+    throw InputError("-output_every: would write ", std::ceil(snapshots),
+                     " snapshots, expected at most ", most_snapshots);
+  }
+}
+
+double Schedule::snapshot_time(Index number) const {
+  if (!interval_) {
+    return never;
+  }
+  const double time = static_cast<double>(number) * *interval_;
+  return number > 0 && std::abs(time - end_time_) < 1e-9 * *interval_ ? end_time_ : time;
+}
+
+double Schedule::fraction_done(const Simulation& simulation) const {
+  if (simulation.time() >= end_time_ || simulation.steps() == max_steps_) {
+    return 1;
+  }
+  const double by_steps =
+      max_steps_ ? static_cast<double>(simulation.steps()) / static_cast<double>(*max_steps_) : 0;
+  return std::max(simulation.time() / end_time_, by_steps);
+}
+
+}  // namespace nuboltz

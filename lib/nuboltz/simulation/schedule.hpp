@@ -1,0 +1,28 @@
+#pragma once
+
+#include <nuboltz/simulation/simulation.hpp>
+
+namespace nuboltz {
+
+/// When a run ends, and when it writes snapshots.
+class Schedule {
+ public:
+  /// Throws InputError for a run that could never end, or that would flood its folder.
+  Schedule(const Simulation& simulation, const Setup& setup, const Settings& settings);
+
+  /// Infinite if only the number of steps ends the run.
+  [[nodiscard]] double end_time() const { return end_time_; }
+  [[nodiscard]] double expected_steps() const { return expected_steps_; }
+  /// Infinite if there is no such snapshot.
+  [[nodiscard]] double snapshot_time(Index number) const;
+  /// From 0 at the start to 1 when the run is over.
+  [[nodiscard]] double fraction_done(const Simulation& simulation) const;
+
+ private:
+  double end_time_;
+  std::optional<Index> max_steps_;
+  std::optional<double> interval_;
+  double expected_steps_;
+};
+
+}  // namespace nuboltz

@@ -1,0 +1,123 @@
+#include <nuboltz/momentum/species.hpp>
+#include <nuboltz/simulation/settings.hpp>
+
+namespace nuboltz {
+namespace {
+
+constexpr Range at_least_one{1};
+/// Keeps volumes and their products far from overflow.
+constexpr Range coordinate{-1e30, 1e30};
+constexpr Range energy{0, 1e9};
+
+MeshSettings read_mesh(Options& options) {
+  options.topic("Mesh (the defaults are the set-up's)");
+  MeshSettings mesh;
+  mesh.coordinates = options.choice(
+      {"-coordinates", "", "Axes (x, y, z), (R, z, phi) or (r, theta, phi)"}, coordinate_choices());
+  mesh.cells = options.integers(
+      {"-mesh_cells", "", "Cells along each axis; the number of entries is the dimension"},
+      at_least_one);
+  mesh.lower = options.reals({"-mesh_lower", "km or radians", "Where each axis starts"}, coordinate);
+  mesh.upper = options.reals({"-mesh_upper", "km or radians", "Where each axis ends"}, coordinate);
+  mesh.first_width = options.real(
+      {"-mesh_first_width", "km", "Widths along axis 1 grow geometrically from this"}, positive);
+  mesh.boundaries[lower_side] = options.choice_list(
+      {"-boundary_lower", "",
+       "Per axis. By default the origin, axis and poles are regular, a full azimuth is periodic, "
+       "and the rest is vacuum"},
+      boundary_choices());
+  mesh.boundaries[upper_side] =
+      options.choice_list({"-boundary_upper", "", "The same for the upper ends"}, boundary_choices());
+  return mesh;
+}
+
+MomentumSettings read_momentum(Options& options) {
+  options.topic("Momentum (the defaults apply where the set-up has none)");
+  MomentumSettings momentum;
+  momentum.species = options.choice<Index>(
+      {"-species", "", "nu_e, anti-nu_e, then the heavy-lepton types as in NuLib; 3 by default"},
+      {{"1", 1}, {"2", 2}, {"3", 3}, {"4", 4}, {"6", 6}});
+  momentum.bins[0] = options.integer({"-energy_bins", "", "20 by default"}, at_least_one);
+  momentum.energy_min = options.real(
+      {"-energy_min", "MeV", "The lowest face; 0 by default, or 0.1 with log spacing"}, energy);
+  momentum.energy_max =
+      options.real({"-energy_max", "MeV", "The highest face; 300 by default"}, energy);
+  momentum.energy_spacing = options.choice<EnergySpacing>(
+      {"-energy_spacing", "",
+       "nulib has two bins of 2 MeV, then growing ones. It is the default where it fits, else "
+       "uniform is"},
+      {{"nulib", EnergySpacing::nulib},
+       {"log", EnergySpacing::log},
+       {"uniform", EnergySpacing::uniform}});
+  momentum.bins[1] = options.integer(
+      {"-theta_bins", "", "Equal bins in the angle to the reference axis; 16 by default"},
+      at_least_one);
+  momentum.bins[2] = options.integer(
+      {"-phi_bins", "", "Equal bins around that axis; by default 1 in a slab or sphere, else 8"},
+      at_least_one);
+  momentum.reference_axis = options.integer(
+      {"-reference_axis", "", "The mesh axis from which theta is measured; 1 by default"}, {1, 3});
+  return momentum;
+}
+
+TimeSettings read_time(Options& options) {
+  options.topic("Time (see also PETSc's -ts_arkimex_type, -ts_monitor and -ts_view)");
+  TimeSettings time;
+  time.max_time = options.real(
+      {"-ts_max_time", "ms",
+       "When the run ends. By default the problem's own time, or two light crossings of the mesh; "
+       "no limit if only -ts_max_steps is given"},
+      non_negative);
+  time.max_steps = options.integer({"-ts_max_steps", "", "Ends the run sooner"}, {0, 2e9});
+  time.step = options.real({"-ts_dt", "ms", "Fixes the step, in place of -cfl"}, positive);
+  time.cfl = options.real(
+      {"-cfl", "",
+       "The step over the longest that keeps 0 <= f <= 1. 0.5 by default, or 0.75 on a mesh with "
+       "the origin or axis, where only the first cells come near that limit"},
+      {0, 1, true});
+  return time;
+}
+
+OutputSettings read_output(Options& options) {
+  options.topic("Output");
+  OutputSettings output;
+  output.folder = options.word({"-output", "", "The folder for all results"}, output.folder);
+  output.interval =
+      options.real({"-output_every", "ms", "The time between snapshots; none by default"}, positive);
+  output.overwrite = options.flag(
+      {"-overwrite", "", "Delete an earlier run's files there, instead of moving them to previous_N"});
+  return output;
+}
+
+}  // namespace
+
+const Choices<Reconstruction>& reconstruction_choices() {
+  static const Choices<Reconstruction> choices{{"mc", Reconstruction::mc},
+                                               {"minmod", Reconstruction::minmod},
+                                               {"constant", Reconstruction::constant}};
+  return choices;
+}
+
+Settings read_settings(Options& options) {
+  Settings settings;
+  settings.mesh = read_mesh(options);
+  settings.momentum = read_momentum(options);
+  options.topic("Physics and numerics");
+  settings.units = options.choice_or_first<Units>(
+      {"-units", "", "geometric turns km, ms and 1/cm into G = c = Msun = 1, in options and files"},
+      {{physical_units.name, physical_units}, {geometric_units.name, geometric_units}});
+  settings.reconstruction = options.choice_or_first(
+      {"-reconstruction", "", "How f is carried to faces, in space and momentum"},
+      reconstruction_choices());
+  settings.has_interactions =
+      options.choice<bool>({"-interactions", "", "none leaves out the set-up's opacities"},
+                           {{"none", false}})
+          .value_or(true);
+  options.choice_or_first<bool>({"-matter", "", "Matter and metric stay as they are given"},
+                                {{"frozen", true}});
+  settings.time = read_time(options);
+  settings.output = read_output(options);
+  return settings;
+}
+
+}  // namespace nuboltz

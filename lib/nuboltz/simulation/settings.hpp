@@ -1,0 +1,62 @@
+#pragma once
+
+#include <nuboltz/mesh/geometry.hpp>
+#include <nuboltz/momentum/energy_grid.hpp>
+#include <nuboltz/petsc/options.hpp>
+#include <nuboltz/support/units.hpp>
+#include <nuboltz/transport/reconstruction.hpp>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace nuboltz {
+
+/// Changes to the mesh that a set-up proposes. The lists are per axis, or empty.
+struct MeshSettings {
+  std::optional<Coordinates> coordinates;
+  std::vector<Index> cells;
+  std::vector<double> lower;
+  std::vector<double> upper;
+  std::optional<double> first_width;
+  std::array<std::vector<Boundary>, 2> boundaries;  ///< Per side.
+};
+
+/// Changes to the bins that a set-up proposes.
+struct MomentumSettings {
+  std::optional<Index> species;
+  std::array<std::optional<Index>, 3> bins;  ///< Energy, theta and phi.
+  std::optional<double> energy_min;
+  std::optional<double> energy_max;
+  std::optional<EnergySpacing> energy_spacing;
+  std::optional<Index> reference_axis;  ///< Counted from 1.
+};
+
+struct TimeSettings {
+  std::optional<double> max_time;
+  std::optional<Index> max_steps;
+  std::optional<double> step;
+  std::optional<double> cfl;
+};
+
+struct OutputSettings {
+  std::string folder = "output";
+  std::optional<double> interval;
+  bool overwrite = false;
+};
+
+/// The options of a run, apart from its set-up's and those that PETSc reads itself.
+struct Settings {
+  Units units = physical_units;
+  MeshSettings mesh;
+  MomentumSettings momentum;
+  Reconstruction reconstruction = Reconstruction::mc;
+  bool has_interactions = true;
+  TimeSettings time;
+  OutputSettings output;
+};
+
+Settings read_settings(Options& options);
+
+const Choices<Reconstruction>& reconstruction_choices();
+
+}  // namespace nuboltz

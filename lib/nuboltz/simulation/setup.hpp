@@ -1,0 +1,56 @@
+#pragma once
+
+#include <nuboltz/io/background.hpp>
+#include <nuboltz/io/state_file.hpp>
+#include <nuboltz/io/state_writer.hpp>
+#include <nuboltz/mesh/phase_space.hpp>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace nuboltz {
+
+/// The grid that a set-up proposes. Options change any part of it, and fill what it leaves open.
+struct Layout : StateGrid {
+  BoundaryRequests boundaries{};
+};
+
+/// A bin whose f is kept at a value, such as the source of a beam.
+struct HeldBin {
+  Index position;  ///< In the rank's f.
+  double f;
+};
+
+/// A result of a run beside its exact value.
+struct Comparison {
+  std::string quantity;  ///< With its unit.
+  double computed;
+  double exact;
+};
+
+/// What a run starts from. Only compare() may communicate.
+class Setup {
+ public:
+  virtual ~Setup() = default;
+
+  [[nodiscard]] virtual std::string description() const = 0;
+  [[nodiscard]] virtual Layout layout() const = 0;
+  [[nodiscard]] virtual Background background(const PhaseSpace& space) const = 0;
+
+  /// Returns false to leave f to the default: equilibrium where opaque, else 0. It is 0 on entry.
+  virtual bool set_initial_f(const PhaseSpace& /*space*/, double* /*f*/) const { return false; }
+  [[nodiscard]] virtual std::vector<HeldBin> held_bins(const PhaseSpace& /*space*/) const {
+    return {};
+  }
+  /// The default of -ts_max_time.
+  [[nodiscard]] virtual std::optional<double> duration() const { return std::nullopt; }
+  /// What the user should know: input that is ignored, converted or extended.
+  [[nodiscard]] virtual std::vector<std::string> notes(const PhaseSpace& /*space*/) const {
+    return {};
+  }
+  [[nodiscard]] virtual std::vector<Comparison> compare(const Snapshot& /*result*/) const {
+    return {};
+  }
+};
+
+}  // namespace nuboltz

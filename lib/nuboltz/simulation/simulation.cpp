@@ -1,0 +1,116 @@
+#include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/simulation/grid_choice.hpp>
+#include <nuboltz/simulation/initial_radiation.hpp>
+#include <nuboltz/simulation/simulation.hpp>
+
+namespace nuboltz {
+namespace {
+
+Background background_of(const Setup& setup, const PhaseSpace& space) {
+  Background background;
+  failing_together(space.mesh.comm(), [&] { background = setup.background(space); });
+  return background;
+}
+
+}  // namespace
+
+Simulation::Simulation(MPI_Comm comm, const Setup& setup, const Settings& settings,
+                       const std::function<void(const Simulation&)>& before_allocating)
+    : space_(choose_grid(comm, setup.layout(), settings)),
+      equation_(space_, background_of(setup, space_), settings),
+      stepper_(equation_) {
+  choose_step(settings.time);
+  if (before_allocating) {
+    before_allocating(*this);
+  }
+  petsc::check(DMCreateGlobalVector(space_.mesh.dm(), f_.target()));
+  set_initial_f(setup);
+}
+
+void Simulation::choose_step(const TimeSettings& settings) {
+  const double longest = equation_.streaming().longest_step() / space_.units.light_speed;
+  if (settings.step && settings.cfl) {
+    throw InputError("-ts_dt and -cfl both set the step; give one of them");
+  }
+  if (settings.step && !(*settings.step < longest * (1 - 1e-6))) {
+    throw InputError("-ts_dt: got ", *settings.step, ", expected less than ", longest, " ",
+                     space_.units.time_name, ", beyond which streaming is unstable on this mesh");
+  }
+  const bool has_centre = space_.mesh.geometry().boundary(0, lower_side) == Boundary::regular;
+  is_step_fixed_ = settings.step.has_value();
+  preferred_step_ = settings.step.value_or(
+      std::min(settings.cfl.value_or(has_centre ? 0.75 : 0.5), 1 - 1e-6) * longest);
+}
+
+void Simulation::set_initial_f(const Setup& setup) {
+  const petsc::WriteEntries f(f_);
+  bool is_set = false;
+  failing_together(space_.mesh.comm(), [&] {
+    is_set = setup.set_initial_f(space_, f.data());
+    equation_.hold(setup.held_bins(space_));
+  });
+  if (!is_set) {
+    fill_opaque_with_equilibrium(equation_, f.data());
+  }
+  equation_.restore_held(f.data());
+}
+
+void Simulation::step_towards(double time) {
+  // A step may be this much too long, so that round-off in the time leaves no tiny last one.
+  constexpr double slack = 1e-7;
+  const double remaining = time - time_;
+  const double steps_left = std::max(1.0, std::ceil(remaining / preferred_step_ - slack));
+  // Equal steps keep a stationary field stationary, as it depends slightly on the step.
+  const bool is_divided = steps_left == 1 || (!is_step_fixed_ && std::isfinite(time));
+  const double step = is_divided ? remaining / steps_left : preferred_step_;
+  if (steps_ == 0) {
+    stepper_.monitor(f_, time_, step);
+  }
+  try {
+    stepper_.step(f_, time_, step);
+  } catch (const Error& error) {
+    throw Error("at t = ", time_, " ", space_.units.time_name, ", in step ", steps_ + 1, ", ",
+                error.what());
+  }
+  time_ = steps_left == 1 ? time : time_ + step;
+  ++steps_;
+  stepper_.monitor(f_, time_, step);
+}
+
+void Simulation::advance_to(double time) {
+  while (time_ < time) {
+    step_towards(time);
+  }
+}
+
+std::vector<Outflow> Simulation::outflow() {
+  return boundary_outflow(space_, equation_.streaming(), petsc::ReadEntries(f_).data(),
+                          preferred_step_ * space_.units.light_speed);
+}
+
+Snapshot Simulation::snapshot() {
+  const petsc::ReadEntries f(f_);  // A vector in main memory keeps its array where it is.
+  Snapshot snapshot{space_, equation_.background(), f.data(), {}, time_, steps_};
+  if (space_.mesh.geometry().is_spherically_symmetric()) {
+    snapshot.luminosity = radial_luminosity(space_, equation_.streaming(), f.data(),
+                                            preferred_step_ * space_.units.light_speed);
+  }
+  return snapshot;
+}
+
+void Simulation::require_finite() const {
+  const petsc::ReadEntries entries(f_);
+  const std::span<const double> f = entries.span();
+  failing_together(space_.mesh.comm(), [&] {
+    const auto bad = std::ranges::find_if(f, [](double value) { return !std::isfinite(value); });
+    if (bad != f.end()) {
+      const Index cell = (bad - f.begin()) / space_.bins_per_cell();
+      throw Error("at t = ", time_, " ", space_.units.time_name, ", after step ", steps_, ", f is ",
+                  *bad, " in ", space_.describe(cell), "; the state there: ",
+                  equation_.describe_matter(cell), "lapse ",
+                  equation_.background().frames[cell].lapse);
+    }
+  });
+}
+
+}  // namespace nuboltz

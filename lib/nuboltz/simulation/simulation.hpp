@@ -1,0 +1,55 @@
+#pragma once
+
+#include <functional>
+#include <nuboltz/simulation/luminosity.hpp>
+#include <nuboltz/simulation/stepper.hpp>
+
+namespace nuboltz {
+
+/// Radiation on a set-up's background, with its clock. It writes no files. Times are in the run's
+/// unit. All calls are collective.
+class Simulation {
+ public:
+  /// Throws InputError for bad settings or set-up. `before_allocating` is called once every option
+  /// has been read, and before anything of the size of f exists.
+  Simulation(MPI_Comm comm, const Setup& setup, const Settings& settings,
+             const std::function<void(const Simulation&)>& before_allocating = {});
+
+  /// The step that -cfl or -ts_dt asks for.
+  [[nodiscard]] double preferred_step() const { return preferred_step_; }
+
+  /// Takes one step towards a later time, and lands on it exactly when it is near. Throws Error,
+  /// naming time and cell, if a solve fails.
+  void step_towards(double time);
+  void advance_to(double time);
+
+  [[nodiscard]] double time() const { return time_; }
+  [[nodiscard]] Index steps() const { return steps_; }
+  [[nodiscard]] const PhaseSpace& space() const { return space_; }
+  [[nodiscard]] Equation& equation() { return equation_; }
+  [[nodiscard]] const Stepper& stepper() const { return stepper_; }
+  [[nodiscard]] Vec f() const { return f_; }
+
+  /// Per species; see boundary_outflow().
+  [[nodiscard]] std::vector<Outflow> outflow();
+  /// It refers to this simulation, and holds until the next step.
+  [[nodiscard]] Snapshot snapshot();
+
+  /// Throws Error, naming the first cell whose f is not finite.
+  void require_finite() const;
+
+ private:
+  void choose_step(const TimeSettings& settings);
+  void set_initial_f(const Setup& setup);
+
+  PhaseSpace space_;
+  Equation equation_;
+  Stepper stepper_;
+  petsc::Vector f_;
+  double preferred_step_ = 0;
+  bool is_step_fixed_ = false;
+  double time_ = 0;
+  Index steps_ = 0;
+};
+
+}  // namespace nuboltz

@@ -1,0 +1,63 @@
+#include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/simulation/size_check.hpp>
+#include <nuboltz/support/error.hpp>
+#include <nuboltz/support/memory.hpp>
+#include <nuboltz/transport/coefficients.hpp>
+
+namespace nuboltz {
+namespace {
+
+int ranks_on_this_machine(MPI_Comm comm) {
+  MPI_Comm machine = MPI_COMM_NULL;
+  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+  const int ranks = size_of(machine);
+  MPI_Comm_free(&machine);
+  return ranks;
+}
+
+std::string gigabytes(double bytes) { return rounded_text(bytes / 1e9, 3) + " GB"; }
+
+}  // namespace
+
+void require_room(MPI_Comm comm, const GridSize& size) {
+  // Doubles that a run keeps. ARKIMEX has 15 copies of f, and writing a snapshot takes one.
+  constexpr double per_bin = 16;
+  constexpr double per_group = 12;
+  constexpr double per_cell = 2.0 * sizeof(CellCoefficients) / sizeof(double);
+  constexpr double work_per_bin = 40;
+  constexpr double work_per_direction = 150;
+
+  double cells = 1;
+  for (const Index count : size.cells) {
+    cells *= static_cast<double>(count);
+  }
+  const double groups = static_cast<double>(size.species) * static_cast<double>(size.bins[0]);
+  const double directions = static_cast<double>(size.bins[1]) * static_cast<double>(size.bins[2]);
+  const double bins = groups * directions;
+  const std::string grid =
+      text("-mesh_cells ", joined(size.cells, ","), " with -species ", size.species,
+           ", -energy_bins ", size.bins[0], ", -theta_bins ", size.bins[1], " and -phi_bins ",
+           size.bins[2], ": ", rounded_text(cells * bins, 3), " phase-space cells ");
+  if (cells * bins >= static_cast<double>(std::numeric_limits<PetscInt>::max())) {
+    throw InputError(grid, "are too many for this PETSc's ", 8 * sizeof(PetscInt),
+                     "-bit indices; use fewer, or a PETSc with 64-bit indices");
+  }
+
+  const double per_rank =
+      sizeof(double) *
+      (cells / size_of(comm) * (per_bin * bins + per_group * groups + directions + per_cell) +
+       work_per_bin * bins + work_per_direction * directions);
+  const double per_machine = per_rank * ranks_on_this_machine(comm);
+  failing_together(comm, [&] {
+    if (per_machine > machine_memory()) {
+      throw InputError(grid, "need about ", gigabytes(per_machine),
+                       " of memory on this machine, which has ", gigabytes(machine_memory()));
+    }
+    if (per_rank > process_memory()) {
+      throw InputError(grid, "need about ", gigabytes(per_rank),
+                       " of memory per process, whose limit is ", gigabytes(process_memory()));
+    }
+  });
+}
+
+}  // namespace nuboltz

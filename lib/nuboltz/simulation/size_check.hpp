@@ -1,0 +1,20 @@
+#pragma once
+
+#include <mpi.h>
+
+#include <nuboltz/support/types.hpp>
+#include <vector>
+
+namespace nuboltz {
+
+/// A grid that has been counted but not yet built.
+struct GridSize {
+  std::vector<Index> cells;  ///< Per axis.
+  Index species;
+  std::array<Index, 3> bins;  ///< Energy, theta and phi.
+};
+
+/// Throws InputError unless a run on this grid fits PETSc's index type and the memory. Collective.
+void require_room(MPI_Comm comm, const GridSize& size);
+
+}  // namespace nuboltz

@@ -1,0 +1,224 @@
+#include <nuboltz/petsc/options.hpp>
+#include <nuboltz/simulation/stepper.hpp>
+#include <nuboltz/support/simd.hpp>
+
+namespace nuboltz {
+namespace {
+
+using petsc::callback;
+using petsc::check;
+using petsc::ReadEntries;
+using petsc::WriteEntries;
+
+constexpr const char* pdars = "pdars";
+
+void register_pdars() {
+  static bool is_registered = false;
+  if (std::exchange(is_registered, true)) {
+    return;
+  }
+  const std::array<double, 9> implicit_matrix{0, 0, 0, 0, 1, 0, 0, 0.5, 0.5};
+  const std::array<double, 9> explicit_matrix{0, 0, 0, 1, 0, 0, 0.5, 0.5, 0};
+  const std::array<double, 3> explicit_weights{0.5, 0.5, 0};
+  check(TSARKIMEXRegister(pdars, 2, 3, implicit_matrix.data(), nullptr, nullptr,
+                          explicit_matrix.data(), explicit_weights.data(), nullptr, nullptr,
+                          nullptr, 0, nullptr, nullptr));
+  check(PetscRegisterFinalize([]() -> PetscErrorCode {
+    is_registered = false;
+    return PETSC_SUCCESS;
+  }));
+}
+
+/// PETSc would read these and then go on as if they had not been given.
+void refuse_idle_options() {
+  for (const auto& [name, reason] :
+       {std::pair{"-ts_init_time", "a run starts at 0"},
+        std::pair{"-ts_final_time", "use -ts_max_time"},
+        std::pair{"-ts_time_span", "use -output_every"},
+        std::pair{"-ts_rtol", "the step follows from -cfl or -ts_dt"},
+        std::pair{"-ts_atol", "the step follows from -cfl or -ts_dt"},
+        std::pair{"-stage_", "-snes_*, -ksp_* and -pc_* set the solver of each cell"}}) {
+    if (const std::string given = options_starting_with({name}); !given.empty()) {
+      throw InputError(given, ": not available; ", reason);
+    }
+  }
+}
+
+Stepper& stepper_of(TS ts) {
+  void* self = nullptr;
+  check(TSGetApplicationContext(ts, static_cast<void*>(&self)));
+  return *static_cast<Stepper*>(self);
+}
+
+/// target = factor * target + weight * source
+NUBOLTZ_VECTORISED void combine(std::span<double> target, double factor, double weight,
+                                const double* source) {
+  double* values = target.data();
+  const Index size = std::ssize(target);
+#pragma omp simd
+  for (Index entry = 0; entry < size; ++entry) {
+    values[entry] = factor * values[entry] + weight * source[entry];
+  }
+}
+
+}  // namespace
+
+Stepper::Stepper(Equation& equation)
+    : equation_(equation), light_speed_(equation.space().units.light_speed) {
+  refuse_idle_options();
+  register_pdars();
+  const Mesh& mesh = equation.space().mesh;
+  check(TSCreate(mesh.comm(), ts_.target()));
+  check(TSSetApplicationContext(ts_, this));
+  check(DMSetMatType(mesh.dm(), MATSHELL));
+  check(TSSetDM(ts_, mesh.dm()));
+  check(TSSetType(ts_, TSARKIMEX));
+  check(TSARKIMEXSetType(ts_, pdars));
+  connect_terms();
+  connect_stage_solver();
+  petsc::blaming_options(options_starting_with({"-ts_"}), [&] { apply_options(); });
+}
+
+void Stepper::connect_terms() {
+  check(TSSetRHSFunction(
+      ts_, nullptr,
+      [](TS ts, PetscReal /*time*/, Vec f, Vec rate, void* /*context*/) {
+        return callback([&] { stepper_of(ts).explicit_term(f, rate); });
+      },
+      nullptr));
+  check(TSSetIFunction(
+      ts_, nullptr,
+      [](TS ts, PetscReal /*time*/, Vec f, Vec derivative, Vec residual, void* /*context*/) {
+        return callback([&] { stepper_of(ts).implicit_residual(f, derivative, residual); });
+      },
+      nullptr));
+  const auto size = static_cast<PetscInt>(equation_.space().own_size());
+  check(MatCreateShell(equation_.space().mesh.comm(), size, size, PETSC_DETERMINE, PETSC_DETERMINE,
+                       nullptr, placeholder_.target()));
+  check(TSSetIJacobian(
+      ts_, placeholder_, placeholder_,
+      [](TS ts, PetscReal /*time*/, Vec /*f*/, Vec /*derivative*/, PetscReal shift, Mat /*matrix*/,
+         Mat /*preconditioner*/,
+         void* /*context*/) { return callback([&] { stepper_of(ts).shift_ = shift; }); },
+      nullptr));
+  check(TSSetPostStage(ts_, [](TS ts, PetscReal /*time*/, PetscInt stage, Vec* stages) {
+    return callback([&] {
+      stepper_of(ts).stage_ = stage + 1;
+      stepper_of(ts).last_stage_ = stages[stage];
+    });
+  }));
+}
+
+void Stepper::connect_stage_solver() {
+  SNES snes = nullptr;
+  check(TSGetSNES(ts_, &snes));
+  check(SNESSetOptionsPrefix(snes, "stage_"));  // The plain options belong to the cells' solver.
+  check(SNESSetType(snes, SNESSHELL));
+  check(SNESShellSetContext(snes, this));
+  check(SNESShellSetSolve(snes, [](SNES shell, Vec f) {
+    return callback([&] {
+      void* self = nullptr;
+      check(SNESShellGetContext(shell, static_cast<void*>(&self)));
+      static_cast<Stepper*>(self)->solve_stage(shell, f);
+    });
+  }));
+}
+
+void Stepper::apply_options() {
+  TSAdapt adapt = nullptr;
+  check(TSGetAdapt(ts_, &adapt));
+  check(TSAdaptSetType(adapt, TSADAPTNONE));
+  {
+    const HiddenOptions ours({"-ts_max_time", "-ts_max_steps", "-ts_dt"});
+    check(TSSetFromOptions(ts_));
+  }
+  if (!petsc::has_type<TS>(ts_, TSARKIMEX)) {
+    throw InputError("-ts_type ", petsc::type_name<TS>(ts_),
+                     ": would drop streaming or collisions; expected arkimex, which splits them");
+  }
+  PetscBool is_fully_implicit = PETSC_FALSE;
+  check(TSARKIMEXGetFullyImplicit(ts_, &is_fully_implicit));
+  if (is_fully_implicit == PETSC_TRUE) {
+    throw InputError("-ts_arkimex_fully_implicit: would drop streaming, which is always explicit");
+  }
+  if (!petsc::has_type(adapt, TSADAPTNONE)) {
+    throw InputError("-ts_adapt_type: expected none, as the step follows from -cfl or -ts_dt");
+  }
+  TSARKIMEXType tableau = nullptr;
+  check(TSARKIMEXGetType(ts_, &tableau));
+  is_pdars_ = std::string_view(tableau) == pdars;
+  // The caller shortens its steps to land on a time.
+  check(TSSetMaxTime(ts_, PETSC_MAX_REAL / 2));
+  check(TSSetExactFinalTime(ts_, TS_EXACTFINALTIME_STEPOVER));
+}
+
+void Stepper::explicit_term(Vec f, Vec rate) {
+  if (is_pdars_ && stage_ == 2) {
+    return;  // Its weight is zero, and the vector stays so.
+  }
+  const ReadEntries initial(solution_);
+  equation_.streaming_rate(is_pdars_ && stage_ == 1 ? initial.data() : nullptr,
+                           ReadEntries(f).data(), path_, WriteEntries(rate).data());
+  check(VecScale(rate, light_speed_));
+}
+
+void Stepper::implicit_residual(Vec f, Vec derivative, Vec residual) {
+  if (is_capturing_) {
+    derivative_ = derivative;
+  } else if (!is_pdars_) {  // PD-ARS gives its explicit first stage no weight.
+    const WriteEntries values(residual);
+    equation_.collision_rate(ReadEntries(f).data(), values.data());
+    combine(values.span(), -light_speed_, 1, ReadEntries(derivative).data());
+  }
+}
+
+// TS defines the stage by derivative = shift (f - z), and wants f = z + C(f)/shift.
+void Stepper::solve_stage(SNES snes, Vec f) {
+  Vec unused = nullptr;
+  check(SNESGetFunction(snes, &unused, nullptr, nullptr));
+  is_capturing_ = true;
+  check(SNESTSFormFunction(snes, f, unused, ts_));
+  is_capturing_ = false;
+  check(SNESTSFormJacobian(snes, f, placeholder_, placeholder_, ts_));
+  const WriteEntries values(f);
+  combine(values.span(), 1, -1 / shift_, ReadEntries(derivative_).data());
+  equation_.collide(light_speed_ / shift_, values.data());
+}
+
+void Stepper::prepare(Vec f, double time, double duration) {
+  if (solution_ == nullptr) {
+    solution_ = f;
+    check(TSSetSolution(ts_, f));
+  }
+  check(TSSetTime(ts_, time));
+  check(TSSetTimeStep(ts_, duration));
+}
+
+void Stepper::step(Vec f, double time, double duration) {
+  const FlushDenormals flushing;
+  prepare(f, time, duration);
+  path_ = light_speed_ * duration;
+  stage_ = 0;
+  check(TSStep(ts_));
+  if (is_pdars_) {
+    // Equal to TS's sum over stages, but without its round-off of the size of the old f.
+    check(VecCopy(last_stage_, f));
+  }
+}
+
+void Stepper::monitor(Vec f, double time, double duration) {
+  prepare(f, time, duration);
+  PetscInt steps = 0;
+  check(TSGetStepNumber(ts_, &steps));
+  check(TSMonitor(ts_, steps, time, f));
+}
+
+void Stepper::view() const { check(TSViewFromOptions(ts_, nullptr, "-ts_view")); }
+
+std::string Stepper::description() const {
+  TSARKIMEXType tableau = nullptr;
+  check(TSARKIMEXGetType(ts_, &tableau));
+  return text("TS ", TSARKIMEX, " (", tableau, ")");
+}
+
+}  // namespace nuboltz
