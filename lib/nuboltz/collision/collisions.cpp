@@ -17,7 +17,8 @@ double largest_opacity(const CellRates& rates) {
 bool is_transparent(const CellRates& rates) {
   const auto is_zero = [](double rate) { return rate == 0; };
   return std::ranges::all_of(rates.absorption, is_zero) &&
-         std::ranges::all_of(rates.elastic, is_zero) && std::ranges::all_of(rates.emission, is_zero);
+         std::ranges::all_of(rates.elastic, is_zero) &&
+         std::ranges::all_of(rates.emission, is_zero);
 }
 
 std::pair<Index, double> effort(const CellReport& report) {
@@ -64,9 +65,9 @@ void Collisions::solve_cell(Index cell, double step, double* f, CellSolver& solv
   const CellReport report = solver.solve(problem, f + cell * space_.bins_per_cell());
   if (!report.solve.converged) {
     throw Error("the collision solve failed in ", space_.describe(cell), ", also in its fallback (",
-                report.solve.reason, ", residual ", report.solve.residual, "); the state there: ",
-                describe_state_(cell), "lapse ", frames_[cell].lapse, ", velocity ",
-                joined(frames_[cell].velocity, ","), ", largest kappa c dt ",
+                report.solve.reason, ", residual ", report.solve.residual,
+                "); the state there: ", describe_state_(cell), "lapse ", frames_[cell].lapse,
+                ", velocity ", joined(frames_[cell].velocity, ","), ", largest kappa c dt ",
                 problem.path * largest_opacity(rates_[cell]));
   }
   counts_.solves += 1;

@@ -49,7 +49,8 @@ void ReducedJacobian::integrate_pair(Index first, Index second) {
       std::copy_n(&means[pair(first, second)], groups_, &means[pair(second, first)]);
     }
   };
-  integrate(own_, [=](Index direction, Index bin) { return inertia[direction] + path * loss[bin]; });
+  integrate(own_,
+            [=](Index direction, Index bin) { return inertia[direction] + path * loss[bin]; });
   integrate(gain_, [=](Index /*direction*/, Index /*bin*/) { return path; });
   integrate(blocking_, [=](Index /*direction*/, Index bin) { return path * f[bin]; });
 }
@@ -105,10 +106,12 @@ void ReducedJacobian::multiply_transposed(const double* vector, double* product)
     }
   }
   for (const Coupling& coupling : system_.problem_.rates->couplings) {
-    for (Index mode = 0; mode < modes_ && system_.basis_.degree(mode) < coupling.degrees(); ++mode) {
+    for (Index mode = 0; mode < modes_ && system_.basis_.degree(mode) < coupling.degrees();
+         ++mode) {
       const Index first = mode * groups_ + coupling.first_group;
       for (Index column = 0; column < coupling.groups; ++column) {
-        const Index entry = (system_.basis_.degree(mode) * coupling.groups + column) * coupling.groups;
+        const Index entry =
+            (system_.basis_.degree(mode) * coupling.groups + column) * coupling.groups;
         for (Index row = 0; row < coupling.groups; ++row) {
           product[first + column] -= coupling.gain[entry + row] * gain_work_[first + row] +
                                      coupling.blocking[entry + row] * blocking_work_[first + row];

@@ -54,17 +54,17 @@ class ReducedSystem {
   std::vector<double> blocking_moments_;
 
   // Per bin. Elastic scattering is left out of `loss_`, and is only a damping in `gain_`.
-  std::vector<double> smooth_;  ///< The f that has the moments y and no others.
-  std::vector<double> gain_;    ///< b
-  std::vector<double> loss_;    ///< -a
+  std::vector<double> smooth_;   ///< The f that has the moments y and no others.
+  std::vector<double> gain_;     ///< b
+  std::vector<double> loss_;     ///< -a
   std::vector<double> inverse_;  ///< 1/D
   std::vector<double> rough_;    ///< f(y) - smooth
   std::vector<double> f_;
 };
 
 /// Adds A y to `blocking` and B y to `gain`, one Kronecker factor at a time. All are [mode][group].
-inline void apply_couplings(const CellRates& rates, const AngularBasis& basis, const double* moments,
-                            double* gain, double* blocking) {
+inline void apply_couplings(const CellRates& rates, const AngularBasis& basis,
+                            const double* moments, double* gain, double* blocking) {
   for (const Coupling& coupling : rates.couplings) {
     const Index groups = coupling.groups;
     for (Index mode = 0; mode < basis.size() && basis.degree(mode) < coupling.degrees(); ++mode) {

@@ -91,7 +91,8 @@ void SnesSolver::create_shell() {
       }));
   check(petsc::set_shell_operation(
       shell_, MATOP_GET_DIAGONAL, +[](Mat shell, Vec diagonal) {
-        return callback([&] { solver_of(shell).jacobian_.diagonal(WriteEntries(diagonal).data()); });
+        return callback(
+            [&] { solver_of(shell).jacobian_.diagonal(WriteEntries(diagonal).data()); });
       }));
 }
 
@@ -118,7 +119,8 @@ PetscErrorCode SnesSolver::create_woodbury(PC preconditioner) {
 
 /// The preconditioner decides the default iteration, and whether the Jacobian is assembled.
 void SnesSolver::choose_linear_solver(const std::string& prefix) {
-  const std::vector<std::string> choice = split(options_starting_with({"-" + prefix + "pc_type"}), ' ');
+  const std::vector<std::string> choice =
+      split(options_starting_with({"-" + prefix + "pc_type"}), ' ');
   const std::string type = choice.size() > 1 ? choice[1] : woodbury_name;
   const bool is_direct = type == woodbury_name || type == PCLU;
   KSP krylov = nullptr;

@@ -101,7 +101,8 @@ std::vector<double> Reader::read(const std::string& dataset, const Slab& slab,
       H5Dread(id, H5T_NATIVE_DOUBLE, in_memory, in_file, H5P_DEFAULT, values.data()) < 0) {
     throw InputError(place(dataset), " cannot be read (", last_error(), ")");
   }
-  const auto bad = std::ranges::find_if(values, [&](double value) { return !range.contains(value); });
+  const auto bad =
+      std::ranges::find_if(values, [&](double value) { return !range.contains(value); });
   if (bad != values.end()) {
     throw InputError(place(dataset), position_text(slab, bad - values.begin()), " is ",
                      std::isnan(*bad) ? "NaN" : exact_text(*bad), ", expected a number ",
@@ -155,8 +156,8 @@ std::optional<double> Reader::number_attribute(const std::string& object,
     return std::nullopt;
   }
   double value = 0;
-  if (!is_number(Id(H5Aget_type(attribute))) ||
-      H5Aread(attribute, H5T_NATIVE_DOUBLE, &value) < 0 || !std::isfinite(value)) {
+  if (!is_number(Id(H5Aget_type(attribute))) || H5Aread(attribute, H5T_NATIVE_DOUBLE, &value) < 0 ||
+      !std::isfinite(value)) {
     throw InputError(path_, ": the attribute ", name, " of ", object, " must be a finite number");
   }
   return value;

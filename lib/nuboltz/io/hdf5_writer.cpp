@@ -52,9 +52,9 @@ void Writer::add(const std::string& dataset, std::span<const double> values,
 
 void Writer::write_attribute(const std::string& object, const std::string& name, hid_t type,
                              const void* value) {
-  const Id attribute(checked(H5Acreate_by_name(file_, object.c_str(), name.c_str(), type,
-                                               make_space({}), H5P_DEFAULT, H5P_DEFAULT,
-                                               H5P_DEFAULT)));
+  const Id attribute(
+      checked(H5Acreate_by_name(file_, object.c_str(), name.c_str(), type, make_space({}),
+                                H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT)));
   checked(H5Awrite(attribute, type, value));
 }
 

@@ -105,10 +105,10 @@ std::vector<std::string> Profile::notes(const Geometry& geometry) const {
   Index beyond = 0;
   for (Index cell = 0; cell < geometry.total_cells(); ++cell) {
     const Index row = cell / geometry.cells(0);
-    const double radius =
-        geometry
-            .radial_position({cell % geometry.cells(0), row % geometry.cells(1), row / geometry.cells(1)})
-            .radius;
+    const double radius = geometry
+                              .radial_position({cell % geometry.cells(0), row % geometry.cells(1),
+                                                row / geometry.cells(1)})
+                              .radius;
     beyond += radius < covered.front() || radius > covered.back() ? 1 : 0;
   }
   if (beyond > 0) {

@@ -61,12 +61,14 @@ std::map<std::string, std::string> input_datasets(Coordinates coordinates, const
 }
 
 /// What a snapshot derives from the rest.
-constexpr std::array derived_datasets{"/momentum/energy",    "/radiation/number_density",
-                                      "/radiation/flux",     "/radiation/energy_density",
-                                      "/radiation/pressure", "/radiation/mean_energy",
+constexpr std::array derived_datasets{"/momentum/energy",      "/radiation/number_density",
+                                      "/radiation/flux",       "/radiation/energy_density",
+                                      "/radiation/pressure",   "/radiation/mean_energy",
                                       "/radiation/rms_energy", "/radiation/luminosity"};
 
-std::string leaf_of(const std::string& path) { return lower_case(path.substr(path.rfind('/') + 1)); }
+std::string leaf_of(const std::string& path) {
+  return lower_case(path.substr(path.rfind('/') + 1));
+}
 
 /// Misspelt, or put in the wrong group. Short names differ by little even when they are right.
 bool is_slip(const std::string& found, const std::string& known) {
@@ -142,7 +144,8 @@ void StateFile::find_scale(const std::string& dataset, const std::string& expect
   const KnownUnit* given = find_unit(name);
   if (given != nullptr && std::string_view(given->kind) == expected->kind) {
     scale *= given->size / expected->size;
-    notes_.push_back(text(reader_.place(dataset), " is converted from ", name, " to ", expected_unit));
+    notes_.push_back(
+        text(reader_.place(dataset), " is converted from ", name, " to ", expected_unit));
   } else {
     notes_.push_back(text(reader_.place(dataset), " has the unknown units '", name,
                           "', and is read in ", expected_unit));
@@ -184,7 +187,8 @@ void StateFile::read_mesh() {
 
 void StateFile::read_momentum() {
   const std::size_t dimension = grid_.faces.size();
-  for (const char* dataset : {opacity_datasets[2], opacity_datasets[1], opacity_datasets[0], f_dataset}) {
+  for (const char* dataset :
+       {opacity_datasets[2], opacity_datasets[1], opacity_datasets[0], f_dataset}) {
     if (!reader_.has(dataset)) {
       continue;
     }

@@ -18,11 +18,13 @@ void require_within(const Faces& source, const Faces& target, const std::string&
 }
 
 /// Averages in azimuth, where the two grids may start at different angles.
-Resampling azimuthal_resampling(const Faces& source, const Faces& target, const std::string& place) {
+Resampling azimuthal_resampling(const Faces& source, const Faces& target,
+                                const std::string& place) {
   if (cell_count(source) == 1 || cell_count(target) == 1) {
     return cell_count(source) == 1
                ? Resampling::by_copy(std::vector<Index>(cell_count(target)))
-               : Resampling::by_overlap(source, Faces{source.front(), source.back()}, std::identity());
+               : Resampling::by_overlap(source, Faces{source.front(), source.back()},
+                                        std::identity());
   }
   require_within(source, target, "-phi_bins", place);
   return Resampling::by_overlap(source, target, std::identity());
@@ -59,7 +61,8 @@ void StateReader::plan_axis(Index axis) {
   const Faces& source = file_.grid().faces[axis];
   require_within(source, geometry.faces(axis), "-mesh_lower, -mesh_upper",
                  file_.reader().place(mesh_face_dataset(axis)));
-  const auto own = std::span(geometry.faces(axis)).subspan(block.first[axis], block.count[axis] + 1);
+  const auto own =
+      std::span(geometry.faces(axis)).subspan(block.first[axis], block.count[axis] + 1);
   averaging_.push_back(Resampling::by_overlap(source, own, [&](double position) {
     return volume_coordinate(geometry.coordinates(), axis, position);
   }));
@@ -91,8 +94,9 @@ StateReader::Trailing StateReader::spectral_axes() const {
                  file_.reader().place(bin_face_datasets[0]));
   return {{file_.grid().species, cell_count(source)},
           ", species, energy",
-          {Resampling::by_copy(species),
-           Resampling::by_overlap(source, target, [](double energy) { return std::pow(energy, 3); })}};
+          {Resampling::by_copy(species), Resampling::by_overlap(source, target, [](double energy) {
+             return std::pow(energy, 3);
+           })}};
 }
 
 hdf5::Slab StateReader::slab_of(const std::vector<Resampling>& mesh_axes,

@@ -46,7 +46,8 @@ void add_part(CellDatasets& datasets, const std::string& path, const std::string
   const Index count = datasets.back().values_per_cell() / part_size;
   datasets.back().fill = [&records, count, part](Index cell, double* values) {
     for (Index record = 0; record < count; ++record) {
-      std::memcpy(values + record * part_size, &(records[cell * count + record].*part), sizeof(Part));
+      std::memcpy(values + record * part_size, &(records[cell * count + record].*part),
+                  sizeof(Part));
     }
   };
 }
@@ -66,7 +67,8 @@ void add_background(const Snapshot& snapshot, CellDatasets& datasets) {
   }
   if (background.opacities) {
     const Units& units = snapshot.space.units;
-    const hdf5::Shape spectral{snapshot.space.momentum.species, snapshot.space.momentum.energy.size()};
+    const hdf5::Shape spectral{snapshot.space.momentum.species,
+                               snapshot.space.momentum.energy.size()};
     add_array(datasets, opacity_datasets[0], units.opacity_name, spectral,
               background.opacities->absorption, units.opacity_scale);
     add_array(datasets, opacity_datasets[1], "1", spectral, background.opacities->equilibrium_f);
@@ -85,7 +87,8 @@ void add_radiation(const Snapshot& snapshot, const std::vector<Moments>& moments
                        momentum.directions.phi_bins()},
                       [f = snapshot.f, shape = momentum.shape()](Index cell, double* values) {
                         for_each_bin(shape, [=](Index direction, Index group, Index bin) {
-                          values[group * shape.directions + direction] = f[cell * shape.size() + bin];
+                          values[group * shape.directions + direction] =
+                              f[cell * shape.size() + bin];
                         });
                       }});
   const auto add_moment = [&](const char* name, const char* units, const hdf5::Shape& trailing,
@@ -149,12 +152,12 @@ void write_own_cells(hdf5::Writer& file, const Mesh& mesh, const CellDataset& da
     for (Index cell = 0; cell < plane_cells; ++cell) {
       dataset.fill(plane * plane_cells + cell, &values[cell * count]);
     }
-    file.write(dataset.path,
-               {with_mesh_axes({block.first[0], block.first[1], block.first[2] + plane},
-                               mesh.dimension(), hdf5::Shape(dataset.trailing.size())),
-                with_mesh_axes({block.count[0], block.count[1], 1}, mesh.dimension(),
-                               dataset.trailing)},
-               values);
+    file.write(
+        dataset.path,
+        {with_mesh_axes({block.first[0], block.first[1], block.first[2] + plane}, mesh.dimension(),
+                        hdf5::Shape(dataset.trailing.size())),
+         with_mesh_axes({block.count[0], block.count[1], 1}, mesh.dimension(), dataset.trailing)},
+        values);
   }
 }
 
@@ -165,7 +168,8 @@ void write_state(const std::string& path, const Snapshot& snapshot) {
   std::vector<Moments> moments;
   for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
     for (Index species = 0; species < space.momentum.species; ++species) {
-      moments.push_back(moments_of(space.momentum, snapshot.f + cell * space.bins_per_cell(), species));
+      moments.push_back(
+          moments_of(space.momentum, snapshot.f + cell * space.bins_per_cell(), species));
     }
   }
   CellDatasets datasets;

@@ -99,8 +99,9 @@ void reject_rows_above(const std::vector<std::string>& lines, const Header& head
                        const std::string& path) {
   for (Index line = 0; line < header.line; ++line) {
     const Fields fields = fields_of(without_comment(lines[line]));
-    if (fields.size() == header.names.size() &&
-        std::ranges::all_of(fields, [](const auto& field) { return parse_number(field).has_value(); })) {
+    if (fields.size() == header.names.size() && std::ranges::all_of(fields, [](const auto& field) {
+          return parse_number(field).has_value();
+        })) {
       throw InputError(path, ", line ", line + 1, ": a row of numbers stands above the header");
     }
   }

@@ -108,8 +108,8 @@ void Geometry::choose_boundaries(Index axis,
   const Faces& faces = faces_[axis];
   const bool is_theta = is_colatitude(coordinates_, axis);
   const bool is_straight = !is_radius(coordinates_, axis) && !is_theta;
-  const bool is_full_circle = is_straight && is_angle(coordinates_, axis) &&
-                              faces.back() == faces.front() + 2 * pi;
+  const bool is_full_circle =
+      is_straight && is_angle(coordinates_, axis) && faces.back() == faces.front() + 2 * pi;
   const std::array<bool, 2> is_singular{!is_straight && faces.front() == 0,
                                         is_theta && faces.back() == pi};
   for (const Index side : {lower_side, upper_side}) {
@@ -202,7 +202,8 @@ RadialPosition Geometry::radial_position(const CellIndex& index) const {
 std::string Geometry::describe(const CellIndex& index) const {
   std::vector<std::string> place;
   for (Index axis = 0; axis < dimension_; ++axis) {
-    place.push_back(text(axis_name(coordinates_, axis), " = ", midpoint(faces_[axis], index[axis])));
+    place.push_back(
+        text(axis_name(coordinates_, axis), " = ", midpoint(faces_[axis], index[axis])));
   }
   return text("cell ", joined(std::span(index.data(), dimension_), ","), " (", joined(place, ", "),
               ")");

@@ -28,16 +28,17 @@ class AngularBasis {
     for (Index mode = 0; mode < size(); ++mode) {
       const double* weight = weights(mode);
       sum_over_directions({directions_, groups}, moments + mode * groups,
-                          [=](Index direction, Index /*group*/, Index bin) { return weight[direction] * bins[bin]; });
+                          [=](Index direction, Index /*group*/, Index bin) {
+                            return weight[direction] * bins[bin];
+                          });
     }
   }
 
   /// Sets the values per bin from moments[mode][group].
   void synthesise(Index groups, const double* moments, double* bins) const {
     const BinShape shape{directions_, groups};
-    for_each_bin(shape, [=](Index /*direction*/, Index group, Index bin) {
-      bins[bin] = moments[group];
-    });
+    for_each_bin(shape,
+                 [=](Index /*direction*/, Index group, Index bin) { bins[bin] = moments[group]; });
     for (Index mode = 1; mode < size(); ++mode) {
       const double* value = values(mode);
       const double* moment = moments + mode * groups;

@@ -47,8 +47,9 @@ inline void sum_over_directions(const BinShape shape, double* sums, const Term t
   for (Index group = 0; group < shape.groups; ++group) {
     sums[group] = 0;
   }
-  for_each_bin(shape,
-               [=](Index direction, Index group, Index bin) { sums[group] += term(direction, group, bin); });
+  for_each_bin(shape, [=](Index direction, Index group, Index bin) {
+    sums[group] += term(direction, group, bin);
+  });
 }
 
 }  // namespace nuboltz

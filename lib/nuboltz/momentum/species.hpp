@@ -1,9 +1,9 @@
 #pragma once
 
-#include <string>
-#include <vector>
 #include <nuboltz/support/error.hpp>
 #include <nuboltz/support/types.hpp>
+#include <string>
+#include <vector>
 
 namespace nuboltz {
 

@@ -49,9 +49,8 @@ class PetscArguments {
     int count = static_cast<int>(words_.size());
     char** first = pointers_.data();
     petsc::capture_errors();
-    petsc::blaming_options("the options", [&] {
-      petsc::check(PetscInitialize(&count, &first, nullptr, nullptr));
-    });
+    petsc::blaming_options(
+        "the options", [&] { petsc::check(PetscInitialize(&count, &first, nullptr, nullptr)); });
     petsc::check(PetscPopSignalHandler());  // A closed pipe or a kill is no crash to report.
   }
 

@@ -10,13 +10,13 @@ constexpr std::array petsc_prefixes{"-ts_",  "-snes_", "-ksp_", "-pc_", "-fallba
 
 /// PETSc's most used options, as candidates for a misspelling.
 constexpr std::array petsc_options{
-    "-help",          "-options_file",    "-log_view",      "-ts_type",
-    "-ts_monitor",    "-ts_arkimex_type", "-ts_view",       "-snes_type",
-    "-snes_monitor",  "-snes_rtol",       "-snes_atol",     "-snes_stol",
-    "-snes_max_it",   "-snes_view",       "-ksp_type",      "-snes_converged_reason",
-    "-ksp_monitor",   "-ksp_rtol",        "-ksp_atol",      "-snes_linesearch_type",
-    "-ksp_max_it",    "-pc_type",         "-ksp_view",      "-ksp_converged_reason",
-    "-options_left",  "-options_view",    "-version",       "-snes_lag_jacobian"};
+    "-help",         "-options_file",    "-log_view",  "-ts_type",
+    "-ts_monitor",   "-ts_arkimex_type", "-ts_view",   "-snes_type",
+    "-snes_monitor", "-snes_rtol",       "-snes_atol", "-snes_stol",
+    "-snes_max_it",  "-snes_view",       "-ksp_type",  "-snes_converged_reason",
+    "-ksp_monitor",  "-ksp_rtol",        "-ksp_atol",  "-snes_linesearch_type",
+    "-ksp_max_it",   "-pc_type",         "-ksp_view",  "-ksp_converged_reason",
+    "-options_left", "-options_view",    "-version",   "-snes_lag_jacobian"};
 
 /// Options that PETSc reads only during a solve or at exit.
 constexpr std::array late_options{

@@ -55,8 +55,8 @@ class CurvedSphere : public Setup {
     const EnergyGrid& energy = space.momentum.energy;
     const std::vector<double> equilibrium = bin_means(energy, fermi_dirac);
     // The Planck mean gives a transparent cell its exact emission.
-    const std::vector<double> emission =
-        bin_means(energy, [&](double value) { return spectral_factor(value) * fermi_dirac(value); });
+    const std::vector<double> emission = bin_means(
+        energy, [&](double value) { return spectral_factor(value) * fermi_dirac(value); });
     Background background = empty_background(space);
     for (Index cell = 0, entry = 0; cell < space.mesh.own_cells(); ++cell) {
       const double radius =
@@ -84,7 +84,8 @@ class CurvedSphere : public Setup {
     }
     const Index last = mesh.own_cells() - 1;
     const bool is_outermost = mesh.index(last)[0] + 1 == mesh.geometry().cells(0);
-    const double computed = is_outermost ? result.luminosity[last * result.space.momentum.species] : 0;
+    const double computed =
+        is_outermost ? result.luminosity[last * result.space.momentum.species] : 0;
     return {{"Luminosity [erg/s]", reduced(mesh.comm(), computed, MPI_SUM), exact_luminosity()}};
   }
 
@@ -114,7 +115,8 @@ class CurvedSphere : public Setup {
       const double grey_depth = length * grey_opacity(radius);
       for (std::size_t node = 0; node < energies.size(); ++node) {
         const double energy = energies[node].position / lapse(radius);
-        f[node] -= (fermi_dirac(energy) - f[node]) * std::expm1(-grey_depth * spectral_factor(energy));
+        f[node] -=
+            (fermi_dirac(energy) - f[node]) * std::expm1(-grey_depth * spectral_factor(energy));
       }
     }
     return f;

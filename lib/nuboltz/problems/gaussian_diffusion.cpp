@@ -32,9 +32,9 @@ class GaussianDiffusion : public Setup {
 
   bool set_initial_f(const PhaseSpace& space, double* f) const override {
     for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
-      const double mean =
-          mean_within_sphere(space.mesh, cell, Range::unbounded,
-                             [&](double radius) { return std::exp(-std::pow(radius / width_, 2)); });
+      const double mean = mean_within_sphere(
+          space.mesh, cell, Range::unbounded,
+          [&](double radius) { return std::exp(-std::pow(radius / width_, 2)); });
       std::fill_n(f + cell * space.bins_per_cell(), space.bins_per_cell(), mean);
     }
     return true;

@@ -24,10 +24,11 @@ struct Source {
 
 Source read_source(Options& options) {
   options.topic("Set-up (give one of these)");
-  return {options.choice({"-problem", "", "A built-in set-up"}, problems()),
-          options.word({"-initial_file", "",
-                        "A state file to start from at t = 0. Mesh and momentum options resample it"}),
-          options.word({"-profile", "", "A text file of spherically symmetric matter"})};
+  return {
+      options.choice({"-problem", "", "A built-in set-up"}, problems()),
+      options.word({"-initial_file", "",
+                    "A state file to start from at t = 0. Mesh and momentum options resample it"}),
+      options.word({"-profile", "", "A text file of spherically symmetric matter"})};
 }
 
 std::unique_ptr<Setup> make_problem(Factory factory, Options& options, const Units& units) {
@@ -40,7 +41,8 @@ std::unique_ptr<Setup> make_problem(Factory factory, Options& options, const Uni
 
 std::unique_ptr<Setup> choose_setup(MPI_Comm comm, Options& options, const Units& units) {
   const Source source = read_source(options);
-  const int given = (source.problem ? 1 : 0) + (source.state_file ? 1 : 0) + (source.profile ? 1 : 0);
+  const int given =
+      (source.problem ? 1 : 0) + (source.state_file ? 1 : 0) + (source.profile ? 1 : 0);
   if (given != 1) {
     throw InputError("expected exactly one of -problem, -initial_file and -profile, got ", given,
                      "; -help lists all options");

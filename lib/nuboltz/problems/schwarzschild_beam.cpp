@@ -28,11 +28,13 @@ class SchwarzschildBeam : public Setup {
   [[nodiscard]] Background background(const PhaseSpace& space) const override {
     const Geometry& geometry = space.mesh.geometry();
     if (geometry.coordinates() != Coordinates::spherical || geometry.faces(0).front() < mass_ / 2) {
-      throw InputError("-mesh_lower: expected a spherical mesh outside the horizon at r = ", mass_ / 2);
+      throw InputError("-mesh_lower: expected a spherical mesh outside the horizon at r = ",
+                       mass_ / 2);
     }
     Background background;
     for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
-      const double potential = mass_ / (2 * geometry.radial_position(space.mesh.index(cell)).radius);
+      const double potential =
+          mass_ / (2 * geometry.radial_position(space.mesh.index(cell)).radius);
       background.frames.push_back({(1 - potential) / (1 + potential), 1 + potential});
     }
     return background;

@@ -25,7 +25,8 @@ std::string duration_text(double seconds) {
   if (whole < 120) {
     return text(whole, " s");
   }
-  return whole < 7200 ? text(whole / 60, " min") : text(whole / 3600, " h ", whole / 60 % 60, " min");
+  return whole < 7200 ? text(whole / 60, " min")
+                      : text(whole / 3600, " h ", whole / 60 % 60, " min");
 }
 
 double updates_per_second(const Simulation& simulation, double seconds) {

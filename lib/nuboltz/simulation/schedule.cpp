@@ -34,9 +34,9 @@ Schedule::Schedule(const Simulation& simulation, const Setup& setup, const Setti
                      simulation.preferred_step(), ", expected at most ", most_steps,
                      "; the narrowest cell, -cfl or -ts_dt sets the step");
   }
-  const double snapshots = std::min(expected_steps_ * simulation.preferred_step() /
-                                        interval_.value_or(never),
-                                    max_steps_ ? static_cast<double>(*max_steps_) : never);
+  const double snapshots =
+      std::min(expected_steps_ * simulation.preferred_step() / interval_.value_or(never),
+               max_steps_ ? static_cast<double>(*max_steps_) : never);
   if (snapshots > most_snapshots) {
     throw InputError("-output_every: would write ", std::ceil(snapshots),
                      " snapshots, expected at most ", most_snapshots);

@@ -17,7 +17,8 @@ MeshSettings read_mesh(Options& options) {
   mesh.cells = options.integers(
       {"-mesh_cells", "", "Cells along each axis; the number of entries is the dimension"},
       at_least_one);
-  mesh.lower = options.reals({"-mesh_lower", "km or radians", "Where each axis starts"}, coordinate);
+  mesh.lower =
+      options.reals({"-mesh_lower", "km or radians", "Where each axis starts"}, coordinate);
   mesh.upper = options.reals({"-mesh_upper", "km or radians", "Where each axis ends"}, coordinate);
   mesh.first_width = options.real(
       {"-mesh_first_width", "km", "Widths along axis 1 grow geometrically from this"}, positive);
@@ -26,8 +27,8 @@ MeshSettings read_mesh(Options& options) {
        "Per axis. By default the origin, axis and poles are regular, a full azimuth is periodic, "
        "and the rest is vacuum"},
       boundary_choices());
-  mesh.boundaries[upper_side] =
-      options.choice_list({"-boundary_upper", "", "The same for the upper ends"}, boundary_choices());
+  mesh.boundaries[upper_side] = options.choice_list(
+      {"-boundary_upper", "", "The same for the upper ends"}, boundary_choices());
   return mesh;
 }
 
@@ -82,10 +83,11 @@ OutputSettings read_output(Options& options) {
   options.topic("Output");
   OutputSettings output;
   output.folder = options.word({"-output", "", "The folder for all results"}, output.folder);
-  output.interval =
-      options.real({"-output_every", "ms", "The time between snapshots; none by default"}, positive);
-  output.overwrite = options.flag(
-      {"-overwrite", "", "Delete an earlier run's files there, instead of moving them to previous_N"});
+  output.interval = options.real(
+      {"-output_every", "ms", "The time between snapshots; none by default"}, positive);
+  output.overwrite =
+      options.flag({"-overwrite", "",
+                    "Delete an earlier run's files there, instead of moving them to previous_N"});
   return output;
 }
 
@@ -110,8 +112,9 @@ Settings read_settings(Options& options) {
       {"-reconstruction", "", "How f is carried to faces, in space and momentum"},
       reconstruction_choices());
   settings.has_interactions =
-      options.choice<bool>({"-interactions", "", "none leaves out the set-up's opacities"},
-                           {{"none", false}})
+      options
+          .choice<bool>({"-interactions", "", "none leaves out the set-up's opacities"},
+                        {{"none", false}})
           .value_or(true);
   options.choice_or_first<bool>({"-matter", "", "Matter and metric stay as they are given"},
                                 {{"frozen", true}});

@@ -106,8 +106,8 @@ void Simulation::require_finite() const {
     if (bad != f.end()) {
       const Index cell = (bad - f.begin()) / space_.bins_per_cell();
       throw Error("at t = ", time_, " ", space_.units.time_name, ", after step ", steps_, ", f is ",
-                  *bad, " in ", space_.describe(cell), "; the state there: ",
-                  equation_.describe_matter(cell), "lapse ",
+                  *bad, " in ", space_.describe(cell),
+                  "; the state there: ", equation_.describe_matter(cell), "lapse ",
                   equation_.background().frames[cell].lapse);
     }
   });

@@ -4,8 +4,8 @@
 #include <charconv>
 #include <cmath>
 #include <iomanip>
-#include <numeric>
 #include <nuboltz/support/text.hpp>
+#include <numeric>
 
 namespace nuboltz {
 namespace {

@@ -23,13 +23,9 @@ struct Units {
   }
 };
 
-inline constexpr Units physical_units{"physical",
-                                      "km",
-                                      "ms",
-                                      "1/cm",
-                                      constants::cm_per_km,
-                                      constants::light_speed * 1e-8,
-                                      constants::cm_per_km};
+inline constexpr Units physical_units{
+    "physical",          "km", "ms", "1/cm", constants::cm_per_km, constants::light_speed * 1e-8,
+    constants::cm_per_km};
 
 inline constexpr Units geometric_units{
     "geometric", "GMsun/c^2", "GMsun/c^3", "c^2/GMsun", constants::solar_length, 1, 1};

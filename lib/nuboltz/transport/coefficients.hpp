@@ -17,8 +17,8 @@ struct FaceCoefficients {
 /// integrated over the cell, as polynomials in n. None depends on energy or species, and their
 /// phase-space divergence vanishes to round-off, so that a constant f stays constant.
 struct CellCoefficients {
-  Vector4 mass{};       ///< U^0 at the start of the step.
-  Vector4 mass_rate{};  ///< Its derivative by c t.
+  Vector4 mass{};                                          ///< U^0 at the start of the step.
+  Vector4 mass_rate{};                                     ///< Its derivative by c t.
   std::array<std::array<FaceCoefficients, 2>, 3> faces{};  ///< [axis][side]
   std::array<double, quadratic_terms> heating{};           ///< A, by quadratic_term().
   std::array<double, 3 * quadratic_terms> turning{};       ///< B, as [component][term].
@@ -69,9 +69,9 @@ inline void spatial_outflow(const CellCoefficients& cell, const DirectionGrid& g
 #pragma omp simd
       for (Index bin = 0; bin < directions; ++bin) {
         const double leaving =
-            outward * (flow[0] * integrals[bin] + flow[1] * integrals[directions + bin] +
-                       flow[2] * integrals[2 * directions + bin] +
-                       flow[3] * integrals[3 * directions + bin]);
+            outward *
+            (flow[0] * integrals[bin] + flow[1] * integrals[directions + bin] +
+             flow[2] * integrals[2 * directions + bin] + flow[3] * integrals[3 * directions + bin]);
         outflow[bin] += leaving > 0 ? leaving : 0;
       }
     }

@@ -208,8 +208,8 @@ void apply_loss(const double* f, const double* loss, double substep, double shar
     factor[direction] = -share / mass[direction];
   }
   for_each_bin(shape, [=](Index direction, Index /*group*/, Index bin) {
-    rate[bin] = (IsFirst ? 0 : rate[bin]) +
-                factor[direction] * (loss[bin] + mass_rate[direction] * f[bin]);
+    rate[bin] =
+        (IsFirst ? 0 : rate[bin]) + factor[direction] * (loss[bin] + mass_rate[direction] * f[bin]);
   });
 }
 

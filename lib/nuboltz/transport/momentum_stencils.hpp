@@ -16,7 +16,7 @@ struct EdgeStencil {
 /// The upper edges of all direction bins in one angle.
 struct AngleStencils {
   std::vector<std::array<EdgeStencil, 2>> edges;  ///< For a rising and for a falling angle.
-  std::vector<Index> lower_edge;                  ///< The bin whose upper edge is a bin's lower one.
+  std::vector<Index> lower_edge;  ///< The bin whose upper edge is a bin's lower one.
 };
 
 /// Empty if the angle has a single bin.

@@ -30,7 +30,8 @@ void require_resolved_motion(const PhaseSpace& space, std::span<const Frame> fra
     for (Index cell = 0; cell < std::ssize(frames); ++cell) {
       if (!space.momentum.directions.resolves(axis) &&
           (frames[cell].velocity[axis] != 0 || frames[cell].shift[axis] != 0)) {
-        throw InputError("the velocity or shift of ", space.describe(cell), " has a component along ",
+        throw InputError("the velocity or shift of ", space.describe(cell),
+                         " has a component along ",
                          axis_name(space.mesh.geometry().coordinates(), axis),
                          ", which the directions do not resolve; raise -phi_bins to 4 or more");
       }
