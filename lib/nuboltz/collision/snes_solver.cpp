@@ -28,6 +28,20 @@ SnesSolver& solver_of(PC preconditioner) {
   return solver_of(shell);
 }
 
+/// PETSc's own Jacobians, by finite differences, cannot be Woodbury's.
+std::string preconditioner_type(const std::string& prefix) {
+  const auto given = [&](const char* name) {
+    return split(options_starting_with({text("-", prefix, name)}), ' ');
+  };
+  if (given("pc_type").size() > 1) {
+    return given("pc_type")[1];
+  }
+  if (given("snes_mf").front() == text("-", prefix, "snes_mf")) {
+    return PCNONE;
+  }
+  return given("snes_fd").front().empty() ? woodbury_name : PCLU;
+}
+
 double norm_of(const std::vector<double>& values) {
   return std::sqrt(std::inner_product(values.begin(), values.end(), values.begin(), 0.0));
 }
@@ -63,8 +77,10 @@ SnesSolver::SnesSolver(ReducedSystem& system, const std::string& prefix, const c
     check(SNESLineSearchSetType(search, line_search));
   }
   choose_linear_solver(prefix);
+  const bool is_differenced =
+      assembled_ != nullptr && !options_starting_with({"-" + prefix + "snes_fd"}).empty();
   check(SNESSetJacobian(
-      snes_, shell_, assembled_ != nullptr ? assembled_ : shell_,
+      snes_, is_differenced ? assembled_ : shell_, assembled_ != nullptr ? assembled_ : shell_,
       [](SNES /*snes*/, Vec unknowns, Mat shell, Mat /*assembled*/, void* context) {
         return callback([&] { static_cast<SnesSolver*>(context)->linearise(unknowns, shell); });
       },
@@ -119,15 +135,13 @@ PetscErrorCode SnesSolver::create_woodbury(PC preconditioner) {
 
 /// The preconditioner decides the default iteration, and whether the Jacobian is assembled.
 void SnesSolver::choose_linear_solver(const std::string& prefix) {
-  const std::vector<std::string> choice =
-      split(options_starting_with({"-" + prefix + "pc_type"}), ' ');
-  const std::string type = choice.size() > 1 ? choice[1] : woodbury_name;
+  const std::string type = preconditioner_type(prefix);
   const bool is_direct = type == woodbury_name || type == PCLU;
   KSP krylov = nullptr;
   PC preconditioner = nullptr;
   check(SNESGetKSP(snes_, &krylov));
   check(KSPGetPC(krylov, &preconditioner));
-  check(PCSetType(preconditioner, woodbury_name));
+  check(PCSetType(preconditioner, type == PCNONE || type == PCLU ? type.c_str() : woodbury_name));
   check(KSPSetType(krylov, is_direct ? KSPPREONLY : KSPGMRES));
   check(KSPSetTolerances(krylov, 1e-7, PETSC_DEFAULT, PETSC_DEFAULT, 100));
   if (type == PCJACOBI) {
@@ -236,7 +250,7 @@ SolveReport SnesSolver::solve() {
 }
 
 std::string SnesSolver::description() const {
-  const std::string method = "SNES " + petsc::type_name<SNES>(snes_);
+  std::string method = "SNES " + petsc::type_name<SNES>(snes_);
   if (!method.starts_with("SNES newton") && !method.starts_with("SNES ksp")) {
     return method;
   }
@@ -244,8 +258,9 @@ std::string SnesSolver::description() const {
   PC preconditioner = nullptr;
   check(SNESGetKSP(snes_, &krylov));
   check(KSPGetPC(krylov, &preconditioner));
-  return text(method, ", KSP ", petsc::type_name(krylov), ", PC ",
-              petsc::type_name(preconditioner));
+  return text(
+      method, ", KSP ", petsc::type_name(krylov), ", PC ",
+      petsc::has_type(preconditioner, PCSHELL) ? woodbury_name : petsc::type_name(preconditioner));
 }
 
 }  // namespace nuboltz

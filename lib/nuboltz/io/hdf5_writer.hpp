@@ -30,7 +30,7 @@ class Writer {
   void close();
 
  private:
-  hid_t checked(hid_t result) const;
+  hid_t checked(hid_t result) const;  // NOLINT(modernize-use-nodiscard): statuses pass too.
   void write_attribute(const std::string& object, const std::string& name, hid_t type,
                        const void* value);
 

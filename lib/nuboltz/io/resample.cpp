@@ -81,9 +81,9 @@ std::vector<double> Resampling::apply(const std::vector<double>& values, Index i
 
 std::vector<double> resampled(std::vector<double> values, const std::vector<Resampling>& axes,
                               Index inner) {
-  for (auto axis = axes.rbegin(); axis != axes.rend(); ++axis) {
-    values = axis->apply(values, inner);
-    inner *= axis->targets();
+  for (Index axis = std::ssize(axes) - 1; axis >= 0; --axis) {
+    values = axes[axis].apply(values, inner);
+    inner *= axes[axis].targets();
   }
   return values;
 }

@@ -42,7 +42,7 @@ template <class Record, class Part>
 void add_part(CellDatasets& datasets, const std::string& path, const std::string& units,
               const hdf5::Shape& trailing, const std::vector<Record>& records, Part Record::*part) {
   datasets.push_back({path, units, trailing, {}});
-  constexpr Index part_size = sizeof(Part) / sizeof(double);
+  constexpr Index part_size = sizeof(Part) / sizeof(double);  // NOLINT(bugprone-sizeof-expression)
   const Index count = datasets.back().values_per_cell() / part_size;
   datasets.back().fill = [&records, count, part](Index cell, double* values) {
     for (Index record = 0; record < count; ++record) {

@@ -52,8 +52,7 @@ std::vector<Index> choose_cells(const Layout& proposal, const MeshSettings& mesh
 
 Faces choose_mesh_faces(const Layout& layout, const MeshSettings& mesh, Index axis, Index cells) {
   const bool is_proposed = axis < std::ssize(layout.faces);
-  const Faces proposed =
-      is_proposed ? layout.faces[axis] : symmetry_faces(layout.coordinates, axis);
+  Faces proposed = is_proposed ? layout.faces[axis] : symmetry_faces(layout.coordinates, axis);
   const double lower = entry(mesh.lower, axis).value_or(proposed.front());
   const double upper = entry(mesh.upper, axis).value_or(proposed.back());
   if (!(lower < upper)) {

@@ -5,6 +5,13 @@ namespace {
 
 constexpr double never = std::numeric_limits<double>::infinity();
 
+double step_limit(const std::optional<Index>& max_steps) {
+  if (max_steps) {
+    return static_cast<double>(*max_steps);
+  }
+  return never;
+}
+
 double default_duration(const PhaseSpace& space) {
   const Geometry& geometry = space.mesh.geometry();
   double extent = 0;
@@ -26,7 +33,7 @@ Schedule::Schedule(const Simulation& simulation, const Setup& setup, const Setti
       max_steps_(settings.time.max_steps),
       interval_(settings.output.interval),
       expected_steps_(std::min(std::ceil(end_time_ / simulation.preferred_step() - 1e-7),
-                               max_steps_ ? static_cast<double>(*max_steps_) : never)) {
+                               step_limit(max_steps_))) {
   constexpr double most_steps = 2e9;
   constexpr double most_snapshots = 1e5;
   if (!(expected_steps_ <= most_steps)) {
@@ -36,7 +43,7 @@ Schedule::Schedule(const Simulation& simulation, const Setup& setup, const Setti
   }
   const double snapshots =
       std::min(expected_steps_ * simulation.preferred_step() / interval_.value_or(never),
-               max_steps_ ? static_cast<double>(*max_steps_) : never);
+               step_limit(max_steps_));
   if (snapshots > most_snapshots) {
     throw InputError("-output_every: would write ", std::ceil(snapshots),
                      " snapshots, expected at most ", most_snapshots);

@@ -1,6 +1,7 @@
 #include <cmath>
 #include <nuboltz/support/vector_math.hpp>
 #include <nuboltz/transport/momentum_kernel.hpp>
+#include <numeric>
 
 namespace nuboltz {
 namespace {
@@ -213,12 +214,30 @@ void apply_loss(const double* f, const double* loss, double substep, double shar
   });
 }
 
+/// The spatial fluxes are frozen, so they do not follow a change that all directions share. Neither
+/// may the angular fluxes that balance them, or the cells at the origin become first order.
+const double* without_isotropic_change(const double* initial, const double* f, Work& work) {
+  const BinShape shape = work.momentum->shape();
+  const double* mass = work.mass.data();
+  const double per_mass = 1 / std::reduce(work.mass.begin(), work.mass.end());
+  double* change = work.face_value.data();
+  double* result = work.anisotropic.data();
+  sum_over_directions(shape, change, [=](Index direction, Index /*group*/, Index bin) {
+    return mass[direction] * (f[bin] - initial[bin]);
+  });
+  for_each_bin(shape, [=](Index /*direction*/, Index group, Index bin) {
+    result[bin] = f[bin] - per_mass * change[group];
+  });
+  return result;
+}
+
 void sum_losses(const CellStep& cell, const double* f, double remaining, double substep,
                 Work& work) {
   set_export_limits(cell, f, remaining, substep, work);
+  const double* turned = f == cell.f ? f : without_isotropic_change(cell.f, f, work);
   for (const Index angle : {polar_angle, azimuthal_angle}) {
     if (cell.coefficients->turns && !work.angles[angle].edges.empty()) {
-      add_turning(angle, f, work);
+      add_turning(angle, turned, work);
     }
   }
   if (cell.coefficients->heats && work.momentum->energy.size() > 1) {
@@ -284,7 +303,7 @@ MomentumKernel::MomentumKernel(const PhaseSpace& space, Reconstruction method) :
   work_.turning.fill(per_direction);
   work_.factors.fill(per_direction);
   work_.current.resize(space.bins_per_cell());
-  work_.particles = work_.loss = work_.edge_flux = work_.current;
+  work_.anisotropic = work_.particles = work_.loss = work_.edge_flux = work_.current;
   work_.logit.resize(momentum.groups() + 2);
   work_.face_value = work_.logit;
 }

@@ -40,7 +40,7 @@ class MomentumKernel {
     std::array<std::vector<double>, 3> factors;
 
     // Per bin.
-    std::vector<double> current, particles, loss, edge_flux;
+    std::vector<double> current, anisotropic, particles, loss, edge_flux;
 
     // Per group, with a margin of one on either side.
     std::vector<double> logit, face_value;

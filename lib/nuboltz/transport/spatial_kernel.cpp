@@ -4,9 +4,9 @@
 namespace nuboltz {
 namespace {
 
-using Work = SpatialKernel::Work;
+using FaceWork = SpatialKernel::Work;
 
-void prepare(const FaceStencil& stencil, Work& work) {
+void prepare(const FaceStencil& stencil, FaceWork& work) {
   double* flow = work.flow.data();
   double* states = work.states.data();
   expand(stencil.face->flow, work.integrals, work.shape.directions, flow);
@@ -39,7 +39,7 @@ void prepare(const FaceStencil& stencil, Work& work) {
 
 /// Calls use(bin, flux) for every bin.
 template <class Use>
-void for_each_flux(const FaceStencil& stencil, Work& work, const Use use) {
+void for_each_flux(const FaceStencil& stencil, FaceWork& work, const Use use) {
   prepare(stencil, work);
   const double* far_below = stencil.f[0];
   const double* below = stencil.f[1];
@@ -64,12 +64,12 @@ void for_each_flux(const FaceStencil& stencil, Work& work, const Use use) {
   });
 }
 
-NUBOLTZ_VECTORISED void set_flux(const FaceStencil& stencil, Work& work, double* flux) {
+NUBOLTZ_VECTORISED void set_flux(const FaceStencil& stencil, FaceWork& work, double* flux) {
   for_each_flux(stencil, work, [=](Index bin, double value) { flux[bin] = value; });
 }
 
 template <bool IsFirst, bool SumsOutgoing>
-void add_fluxes(const FaceStencil& stencil, Work& work, double* flux, const FluxSums& sums) {
+void add_fluxes(const FaceStencil& stencil, FaceWork& work, double* flux, const FluxSums& sums) {
   double* net = sums.net;
   double* outgoing = sums.outgoing;
   for_each_flux(stencil, work, [=](Index bin, double upper) {
@@ -82,7 +82,7 @@ void add_fluxes(const FaceStencil& stencil, Work& work, double* flux, const Flux
   });
 }
 
-NUBOLTZ_VECTORISED void add_any_fluxes(const FaceStencil& stencil, Work& work, double* flux,
+NUBOLTZ_VECTORISED void add_any_fluxes(const FaceStencil& stencil, FaceWork& work, double* flux,
                                        const FluxSums& sums) {
   if (sums.outgoing == nullptr && sums.is_first) {
     add_fluxes<true, false>(stencil, work, flux, sums);

@@ -1,0 +1,24 @@
+# Fails if a folder of the library includes one from a higher layer, or closes a cycle.
+# Within a layer a folder may include those named before it, except among the solvers.
+set(order support petsc momentum spacetime microphysics mesh transport collision fluid io
+          simulation problems)
+set(solvers transport collision fluid)
+
+file(GLOB_RECURSE files RELATIVE ${LIBRARY} ${LIBRARY}/*.hpp ${LIBRARY}/*.cpp)
+if(NOT files)
+  message(FATAL_ERROR "no sources in ${LIBRARY}")
+endif()
+foreach(file ${files})
+  string(REGEX MATCH "^[a-z_]+" folder ${file})
+  list(FIND order ${folder} height)
+  list(FIND solvers ${folder} solver)
+  file(STRINGS ${LIBRARY}/${file} includes REGEX "#include <nuboltz/")
+  foreach(line ${includes})
+    string(REGEX REPLACE ".*<nuboltz/([a-z_]+)/.*" "\\1" used "${line}")
+    list(FIND order ${used} used_height)
+    list(FIND solvers ${used} used_solver)
+    if(used_height GREATER height OR (used_solver GREATER -1 AND used_solver LESS solver))
+      message(SEND_ERROR "${file} must not include from ${used}")
+    endif()
+  endforeach()
+endforeach()

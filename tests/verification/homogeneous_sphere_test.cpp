@@ -1,0 +1,56 @@
+#include <helpers/checks.hpp>
+#include <helpers/profiles.hpp>
+#include <nuboltz/support/faces.hpp>
+
+namespace nuboltz::test {
+namespace {
+
+/// The mean of f cos^power(theta) over directions, for f = 1 - exp(-kappa s) and a radius of 1.
+double exact_moment(double opacity, double radius, int power) {
+  const auto weighted_f = [&](double cosine) {
+    const double half_chord = std::sqrt(std::max(0.0, 1 - radius * radius * (1 - cosine * cosine)));
+    const double path = radius < 1 ? radius * cosine + half_chord : 2 * half_chord;
+    return -std::expm1(-opacity * path) * std::pow(cosine, power) / 2;
+  };
+  return integral(weighted_f, radius < 1 ? -1 : std::sqrt(1 - 1 / (radius * radius)), 1, 2000);
+}
+
+class HomogeneousSphere : public testing::TestWithParam<double> {};
+
+TEST_P(HomogeneousSphere, HasTheExactMoments) {
+  const double opacity = GetParam();
+  const GreyMoments result(
+      FinishedRun(text(shipped_options("homogeneous_sphere"), "-sphere_opacity ", opacity)));
+  double error = 0;
+  double norm = 0;
+  double worst_flux = 0;
+  for (Index cell = 0; cell < cell_count(result.faces); ++cell) {
+    const double radius = midpoint(result.faces, cell);
+    const double exact = exact_moment(opacity, radius, 0);
+    error += std::abs(result.mean[cell] - exact);
+    norm += exact;
+    if (radius > 1.2) {
+      worst_flux = worse(worst_flux, result.flux[cell] / exact_moment(opacity, radius, 1) - 1);
+    }
+  }
+  std::cout << "L1 error of J " << error / norm << ", largest of H outside " << worst_flux << "\n";
+  EXPECT_LT(error / norm, 0.01);
+  EXPECT_LT(worst_flux, 0.025);
+}
+
+INSTANTIATE_TEST_SUITE_P(Opacity, HomogeneousSphere, testing::Values(1, 10, 1e6));
+
+TEST(TranslucentSphere, CentreConvergesDespiteItsSubsteps) {
+  const auto error_with = [](Index cells) {
+    const GreyMoments result(
+        FinishedRun(text(shipped_options("homogeneous_sphere"),
+                         "-sphere_opacity 1 -ts_max_time 6 -mesh_cells ", cells)));
+    return std::abs(result.mean[0] / exact_moment(1, midpoint(result.faces, 0), 0) - 1);
+  };
+  const double fine = error_with(250);
+  EXPECT_LT(fine, 0.002);
+  EXPECT_GT(error_with(125), 3 * fine);
+}
+
+}  // namespace
+}  // namespace nuboltz::test

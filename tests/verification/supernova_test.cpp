@@ -1,0 +1,51 @@
+#include <helpers/checks.hpp>
+#include <helpers/profiles.hpp>
+#include <nuboltz/io/resample.hpp>
+#include <nuboltz/momentum/species.hpp>
+
+namespace nuboltz::test {
+namespace {
+
+// Richers, Nagakura, Ott, Dolence, Sumiyoshi & Yamada 2017.
+TEST(Supernova, SnapshotAgreesWithMonteCarlo) {
+  if (data_file("").empty()) {
+    GTEST_SKIP() << no_data;
+  }
+  const FinishedRun run(text(shipped_options("supernova_snapshot"), "-initial_file '",
+                             data_file("richers2017/state.h5"), "'"));
+  const Faces faces = run["/mesh/x1_faces"];
+  const std::vector<std::string> names = species_names(3);
+  int compared = 0;
+  double worst_luminosity = 0;
+  double worst_energy = 0;
+  for (const auto& row : read_csv(data_file("richers2017/reference.csv"))) {
+    const double radius = std::stod(row.at("r_km"));
+    if (radius < 99) {
+      continue;
+    }
+    const Index species = std::ranges::find(names, row.at("species")) - names.begin();
+    const double luminosity =
+        interpolated({faces.begin() + 1, faces.end()},
+                     of_species(run["/radiation/luminosity"], species, 3), radius);
+    const double energy = interpolated(
+        midpoints(faces), of_species(run["/radiation/mean_energy"], species, 3), radius);
+    worst_luminosity =
+        worse(worst_luminosity, luminosity / std::stod(row.at("luminosity_monte_carlo")) - 1);
+    worst_energy =
+        worse(worst_energy, energy / std::stod(row.at("fluid_frame_mean_energy_monte_carlo")) - 1);
+    ++compared;
+  }
+  std::cout << "largest errors: luminosity " << worst_luminosity << ", mean energy " << worst_energy
+            << "\n";
+  EXPECT_EQ(compared, 12);
+  EXPECT_LT(worst_luminosity, 0.03);
+  EXPECT_LT(worst_energy, 0.025);
+
+  const auto history = read_csv(run.file("history.csv"));
+  EXPECT_NEAR(std::stod(history[history.size() * 9 / 10].at("luminosity_nu_x")) /
+                  std::stod(history.back().at("luminosity_nu_x")),
+              1, 1e-3);
+}
+
+}  // namespace
+}  // namespace nuboltz::test
