@@ -1,6 +1,6 @@
 #pragma once
 
-#include <nuboltz/support/types.hpp>
+#include <nuboltz/microphysics/kernel.hpp>
 #include <vector>
 
 namespace nuboltz {
@@ -24,6 +24,8 @@ struct CellRates {
   std::vector<double> absorption;  ///< Per group, with stimulated absorption.
   std::vector<double> elastic;     ///< [degree][group], with at least degree 0.
   std::vector<Coupling> couplings;
+  std::vector<Kernel> kernels{};
+  std::vector<double> equilibrium_f{};  ///< Per group, also where nothing absorbs.
 
   /// Without any interaction.
   static CellRates transparent(Index groups) {

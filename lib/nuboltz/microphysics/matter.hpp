@@ -7,9 +7,30 @@
 
 namespace nuboltz {
 
+/// The matter at one place. What is not known is NaN.
+struct MatterState {
+  double density = NAN;      ///< The baryon density times the atomic mass unit [g/cm^3].
+  double temperature = NAN;  ///< [MeV]
+  double electron_fraction = NAN;
+  double mu_e = NAN;    ///< With the rest mass [MeV].
+  double mu_hat = NAN;  ///< mu_n - mu_p, with the rest masses [MeV].
+
+  // Mass fractions, and the mass and charge numbers of the mean heavy nucleus.
+  double x_n = NAN;
+  double x_p = NAN;
+  double x_alpha = NAN;
+  double x_heavy = NAN;
+  double a_heavy = NAN;
+  double z_heavy = NAN;
+  double x_deuteron = 0;
+  double x_triton = 0;
+  double x_helion = 0;
+};
+
 /// A quantity that describes matter, as files name it.
 struct MatterField {
   const char* name;
+  double MatterState::*member;
   const char* unit;
   Range range;
   bool is_logarithmic = false;  ///< Whether its logarithm is the one to interpolate.
@@ -18,21 +39,34 @@ struct MatterField {
 /// Tables and other codes give fractions that pass 1 by their rounding.
 inline constexpr Range mass_fraction{0, 1 + 1e-4};
 
-inline constexpr std::array<MatterField, 11> matter_fields{{
-    {"density", "g/cm^3", positive, true},
-    {"temperature", "MeV", positive},
-    {"electron_fraction", "1", unit_interval},
-    {"mu_e", "MeV", any_finite},
-    {"mu_hat", "MeV", any_finite},
-    {"x_n", "1", mass_fraction},
-    {"x_p", "1", mass_fraction},
-    {"x_alpha", "1", mass_fraction},
-    {"x_heavy", "1", mass_fraction},
-    {"a_heavy", "1", non_negative},
-    {"z_heavy", "1", non_negative},
+inline constexpr std::array<MatterField, 14> matter_fields{{
+    {"density", &MatterState::density, "g/cm^3", positive, true},
+    {"temperature", &MatterState::temperature, "MeV", positive},
+    {"electron_fraction", &MatterState::electron_fraction, "1", unit_interval},
+    {"mu_e", &MatterState::mu_e, "MeV", any_finite},
+    {"mu_hat", &MatterState::mu_hat, "MeV", any_finite},
+    {"x_n", &MatterState::x_n, "1", mass_fraction},
+    {"x_p", &MatterState::x_p, "1", mass_fraction},
+    {"x_alpha", &MatterState::x_alpha, "1", mass_fraction},
+    {"x_heavy", &MatterState::x_heavy, "1", mass_fraction},
+    {"a_heavy", &MatterState::a_heavy, "1", non_negative},
+    {"z_heavy", &MatterState::z_heavy, "1", non_negative},
+    {"x_deuteron", &MatterState::x_deuteron, "1", mass_fraction},
+    {"x_triton", &MatterState::x_triton, "1", mass_fraction},
+    {"x_helion", &MatterState::x_helion, "1", mass_fraction},
 }};
 
 /// The known fields by name, each with one value per cell.
 using Matter = std::map<std::string, std::vector<double>>;
+
+inline MatterState state_of(const Matter& matter, std::size_t cell) {
+  MatterState state;
+  for (const MatterField& field : matter_fields) {
+    if (const auto values = matter.find(field.name); values != matter.end()) {
+      state.*field.member = values->second[cell];
+    }
+  }
+  return state;
+}
 
 }  // namespace nuboltz

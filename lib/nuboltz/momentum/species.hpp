@@ -9,6 +9,20 @@ namespace nuboltz {
 
 inline bool is_species_count(Index count) { return (count >= 1 && count <= 4) || count == 6; }
 
+/// The position of a species' antiparticle, which may be absent: then it is `count`. The nu_x of
+/// three species stands for its own.
+inline Index antiparticle(Index species, Index count) {
+  return count == 3 && species == 2 ? species : species ^ 1;
+}
+
+/// How many of the six kinds of neutrino a species stands for.
+inline double multiplicity(Index species, Index count) {
+  if (species < 2 || count == 6) {
+    return 1;
+  }
+  return count == 3 ? 4 : 2;
+}
+
 /// The names of 1, 2, 3, 4 or 6 species, in NuLib's order. Throws InputError for another count.
 inline std::vector<std::string> species_names(Index count) {
   switch (count) {

@@ -11,6 +11,11 @@ inline constexpr double hbar_c = 1.973269804e-11;     ///< [MeV cm]
 inline constexpr double erg_per_mev = 1.602176634e-6;
 inline constexpr double cm_per_km = 1e5;
 
+inline constexpr double atomic_mass_unit = 1.66053906660e-24;  ///< [g]
+inline constexpr double electron_mass = 0.51099895;            ///< [MeV]
+inline constexpr double proton_mass = 938.27208816;            ///< [MeV]
+inline constexpr double neutron_mass = 939.56542052;           ///< [MeV]
+
 /// G Msun/c^2 [cm]
 inline constexpr double solar_length = 1.3271244e26 / (light_speed * light_speed);
 

@@ -1,0 +1,68 @@
+#include <cmath>
+#include <nuboltz/microphysics/kernel.hpp>
+#include <nuboltz/support/constants.hpp>
+
+namespace nuboltz {
+namespace {
+
+/// Turns Phi_l times a bin's weight into a rate per cm.
+constexpr double phase_space =
+    2 * constants::pi * constants::state_density / constants::light_speed;
+
+Kernel empty_kernel(Kernel::Kind kind, Index species, Index partner, Index bins, std::size_t size) {
+  return {kind, species, partner, bins, std::vector<double>(size), std::vector<double>(size)};
+}
+
+}  // namespace
+
+Kernel scattering_kernel(const EnergyGrid& grid, double temperature, Index species,
+                         std::span<const double> downward) {
+  const Index bins = grid.size();
+  Kernel kernel = empty_kernel(Kernel::Kind::scattering, species, species, bins, downward.size());
+  for (Index high = 0; high < bins; ++high) {
+    for (Index low = 0; low <= high; ++low) {
+      const double reverse = std::exp((grid.energies()[low] - grid.energies()[high]) / temperature);
+      for (Index degree = 0; degree < kernel.degrees(); ++degree) {
+        const double down = phase_space * downward[(degree * bins + high) * bins + low];
+        kernel.gain[kernel.entry(degree, high, low)] = down * grid.weight(high);
+        kernel.loss[kernel.entry(degree, low, high)] = down * grid.weight(low);
+        kernel.gain[kernel.entry(degree, low, high)] = reverse * down * grid.weight(low);
+        kernel.loss[kernel.entry(degree, high, low)] = reverse * down * grid.weight(high);
+      }
+    }
+  }
+  return kernel;
+}
+
+void add_pair_kernels(const EnergyGrid& grid, double temperature, Index species, Index partner,
+                      std::span<const double> annihilation, std::vector<Kernel>& kernels) {
+  const Index bins = grid.size();
+  std::vector<double> boltzmann;
+  for (const double energy : grid.energies()) {
+    boltzmann.push_back(std::exp(-energy / temperature));
+  }
+  // `share` is that of the coefficients as given; the rest is that of their transpose.
+  const auto add = [&](Index first, Index second, double share) {
+    Kernel kernel = empty_kernel(Kernel::Kind::pair, first, second, bins, annihilation.size());
+    for (Index degree = 0; degree < kernel.degrees(); ++degree) {
+      for (Index other = 0; other < bins; ++other) {
+        for (Index own = 0; own < bins; ++own) {
+          const Index entry = kernel.entry(degree, other, own);
+          kernel.loss[entry] = phase_space * grid.weight(other) *
+                               (share * annihilation[kernel.entry(degree, own, other)] +
+                                (1 - share) * annihilation[entry]);
+          kernel.gain[entry] = kernel.loss[entry] * boltzmann[own] * boltzmann[other];
+        }
+      }
+    }
+    kernels.push_back(std::move(kernel));
+  };
+  if (species == partner) {
+    add(species, species, 0.5);
+  } else {
+    add(species, partner, 1);
+    add(partner, species, 0);
+  }
+}
+
+}  // namespace nuboltz

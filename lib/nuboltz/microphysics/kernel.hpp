@@ -1,0 +1,45 @@
+#pragma once
+
+#include <nuboltz/momentum/energy_grid.hpp>
+#include <span>
+
+namespace nuboltz {
+
+/// A process that ties one species' bins to those of a partner. It adds
+///   (1 - f) sum_l gain_l u_l - f sum_l loss_l v_l
+/// to the collision term, where l picks the part of one Legendre degree. For scattering the partner
+/// is the species itself, u is its f and v is 1 - f. For pairs the partner is the antiparticle, u
+/// is its 1 - f and v is its f.
+///
+/// The matrices are [degree][partner's bin][own bin], per length, with the partner's phase space.
+struct Kernel {
+  enum class Kind { scattering, pair };
+
+  Kind kind;
+  Index species;
+  Index partner;
+  Index bins;
+  std::vector<double> gain;
+  std::vector<double> loss;
+
+  [[nodiscard]] Index degrees() const { return std::ssize(gain) / (bins * bins); }
+  [[nodiscard]] Index entry(Index degree, Index partner_bin, Index own_bin) const {
+    return (degree * bins + partner_bin) * bins + own_bin;
+  }
+};
+
+// These make kernels from the Legendre coefficients of R = sum_l (l + 1/2) Phi_l P_l(cos), in
+// cm^3/s. They take only the direction that releases energy, and get the reverse from detailed
+// balance at the bins' energies. So particles are conserved and a Fermi-Dirac spectrum is
+// stationary, whatever the error of the coefficients. The results are per cm.
+
+/// `downward` is [degree][bin before][bin after]; only entries with after <= before are read.
+Kernel scattering_kernel(const EnergyGrid& grid, double temperature, Index species,
+                         std::span<const double> downward);
+
+/// `annihilation` is [degree][species' bin][partner's bin]. Appends the kernels of both, or a
+/// single symmetrised one if the species stands for its own antiparticle.
+void add_pair_kernels(const EnergyGrid& grid, double temperature, Index species, Index partner,
+                      std::span<const double> annihilation, std::vector<Kernel>& kernels);
+
+}  // namespace nuboltz
