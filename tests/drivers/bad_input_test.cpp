@@ -38,6 +38,9 @@ TEST_F(BadInput, InOptions) {
            {"-snes_monitr", "nearest known one is -snes_monitor"},
            {"-beam_mass 2", "-beam_mass: nothing in this run reads it"},
            {"-cfl nan", "-cfl"},
+           {"-snes_rtol nan", "-snes_rtol"},
+           {"-log_view nonsense", "-log_view"},
+           {"-mesh_first_width 1e-300", "-mesh_first_width"},
            {"-ts_dt 10", "-ts_dt"},
            {"-species 5", "-species"},
            {"-mesh_upper 1,2", "-mesh_upper"},
@@ -67,6 +70,10 @@ TEST_F(BadInput, InAStateFile) {
                    star.datasets["/radiation/f"] = filled({12, 3, 5, 4, 1}, 2);
                  }),
                  "/radiation/f");
+  expect_refusal(spoiled([](UserFile& star) {
+                   star.datasets["/momentum/energy"] = row({2, 6, 12, 40, 50});
+                 }),
+                 "/momentum/energy[3]");
   expect_refusal(spoiled([](UserFile& /*star*/) {}) + " -mesh_upper 100", "-mesh_upper");
   std::filesystem::resize_file(scratch.path("star.h5"), 5000);
   expect_refusal("-initial_file " + scratch.path("star.h5"), "truncated");

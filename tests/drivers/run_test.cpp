@@ -2,6 +2,7 @@
 #include <helpers/checks.hpp>
 #include <helpers/programs.hpp>
 #include <nuboltz/io/hdf5_reader.hpp>
+#include <nuboltz/support/faces.hpp>
 #include <nuboltz/support/text_file.hpp>
 
 namespace nuboltz::test {
@@ -105,6 +106,28 @@ TEST_F(StarRun, KeepsAnEarlierRun) {
   const std::string earlier = contents_of(first.file("final.h5"));
   EXPECT_EQ(launch("nuboltz", star + "-ts_max_steps 1 -output " + first.file("")).exit_code, 0);
   EXPECT_EQ(contents_of(first.file("previous_1/final.h5")), earlier);
+}
+
+TEST(Refinement, KeepsAHomologousContractionUniform) {
+  const Scratch scratch;
+  const Faces radii = uniform_faces(0, 10, 20);
+  UserFile star{{{"coordinates", "spherical"}},
+                {{"/mesh/x1_faces", row(radii)},
+                 {"/momentum/energy_faces", row(uniform_faces(0, 16, 16))},
+                 {"/matter/velocity", filled({20, 3}, 0)},
+                 {"/opacity/scattering", filled({20, 1, 16}, 1e5)},
+                 {"/radiation/f", filled({20, 1, 16, 4, 1}, 0)}}};
+  for (Index cell = 0; cell < 20; ++cell) {
+    star.datasets["/matter/velocity"].values[3 * cell] = -0.005 * midpoint(radii, cell);
+    std::fill_n(&star.datasets["/radiation/f"].values[cell * 64], 16, 0.1);
+  }
+  star.write(scratch.path("star.h5"));
+  const auto centre_at = [&](int time) {
+    return FinishedRun(text("-units geometric -mesh_cells 80 -ts_max_time ", time,
+                            " -initial_file ",
+                            scratch.path("star.h5")))["/radiation/number_density"][0];
+  };
+  EXPECT_NEAR(centre_at(10) / centre_at(0), std::exp(3 * 0.005 * 10), 1e-3);
 }
 
 TEST(Help, IsTheManualsReferencePage) {

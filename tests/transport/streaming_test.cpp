@@ -1,6 +1,7 @@
 #include <helpers/checks.hpp>
 #include <helpers/random.hpp>
 #include <nuboltz/transport/streaming.hpp>
+#include <numeric>
 
 namespace nuboltz::test {
 namespace {
@@ -154,6 +155,26 @@ TEST(Streaming, ConservesParticles) {
     EXPECT_NEAR(box.particles(f) / before, 1, 1e-13);
     EXPECT_GT(largest_difference(f, initial), 0.01);
   });
+}
+
+// An unlimited slope in the bin at the pole would let it gain a quarter.
+TEST(Streaming, InwardBeamGainsLessThanFivePercent) {
+  const PhaseSpace space(
+      PETSC_COMM_SELF, {Coordinates::spherical, {uniform_faces(0, 10, 20)}},
+      {1, EnergyGrid({0, 1}), DirectionGrid(uniform_faces(0, pi, 8), {0, 2 * pi}, 0)},
+      geometric_units);
+  Streaming streaming(space, Reconstruction::mc);
+  std::vector<double> f(space.own_size(), 0.2);
+  for (Index bin = 7; bin < space.own_size(); bin += 8) {
+    f[bin] = 0.4;
+  }
+  std::vector<double> rate(f.size());
+  for (int step = 0; step < 300; ++step) {
+    streaming.rate(f.data(), 0.01, rate.data());
+    std::ranges::transform(f, rate, f.begin(),
+                           [](double value, double slope) { return value + 0.01 * slope; });
+  }
+  EXPECT_LT(std::accumulate(f.begin(), f.end(), 0.0, worse), 1.05 * 0.4);
 }
 
 TEST(Streaming, RefusesMotionThatTheDirectionsCannotFollow) {

@@ -15,7 +15,8 @@ TEST(Schwarzschild, EnergyOfARisingBeamFallsAsOneOverTheLapse) {
   const double at_infinity = emitted * black_hole_lapse(midpoint(radii, source));
   const std::vector<double> mean_energy = run["/radiation/mean_energy"];
   double worst = 0;
-  for (Index cell = source; cell < cell_count(radii); ++cell) {
+  // The source cell is left out: it holds both the source and what has left it.
+  for (Index cell = source + 1; cell < cell_count(radii); ++cell) {
     worst =
         worse(worst, mean_energy[cell] * black_hole_lapse(midpoint(radii, cell)) / at_infinity - 1);
   }

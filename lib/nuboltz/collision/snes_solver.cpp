@@ -85,6 +85,9 @@ SnesSolver::SnesSolver(ReducedSystem& system, const std::string& prefix, const c
         return callback([&] { static_cast<SnesSolver*>(context)->linearise(unknowns, shell); });
       },
       this));
+  for (const char* name : {"snes_rtol", "snes_atol", "snes_stol", "ksp_rtol", "ksp_atol"}) {
+    Options().real({text("-", prefix, name), "", ""}, non_negative);  // PETSc accepts NaN.
+  }
   check(SNESSetFromOptions(snes_));
 }
 

@@ -10,7 +10,7 @@ std::map<std::string, Range> profile_columns() {
   std::map<std::string, Range> columns{{radius_column, {0, 1e20}},
                                        {"lapse", metric_range},
                                        {"conformal_factor", metric_range},
-                                       {"shift", {-metric_range.upper, metric_range.upper}},
+                                       {"shift", shift_range},
                                        {"velocity", below_light_speed}};
   for (const MatterField& field : matter_fields) {
     columns[field.name] = field.range;

@@ -12,7 +12,7 @@ struct KnownUnit {
   double size;
 };
 
-constexpr std::array<KnownUnit, 18> known_units{{
+constexpr auto known_units = std::to_array<KnownUnit>({
     {"km", "length", constants::cm_per_km},
     {"m", "length", 100},
     {"cm", "length", 1},
@@ -20,18 +20,31 @@ constexpr std::array<KnownUnit, 18> known_units{{
     {"1/cm", "opacity", 1},
     {"1/m", "opacity", 0.01},
     {"1/km", "opacity", 1 / constants::cm_per_km},
+    {"cm^-1", "opacity", 1},
+    {"m^-1", "opacity", 0.01},
+    {"km^-1", "opacity", 1 / constants::cm_per_km},
     {geometric_units.opacity_name, "opacity", 1 / constants::solar_length},
     {"MeV", "energy", 1},
     {"keV", "energy", 1e-3},
+    {"eV", "energy", 1e-6},
+    {"GeV", "energy", 1e3},
+    {"erg", "energy", 1 / constants::erg_per_mev},
+    {"GK", "energy", 8.617333262e-2},
     {"K", "energy", 8.617333262e-11},
     {"c", "speed", 1},
+    {"m/s", "speed", 100 / constants::light_speed},
     {"cm/s", "speed", 1 / constants::light_speed},
     {"km/s", "speed", constants::cm_per_km / constants::light_speed},
     {"g/cm^3", "density", 1},
+    {"g/cm3", "density", 1},
+    {"g/cc", "density", 1},
+    {"g cm^-3", "density", 1},
     {"kg/m^3", "density", 1e-3},
     {"rad", "angle", 1},
+    {"radians", "angle", 1},
     {"deg", "angle", constants::pi / 180},
-}};
+    {"degrees", "angle", constants::pi / 180},
+});
 
 const KnownUnit* find_unit(const std::string& name) {
   const auto* found = std::ranges::find(known_units, name, &KnownUnit::name);
@@ -41,6 +54,7 @@ const KnownUnit* find_unit(const std::string& name) {
 /// The datasets that an input may hold, with their units.
 std::map<std::string, std::string> input_datasets(Coordinates coordinates, const Units& units) {
   std::map<std::string, std::string> datasets{{bin_face_datasets[0], "MeV"},
+                                              {energy_dataset, "MeV"},
                                               {bin_face_datasets[1], "rad"},
                                               {bin_face_datasets[2], "rad"},
                                               {"/spacetime/lapse", "1"},
@@ -61,10 +75,10 @@ std::map<std::string, std::string> input_datasets(Coordinates coordinates, const
 }
 
 /// What a snapshot derives from the rest.
-constexpr std::array derived_datasets{"/momentum/energy",      "/radiation/number_density",
-                                      "/radiation/flux",       "/radiation/energy_density",
-                                      "/radiation/pressure",   "/radiation/mean_energy",
-                                      "/radiation/rms_energy", "/radiation/luminosity"};
+constexpr std::array derived_datasets{"/radiation/number_density", "/radiation/flux",
+                                      "/radiation/energy_density", "/radiation/pressure",
+                                      "/radiation/mean_energy",    "/radiation/rms_energy",
+                                      "/radiation/luminosity"};
 
 std::string leaf_of(const std::string& path) {
   return lower_case(path.substr(path.rfind('/') + 1));
@@ -73,6 +87,9 @@ std::string leaf_of(const std::string& path) {
 /// Misspelt, or put in the wrong group. Short names differ by little even when they are right.
 bool is_slip(const std::string& found, const std::string& known) {
   const std::string leaf = leaf_of(known);
+  if (found == "/spacetime/alpha") {  // The lapse by its symbol, not the fraction of helium.
+    return leaf == "lapse";
+  }
   return nearest_spelling(leaf_of(found), {leaf}).edits <= (leaf.size() > 4 ? 2 : 0);
 }
 
@@ -142,7 +159,11 @@ void StateFile::find_scale(const std::string& dataset, const std::string& expect
     return;
   }
   const KnownUnit* given = find_unit(name);
-  if (given != nullptr && std::string_view(given->kind) == expected->kind) {
+  if (given != nullptr && std::string_view(given->kind) != expected->kind) {
+    throw InputError(reader_.place(dataset), " has the units '", name, "', expected a unit of ",
+                     expected->kind, " such as ", expected_unit);
+  }
+  if (given != nullptr) {
     scale *= given->size / expected->size;
     notes_.push_back(
         text(reader_.place(dataset), " is converted from ", name, " to ", expected_unit));

@@ -57,6 +57,7 @@ inline constexpr std::array<const char*, 3> bin_face_datasets{
     "/momentum/energy_faces", "/momentum/theta_faces", "/momentum/phi_faces"};
 inline constexpr std::array<const char*, 3> opacity_datasets{
     "/opacity/absorption", "/opacity/equilibrium_f", "/opacity/scattering"};
+inline constexpr const char* energy_dataset = "/momentum/energy";
 inline constexpr const char* f_dataset = "/radiation/f";
 
 inline std::string mesh_face_dataset(Index axis) { return text("/mesh/x", axis + 1, "_faces"); }

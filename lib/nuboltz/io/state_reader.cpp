@@ -17,6 +17,23 @@ void require_within(const Faces& source, const Faces& target, const std::string&
   }
 }
 
+/// The energies of a file's bins are not used, but they tell if its values belong to other bins.
+void require_energies_within(const StateFile& file, const Faces& faces) {
+  if (!file.reader().has(energy_dataset)) {
+    return;
+  }
+  file.reader().require_shape(energy_dataset, {cell_count(faces)}, "energy");
+  const std::vector<double> energies = file.reader().read(energy_dataset, non_negative);
+  for (Index bin = 0; bin < cell_count(faces); ++bin) {
+    const double energy = energies[bin] * file.scale(energy_dataset);
+    if (energy < faces[bin] * (1 - 1e-6) || energy > faces[bin + 1] * (1 + 1e-6)) {
+      throw InputError(file.reader().place(energy_dataset), "[", bin, "] is ", energy,
+                       " MeV, outside its bin from ", faces[bin], " to ", faces[bin + 1], "; ",
+                       bin_face_datasets[0], " sets the bins, or else the options do");
+    }
+  }
+}
+
 /// Averages in azimuth, where the two grids may start at different angles.
 Resampling azimuthal_resampling(const Faces& source, const Faces& target,
                                 const std::string& place) {
@@ -28,6 +45,31 @@ Resampling azimuthal_resampling(const Faces& source, const Faces& target,
   }
   require_within(source, target, "-phi_bins", place);
   return Resampling::by_overlap(source, target, std::identity());
+}
+
+/// Symmetry makes some components of a vector vanish at the origin, the axis or a pole. They fall
+/// linearly from the middle of the file's cell there.
+void taper_towards_axis(const StateGrid& grid, const Mesh& mesh, Index cell, double* vector) {
+  const auto taper = [&](Index axis, double end, std::initializer_list<Index> components) {
+    const Faces& source = grid.faces[axis];
+    if (source.front() != end && source.back() != end) {
+      return;
+    }
+    const double share = (midpoint(mesh.geometry().faces(axis), mesh.index(cell)[axis]) - end) /
+                         (midpoint(source, locate(source, end)) - end);
+    for (const Index component : components) {
+      vector[component] *= std::min(share, 1.0);
+    }
+  };
+  const std::size_t dimension = grid.faces.size();
+  if (grid.coordinates == Coordinates::cylindrical && dimension < 3) {
+    taper(0, 0, {0, 2});
+  } else if (grid.coordinates == Coordinates::spherical && dimension == 1) {
+    taper(0, 0, {0, 1, 2});
+  } else if (grid.coordinates == Coordinates::spherical && dimension == 2) {
+    taper(1, 0, {1, 2});
+    taper(1, constants::pi, {1, 2});
+  }
 }
 
 }  // namespace
@@ -89,6 +131,7 @@ StateReader::Trailing StateReader::spectral_axes() const {
     }
   }
   const Faces source = source_faces(0);
+  require_energies_within(file_, source);
   const Faces& target = space_.momentum.energy.faces();
   require_within(source, target, "-energy_min, -energy_max",
                  file_.reader().place(bin_face_datasets[0]));
@@ -129,7 +172,7 @@ std::vector<double> StateReader::read(const std::string& dataset,
   if (!std::ranges::all_of(values, [](double value) { return std::abs(value) < 1e100; })) {
     throw InputError(file_.reader().place(dataset), " holds values too large to compute with");
   }
-  return resampled(std::move(values), trailing.resampling);
+  return values;
 }
 
 std::vector<double> StateReader::read_scalar(const std::string& dataset, const Range& range,
@@ -142,7 +185,8 @@ std::vector<double> StateReader::read_scalar(const std::string& dataset, const R
 
 std::vector<double> StateReader::read_vector(const std::string& dataset, bool is_velocity) const {
   const Trailing components{{3}, ", component", {Resampling::by_copy({0, 1, 2})}};
-  const std::vector<double> values = read(dataset, interpolation_, components, any_finite);
+  const std::vector<double> values =
+      read(dataset, interpolation_, components, is_velocity ? any_finite : shift_range);
   for (Index cell = 0; is_velocity && 3 * cell < std::ssize(values); ++cell) {
     const double speed = std::hypot(values[3 * cell], values[3 * cell + 1], values[3 * cell + 2]);
     if (!(speed < 1)) {
@@ -151,7 +195,11 @@ std::vector<double> StateReader::read_vector(const std::string& dataset, bool is
                        ", expected less than 1, the speed of light");
     }
   }
-  return resampled(values, interpolation_, 3);
+  std::vector<double> result = resampled(values, interpolation_, 3);
+  for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
+    taper_towards_axis(file_.grid(), space_.mesh, cell, &result[3 * cell]);
+  }
+  return result;
 }
 
 std::vector<Frame> StateReader::read_frames() const {
@@ -183,24 +231,15 @@ Opacities StateReader::read_opacities() const {
   const Index groups = space_.momentum.groups();
   const auto on_file_cells = [&](const char* dataset, const Range& range) {
     const Index cells = averaging_[0].sources() * averaging_[1].sources() * averaging_[2].sources();
-    return file_.reader().has(dataset) ? read(dataset, averaging_, spectral, range)
-                                       : std::vector<double>(cells * groups);
+    return file_.reader().has(dataset)
+               ? resampled(read(dataset, averaging_, spectral, range), spectral.resampling)
+               : std::vector<double>(cells * groups);
   };
   const std::vector<double> absorption = on_file_cells(opacity_datasets[0], non_negative);
   const std::vector<double> equilibrium = on_file_cells(opacity_datasets[1], {0, occupation.upper});
-  Opacities result{resampled(absorption, averaging_, groups),
-                   resampled(equilibrium, averaging_, groups),
-                   resampled(on_file_cells(opacity_datasets[2], non_negative), averaging_, groups)};
-
-  std::vector<double> emission(absorption.size());
-  std::ranges::transform(absorption, equilibrium, emission.begin(), std::multiplies());
-  emission = resampled(std::move(emission), averaging_, groups);
-  for (std::size_t entry = 0; entry < emission.size(); ++entry) {
-    if (emission[entry] > 0) {
-      result.equilibrium_f[entry] = emission[entry] / result.absorption[entry];
-    }
-  }
-  return result;
+  return {resampled(absorption, averaging_, groups),
+          resampled(equilibrium, averaging_, groups, absorption),
+          resampled(on_file_cells(opacity_datasets[2], non_negative), averaging_, groups)};
 }
 
 Background StateReader::background() const {
@@ -234,8 +273,17 @@ void StateReader::read_f(double* f) const {
   bins.resampling.push_back(azimuthal_resampling(phi, directions.phi_faces(),
                                                  file_.reader().place(bin_face_datasets[2])));
   const BinShape shape = space_.momentum.shape();
-  const std::vector<double> values =
-      resampled(read(f_dataset, averaging_, bins, occupation), averaging_, shape.size());
+  std::vector<double> values = read(f_dataset, averaging_, bins, occupation);
+  Index given_bins = 1;
+  for (const Resampling& axis : bins.resampling) {
+    given_bins *= axis.sources();
+  }
+  // What lies between the two steps has the fewer bins, to save memory.
+  if (given_bins > shape.size()) {
+    values = resampled(resampled(std::move(values), bins.resampling), averaging_, shape.size());
+  } else {
+    values = resampled(resampled(std::move(values), averaging_, given_bins), bins.resampling);
+  }
   for (Index first = 0; first < std::ssize(values); first += shape.size()) {
     for_each_bin(shape, [&](Index direction, Index group, Index bin) {
       f[first + bin] = values[first + group * shape.directions + direction];

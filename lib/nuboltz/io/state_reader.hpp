@@ -37,7 +37,7 @@ class StateReader {
   [[nodiscard]] hdf5::Slab slab_of(const std::vector<Resampling>& mesh_axes,
                                    const Trailing& trailing) const;
 
-  /// Resampled along the trailing axes, but still on the file's cells.
+  /// The part of a dataset that the resamplings need, in the run's units.
   [[nodiscard]] std::vector<double> read(const std::string& dataset,
                                          const std::vector<Resampling>& mesh_axes,
                                          const Trailing& trailing, const Range& range) const;

@@ -61,7 +61,9 @@ Header find_header(const std::vector<std::string>& lines, const std::string& key
         candidate.names, [&](const std::string& name) { return !known.contains(name); });
     const bool is_row = std::ssize(candidate.names) - candidate.unknown_names > 1;
     candidate.unknown_names += is_row ? 0 : std::ssize(lines) + std::ssize(known);
-    if (std::ranges::count(candidate.names, key) > 0 && candidate.is_likelier_than(best)) {
+    const bool is_below_comment = is_row && !is_comment && best.is_comment;
+    if (std::ranges::count(candidate.names, key) > 0 &&
+        (is_below_comment || candidate.is_likelier_than(best))) {
       best = candidate;
     }
   }

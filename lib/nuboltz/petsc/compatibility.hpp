@@ -32,6 +32,21 @@ inline PetscErrorCode pop_viewers_off() {
 #endif
 }
 
+/// Opens and closes the viewer that an option such as -log_view asks for, if it is set.
+inline PetscErrorCode try_viewer(MPI_Comm comm, const char* option) {
+  PetscViewer viewer = nullptr;
+#if PETSC_VERSION_LT(3, 22, 0)
+  PetscCall(PetscOptionsGetViewer(comm, nullptr, nullptr, option, &viewer, nullptr, nullptr));
+#else
+  PetscCall(PetscOptionsCreateViewer(comm, nullptr, nullptr, option, &viewer, nullptr, nullptr));
+#endif
+#if PETSC_VERSION_EQ(3, 21, PETSC_VERSION_SUBMINOR)
+  return PetscOptionsRestoreViewer(&viewer);
+#else
+  return PetscViewerDestroy(&viewer);
+#endif
+}
+
 template <class... Arguments>
 PetscErrorCode set_shell_operation(Mat matrix, MatOperation operation,
                                    PetscErrorCode (*callback)(Mat, Arguments...)) {

@@ -74,6 +74,13 @@ void run_with_petsc(int argc, char** argv, const Program& program, PetscArgument
   failing_together(MPI_COMM_WORLD, [&] { arguments = expand_options_files(arguments); });
   kept.start_petsc(argv[0], arguments);
   reject_unknown_options(declarations);
+  // PETSc opens these only after the run.
+  for (const char* option : {"-log_view", "-ts_view"}) {
+    failing_together(PETSC_COMM_WORLD, [&] {
+      petsc::blaming_options(option,
+                             [&] { petsc::check(petsc::try_viewer(PETSC_COMM_SELF, option)); });
+    });
+  }
   Options options;
   // Only rank 0 has the solver that prints, so only there are the monitors' options read.
   program.run(options, [&] {

@@ -20,6 +20,18 @@ std::string mesh_text(const PhaseSpace& space) {
   return text(name_of(coordinate_choices(), geometry.coordinates()), ", ", joined(axes, "; "));
 }
 
+/// ", per km along y, per km along z"
+std::string per_symmetry_text(const PhaseSpace& space) {
+  const Coordinates coordinates = space.mesh.geometry().coordinates();
+  std::string words;
+  for (Index axis = space.mesh.dimension(); axis < 3; ++axis) {
+    if (!is_angle(coordinates, axis)) {
+      words += text(", per ", space.units.length_name, " along ", axis_name(coordinates, axis));
+    }
+  }
+  return words;
+}
+
 std::string duration_text(double seconds) {
   const auto whole = static_cast<Index>(std::min(std::ceil(seconds), 1e12));
   if (whole < 120) {
@@ -87,7 +99,8 @@ History::Row history_row(Simulation& simulation) {
 }
 
 std::string closing_text(Simulation& simulation, const std::vector<Comparison>& comparisons) {
-  std::string words = "Leaving the mesh, as received at infinity:";
+  std::string words =
+      text("Leaving the mesh", per_symmetry_text(simulation.space()), ", as received at infinity:");
   const std::vector<std::string> names = species_names(simulation.space().momentum.species);
   const std::vector<Outflow> outflows = simulation.outflow();
   for (std::size_t species = 0; species < names.size(); ++species) {

@@ -107,11 +107,11 @@ void run(MPI_Comm comm, const Setup& setup, const Settings& settings,
 
   Timings timings{watch.seconds()};
   Recorder(simulation, *schedule, folder).run_to_end(timings);
-  simulation.stepper().view();
 
   const std::vector<Comparison> comparisons = setup.compare(simulation.snapshot());
   write_text(comm, folder.file("summary.json"),
              summary(simulation, comparisons, timings).set("notes", notes).str());
+  simulation.stepper().view();
   print_line(comm, closing_text(simulation, comparisons));
   print_line(comm, "The results are in " + settings.output.folder);
 }

@@ -29,6 +29,9 @@ Simulation::Simulation(MPI_Comm comm, const Setup& setup, const Settings& settin
 
 void Simulation::choose_step(const TimeSettings& settings) {
   const double longest = equation_.streaming().longest_step() / space_.units.light_speed;
+  if (!(longest > 0)) {
+    throw InputError("-mesh_first_width, -mesh_cells: a cell is too small to take any time step");
+  }
   if (settings.step && settings.cfl) {
     throw InputError("-ts_dt and -cfl both set the step; give one of them");
   }

@@ -37,6 +37,7 @@ void refuse_idle_options() {
         std::pair{"-ts_time_span", "use -output_every"},
         std::pair{"-ts_rtol", "the step follows from -cfl or -ts_dt"},
         std::pair{"-ts_atol", "the step follows from -cfl or -ts_dt"},
+        std::pair{"-ts_arkimex_initial_guess_extrapolate", "a cell's solve starts from its own f"},
         std::pair{"-stage_", "-snes_*, -ksp_* and -pc_* set the solver of each cell"}}) {
     if (const std::string given = options_starting_with({name}); !given.empty()) {
       throw InputError(given, ": not available; ", reason);

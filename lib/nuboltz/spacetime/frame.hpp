@@ -20,6 +20,9 @@ struct Frame {
 /// The lapses and conformal factors whose powers stay far from overflow.
 inline constexpr Range metric_range{1e-12, 1e12};
 
+/// Beyond these shifts the rotation coefficients drown in round-off.
+inline constexpr Range shift_range{-1e3, 1e3};
+
 /// The frame a fraction of the way from one to the other.
 Frame interpolate(const Frame& from, const Frame& to, double fraction);
 

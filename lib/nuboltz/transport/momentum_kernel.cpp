@@ -96,9 +96,12 @@ void add_turning(Index angle, const double* f, Work& work) {
     const Index behind = stencil.behind * groups;
     const Index upwind = stencil.upwind * groups;
     const Index ahead = stencil.ahead * groups;
+    const Index after_behind = stencil.after_behind * groups;
 #pragma omp simd
     for (Index group = 0; group < groups; ++group) {
-      const double value = weights.value(f[behind + group], f[upwind + group], f[ahead + group]);
+      const double value =
+          f[upwind + group] + weights.step(f[after_behind + group] - f[behind + group],
+                                           f[ahead + group] - f[upwind + group]);
       flux[edge * groups + group] = flow * exportable(value, particles[upwind + group], states);
     }
   }

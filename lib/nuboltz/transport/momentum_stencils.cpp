@@ -40,9 +40,15 @@ EdgeStencil polar_stencil(const DirectionGrid& grid, Index upwind, Index sense,
                                        midpoint(grid.phi_faces(), upwind % grid.phi_bins()) + pi);
     return {opposite, upwind, ahead, face_weights(method, reach)};
   }
-  // Nothing lies behind: the bin ahead stands in for it, with its difference reversed.
-  const double share = method == Reconstruction::constant ? 0 : reach.front / reach.ahead;
-  return {ahead, upwind, ahead, {0, share, -share, share}};
+  // Nothing lies behind, so the slope ahead serves. It could make f grow at the pole, and fades
+  // out where the slope beyond it falls to half, as at the edge of a beam.
+  if (grid.theta_bins() == 2 || method == Reconstruction::constant) {
+    return {upwind, upwind, ahead, {}};
+  }
+  const double beyond = oriented(ring + sense).above + oriented(ring + 2 * sense).below;
+  const double share = reach.front / reach.ahead;
+  const double limit = 2 * reach.front / beyond;
+  return {ahead, upwind, ahead, {limit, -share, limit, share}, ahead + sense};
 }
 
 Index turned(const DirectionGrid& grid, Index bin, Index steps) {

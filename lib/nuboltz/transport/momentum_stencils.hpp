@@ -5,12 +5,13 @@
 
 namespace nuboltz {
 
-/// The three direction bins that give the value on an edge, in the order of the flow.
+/// The direction bins that give the value on an edge, in the order of the flow.
 struct EdgeStencil {
   Index behind;
   Index upwind;
   Index ahead;
   FaceWeights weights;
+  Index after_behind = upwind;  ///< The difference behind runs from `behind` to this bin.
 };
 
 /// The upper edges of all direction bins in one angle.
