@@ -1,0 +1,45 @@
+#pragma once
+
+#include <nuboltz/microphysics/beta.hpp>
+#include <nuboltz/microphysics/elastic.hpp>
+#include <nuboltz/microphysics/electron_pairs.hpp>
+#include <nuboltz/microphysics/electron_scattering.hpp>
+#include <nuboltz/microphysics/rate_model.hpp>
+#include <optional>
+
+namespace nuboltz {
+
+/// Weak rates from their formulas; see share/doc/rates.md. Where mu_e or mu_hat is neither needed
+/// nor known, `equilibrium_f` has no chemical potential.
+class BuiltinRates : public RateModel {
+ public:
+  /// Throws InputError for a count of species or a degree that does not exist.
+  BuiltinRates(RateRequest request, WeakPhysics physics);
+
+  [[nodiscard]] std::string description() const override;
+  [[nodiscard]] std::vector<std::string> needed_fields() const override;
+  [[nodiscard]] CellRates rates(const MatterState& matter) override;
+  [[nodiscard]] std::map<std::string, double> counts() const override { return counts_; }
+  [[nodiscard]] std::vector<std::string> notes() const override;
+
+ private:
+  /// Whether any species comes in pairs, and whether nu_e does so without its antiparticle.
+  [[nodiscard]] bool has_pairs() const;
+  [[nodiscard]] bool has_absent_partner() const;
+
+  void set_equilibrium(const MatterState& matter, CellRates& rates) const;
+  void set_elastic(const ElasticScattering::Opacities& opacities, CellRates& rates) const;
+  void add_scattering(const ChiralIntegrals& integrals, double temperature, CellRates& rates) const;
+  void add_pairs(const MatterState& matter, CellRates& rates) const;
+  void count(const SpecialRules& rules);
+
+  RateRequest request_;
+  WeakPhysics physics_;
+  std::optional<BetaProcesses> beta_;
+  std::optional<ElasticScattering> elastic_;
+  std::optional<ElectronScattering> electron_scattering_;
+  std::optional<ElectronPairs> electron_pairs_;
+  std::map<std::string, double> counts_;
+};
+
+}  // namespace nuboltz
