@@ -60,7 +60,7 @@ double ion_structure_factor(const MatterState& matter, double energy, SpecialRul
     rules.ion_coupling_below_fit = rules.ion_coupling_below_fit || structure < 0.99;
     return structure;
   }
-  rules.ion_coupling_above_fit = coupling > strongest;
+  rules.ion_coupling_above_fit = rules.ion_coupling_above_fit || coupling > strongest;
   return fitted_structure_factor(std::min(coupling, strongest), energy / inverse_radius);
 }
 

@@ -13,7 +13,7 @@ ElectronPairs::ElectronPairs(std::span<const double> energies, Index highest_deg
 
 ChiralIntegrals ElectronPairs::integrals(double temperature, double mu_e) const {
   constexpr double mass = constants::electron_mass;
-  const double least = std::max(mass - temperature, 0.0);
+  const double least = std::max(mass - temperature * temperature / mass, 0.0);
   const Index bins = std::ssize(energies_);
   const std::vector<double> zeros((highest_degree_ + 1) * bins * bins);
   ChiralIntegrals result{zeros, zeros};

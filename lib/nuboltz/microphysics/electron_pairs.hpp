@@ -8,7 +8,7 @@ namespace nuboltz {
 ///
 /// The matrix element is the massless one. The mass enters as two thresholds, which give cold
 /// matter its exp(-m/T) per positron and leave annihilation in vacuum intact: the product of the
-/// neutrinos' energies exceeds m^2, and each charged lepton has an energy of at least m - T.
+/// neutrinos' energies exceeds m^2, and each charged lepton has an energy of at least m - T^2/m.
 class ElectronPairs {
  public:
   /// The energies increase.

@@ -49,17 +49,17 @@ ChiralIntegrals ElectronScattering::on_massless_electrons(double temperature, do
 double ElectronScattering::mass_factor(double temperature, double mu_e) const {
   FermiWindow window(unit_rule_, temperature);
   window.place(std::min(mu_e, 0.0) - 100 * temperature, mu_e);
-  const auto energy_density = [&](double mass) {
+  const auto enthalpy = [&](double mass) {
     window.cover(mass, INFINITY);
     double sum = 0;
     for (std::size_t node = 0; node < window.weights().size(); ++node) {
       const double energy = window.positions()[node];
-      sum +=
-          window.weights()[node] * energy * energy * std::sqrt((energy - mass) * (energy + mass));
+      const double momentum = std::sqrt((energy - mass) * (energy + mass));
+      sum += window.weights()[node] * momentum * (energy * energy + momentum * momentum / 3);
     }
     return sum;
   };
-  return energy_density(constants::electron_mass) / energy_density(0);
+  return enthalpy(constants::electron_mass) / enthalpy(0);
 }
 
 ChiralIntegrals ElectronScattering::integrals(double temperature, double mu_e) const {

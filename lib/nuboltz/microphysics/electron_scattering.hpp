@@ -11,15 +11,15 @@ class ElectronScattering {
   /// The energies increase.
   ElectronScattering(std::span<const double> energies, Index highest_degree);
 
-  /// On both charges. Each is a massless gas, scaled to the energy density of the real one: the
-  /// rate on a target is proportional to its energy, rest mass included.
+  /// On both charges. Each is a massless gas, scaled to the enthalpy density of the real one, rest
+  /// mass included: well above that mass, a neutrino's rate is proportional to it.
   [[nodiscard]] ChiralIntegrals integrals(double temperature, double mu_e) const;
 
   /// On massless electrons alone. For positrons, negate mu_e and swap left and right.
   [[nodiscard]] ChiralIntegrals on_massless_electrons(double temperature, double mu_e) const;
 
  private:
-  /// The energy density of electrons over that of massless ones.
+  /// The enthalpy density of electrons over that of massless ones.
   [[nodiscard]] double mass_factor(double temperature, double mu_e) const;
 
   std::vector<double> energies_;

@@ -86,8 +86,8 @@ void FermiWindow::cover(double lower, double upper) {
   apply_window(rise_, fall_, 1 / temperature_, overlap_, positions_.data(), weights_.data(), size_);
 }
 
-void FermiWindow::chebyshev_moments(double lower, double length, std::span<double> moments) {
-  cover(lower, length);
+void FermiWindow::chebyshev_moments(double start, double length, std::span<double> moments) {
+  cover(start, length);
   // The recurrence runs on the weighted values, in place of the nodes.
   double* argument = positions_.data();
   double* current = weights_.data();

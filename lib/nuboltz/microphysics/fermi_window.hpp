@@ -24,8 +24,8 @@ class FermiWindow {
   [[nodiscard]] std::span<const double> positions() const { return {positions_.data(), size_}; }
   [[nodiscard]] std::span<const double> weights() const { return {weights_.data(), size_}; }
 
-  /// The integrals of x^3 T_j(2 x - 1), with x = e/length, from `lower` to `length`.
-  void chebyshev_moments(double lower, double length, std::span<double> moments);
+  /// The integrals of x^3 T_j(2 x - 1), with x = e/length, from `start` to `length`.
+  void chebyshev_moments(double start, double length, std::span<double> moments);
 
  private:
   void add_panel(double start, double width);

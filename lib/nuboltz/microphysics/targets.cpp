@@ -54,16 +54,16 @@ ConvertibleNucleons convertible_nucleons(const MatterState& matter, SpecialRules
 
   // Bruenn 1985, eq. C14, for the direction that mu_hat favours. It is 0/0 in symmetric matter, so
   // that any interaction or rounding makes it arbitrary. The densities alone bound it.
-  constexpr double margin = 1.2;
   const double ideal = ideal_convertible(more, fewer, matter.temperature);
+  const double margin = std::min(1.03 + 3 * (1 - ideal / more), 1.2);  // Tight without blocking.
   const double bruenn = gap == 0 ? ideal : (more - fewer) / -std::expm1(-std::abs(gap));
   const double favoured = std::clamp(bruenn, ideal / margin, ideal * margin);
   const ConvertibleNucleons balanced{favoured * std::exp(std::min(gap, 0.0)),
                                      favoured * std::exp(std::min(-gap, 0.0))};
 
-  // Nor can more nucleons react than there are. An excess below 1% is a table's rounding.
-  rules.nucleon_blocking_bounded = favoured != bruenn || balanced.neutrons > 1.01 * neutrons ||
-                                   balanced.protons > 1.01 * protons;
+  // Nor can more nucleons react than there are. An excess below 3% is a table's rounding.
+  rules.nucleon_blocking_bounded = favoured != bruenn || balanced.neutrons > 1.03 * neutrons ||
+                                   balanced.protons > 1.03 * protons;
   return {std::min(balanced.neutrons, neutrons), std::min(balanced.protons, protons)};
 }
 
