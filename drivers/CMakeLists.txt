@@ -1,5 +1,7 @@
-add_executable(nuboltz nuboltz.cpp)
-target_link_libraries(nuboltz PRIVATE nuboltz::nuboltz)
-
 add_custom_target(nuboltz_programs)
-add_dependencies(nuboltz_programs nuboltz)
+foreach(source nuboltz nuboltz_bench)
+  string(REPLACE _ - program ${source})
+  add_executable(${program} ${source}.cpp)
+  target_link_libraries(${program} PRIVATE nuboltz::nuboltz)
+  add_dependencies(nuboltz_programs ${program})
+endforeach()

@@ -8,8 +8,8 @@ target_compile_features(nuboltz_library PUBLIC cxx_std_20)
 target_compile_options(nuboltz_library PUBLIC -fopenmp-simd)
 target_include_directories(nuboltz_library PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}
                                                   ${CMAKE_CURRENT_BINARY_DIR})
-target_link_libraries(nuboltz_library PUBLIC PkgConfig::PETSC MPI::MPI_CXX HDF5::HDF5
-                                             LAPACK::LAPACK ${CMAKE_DL_LIBS})
+target_link_libraries(nuboltz_library PUBLIC PkgConfig::SLEPC PkgConfig::PETSC MPI::MPI_CXX
+                                             HDF5::HDF5 LAPACK::LAPACK ${CMAKE_DL_LIBS})
 
 # Loops with a branch or a square root are vectorised only with these.
 target_compile_options(nuboltz_library PRIVATE -fno-trapping-math -fno-math-errno

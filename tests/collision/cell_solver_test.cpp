@@ -1,7 +1,7 @@
 #include <helpers/checks.hpp>
 #include <helpers/random.hpp>
-#include <helpers/scoped_options.hpp>
 #include <nuboltz/collision/cell_solver.hpp>
+#include <nuboltz/petsc/scoped_options.hpp>
 
 namespace nuboltz::test {
 namespace {

@@ -1,8 +1,8 @@
 #include <helpers/checks.hpp>
 #include <helpers/files.hpp>
-#include <helpers/scoped_options.hpp>
 #include <nuboltz/petsc/command_line.hpp>
 #include <nuboltz/petsc/options.hpp>
+#include <nuboltz/petsc/scoped_options.hpp>
 
 namespace nuboltz::test {
 namespace {

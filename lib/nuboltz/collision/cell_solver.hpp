@@ -1,45 +1,73 @@
 #pragma once
 
 #include <memory>
-#include <nuboltz/collision/closed_form.hpp>
+#include <nuboltz/collision/anderson_iteration.hpp>
+#include <nuboltz/collision/explicit_kernels.hpp>
+#include <nuboltz/collision/number_balance.hpp>
 #include <nuboltz/collision/snes_solver.hpp>
 
 namespace nuboltz {
 
-/// How a cell's solve went, fallback included.
+/// How a cell's step went, all attempts included.
 struct CellReport {
   SolveReport solve;
+  bool is_iterative = false;  ///< As opposed to the closed form.
   bool fell_back = false;
+  bool was_blended = false;  ///< To keep f within [0, 1].
+  bool was_slowed = false;   ///< See ExplicitKernels.
 };
 
 /// The options that are set and act on the cell solver, as they would be typed.
 std::string cell_solver_options();
 
-/// Solves the implicit collision step of one cell at a time. It needs no mesh.
+/// Takes the collision step of one cell at a time. It needs no mesh.
 ///
-/// -snes_*, -ksp_* and -pc_* configure it. If that solver fails, Newton's method with LU starts
-/// over; the same options after -fallback_ configure that one.
+/// By default it uses the closed form if there are no implicit kernels, and else Anderson's
+/// iteration. -snes_*, -ksp_* and -pc_* choose an SNES instead. If either fails, Newton's method
+/// with LU takes over; the same options after -fallback_ configure that one.
+///
+/// If the result leaves [0, 1], it is blended with just enough of the result for non-negative
+/// kernels. Both conserve the same numbers, and so does the blend.
 class CellSolver {
  public:
   /// PETSc's monitors and viewers print only if the solver is not silent. Throws InputError for
   /// options that PETSc refuses.
-  CellSolver(const AngularBasis& basis, BinShape shape, bool is_silent);
+  CellSolver(const AngularModel& model, const MomentumGrid& momentum, const CollisionMethod& method,
+             bool is_silent);
+  CellSolver(const CellSolver&) = delete;
+  CellSolver& operator=(const CellSolver&) = delete;
+  ~CellSolver() = default;
 
   /// The result may overwrite the initial values. They are untouched if the solve fails.
   CellReport solve(const CellProblem& problem, double* f);
 
-  /// See ReducedSystem::explicit_rate().
+  /// Sets df/d(c t) at the initial f, from all the rates, for a path that is the lapse alone.
   void explicit_rate(const CellProblem& problem, double* rate);
 
-  [[nodiscard]] std::string description() const;
+  [[nodiscard]] std::string description(bool has_implicit_kernels) const;
 
  private:
-  void try_out(BinShape shape);
+  [[nodiscard]] bool uses_snes(bool has_implicit_kernels) const;
+  void try_out();
+  void step(CellProblem problem, Anisotropy anisotropy, double* f, CellReport& report);
+  SolveReport solve_by(SnesSolver& solver);
+  SolveReport fall_back(const CellProblem& problem, Anisotropy anisotropy);
 
+  CollisionMethod method_;
   bool is_silent_;
-  ReducedSystem system_;
+  bool has_options_;  ///< That act on the first solver.
+  bool has_choices_;  ///< Among them, any but a monitor.
+  CellEquation equation_;
+  LinearStep linear_step_;
+  AndersonIteration anderson_;
+  ExplicitKernels explicit_kernels_;
+  NumberBalance balance_;
+  std::unique_ptr<CellSystem> system_;
   std::unique_ptr<SnesSolver> first_;
   std::unique_ptr<SnesSolver> fallback_;
+  std::vector<double> unknowns_;
+  std::vector<double> result_;
+  std::vector<double> bounded_result_;
 };
 
 }  // namespace nuboltz

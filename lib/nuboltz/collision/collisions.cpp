@@ -16,7 +16,7 @@ double largest_opacity(const CellRates& rates) {
 
 bool is_transparent(const CellRates& rates) {
   const auto is_zero = [](double rate) { return rate == 0; };
-  return std::ranges::all_of(rates.absorption, is_zero) &&
+  return rates.kernels.empty() && std::ranges::all_of(rates.absorption, is_zero) &&
          std::ranges::all_of(rates.elastic, is_zero) &&
          std::ranges::all_of(rates.emission, is_zero);
 }
@@ -27,22 +27,31 @@ std::pair<Index, double> effort(const CellReport& report) {
 
 }  // namespace
 
+void CollisionCounts::add(const CellReport& report) {
+  solves += report.is_iterative ? 1 : 0;
+  iterations += static_cast<double>(report.solve.iterations);
+  linear_iterations += static_cast<double>(report.solve.linear_iterations);
+  fallbacks += report.fell_back ? 1 : 0;
+  blended += report.was_blended ? 1 : 0;
+  slowed += report.was_slowed ? 1 : 0;
+}
+
 Collisions::Collisions(const PhaseSpace& space, const std::vector<Frame>& frames,
-                       const std::vector<CellRates>& rates, Index highest_degree,
-                       StateDescriber describe_state)
+                       const std::vector<CellRates>& rates, AngularModel model,
+                       const CollisionMethod& method, StateDescriber describe_state)
     : space_(space),
       frames_(frames),
       rates_(rates),
+      model_(std::move(model)),
+      method_(method),
       describe_state_(std::move(describe_state)),
       has_options_(!cell_solver_options().empty()),
       is_monitored_(!options_starting_with({"-snes_monitor"}).empty()),
-      basis_(space.momentum.directions, highest_degree),
-      closed_form_(basis_, space.momentum.shape()),
       inertia_(space.momentum.directions.size()) {
   failing_together(space.mesh.comm(), [&] {
-    solver_ = std::make_unique<CellSolver>(basis_, space.momentum.shape(), true);
+    solver_ = std::make_unique<CellSolver>(model_, space.momentum, method, true);
     if (has_options_ && rank_in(space.mesh.comm()) == 0) {
-      probe_ = std::make_unique<CellSolver>(basis_, space.momentum.shape(), false);
+      probe_ = std::make_unique<CellSolver>(model_, space.momentum, method, false);
     }
   });
 }
@@ -70,10 +79,7 @@ void Collisions::solve_cell(Index cell, double step, double* f, CellSolver& solv
                 ", velocity ", joined(frames_[cell].velocity, ","), ", largest kappa c dt ",
                 problem.path * largest_opacity(rates_[cell]));
   }
-  counts_.solves += 1;
-  counts_.iterations += static_cast<double>(report.solve.iterations);
-  counts_.linear_iterations += static_cast<double>(report.solve.linear_iterations);
-  counts_.fallbacks += report.fell_back ? 1 : 0;
+  counts_.add(report);
   if (worst.cell < 0 || effort(report) > effort(worst.report)) {
     worst = {cell, report};
   }
@@ -89,10 +95,8 @@ void Collisions::solve(double step, double* f) {
       print_line(PETSC_COMM_SELF, "Collisions in " + space_.describe(probed) + ":");
     }
     for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
-      if (has_options_ || !ClosedForm::applies_to(rates_[cell])) {
+      if (has_options_ || !is_transparent(rates_[cell])) {
         solve_cell(cell, step, f, cell == probed ? *probe_ : *solver_, worst);
-      } else if (!is_transparent(rates_[cell])) {
-        closed_form_.solve(problem_of(cell, step, f), f + cell * space_.bins_per_cell());
       }
     }
   });
@@ -125,18 +129,22 @@ void Collisions::rate(const double* f, double* rate) {
 }
 
 std::string Collisions::description() const {
-  const bool is_closed = !has_options_ && std::ranges::all_of(rates_, ClosedForm::applies_to);
-  if (reduced(space_.mesh.comm(), is_closed ? 1 : 0, MPI_MIN) > 0) {
-    return "vectorised closed form (the problem is linear, and no solver option is given)";
-  }
-  return solver_->description();
+  const bool has_implicit = std::ranges::any_of(rates_, [&](const CellRates& rates) {
+    return std::ranges::any_of(
+        rates.kernels, [&](const Kernel& kernel) { return is_implicit(kernel, method_.mode); });
+  });
+  const std::string solver =
+      solver_->description(reduced(space_.mesh.comm(), has_implicit ? 1 : 0, MPI_MAX) > 0);
+  const Index modes = model_.basis().size();
+  return text(name_of(collision_mode_choices(), method_.mode), ", ", modes, " angular mode",
+              modes > 1 ? "s, " : ", ", solver);
 }
 
 CollisionCounts Collisions::counts() const {
-  std::array totals{counts_.solves, counts_.iterations, counts_.linear_iterations,
-                    counts_.fallbacks};
+  std::array totals{counts_.solves,    counts_.iterations, counts_.linear_iterations,
+                    counts_.fallbacks, counts_.blended,    counts_.slowed};
   reduce_in_place(space_.mesh.comm(), totals, MPI_SUM);
-  return {totals[0], totals[1], totals[2], totals[3]};
+  return {totals[0], totals[1], totals[2], totals[3], totals[4], totals[5]};
 }
 
 }  // namespace nuboltz

@@ -7,25 +7,28 @@
 
 namespace nuboltz {
 
-/// Counts over all cells and stages.
+/// Counts over all cells and stages; see CellReport.
 struct CollisionCounts {
-  double solves = 0;  ///< By SNES; the closed form is not counted.
+  double solves = 0;  ///< The closed form is not counted.
   double iterations = 0;
   double linear_iterations = 0;
   double fallbacks = 0;
+  double blended = 0;
+  double slowed = 0;
+
+  void add(const CellReport& report);
 };
 
 /// The right-hand side of the Boltzmann equation on a rank's cells. Steps are light paths, c dt.
-/// All calls are collective.
+/// All calls but problem_of() are collective.
 class Collisions {
  public:
   /// What to say about an own cell's matter if its solve fails.
   using StateDescriber = std::function<std::string(Index cell)>;
 
-  /// Keeps references to the frames and rates, which are per own cell and may change between
-  /// calls. `highest_degree` is that of the rates' Legendre expansions.
+  /// Keeps references to the frames and rates, which are per own cell and may change between calls.
   Collisions(const PhaseSpace& space, const std::vector<Frame>& frames,
-             const std::vector<CellRates>& rates, Index highest_degree,
+             const std::vector<CellRates>& rates, AngularModel model, const CollisionMethod& method,
              StateDescriber describe_state);
 
   /// Takes a backward Euler step in place. Throws Error, naming the cell, if a solve fails.
@@ -34,6 +37,10 @@ class Collisions {
   /// Sets df/d(c t).
   void rate(const double* f, double* rate);
 
+  /// `f` is that of all own cells. The result holds until the next call.
+  CellProblem problem_of(Index cell, double step, const double* f);
+
+  [[nodiscard]] const AngularModel& model() const { return model_; }
   [[nodiscard]] std::string description() const;
   [[nodiscard]] CollisionCounts counts() const;
 
@@ -44,7 +51,6 @@ class Collisions {
     CellReport report;
   };
 
-  CellProblem problem_of(Index cell, double step, const double* f);
   [[nodiscard]] Index stiffest_cell() const;
   void solve_cell(Index cell, double step, double* f, CellSolver& solver, Worst& worst);
   void print_worst(const Worst& worst, double fallbacks) const;
@@ -52,11 +58,11 @@ class Collisions {
   const PhaseSpace& space_;
   const std::vector<Frame>& frames_;
   const std::vector<CellRates>& rates_;
+  AngularModel model_;
+  CollisionMethod method_;
   StateDescriber describe_state_;
   bool has_options_;
   bool is_monitored_;
-  AngularBasis basis_;
-  ClosedForm closed_form_;
   std::unique_ptr<CellSolver> solver_;
   std::unique_ptr<CellSolver> probe_;  ///< On rank 0: solves the one cell that PETSc reports on.
   std::vector<double> inertia_;

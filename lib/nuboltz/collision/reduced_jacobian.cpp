@@ -1,161 +1,163 @@
+// The members of ReducedSystem that concern its Jacobian.
+
 #include <algorithm>
-#include <nuboltz/collision/reduced_jacobian.hpp>
+#include <nuboltz/collision/reduced_system.hpp>
 #include <nuboltz/support/simd.hpp>
-#include <numeric>
 
 namespace nuboltz {
 
-ReducedJacobian::ReducedJacobian(const ReducedSystem& system)
-    : system_(system),
-      modes_(system.basis_.size()),
-      groups_(system.shape_.groups),
-      own_(modes_ * system.size()),
-      gain_(own_),
-      blocking_(own_),
-      gain_work_(system.size()),
-      blocking_work_(system.size()) {}
-
-void ReducedJacobian::find_blocks() {
-  const std::vector<Coupling>& couplings = system_.problem_.rates->couplings;
+void ReducedSystem::find_blocks() {
+  const Index bins = equation_.momentum.energy.size();
   blocks_.clear();
-  auto next = couplings.begin();
-  for (Index group = 0; group < groups_; group += blocks_.back().groups) {
-    if (next != couplings.end() && next->first_group == group) {
-      blocks_.push_back({group, next->groups, &*next});
-      ++next;
-    } else {
-      blocks_.push_back({group, 1, nullptr});
+  for (Index group = 0; group < equation_.shape.groups; group += blocks_.back().groups) {
+    Index groups = 1;
+    for (const Kernel* kernel : equation_.kernels.kernels()) {
+      if (kernel->species * bins == group) {
+        groups = std::max(groups, (kernel->partner + 1) * bins - group);
+      }
     }
+    blocks_.push_back({group, groups});
   }
 }
 
-/// The means over directions of the two modes' product times D'/D, path/D and path f/D, where D'
-/// is D without elastic scattering.
-void ReducedJacobian::integrate_pair(Index first, Index second) {
-  const double* weight = system_.basis_.weights(first);
-  const double* value = system_.basis_.values(second);
-  const double* inertia = system_.problem_.inertia;
-  const double path = system_.problem_.path;
-  const double* inverse = system_.inverse_.data();
-  const double* loss = system_.loss_.data();
-  const double* f = system_.f_.data();
+/// Sets the means over directions of two modes times (w + h removal)/D, h/D and h f/D.
+NUBOLTZ_VECTORISED void ReducedSystem::integrate_pairs() {
+  const BinShape shape = equation_.shape;
+  const CellProblem problem = equation_.problem;
+  const double* removal = equation_.bins.removal.data();
+  const double* smooth = equation_.bins.smooth.data();
+  const double* rough = rough_.data();
+  const double* inverse = inverse_.data();
+  double* integrand = integrand_.data();
   const auto integrate = [&](std::vector<double>& means, const auto factor) {
-    sum_over_directions(system_.shape_, &means[pair(first, second)],
-                        [=](Index direction, Index /*group*/, Index bin) {
-                          return weight[direction] * value[direction] * inverse[bin] *
-                                 factor(direction, bin);
-                        });
-    if (first != second) {
-      std::copy_n(&means[pair(first, second)], groups_, &means[pair(second, first)]);
+    for_each_bin(shape, [=](Index direction, Index /*group*/, Index bin) {
+      integrand[bin] = inverse[bin] * factor(direction, bin);
+    });
+    std::ranges::fill(means, 0);
+    for (Index modes = 0; modes < rows_ * rows_; ++modes) {
+      add_product(integrand, shape.groups, shape.directions,
+                  &pair_weights_[modes * shape.directions], &means[modes * shape.groups]);
     }
   };
-  integrate(own_,
-            [=](Index direction, Index bin) { return inertia[direction] + path * loss[bin]; });
-  integrate(gain_, [=](Index /*direction*/, Index /*bin*/) { return path; });
-  integrate(blocking_, [=](Index /*direction*/, Index bin) { return path * f[bin]; });
+  integrate(own_, [=](Index direction, Index bin) {
+    return problem.inertia[direction] + problem.path * removal[bin];
+  });
+  integrate(gaining_, [=](Index /*direction*/, Index /*bin*/) { return problem.path; });
+  integrate(losing_, [=](Index /*direction*/, Index bin) {
+    return problem.path * (smooth[bin] + rough[bin]);
+  });
 }
 
-NUBOLTZ_VECTORISED void ReducedJacobian::linearise() {
+void ReducedSystem::linearise() {
+  const Index groups = equation_.shape.groups;
+  const double path = equation_.problem.path;
+  const ElasticTerm& elastic = equation_.elastic;
   find_blocks();
-  for (Index first = 0; first < modes_; ++first) {
-    for (Index second = first; second < modes_; ++second) {
-      integrate_pair(first, second);
+  integrate_pairs();
+  changes_.select_like(equation_.kernels);
+  for (Index row = 0; row < rows_; ++row) {
+    for (Index modes = 0; modes < rows_ * rows_; ++modes) {
+      for (Index group = 0; group < groups; ++group) {
+        own_[pair(row, modes % rows_) + group] += gaining_[pair(row, modes / rows_) + group] *
+                                                  elastic.opacity[group] *
+                                                  elastic.damping[modes * groups + group];
+      }
     }
-  }
-  for (Index row = 0; row < modes_; ++row) {
-    const double* scale = &system_.row_scale_[row * groups_];
-    for (Index column = 0; column < modes_; ++column) {
-      const double* damping = &system_.damping_[column * groups_];
-      for (Index group = 0; group < groups_; ++group) {
+    for (Index column = 0; column < rows_; ++column) {
+      for (Index group = 0; group < groups; ++group) {
         const Index entry = pair(row, column) + group;
-        own_[entry] = scale[group] * (own_[entry] + gain_[entry] * damping[group]);
-        gain_[entry] *= scale[group];
-        blocking_[entry] *= scale[group];
+        // The mean D in the row's scale changes too.
+        const double mean_path =
+            path /
+            (equation_.mean_inertia + path * (equation_.removal[group] + elastic.opacity[group]));
+        losing_[entry] -= column == 0 ? rough_moments_[row * groups + group] * mean_path : 0;
+        gaining_[entry] = row_scale_[row * groups + group] * (gaining_[entry] - losing_[entry]);
+        losing_[entry] *= row_scale_[row * groups + group];
+        own_[entry] *= row_scale_[row * groups + group];
       }
     }
   }
 }
 
-NUBOLTZ_VECTORISED void ReducedJacobian::multiply(const double* vector, double* product) {
-  std::fill(gain_work_.begin(), gain_work_.end(), 0.0);
-  std::fill(blocking_work_.begin(), blocking_work_.end(), 0.0);
-  apply_couplings(*system_.problem_.rates, system_.basis_, vector, gain_work_.data(),
-                  blocking_work_.data());
-  std::fill_n(product, system_.size(), 0.0);
-  for (Index row = 0; row < modes_; ++row) {
-    for (Index column = 0; column < modes_; ++column) {
-      for (Index group = 0; group < groups_; ++group) {
-        const Index entry = pair(row, column) + group;
-        const Index source = column * groups_ + group;
-        product[row * groups_ + group] += own_[entry] * vector[source] -
-                                          gain_[entry] * gain_work_[source] -
-                                          blocking_[entry] * blocking_work_[source];
+void ReducedSystem::multiply(const double* vector, double* product) {
+  const Index groups = equation_.shape.groups;
+  changes_.differentiate(vector);
+  std::fill_n(product, size(), 0.0);
+  for (Index row = 0; row < rows_; ++row) {
+    double* sums = product + row * groups;
+    for (Index source = 0; source < size(); source += groups) {
+      const Index first = pair(row, 0) + source;
+      for (Index group = 0; group < groups; ++group) {
+        sums[group] += own_[first + group] * vector[source + group];
+      }
+      for (Index group = 0; source < changes_.modes() * groups && group < groups; ++group) {
+        sums[group] += losing_[first + group] * changes_.loss()[source + group] -
+                       gaining_[first + group] * changes_.gain()[source + group];
       }
     }
   }
 }
 
-void ReducedJacobian::multiply_transposed(const double* vector, double* product) {
-  for (Index target = 0; target < system_.size(); ++target) {
-    product[target] = gain_work_[target] = blocking_work_[target] = 0;
-    for (Index row = 0; row < modes_; ++row) {
-      const double value = vector[row * groups_ + target % groups_];
-      product[target] += own_[pair(row, 0) + target] * value;
-      gain_work_[target] += gain_[pair(row, 0) + target] * value;
-      blocking_work_[target] += blocking_[pair(row, 0) + target] * value;
+void ReducedSystem::diagonal(double* entries) {
+  const Index groups = equation_.shape.groups;
+  for (Index mode = 0; mode < rows_; ++mode) {
+    std::copy_n(&own_[pair(mode, mode)], groups, entries + mode * groups);
+  }
+  for (const Kernel* kernel : changes_.kernels()) {
+    const Index modes = kernel->partner == kernel->species ? changes_.modes(*kernel) : 0;
+    for (Index mode = 0; mode < modes; ++mode) {
+      for (Index bin = 0; bin < kernel->bins; ++bin) {
+        const Index group = kernel->species * kernel->bins + bin;
+        const Index entry = kernel->entry(equation_.basis.degree(mode), bin, bin);
+        entries[mode * groups + group] -=
+            kernel->sign() * (gaining_[pair(mode, mode) + group] * kernel->gain[entry] +
+                              losing_[pair(mode, mode) + group] * kernel->loss[entry]);
+      }
     }
   }
-  for (const Coupling& coupling : system_.problem_.rates->couplings) {
-    for (Index mode = 0; mode < modes_ && system_.basis_.degree(mode) < coupling.degrees();
-         ++mode) {
-      const Index first = mode * groups_ + coupling.first_group;
-      for (Index column = 0; column < coupling.groups; ++column) {
-        const Index entry =
-            (system_.basis_.degree(mode) * coupling.groups + column) * coupling.groups;
-        for (Index row = 0; row < coupling.groups; ++row) {
-          product[first + column] -= coupling.gain[entry + row] * gain_work_[first + row] +
-                                     coupling.blocking[entry + row] * blocking_work_[first + row];
+}
+
+NUBOLTZ_VECTORISED void ReducedSystem::add_kernel(const Kernel& kernel, const Block& block,
+                                                  double* entries) const {
+  const Index bins = kernel.bins;
+  const Index first = kernel.species * bins;
+  const double sign = kernel.sign();
+  for (Index column_mode = 0; column_mode < changes_.modes(kernel); ++column_mode) {
+    for (Index other = 0; other < bins; ++other) {
+      const Index column =
+          column_mode * block.groups + kernel.partner * bins + other - block.first_group;
+      const double* gain =
+          &kernel.gain[kernel.entry(equation_.basis.degree(column_mode), other, 0)];
+      const double* loss =
+          &kernel.loss[kernel.entry(equation_.basis.degree(column_mode), other, 0)];
+      for (Index row_mode = 0; row_mode < rows_; ++row_mode) {
+        double* target =
+            entries + column * order(block) + row_mode * block.groups + first - block.first_group;
+        const double* gaining = &gaining_[pair(row_mode, column_mode) + first];
+        const double* losing = &losing_[pair(row_mode, column_mode) + first];
+#pragma omp simd
+        for (Index own = 0; own < bins; ++own) {
+          target[own] -= sign * (gaining[own] * gain[own] + losing[own] * loss[own]);
         }
       }
     }
   }
 }
 
-void ReducedJacobian::diagonal(double* entries) const {
-  for (Index mode = 0; mode < modes_; ++mode) {
-    const Index degree = system_.basis_.degree(mode);
-    std::copy_n(&own_[pair(mode, mode)], groups_, entries + mode * groups_);
-    for (const Coupling& coupling : system_.problem_.rates->couplings) {
-      for (Index row = 0; row < coupling.groups && degree < coupling.degrees(); ++row) {
-        const Index group = coupling.first_group + row;
-        const Index entry = (degree * coupling.groups + row) * coupling.groups + row;
-        entries[mode * groups_ + group] -=
-            gain_[pair(mode, mode) + group] * coupling.gain[entry] +
-            blocking_[pair(mode, mode) + group] * coupling.blocking[entry];
+void ReducedSystem::assemble(const Block& block, double* entries) const {
+  const Index size = order(block);
+  std::fill_n(entries, size * size, 0.0);
+  for (Index column_mode = 0; column_mode < rows_; ++column_mode) {
+    for (Index row_mode = 0; row_mode < rows_; ++row_mode) {
+      for (Index group = 0; group < block.groups; ++group) {
+        entries[(column_mode * block.groups + group) * size + row_mode * block.groups + group] =
+            own_[pair(row_mode, column_mode) + block.first_group + group];
       }
     }
   }
-}
-
-NUBOLTZ_VECTORISED void ReducedJacobian::assemble(const Block& block, double* entries) const {
-  const Index groups = block.groups;
-  for (Index column_mode = 0; column_mode < modes_; ++column_mode) {
-    const Index degree = system_.basis_.degree(column_mode);
-    const bool is_coupled = block.coupling != nullptr && degree < block.coupling->degrees();
-    for (Index column = 0; column < groups; ++column) {
-      for (Index row_mode = 0; row_mode < modes_; ++row_mode, entries += groups) {
-        const Index first = pair(row_mode, column_mode) + block.first_group;
-        if (is_coupled) {
-          const double* gain = &block.coupling->gain[(degree * groups + column) * groups];
-          const double* blocking = &block.coupling->blocking[(degree * groups + column) * groups];
-          for (Index row = 0; row < groups; ++row) {
-            entries[row] = -gain_[first + row] * gain[row] - blocking_[first + row] * blocking[row];
-          }
-        } else {
-          std::fill_n(entries, groups, 0.0);
-        }
-        entries[column] += own_[first + column];
-      }
+  for (const Kernel* kernel : changes_.kernels()) {
+    if (block.holds(kernel->species * kernel->bins)) {
+      add_kernel(*kernel, block, entries);
     }
   }
 }

@@ -1,112 +1,65 @@
 #include <algorithm>
 #include <nuboltz/collision/reduced_system.hpp>
 #include <nuboltz/support/simd.hpp>
-#include <numeric>
 
 namespace nuboltz {
 
-ReducedSystem::ReducedSystem(const AngularBasis& basis, BinShape shape)
-    : basis_(basis), shape_(shape), initial_moments_(size()), f_(shape.size()) {
-  damping_ = row_scale_ = moments_ = gain_moments_ = blocking_moments_ = initial_moments_;
-  smooth_ = gain_ = loss_ = inverse_ = rough_ = f_;
-}
-
-NUBOLTZ_VECTORISED void ReducedSystem::set_problem(const CellProblem& problem) {
-  constexpr double smallest_f = 1e-200;
-  problem_ = problem;
-  const CellRates& rates = *problem.rates;
-  const Index groups = shape_.groups;
-  const double path = problem.path;
-  const double inertia = std::inner_product(problem.inertia, problem.inertia + shape_.directions,
-                                            basis_.weights(0), 0.0);
-  basis_.project(groups, problem.initial, initial_moments_.data());
-  typical_f_ = smallest_f;
-  for (Index group = 0; group < groups; ++group) {
-    const double unscattered = inertia + path * rates.absorption[group];
-    typical_f_ = larger(typical_f_, initial_moments_[group]);
-    typical_f_ = larger(typical_f_, path * rates.emission[group] / unscattered);
-    for (Index mode = 0; mode < basis_.size(); ++mode) {
-      const double damping = rates.elastic_damping(basis_.degree(mode), group);
-      damping_[mode * groups + group] = damping;
-      row_scale_[mode * groups + group] =
-          (unscattered + path * rates.elastic[group]) / (unscattered + path * damping);
-    }
-  }
+ReducedSystem::ReducedSystem(CellEquation& equation)
+    : CellSystem(equation, equation.basis.size()),
+      pair_weights_(equation.basis.pair_weights()),
+      changes_(equation.basis, equation.shape.groups),
+      inverse_(equation.shape.size()),
+      own_(rows_ * size()) {
+  rough_ = integrand_ = inverse_;
+  rough_moments_ = row_scale_ = moments_;
+  gaining_ = losing_ = own_;
 }
 
 void ReducedSystem::guess(double* unknowns) const {
-  std::transform(initial_moments_.begin(), initial_moments_.end(), unknowns,
-                 [&](double moment) { return moment / typical_f_; });
+  std::ranges::transform(equation_.initial_moments, unknowns,
+                         [&](double moment) { return moment / equation_.typical_f; });
 }
 
-void ReducedSystem::synthesise_terms() {
-  const CellRates& rates = *problem_.rates;
-  const Index groups = shape_.groups;
-  for (Index entry = 0; entry < size(); ++entry) {
-    gain_moments_[entry] = -damping_[entry] * moments_[entry];
-    blocking_moments_[entry] = 0;
-  }
-  apply_couplings(rates, basis_, moments_.data(), gain_moments_.data(), blocking_moments_.data());
-  for (Index group = 0; group < groups; ++group) {
-    gain_moments_[group] += rates.emission[group];
-    blocking_moments_[group] -= rates.absorption[group];
-  }
-  for (double& moment : blocking_moments_) {
-    moment = -moment;
-  }
-  basis_.synthesise(groups, moments_.data(), smooth_.data());
-  basis_.synthesise(groups, gain_moments_.data(), gain_.data());
-  basis_.synthesise(groups, blocking_moments_.data(), loss_.data());
-}
-
-// The residual is minus the moments of f(y) - smooth = [w (z - smooth) + path C(smooth)]/D. In
-// this form the gains and losses of elastic scattering never have to cancel.
-NUBOLTZ_VECTORISED bool ReducedSystem::evaluate(const double* unknowns, double* residual) {
-  for (Index entry = 0; entry < size(); ++entry) {
-    moments_[entry] = typical_f_ * unknowns[entry];
-  }
-  synthesise_terms();
-  const double path = problem_.path;
-  const double* inertia = problem_.inertia;
-  const double* initial = problem_.initial;
-  const double* scattering = problem_.rates->elastic.data();
-  const double* smooth = smooth_.data();
-  const double* gain = gain_.data();
-  const double* loss = loss_.data();
+/// Returns the number of bins whose D is not positive.
+NUBOLTZ_VECTORISED Index ReducedSystem::divide_bins() {
+  const CellProblem problem = equation_.problem;
+  const double* opacity = equation_.elastic.opacity.data();
+  const double* smooth = equation_.bins.smooth.data();
+  const double* source = equation_.bins.source.data();
+  const double* removal = equation_.bins.removal.data();
   double* inverse = inverse_.data();
   double* rough = rough_.data();
-  double* f = f_.data();
-  for_each_bin(shape_, [=](Index direction, Index group, Index bin) {
-    inverse[bin] = 1 / (inertia[direction] + path * (loss[bin] + scattering[group]));
-    rough[bin] = inverse[bin] * (inertia[direction] * (initial[bin] - smooth[bin]) +
-                                 path * (gain[bin] - loss[bin] * smooth[bin]));
-    f[bin] = smooth[bin] + rough[bin];
+  for_each_bin(equation_.shape, [=](Index direction, Index group, Index bin) {
+    const double inertia = problem.inertia[direction];
+    inverse[bin] = 1 / (inertia + problem.path * (removal[bin] + opacity[group]));
+    rough[bin] = inverse[bin] * (inertia * (problem.initial[bin] - smooth[bin]) +
+                                 problem.path * (source[bin] - removal[bin] * smooth[bin]));
   });
-  basis_.project(shape_.groups, rough, residual);
-  const double per_typical_f = 1 / typical_f_;
-  for (Index entry = 0; entry < size(); ++entry) {
-    residual[entry] *= -row_scale_[entry] * per_typical_f;
-  }
-  Index outside = 0;
-  for (Index bin = 0; bin < shape_.size(); ++bin) {
-    outside += inverse[bin] > 0 ? 0 : 1;
-  }
-  return outside == 0;
+  equation_.basis.project(equation_.shape.groups, rough, rough_moments_.data());
+  return std::ranges::count_if(inverse_, [](double value) { return !(value > 0); });
 }
 
-NUBOLTZ_VECTORISED void ReducedSystem::explicit_rate(double* rate) {
-  moments_ = initial_moments_;
-  synthesise_terms();
-  const CellProblem problem = problem_;
-  const double* scattering = problem.rates->elastic.data();
-  const double* smooth = smooth_.data();
-  const double* gain = gain_.data();
-  const double* loss = loss_.data();
-  for_each_bin(shape_, [=](Index direction, Index group, Index bin) {
-    const double f = problem.initial[bin];
-    rate[bin] = problem.path / problem.inertia[direction] *
-                (gain[bin] - loss[bin] * f - scattering[group] * (f - smooth[bin]));
-  });
+// The residual is minus the moments of `rough`, in which elastic gains and losses never have to
+// cancel. It is multiplied by the mean D. That makes it the balance of particles, which is nearly
+// a polynomial in y, and whose sum over a scattering species is linear.
+bool ReducedSystem::evaluate(const double* unknowns, double* residual) {
+  const Index groups = equation_.shape.groups;
+  const double path = equation_.problem.path;
+  const ElasticTerm& elastic = equation_.elastic;
+  std::transform(unknowns, unknowns + size(), moments_.begin(),
+                 [&](double unknown) { return equation_.typical_f * unknown; });
+  equation_.expand_terms(moments_.data());
+  const Index outside = divide_bins();
+  for (Index mode = 0, entry = 0; mode < rows_; ++mode) {
+    for (Index group = 0; group < groups; ++group, ++entry) {
+      const double scattered = path * elastic.opacity[group];
+      row_scale_[entry] =
+          (equation_.mean_inertia + path * equation_.removal[group] + scattered) /
+          (equation_.resistance(group) + scattered * elastic.damping[pair(mode, mode) + group]);
+      residual[entry] = -row_scale_[entry] * rough_moments_[entry] / equation_.typical_f;
+    }
+  }
+  return outside == 0;
 }
 
 }  // namespace nuboltz

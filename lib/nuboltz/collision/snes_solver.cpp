@@ -12,6 +12,7 @@ using petsc::ReadEntries;
 using petsc::WriteEntries;
 
 constexpr const char* woodbury_name = "woodbury";
+constexpr const char* block_lu_name = "block_lu";
 
 SnesSolver& solver_of(Mat shell) {
   SnesSolver* solver = nullptr;
@@ -23,13 +24,13 @@ SnesSolver& solver_of(PC preconditioner) {
   Mat shell = nullptr;
   check(PCGetOperators(preconditioner, nullptr, &shell));
   if (!petsc::has_type(shell, MATSHELL)) {
-    throw InputError("-pc_type woodbury works only as the outermost preconditioner");
+    throw InputError("-pc_type: woodbury and block_lu work only as the outermost preconditioner");
   }
   return solver_of(shell);
 }
 
-/// PETSc's own Jacobians, by finite differences, cannot be Woodbury's.
-std::string preconditioner_type(const std::string& prefix) {
+/// PETSc's own Jacobians, by finite differences, have no blocks to factorise.
+std::string preconditioner_type(const std::string& prefix, const char* usual) {
   const auto given = [&](const char* name) {
     return split(options_starting_with({text("-", prefix, name)}), ' ');
   };
@@ -39,7 +40,7 @@ std::string preconditioner_type(const std::string& prefix) {
   if (given("snes_mf").front() == text("-", prefix, "snes_mf")) {
     return PCNONE;
   }
-  return given("snes_fd").front().empty() ? woodbury_name : PCLU;
+  return given("snes_fd").front().empty() ? usual : PCLU;
 }
 
 double norm_of(const std::vector<double>& values) {
@@ -48,9 +49,12 @@ double norm_of(const std::vector<double>& values) {
 
 }  // namespace
 
-SnesSolver::SnesSolver(ReducedSystem& system, const std::string& prefix, const char* line_search)
-    : system_(system), jacobian_(system), last_residual_(system.size()) {
-  check(PCRegister(woodbury_name, create_woodbury));
+SnesSolver::SnesSolver(CellSystem& system, const std::string& prefix, const CollisionMethod& method)
+    : system_(system),
+      direct_name_(method.jacobian == JacobianForm::full ? block_lu_name : woodbury_name),
+      last_residual_(system.size()) {
+  check(PCRegister(woodbury_name, create_block_lu));
+  check(PCRegister(block_lu_name, create_block_lu));
   check(VecCreateSeq(PETSC_COMM_SELF, static_cast<PetscInt>(system.size()), unknowns_.target()));
   check(VecDuplicate(unknowns_, residual_.target()));
   create_shell();
@@ -69,14 +73,17 @@ SnesSolver::SnesSolver(ReducedSystem& system, const std::string& prefix, const c
         });
       },
       this));
-  check(SNESSetTolerances(snes_, 1e-14, 1e-12, 0, 50, PETSC_DEFAULT));
-  if (options_starting_with({"-" + prefix + "snes_type"}).empty()) {
+  check(SNESSetTolerances(snes_, cell_tolerance, 0, 0, 50, PETSC_DEFAULT));
+  check(SNESSetConvergenceTest(snes_, test_convergence, this, nullptr));
+  const std::string type = options_starting_with({"-" + prefix + "snes_type"});
+  if (type.empty() || type.ends_with(SNESNEWTONLS)) {
     SNESLineSearch search = nullptr;
     check(SNESSetType(snes_, SNESNEWTONLS));
     check(SNESGetLineSearch(snes_, &search));
-    check(SNESLineSearchSetType(search, line_search));
+    check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
   }
-  choose_linear_solver(prefix);
+  choose_linear_solver(prefix,
+                       method.jacobian == JacobianForm::full && method.mode == CollisionMode::msmg);
   const bool is_differenced =
       assembled_ != nullptr && !options_starting_with({"-" + prefix + "snes_fd"}).empty();
   check(SNESSetJacobian(
@@ -97,66 +104,87 @@ void SnesSolver::create_shell() {
   check(petsc::set_shell_operation(
       shell_, MATOP_MULT, +[](Mat shell, Vec vector, Vec product) {
         return callback([&] {
-          solver_of(shell).jacobian_.multiply(ReadEntries(vector).data(),
-                                              WriteEntries(product).data());
+          solver_of(shell).system_.multiply(ReadEntries(vector).data(),
+                                            WriteEntries(product).data());
         });
       }));
   check(petsc::set_shell_operation(
       shell_, MATOP_MULT_TRANSPOSE, +[](Mat shell, Vec vector, Vec product) {
         return callback([&] {
-          solver_of(shell).jacobian_.multiply_transposed(ReadEntries(vector).data(),
-                                                         WriteEntries(product).data());
+          solver_of(shell).multiply_transposed(ReadEntries(vector).data(),
+                                               WriteEntries(product).data());
         });
       }));
   check(petsc::set_shell_operation(
       shell_, MATOP_GET_DIAGONAL, +[](Mat shell, Vec diagonal) {
-        return callback(
-            [&] { solver_of(shell).jacobian_.diagonal(WriteEntries(diagonal).data()); });
+        return callback([&] { solver_of(shell).system_.diagonal(WriteEntries(diagonal).data()); });
       }));
 }
 
-PetscErrorCode SnesSolver::create_woodbury(PC preconditioner) {
+PetscErrorCode SnesSolver::create_block_lu(PC preconditioner) {
   return callback([&] {
     check(PCSetType(preconditioner, PCSHELL));
-    check(PCShellSetName(preconditioner, "Woodbury: LU of the reduced Jacobian's blocks"));
+    check(PCShellSetName(preconditioner, "LU of the Jacobian's independent blocks"));
     check(PCShellSetSetUp(preconditioner, [](PC self) {
       return callback([&] {
         SnesSolver& solver = solver_of(self);
-        const bool is_regular = solver.woodbury_.factorise(solver.jacobian_);
+        const bool is_regular = solver.factors_.factorise(solver.system_);
         check(PCSetFailedReason(self, is_regular ? PC_NOERROR : PC_FACTOR_NUMERIC_ZEROPIVOT));
       });
     }));
     check(PCShellSetApply(preconditioner, [](PC self, Vec right_side, Vec solution) {
       return callback([&] {
         SnesSolver& solver = solver_of(self);
-        solver.woodbury_.solve(solver.jacobian_, ReadEntries(right_side).data(),
-                               WriteEntries(solution).data());
+        solver.factors_.solve(solver.system_, ReadEntries(right_side).data(),
+                              WriteEntries(solution).data());
       });
     }));
   });
 }
 
 /// The preconditioner decides the default iteration, and whether the Jacobian is assembled.
-void SnesSolver::choose_linear_solver(const std::string& prefix) {
-  const std::string type = preconditioner_type(prefix);
-  const bool is_direct = type == woodbury_name || type == PCLU;
+void SnesSolver::choose_linear_solver(const std::string& prefix, bool is_dense) {
+  const std::string type = preconditioner_type(prefix, direct_name_);
+  const bool is_ours = type == woodbury_name || type == block_lu_name;
+  if (type == woodbury_name && type != direct_name_) {
+    throw InputError("-", prefix,
+                     "pc_type woodbury: needs -collision_jacobian low_rank; use block_lu or lu");
+  }
+  const bool is_direct = is_ours || type == PCLU;
   KSP krylov = nullptr;
   PC preconditioner = nullptr;
   check(SNESGetKSP(snes_, &krylov));
   check(KSPGetPC(krylov, &preconditioner));
-  check(PCSetType(preconditioner, type == PCNONE || type == PCLU ? type.c_str() : woodbury_name));
+  check(PCSetType(preconditioner, type == PCNONE || type == PCLU ? type.c_str() : direct_name_));
   check(KSPSetType(krylov, is_direct ? KSPPREONLY : KSPGMRES));
   check(KSPSetTolerances(krylov, 1e-7, PETSC_DEFAULT, PETSC_DEFAULT, 100));
   if (type == PCJACOBI) {
     check(KSPSetType(krylov, KSPRICHARDSON));
     check(KSPSetConvergenceTest(krylov, test_jacobi_rate, this, nullptr));
   }
-  if (type != woodbury_name && type != PCJACOBI && type != PCNONE) {
-    const auto size = static_cast<PetscInt>(system_.size());
+  const auto size = static_cast<PetscInt>(system_.size());
+  if (is_dense && type == PCLU) {
+    check(MatCreateSeqDense(PETSC_COMM_SELF, size, size, nullptr, assembled_.target()));
+  } else if (!is_ours && type != PCJACOBI && type != PCNONE) {
     check(MatCreateSeqAIJ(PETSC_COMM_SELF, size, size, size, nullptr, assembled_.target()));
     check(MatSetOption(assembled_, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
     check(MatSetOption(assembled_, MAT_ROW_ORIENTED, PETSC_FALSE));
   }
+}
+
+PetscErrorCode SnesSolver::test_convergence(SNES snes, PetscInt iteration, PetscReal size,
+                                            PetscReal step, PetscReal norm,
+                                            SNESConvergedReason* reason, void* self) {
+  return callback([&] {
+    auto& solver = *static_cast<SnesSolver*>(self);
+    check(SNESConvergedDefault(snes, iteration, size, step, norm, reason, nullptr));
+    // Only a Newton step that gains nothing tells of round-off; other methods are just slow.
+    const bool has_stepped = iteration > 0 && petsc::has_type(snes, SNESNEWTONLS);
+    solver.is_at_round_off_ = is_at_round_off(norm, has_stepped ? solver.previous_norm_ : INFINITY,
+                                              solver.system_.stiffness());
+    solver.previous_norm_ = norm;
+    *reason = solver.is_at_round_off_ ? SNES_CONVERGED_FNORM_ABS : *reason;
+  });
 }
 
 /// Gives up as soon as the mean rate so far cannot reach the tolerance within the iteration limit.
@@ -198,7 +226,7 @@ void SnesSolver::evaluate(Vec unknowns, Vec residual) {
 
 void SnesSolver::linearise(Vec unknowns, Mat shell) {
   evaluate(unknowns, nullptr);
-  jacobian_.linearise();
+  system_.linearise();
   // Assembly marks a shell as changed. Without it the last cell's factors would be used again.
   for (Mat matrix : {shell, static_cast<Mat>(shell_)}) {
     check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
@@ -209,32 +237,58 @@ void SnesSolver::linearise(Vec unknowns, Mat shell) {
   }
 }
 
-void SnesSolver::assemble() {
-  std::vector<PetscInt> rows;
+/// Few solvers ask for it, so it goes the slow way.
+void SnesSolver::multiply_transposed(const double* vector, double* product) const {
   std::vector<double> entries;
-  check(MatZeroEntries(assembled_));
-  for (const ReducedJacobian::Block& block : jacobian_.blocks()) {
-    rows.resize(block.groups * jacobian_.modes());
-    entries.resize(rows.size() * rows.size());
-    for (Index row = 0; row < std::ssize(rows); ++row) {
-      rows[row] = static_cast<PetscInt>(jacobian_.unknown(block, row));
+  for (const CellSystem::Block& block : system_.blocks()) {
+    const Index order = system_.order(block);
+    entries.resize(order * order);
+    system_.assemble(block, entries.data());
+    for (Index column = 0; column < order; ++column) {
+      double sum = 0;
+      for (Index row = 0; row < order; ++row) {
+        sum += entries[column * order + row] * vector[system_.unknown(block, row)];
+      }
+      product[system_.unknown(block, column)] = sum;
     }
-    jacobian_.assemble(block, entries.data());
-    const auto order = static_cast<PetscInt>(rows.size());
-    check(MatSetValues(assembled_, order, rows.data(), order, rows.data(), entries.data(),
-                       INSERT_VALUES));
+  }
+}
+
+void SnesSolver::assemble() {
+  if (petsc::has_type<Mat>(assembled_, MATSEQDENSE)) {
+    double* entries = nullptr;
+    check(MatDenseGetArrayWrite(assembled_, &entries));
+    system_.assemble(system_.blocks().front(), entries);
+    check(MatDenseRestoreArrayWrite(assembled_, &entries));
+  } else {
+    std::vector<PetscInt> rows;
+    std::vector<double> entries;
+    check(MatZeroEntries(assembled_));
+    for (const CellSystem::Block& block : system_.blocks()) {
+      rows.resize(system_.order(block));
+      entries.resize(rows.size() * rows.size());
+      for (Index row = 0; row < std::ssize(rows); ++row) {
+        rows[row] = static_cast<PetscInt>(system_.unknown(block, row));
+      }
+      system_.assemble(block, entries.data());
+      const auto order = static_cast<PetscInt>(rows.size());
+      check(MatSetValues(assembled_, order, rows.data(), order, rows.data(), entries.data(),
+                         INSERT_VALUES));
+    }
   }
   check(MatAssemblyBegin(assembled_, MAT_FINAL_ASSEMBLY));
   check(MatAssemblyEnd(assembled_, MAT_FINAL_ASSEMBLY));
 }
 
-SolveReport SnesSolver::solve() {
+SolveReport SnesSolver::solve(std::vector<double>& unknowns) {
+  is_at_round_off_ = false;
   evaluated_at_.clear();
-  system_.guess(WriteEntries(unknowns_).data());
+  std::ranges::copy(unknowns, WriteEntries(unknowns_).data());
   evaluate(unknowns_, nullptr);
   const double first_norm = norm_of(last_residual_);
   check(SNESSolve(snes_, nullptr, unknowns_));
   evaluate(unknowns_, nullptr);
+  unknowns = evaluated_at_;
 
   SNESConvergedReason reason = SNES_CONVERGED_ITERATING;
   std::array<PetscInt, 2> iterations{};
@@ -246,10 +300,15 @@ SolveReport SnesSolver::solve() {
   check(SNESGetTolerances(snes_, &absolute, &relative, nullptr, nullptr, nullptr));
   // Some types, such as ksponly, claim success without looking at the residual.
   const double norm = norm_of(last_residual_);
-  const bool is_small = norm <= std::max(absolute, relative * first_norm) ||
+  const bool is_small = is_at_round_off_ || norm <= std::max(absolute, relative * first_norm) ||
                         (reason == SNES_CONVERGED_SNORM_RELATIVE && norm < first_norm);
   return {is_in_domain_ && is_small, SNESConvergedReasons[reason], iterations[0], iterations[1],
           norm};
+}
+
+void SnesSolver::monitor(Index iteration, double norm) {
+  check(SNESSetUp(snes_));
+  check(SNESMonitor(snes_, static_cast<PetscInt>(iteration), norm));
 }
 
 std::string SnesSolver::description() const {
@@ -263,7 +322,7 @@ std::string SnesSolver::description() const {
   check(KSPGetPC(krylov, &preconditioner));
   return text(
       method, ", KSP ", petsc::type_name(krylov), ", PC ",
-      petsc::has_type(preconditioner, PCSHELL) ? woodbury_name : petsc::type_name(preconditioner));
+      petsc::has_type(preconditioner, PCSHELL) ? direct_name_ : petsc::type_name(preconditioner));
 }
 
 }  // namespace nuboltz

@@ -2,53 +2,55 @@
 
 #include <petscsnes.h>
 
-#include <nuboltz/collision/woodbury.hpp>
+#include <nuboltz/collision/block_lu.hpp>
+#include <nuboltz/collision/solve_report.hpp>
 #include <nuboltz/petsc/handles.hpp>
 
 namespace nuboltz {
 
-/// How a cell's solve went.
-struct SolveReport {
-  bool converged = false;
-  const char* reason = "";
-  Index iterations = 0;
-  Index linear_iterations = 0;
-  double residual = 0;  ///< The final norm.
-};
-
-/// An SNES on one rank that solves a ReducedSystem, cell after cell.
+/// An SNES on one rank that solves a CellSystem, cell after cell.
 ///
-/// By default it is Newton's method with a MatShell Jacobian and the preconditioner `woodbury`.
-/// PETSc's options with the given prefix change any part of it.
+/// By default it is Newton's method with a MatShell Jacobian, and with BlockLu as preconditioner:
+/// `woodbury` for the reduced system, `block_lu` for the full one. PETSc's options with the given
+/// prefix change any part of it.
 class SnesSolver {
  public:
-  SnesSolver(ReducedSystem& system, const std::string& prefix, const char* line_search);
+  SnesSolver(CellSystem& system, const std::string& prefix, const CollisionMethod& method);
   SnesSolver(const SnesSolver&) = delete;
   SnesSolver& operator=(const SnesSolver&) = delete;
   ~SnesSolver() = default;
 
-  /// Starts from the system's guess, and leaves the system evaluated at the result.
-  SolveReport solve();
+  /// Improves the unknowns in place, and leaves the system evaluated there.
+  SolveReport solve(std::vector<double>& unknowns);
+
+  /// Shows another solver's norm to this one's monitors.
+  void monitor(Index iteration, double norm);
 
   /// "SNES newtonls, KSP preonly, PC woodbury"
   [[nodiscard]] std::string description() const;
 
  private:
-  static PetscErrorCode create_woodbury(PC preconditioner);
+  static PetscErrorCode create_block_lu(PC preconditioner);
+  static PetscErrorCode test_convergence(SNES snes, PetscInt iteration, PetscReal size,
+                                         PetscReal step, PetscReal norm,
+                                         SNESConvergedReason* reason, void* self);
   static PetscErrorCode test_jacobi_rate(KSP krylov, PetscInt iteration, PetscReal norm,
                                          KSPConvergedReason* reason, void* self);
   void create_shell();
-  void choose_linear_solver(const std::string& prefix);
+  void choose_linear_solver(const std::string& prefix, bool is_dense);
   void evaluate(Vec unknowns, Vec residual);
   void linearise(Vec unknowns, Mat shell);
+  void multiply_transposed(const double* vector, double* product) const;
   void assemble();
 
-  ReducedSystem& system_;
-  ReducedJacobian jacobian_;
-  Woodbury woodbury_;
+  CellSystem& system_;
+  const char* direct_name_;
+  BlockLu factors_;
   std::vector<double> evaluated_at_;
   std::vector<double> last_residual_;
   bool is_in_domain_ = true;
+  bool is_at_round_off_ = false;
+  double previous_norm_ = 0;
   double first_linear_norm_ = 0;
 
   petsc::Vector unknowns_;

@@ -133,7 +133,8 @@ void StateFile::check_names() {
       find_scale(dataset, inputs.at(dataset));
       continue;
     }
-    if (std::ranges::find(derived_datasets, dataset) != derived_datasets.end()) {
+    if (std::ranges::find(derived_datasets, dataset) != derived_datasets.end() ||
+        dataset.starts_with("/rates/")) {
       continue;
     }
     for (const auto& [known, unit] : inputs) {

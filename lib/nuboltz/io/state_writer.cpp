@@ -77,6 +77,25 @@ void add_background(const Snapshot& snapshot, CellDatasets& datasets) {
   }
 }
 
+void add_rates(const Snapshot& snapshot, CellDatasets& datasets) {
+  const MomentumGrid& momentum = snapshot.space.momentum;
+  const Units& units = snapshot.space.units;
+  const auto add = [&](const char* name, const char* unit, double scale, auto values_of) {
+    datasets.push_back({text("/rates/", name),
+                        unit,
+                        {momentum.species, momentum.energy.size()},
+                        [rates = snapshot.rates, scale, values_of](Index cell, double* values) {
+                          const std::vector<double> all = std::invoke(values_of, rates[cell]);
+                          std::transform(all.begin(), all.begin() + rates[cell].groups(), values,
+                                         [=](double value) { return value / scale; });
+                        }});
+  };
+  add("absorption", units.opacity_name, units.opacity_scale, &CellRates::absorption);
+  add("elastic", units.opacity_name, units.opacity_scale, &CellRates::elastic);
+  add("transport", units.opacity_name, units.opacity_scale, &CellRates::transport_opacity);
+  add("equilibrium_f", "1", 1, &CellRates::equilibrium_f);
+}
+
 void add_radiation(const Snapshot& snapshot, const std::vector<Moments>& moments,
                    CellDatasets& datasets) {
   const MomentumGrid& momentum = snapshot.space.momentum;
@@ -174,6 +193,9 @@ void write_state(const std::string& path, const Snapshot& snapshot) {
   }
   CellDatasets datasets;
   add_background(snapshot, datasets);
+  if (!snapshot.rates.empty()) {
+    add_rates(snapshot, datasets);
+  }
   add_radiation(snapshot, moments, datasets);
 
   MPI_Comm comm = space.mesh.comm();

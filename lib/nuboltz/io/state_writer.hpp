@@ -2,6 +2,7 @@
 
 #include <nuboltz/io/background.hpp>
 #include <nuboltz/mesh/phase_space.hpp>
+#include <nuboltz/microphysics/cell_rates.hpp>
 
 namespace nuboltz {
 
@@ -13,6 +14,7 @@ struct Snapshot {
   std::vector<double> luminosity;  ///< [cell][species] in erg/s; only in spherical symmetry.
   double time;
   Index step;
+  std::span<const CellRates> rates{};  ///< Only if they follow from the matter.
 };
 
 /// Writes a state file. The path holds either the whole new file or what it held before.

@@ -13,6 +13,20 @@ Kernel empty_kernel(Kernel::Kind kind, Index species, Index partner, Index bins,
   return {kind, species, partner, bins, std::vector<double>(size), std::vector<double>(size)};
 }
 
+Kernel with_scales(Kernel kernel) {
+  kernel.fastest.assign(kernel.bins, 0);
+  for (Index own = 0; own < kernel.bins; ++own) {
+    double gain = 0;
+    for (Index other = 0; other < kernel.bins; ++other) {
+      const Index entry = kernel.entry(0, other, own);
+      kernel.fastest[own] += std::max(kernel.gain[entry], kernel.loss[entry]);
+      gain += kernel.kind == Kernel::Kind::pair ? kernel.gain[entry] : 0;
+    }
+    kernel.production = std::max(kernel.production, gain);
+  }
+  return kernel;
+}
+
 }  // namespace
 
 Kernel scattering_kernel(const EnergyGrid& grid, double temperature, Index species,
@@ -31,7 +45,7 @@ Kernel scattering_kernel(const EnergyGrid& grid, double temperature, Index speci
       }
     }
   }
-  return kernel;
+  return with_scales(std::move(kernel));
 }
 
 void add_pair_kernels(const EnergyGrid& grid, double temperature, Index species, Index partner,
@@ -49,13 +63,13 @@ void add_pair_kernels(const EnergyGrid& grid, double temperature, Index species,
         for (Index own = 0; own < bins; ++own) {
           const Index entry = kernel.entry(degree, other, own);
           kernel.loss[entry] = phase_space * grid.weight(other) *
-                               (share * annihilation[kernel.entry(degree, own, other)] +
+                               (share * annihilation[(degree * bins + own) * bins + other] +
                                 (1 - share) * annihilation[entry]);
           kernel.gain[entry] = kernel.loss[entry] * boltzmann[own] * boltzmann[other];
         }
       }
     }
-    kernels.push_back(std::move(kernel));
+    kernels.push_back(with_scales(std::move(kernel)));
   };
   if (species == partner) {
     add(species, species, 0.5);

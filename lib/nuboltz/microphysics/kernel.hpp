@@ -22,6 +22,13 @@ struct Kernel {
   std::vector<double> gain;
   std::vector<double> loss;
 
+  // For the solver's scales.
+  std::vector<double> fastest{};  ///< Per own bin: the most that gain and loss can add up to.
+  double production = 0;          ///< For pairs: the largest gain of a bin in an empty cell.
+
+  /// 1 if the partner's particles raise the collision term, -1 if they lower it.
+  [[nodiscard]] double sign() const { return kind == Kind::scattering ? 1 : -1; }
+
   [[nodiscard]] Index degrees() const { return std::ssize(gain) / (bins * bins); }
   [[nodiscard]] Index entry(Index degree, Index partner_bin, Index own_bin) const {
     return (degree * bins + partner_bin) * bins + own_bin;

@@ -3,6 +3,7 @@
 #include <array>
 #include <map>
 #include <nuboltz/support/range.hpp>
+#include <span>
 #include <vector>
 
 namespace nuboltz {
@@ -67,6 +68,19 @@ inline MatterState state_of(const Matter& matter, std::size_t cell) {
     }
   }
   return state;
+}
+
+/// For messages: a cell's density, temperature and Ye, each followed by a comma.
+inline std::string matter_text(const Matter& matter, std::size_t cell) {
+  std::string words;
+  for (const MatterField& field : std::span(matter_fields).first<3>()) {
+    if (matter.contains(field.name)) {
+      const std::string unit = field.unit;
+      words +=
+          text(field.name, " ", matter.at(field.name)[cell], unit == "1" ? "" : " " + unit, ", ");
+    }
+  }
+  return words;
 }
 
 }  // namespace nuboltz

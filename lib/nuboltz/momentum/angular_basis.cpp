@@ -2,13 +2,9 @@
 #include <nuboltz/momentum/angular_basis.hpp>
 #include <nuboltz/petsc/quadrature.hpp>
 #include <nuboltz/support/constants.hpp>
-#include <numeric>
 
 namespace nuboltz {
-namespace {
 
-/// The bins' means of a harmonic whose mean square over the sphere is 1. A negative order takes
-/// the sine of the azimuth.
 std::vector<double> mean_harmonic(const DirectionGrid& grid, Index degree, Index order) {
   const GaussRule rule(static_cast<int>(degree) + 16);
   const auto frequency = static_cast<double>(std::abs(order));
@@ -38,8 +34,6 @@ std::vector<double> mean_harmonic(const DirectionGrid& grid, Index degree, Index
   return means;
 }
 
-}  // namespace
-
 AngularBasis::AngularBasis(const DirectionGrid& grid, Index highest_degree)
     : directions_(grid.size()), degrees_{0}, values_(directions_, 1.0) {
   for (Index bin = 0; bin < directions_; ++bin) {
@@ -53,27 +47,39 @@ AngularBasis::AngularBasis(const DirectionGrid& grid, Index highest_degree)
   }
 }
 
-void AngularBasis::add_if_independent(std::vector<double> candidate, Index degree) {
-  constexpr double least_square = 1e-6;
+std::vector<double> AngularBasis::pair_weights() const {
+  std::vector<double> products;
+  for (Index pair = 0; pair < size() * size(); ++pair) {
+    const double* weight = weights(pair / size());
+    std::transform(weight, weight + directions_, values(pair % size()),
+                   std::back_inserter(products), std::multiplies());
+  }
+  return products;
+}
+
+std::vector<double> AngularBasis::remainder(std::vector<double> candidate) const {
   // Gram-Schmidt is orthogonal to round-off only after a second pass.
   for (Index turn = 0; turn < 2 * size(); ++turn) {
     const Index mode = turn % size();
-    const double overlap =
-        std::inner_product(candidate.begin(), candidate.end(), weights(mode), 0.0);
-    for (Index bin = 0; bin < directions_; ++bin) {
-      candidate[bin] -= overlap * values(mode)[bin];
-    }
+    add_scaled(-dot(candidate.data(), weights(mode), directions_), values(mode), directions_,
+               candidate.data());
   }
+  return candidate;
+}
+
+void AngularBasis::add_if_independent(const std::vector<double>& candidate, Index degree) {
+  constexpr double least_square = 1e-6;
+  const std::vector<double> rest = remainder(candidate);
   double square = 0;
   for (Index bin = 0; bin < directions_; ++bin) {
-    square += weights_[bin] * candidate[bin] * candidate[bin];
+    square += weights_[bin] * rest[bin] * rest[bin];
   }
   if (square < least_square) {
     return;
   }
   degrees_.push_back(degree);
   for (Index bin = 0; bin < directions_; ++bin) {
-    values_.push_back(candidate[bin] / std::sqrt(square));
+    values_.push_back(rest[bin] / std::sqrt(square));
     weights_.push_back(weights_[bin] * values_.back());
   }
 }

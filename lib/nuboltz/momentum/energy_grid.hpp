@@ -14,6 +14,7 @@ class EnergyGrid {
 
   /// The integral of eps^2 over the bin [MeV^3].
   [[nodiscard]] double weight(Index bin) const { return weights_[bin]; }
+  [[nodiscard]] const std::vector<double>& weights() const { return weights_; }
 
   /// The energy of a particle in each bin: the mean of eps with weight eps^2.
   [[nodiscard]] const std::vector<double>& energies() const { return energies_; }

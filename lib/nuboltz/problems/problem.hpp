@@ -52,6 +52,7 @@ std::vector<double> bin_means(const EnergyGrid& grid,
 std::unique_ptr<Setup> curved_sphere(ProblemOptions& options);
 std::unique_ptr<Setup> gaussian_diffusion(ProblemOptions& options);
 std::unique_ptr<Setup> homogeneous_sphere(ProblemOptions& options);
+std::unique_ptr<Setup> post_bounce(ProblemOptions& options);
 std::unique_ptr<Setup> schwarzschild_beam(ProblemOptions& options);
 
 }  // namespace nuboltz

@@ -12,6 +12,7 @@ const Choices<Factory>& problems() {
   static const Choices<Factory> choices{{"curved_sphere", curved_sphere},
                                         {"gaussian_diffusion", gaussian_diffusion},
                                         {"homogeneous_sphere", homogeneous_sphere},
+                                        {"post_bounce", post_bounce},
                                         {"schwarzschild_beam", schwarzschild_beam}};
   return choices;
 }

@@ -3,6 +3,7 @@
 #include <nuboltz/collision/collisions.hpp>
 #include <nuboltz/io/background.hpp>
 #include <nuboltz/petsc/log.hpp>
+#include <nuboltz/simulation/rate_source.hpp>
 #include <nuboltz/simulation/settings.hpp>
 #include <nuboltz/simulation/setup.hpp>
 #include <nuboltz/transport/streaming.hpp>
@@ -14,7 +15,8 @@ namespace nuboltz {
 class Equation {
  public:
   /// Throws InputError if the background does not suit the grid or the settings.
-  Equation(const PhaseSpace& space, Background background, const Settings& settings);
+  Equation(const PhaseSpace& space, Background background, RateSource source,
+           const Settings& settings);
 
   void hold(std::vector<HeldBin> bins) { held_ = std::move(bins); }
   void restore_held(double* f) const;
@@ -29,20 +31,16 @@ class Equation {
   [[nodiscard]] const Background& background() const { return background_; }
   [[nodiscard]] const std::vector<CellRates>& rates() const { return rates_; }
   [[nodiscard]] Streaming& streaming() { return streaming_; }
-  [[nodiscard]] const Collisions& collisions() const { return collisions_; }
+  [[nodiscard]] Collisions& collisions() { return collisions_; }
+  [[nodiscard]] const RateSource& rate_source() const { return source_; }
   [[nodiscard]] double streaming_seconds() const { return streaming_event_.seconds(); }
   [[nodiscard]] double collision_seconds() const { return collision_event_.seconds(); }
-
-  /// The f of radiation in equilibrium with an own cell's matter; 0 where there is none.
-  [[nodiscard]] double equilibrium_f(Index cell, Index group) const;
-
-  /// For messages: an own cell's matter, each field followed by a comma.
-  [[nodiscard]] std::string describe_matter(Index cell) const;
 
  private:
   void clear_held(double* rate) const;
 
   const PhaseSpace& space_;
+  RateSource source_;
   Background background_;
   std::vector<CellRates> rates_;
   Streaming streaming_;

@@ -19,9 +19,8 @@ std::vector<double> cell_depths(const Equation& equation) {
     const Index position = mesh.index(cell)[0];
     const double width = (faces[position + 1] - faces[position]) *
                          std::pow(equation.background().frames[cell].conformal_factor, 2);
-    const CellRates& rates = equation.rates()[cell];
-    for (Index group = 0; group < rates.groups(); ++group) {
-      depths.push_back(width * rates.transport_opacity(group));
+    for (const double opacity : equation.rates()[cell].transport_opacity()) {
+      depths.push_back(width * opacity);
     }
   }
   return depths;
@@ -69,7 +68,7 @@ void fill_opaque_with_equilibrium(const Equation& equation, double* f) {
       if (std::min(is_open_below ? below : total, is_open_above ? total - below : total) < 1) {
         continue;
       }
-      const double equilibrium = equation.equilibrium_f(cell, group);
+      const double equilibrium = equation.rates()[cell].equilibrium_f[group];
       for (Index direction = 0; direction < shape.directions; ++direction) {
         f[cell * shape.size() + direction * shape.groups + group] = equilibrium;
       }

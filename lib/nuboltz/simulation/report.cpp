@@ -47,6 +47,39 @@ double updates_per_second(const Simulation& simulation, double seconds) {
   return updates > 0 ? updates / seconds : 0;
 }
 
+std::string solver_text(Equation& equation) {
+  const CollisionCounts counts = equation.collisions().counts();
+  std::string words;
+  if (counts.solves > 0) {
+    words +=
+        text("\nCell solves: ", std::llround(counts.solves), ", each with ",
+             rounded_text(counts.iterations / counts.solves, 3), " nonlinear and ",
+             rounded_text(counts.linear_iterations / counts.solves, 3),
+             " linear iterations on average; ", std::llround(counts.fallbacks), " fallbacks to LU");
+  }
+  if (counts.blended > 0) {
+    words +=
+        text("\n  In ", std::llround(counts.blended), " cell steps a cut-off Legendre series was ",
+             "blended with a non-negative one, to keep f in [0, 1]");
+  }
+  if (counts.slowed > 0) {
+    words +=
+        text("\n  In ", std::llround(counts.slowed), " cell steps explicit kernels were slowed to ",
+             "stay stable; -collision_mode msmg avoids that");
+  }
+  return words;
+}
+
+std::string special_rules_text(const Equation& equation) {
+  std::vector<std::string> rules;
+  for (const auto& [rule, cells] : equation.rate_source().counts(equation.space())) {
+    if (cells > 0) {
+      rules.push_back(text(rule, " ", std::llround(cells)));
+    }
+  }
+  return rules.empty() ? "" : "\nCells whose rates needed a special rule: " + joined(rules, ", ");
+}
+
 /// Calls use(quantity, species name, value) for what leaves the mesh.
 template <class Use>
 void for_each_outflow(Simulation& simulation, const Use& use) {
@@ -77,6 +110,7 @@ std::string header_text(Simulation& simulation, const Setup& setup, const Schedu
               "\n  Stepping    ", simulation.stepper().description(), ", about ",
               static_cast<Index>(schedule.expected_steps()), " steps of ",
               rounded_text(simulation.preferred_step(), 4), " ", space.units.time_name,  //
+              "\n  Rates       ", simulation.equation().rate_source().description(),     //
               "\n  Collisions  ", simulation.equation().collisions().description());
 }
 
@@ -113,15 +147,7 @@ std::string closing_text(Simulation& simulation, const std::vector<Comparison>& 
                   ", exact ", rounded_text(comparison.exact, 6), ", difference ",
                   rounded_text(100 * (comparison.computed / comparison.exact - 1), 2), "%");
   }
-  const CollisionCounts counts = simulation.equation().collisions().counts();
-  if (counts.solves > 0) {
-    words += text("\nCell solves: ", static_cast<Index>(counts.solves), ", each with ",
-                  rounded_text(counts.iterations / counts.solves, 3), " nonlinear and ",
-                  rounded_text(counts.linear_iterations / counts.solves, 3),
-                  " linear iterations on average; ", static_cast<Index>(counts.fallbacks),
-                  " fallbacks to LU");
-  }
-  return words;
+  return words + solver_text(simulation.equation()) + special_rules_text(simulation.equation());
 }
 
 Json summary(Simulation& simulation, const std::vector<Comparison>& comparisons,
@@ -148,12 +174,23 @@ Json summary(Simulation& simulation, const std::vector<Comparison>& comparisons,
                             .set("collision", slowest(equation.collision_seconds()))
                             .set("output", slowest(timings.output)));
   const CollisionCounts counts = equation.collisions().counts();
-  result.set("collision", Json()
-                              .set("solver", equation.collisions().description())
-                              .set("solves", counts.solves)
-                              .set("iterations", counts.iterations)
-                              .set("linear_iterations", counts.linear_iterations)
-                              .set("fallbacks", counts.fallbacks));
+  result.set(
+      "collision",
+      Json()
+          .set("solver", equation.collisions().description())
+          .set("solves", counts.solves)
+          .set("iterations", counts.iterations)
+          .set("linear_iterations", counts.linear_iterations)
+          .set("fallbacks", counts.fallbacks)
+          .set("blended", counts.blended)
+          .set("slowed", counts.slowed)
+          .set("angular_modes", static_cast<double>(equation.collisions().model().basis().size())));
+  Json rates;
+  rates.set("source", equation.rate_source().description());
+  for (const auto& [rule, cells] : equation.rate_source().counts(space)) {
+    rates.set(rule, cells);
+  }
+  result.set("rates", rates);
   std::map<std::string, Json> outflows;
   for_each_outflow(simulation, [&](const char* quantity, const std::string& species, double value) {
     outflows[quantity].set(species, value);

@@ -97,6 +97,7 @@ void run(MPI_Comm comm, const Setup& setup, const Settings& settings,
   setting_up.reset();
 
   std::vector<std::string> notes = setup.notes(simulation.space());
+  std::ranges::copy(simulation.equation().rate_source().notes(), std::back_inserter(notes));
   if (!folder.moved_to().empty()) {
     notes.push_back("an earlier run's files have been moved to " + folder.moved_to());
   }

@@ -35,9 +35,7 @@ MeshSettings read_mesh(Options& options) {
 MomentumSettings read_momentum(Options& options) {
   options.topic("Momentum (the defaults apply where the set-up has none)");
   MomentumSettings momentum;
-  momentum.species = options.choice<Index>(
-      {"-species", "", "nu_e, anti-nu_e, then the heavy-lepton types as in NuLib; 3 by default"},
-      {{"1", 1}, {"2", 2}, {"3", 3}, {"4", 4}, {"6", 6}});
+  momentum.species = read_species(options);
   momentum.bins[0] = options.integer({"-energy_bins", "", "20 by default"}, at_least_one);
   momentum.energy_min = options.real(
       {"-energy_min", "MeV", "The lowest face; 0 by default, or 0.1 with log spacing"}, energy);
@@ -100,24 +98,27 @@ const Choices<Reconstruction>& reconstruction_choices() {
   return choices;
 }
 
+std::optional<Index> read_species(Options& options) {
+  return options.choice<Index>(
+      {"-species", "", "nu_e, anti-nu_e, then the heavy-lepton types as in NuLib; 3 by default"},
+      {{"1", 1}, {"2", 2}, {"3", 3}, {"4", 4}, {"6", 6}});
+}
+
 Settings read_settings(Options& options) {
   Settings settings;
   settings.mesh = read_mesh(options);
   settings.momentum = read_momentum(options);
-  options.topic("Physics and numerics");
+  options.topic("Units and numerics");
   settings.units = options.choice_or_first<Units>(
       {"-units", "", "geometric turns km, ms and 1/cm into G = c = Msun = 1, in options and files"},
       {{physical_units.name, physical_units}, {geometric_units.name, geometric_units}});
   settings.reconstruction = options.choice_or_first(
       {"-reconstruction", "", "How f is carried to faces, in space and momentum"},
       reconstruction_choices());
-  settings.has_interactions =
-      options
-          .choice<bool>({"-interactions", "", "none leaves out the set-up's opacities"},
-                        {{"none", false}})
-          .value_or(true);
   options.choice_or_first<bool>({"-matter", "", "Matter and metric stay as they are given"},
                                 {{"frozen", true}});
+  settings.interactions = read_interaction_settings(options);
+  settings.collisions = read_collision_method(options);
   settings.time = read_time(options);
   settings.output = read_output(options);
   return settings;

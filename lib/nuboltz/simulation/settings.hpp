@@ -3,6 +3,7 @@
 #include <nuboltz/mesh/geometry.hpp>
 #include <nuboltz/momentum/energy_grid.hpp>
 #include <nuboltz/petsc/options.hpp>
+#include <nuboltz/simulation/interaction_settings.hpp>
 #include <nuboltz/support/units.hpp>
 #include <nuboltz/transport/reconstruction.hpp>
 #include <optional>
@@ -50,12 +51,14 @@ struct Settings {
   MeshSettings mesh;
   MomentumSettings momentum;
   Reconstruction reconstruction = Reconstruction::mc;
-  bool has_interactions = true;
+  InteractionSettings interactions;
+  CollisionMethod collisions;
   TimeSettings time;
   OutputSettings output;
 };
 
 Settings read_settings(Options& options);
+std::optional<Index> read_species(Options& options);
 
 const Choices<Reconstruction>& reconstruction_choices();
 

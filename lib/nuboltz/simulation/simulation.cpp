@@ -16,8 +16,14 @@ Background background_of(const Setup& setup, const PhaseSpace& space) {
 
 Simulation::Simulation(MPI_Comm comm, const Setup& setup, const Settings& settings,
                        const std::function<void(const Simulation&)>& before_allocating)
-    : space_(choose_grid(comm, setup.layout(), settings)),
-      equation_(space_, background_of(setup, space_), settings),
+    : Simulation(comm, setup, settings, before_allocating,
+                 RateSource(comm, settings.interactions)) {}
+
+Simulation::Simulation(MPI_Comm comm, const Setup& setup, const Settings& settings,
+                       const std::function<void(const Simulation&)>& before_allocating,
+                       RateSource source)
+    : space_(choose_grid(comm, source.completed(setup.layout()), settings)),
+      equation_(space_, background_of(setup, space_), std::move(source), settings),
       stepper_(equation_) {
   choose_step(settings.time);
   if (before_allocating) {
@@ -94,6 +100,9 @@ std::vector<Outflow> Simulation::outflow() {
 Snapshot Simulation::snapshot() {
   const petsc::ReadEntries f(f_);  // A vector in main memory keeps its array where it is.
   Snapshot snapshot{space_, equation_.background(), f.data(), {}, time_, steps_};
+  if (equation_.rate_source().has_model()) {
+    snapshot.rates = equation_.rates();
+  }
   if (space_.mesh.geometry().is_spherically_symmetric()) {
     snapshot.luminosity = radial_luminosity(space_, equation_.streaming(), f.data(),
                                             preferred_step_ * space_.units.light_speed);
@@ -110,7 +119,7 @@ void Simulation::require_finite() const {
       const Index cell = (bad - f.begin()) / space_.bins_per_cell();
       throw Error("at t = ", time_, " ", space_.units.time_name, ", after step ", steps_, ", f is ",
                   *bad, " in ", space_.describe(cell),
-                  "; the state there: ", equation_.describe_matter(cell), "lapse ",
+                  "; the state there: ", matter_text(equation_.background().matter, cell), "lapse ",
                   equation_.background().frames[cell].lapse);
     }
   });

@@ -39,6 +39,8 @@ class Simulation {
   void require_finite() const;
 
  private:
+  Simulation(MPI_Comm comm, const Setup& setup, const Settings& settings,
+             const std::function<void(const Simulation&)>& before_allocating, RateSource source);
   void choose_step(const TimeSettings& settings);
   void set_initial_f(const Setup& setup);
 

@@ -45,7 +45,8 @@ void require_room(MPI_Comm comm, const GridSize& size) {
 
   const double per_rank =
       sizeof(double) *
-      (cells / size_of(comm) * (per_bin * bins + per_group * groups + directions + per_cell) +
+      (cells / size_of(comm) *
+           (per_bin * bins + per_group * groups + directions + per_cell + size.kernel_values) +
        work_per_bin * bins + work_per_direction * directions);
   const double per_machine = per_rank * ranks_on_this_machine(comm);
   failing_together(comm, [&] {
@@ -58,6 +59,19 @@ void require_room(MPI_Comm comm, const GridSize& size) {
                        " of memory per process, whose limit is ", gigabytes(process_memory()));
     }
   });
+}
+
+void require_room(const PhaseSpace& space, double kernel_values) {
+  const MomentumGrid& momentum = space.momentum;
+  std::vector<Index> cells;
+  for (const Faces& faces : space.mesh.geometry().active_faces()) {
+    cells.push_back(cell_count(faces));
+  }
+  require_room(space.mesh.comm(), {cells,
+                                   momentum.species,
+                                   {momentum.energy.size(), momentum.directions.theta_bins(),
+                                    momentum.directions.phi_bins()},
+                                   kernel_values});
 }
 
 }  // namespace nuboltz

@@ -2,7 +2,7 @@
 
 #include <mpi.h>
 
-#include <nuboltz/support/types.hpp>
+#include <nuboltz/mesh/phase_space.hpp>
 #include <vector>
 
 namespace nuboltz {
@@ -12,9 +12,13 @@ struct GridSize {
   std::vector<Index> cells;  ///< Per axis.
   Index species;
   std::array<Index, 3> bins;  ///< Energy, theta and phi.
+  double kernel_values = 0;   ///< Per cell.
 };
 
 /// Throws InputError unless a run on this grid fits PETSc's index type and the memory. Collective.
 void require_room(MPI_Comm comm, const GridSize& size);
+
+/// The same for a grid whose cells turn out to hold kernels.
+void require_room(const PhaseSpace& space, double kernel_values);
 
 }  // namespace nuboltz

@@ -1,12 +1,12 @@
-#include <nuboltz/collision/woodbury.hpp>
+#include <nuboltz/collision/block_lu.hpp>
 
 namespace nuboltz {
 
-bool Woodbury::factorise(const ReducedJacobian& jacobian) {
+bool BlockLu::factorise(const CellSystem& system) {
   Index entries = 0;
   Index rows = 0;
-  for (const ReducedJacobian::Block& block : jacobian.blocks()) {
-    const Index order = block.groups * jacobian.modes();
+  for (const CellSystem::Block& block : system.blocks()) {
+    const Index order = system.order(block);
     entries += order * order;
     rows += order;
   }
@@ -16,11 +16,11 @@ bool Woodbury::factorise(const ReducedJacobian& jacobian) {
 
   double* factor = factors_.data();
   PetscBLASInt* pivots = pivots_.data();
-  for (const ReducedJacobian::Block& block : jacobian.blocks()) {
-    const Index order = block.groups * jacobian.modes();
+  for (const CellSystem::Block& block : system.blocks()) {
+    const Index order = system.order(block);
     auto count = static_cast<PetscBLASInt>(order);
     PetscBLASInt status = 0;
-    jacobian.assemble(block, factor);
+    system.assemble(block, factor);
     if (order > 1) {
       LAPACKgetrf_(&count, &count, factor, &count, pivots, &status);
     }
@@ -33,13 +33,13 @@ bool Woodbury::factorise(const ReducedJacobian& jacobian) {
   return true;
 }
 
-void Woodbury::solve(const ReducedJacobian& jacobian, const double* right_side, double* solution) {
+void BlockLu::solve(const CellSystem& system, const double* right_side, double* solution) {
   double* factor = factors_.data();
   PetscBLASInt* pivots = pivots_.data();
-  for (const ReducedJacobian::Block& block : jacobian.blocks()) {
-    const Index order = block.groups * jacobian.modes();
+  for (const CellSystem::Block& block : system.blocks()) {
+    const Index order = system.order(block);
     for (Index row = 0; row < order; ++row) {
-      column_[row] = right_side[jacobian.unknown(block, row)];
+      column_[row] = right_side[system.unknown(block, row)];
     }
     if (order > 1) {
       auto count = static_cast<PetscBLASInt>(order);
@@ -50,7 +50,7 @@ void Woodbury::solve(const ReducedJacobian& jacobian, const double* right_side, 
       column_[0] /= factor[0];
     }
     for (Index row = 0; row < order; ++row) {
-      solution[jacobian.unknown(block, row)] = column_[row];
+      solution[system.unknown(block, row)] = column_[row];
     }
     factor += order * order;
     pivots += order;

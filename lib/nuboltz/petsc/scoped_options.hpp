@@ -3,7 +3,7 @@
 #include <nuboltz/petsc/check.hpp>
 #include <string>
 
-namespace nuboltz::test {
+namespace nuboltz {
 
 /// Makes these the only options for the length of a scope.
 class ScopedOptions {
@@ -24,4 +24,4 @@ class ScopedOptions {
   PetscOptions database_ = nullptr;
 };
 
-}  // namespace nuboltz::test
+}  // namespace nuboltz

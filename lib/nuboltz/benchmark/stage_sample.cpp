@@ -1,0 +1,41 @@
+#include <nuboltz/benchmark/stage_sample.hpp>
+#include <nuboltz/io/resample.hpp>
+
+namespace nuboltz {
+
+RelaxedSetup::RelaxedSetup(const Setup& setup, const Settings& settings, double time)
+    : setup_(setup) {
+  Simulation simulation(PETSC_COMM_SELF, setup, settings);
+  simulation.advance_to(time);
+  theta_faces_ = simulation.space().momentum.directions.theta_faces();
+  const petsc::ReadEntries f(simulation.f());
+  f_.assign(f.span().begin(), f.span().end());
+}
+
+bool RelaxedSetup::set_initial_f(const PhaseSpace& space, double* f) const {
+  const DirectionGrid& directions = space.momentum.directions;
+  const std::vector<Resampling> angles{
+      Resampling::by_overlap(theta_faces_, directions.theta_faces(),
+                             [](double angle) { return -std::cos(angle); }),
+      Resampling::by_copy(std::vector<Index>(directions.phi_bins()))};
+  std::ranges::copy(resampled(f_, angles, space.momentum.groups()), f);
+  return true;
+}
+
+StageSample::StageSample(const Setup& setup, const Settings& settings)
+    : simulation_(PETSC_COMM_SELF, setup, settings), streamed_(simulation_.space().own_size()) {
+  constexpr double settling_steps = 20;
+  simulation_.advance_to(settling_steps * step());
+  const double path = step() * space().units.light_speed;
+  const petsc::ReadEntries f(simulation_.f());
+  simulation_.equation().streaming_rate(nullptr, f.data(), path, streamed_.data());
+  std::ranges::transform(f.span(), streamed_, streamed_.begin(),
+                         [&](double value, double rate) { return value + path * rate; });
+}
+
+CellProblem StageSample::problem(Index cell) {
+  return simulation_.equation().collisions().problem_of(cell, step() * space().units.light_speed,
+                                                        streamed_.data());
+}
+
+}  // namespace nuboltz

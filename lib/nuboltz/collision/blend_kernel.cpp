@@ -1,0 +1,59 @@
+#include <nuboltz/collision/blend_kernel.hpp>
+#include <nuboltz/support/simd.hpp>
+#include <nuboltz/support/types.hpp>
+
+namespace nuboltz {
+namespace {
+
+constexpr double slack_below = 1e-15;
+constexpr double slack_above = 1e-13;
+
+struct Extremes {
+  double least;
+  double most;
+};
+
+NUBOLTZ_VECTORISED Extremes extremes_of(const double* values, Index size) {
+  double least = 0;
+  double most = 1;
+#pragma omp simd reduction(min : least) reduction(max : most)
+  for (Index bin = 0; bin < size; ++bin) {
+    least = smaller(least, values[bin]);
+    most = larger(most, values[bin]);
+  }
+  return {least, most};
+}
+
+}  // namespace
+
+bool leaves_bounds(std::span<const double> f, const double* initial, double typical_f) {
+  const Extremes now = extremes_of(f.data(), std::ssize(f));
+  if (now.least >= -slack_below * typical_f && now.most <= 1 + slack_above) {
+    return false;
+  }
+  const Extremes before = extremes_of(initial, std::ssize(f));
+  return now.least < smaller(before.least, -slack_below * typical_f) ||
+         now.most > larger(before.most, 1 + slack_above);
+}
+
+NUBOLTZ_VECTORISED void blend_into_bounds(std::span<double> f, const double* bounded,
+                                          double typical_f) {
+  double* values = f.data();
+  const Index size = std::ssize(f);
+  const double lowest = -slack_below * typical_f;
+  double share = 1;
+#pragma omp simd reduction(min : share)
+  for (Index bin = 0; bin < size; ++bin) {
+    const double change = values[bin] - bounded[bin];
+    const double room =
+        larger(0, change < 0 ? bounded[bin] - lowest : 1 + slack_above - bounded[bin]);
+    const double distance = larger(change, -change);
+    share = smaller(share, distance > room ? room / distance : 1);
+  }
+#pragma omp simd
+  for (Index bin = 0; bin < size; ++bin) {
+    values[bin] = bounded[bin] + share * (values[bin] - bounded[bin]);
+  }
+}
+
+}  // namespace nuboltz

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <span>
+
+namespace nuboltz {
+
+// Both allow for round-off, below 0 in proportion to the cell's typical f.
+
+/// Whether f lies further outside [0, 1] than the initial values did.
+bool leaves_bounds(std::span<const double> f, const double* initial, double typical_f);
+
+/// Moves f towards `bounded`, all bins by one share, until it lies within the bounds.
+void blend_into_bounds(std::span<double> f, const double* bounded, double typical_f);
+
+}  // namespace nuboltz

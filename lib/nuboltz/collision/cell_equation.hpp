@@ -1,0 +1,76 @@
+#pragma once
+
+#include <nuboltz/collision/angular_model.hpp>
+#include <nuboltz/collision/collision_method.hpp>
+#include <nuboltz/collision/kernel_terms.hpp>
+#include <nuboltz/momentum/momentum_grid.hpp>
+
+namespace nuboltz {
+
+/// One backward Euler step of one cell: inertia (f - initial) = path C(f).
+struct CellProblem {
+  const CellRates* rates;
+  const double* inertia;  ///< Per direction: W (1 + v.n).
+  double path;            ///< The lapse times c dt.
+  const double* initial;  ///< Per bin.
+};
+
+/// A series that is cut off can be negative at some angles, and can then take f out of [0, 1].
+enum class Anisotropy {
+  as_given,
+  non_negative  ///< The kernels are isotropic, and elastic scattering is made non-negative.
+};
+
+/// The implicit part of a cell's step, in the form that all its solvers share. With the inertia w,
+/// the path h, the initial z and the elastic opacity s,
+///   w (f - z) = h [source - removal f + s (smooth - f - damping smooth)],
+/// where `smooth` has the angular moments y of f and no others. Source and removal depend on y
+/// through the kernels. Arrays of moments are [mode][group].
+struct CellEquation {
+  CellEquation(const AngularModel& angular_model, const MomentumGrid& grid);
+
+  /// What the problem points to must stay unchanged until the solve is over.
+  void set(const CellProblem& new_problem, CollisionMode mode, Anisotropy anisotropy);
+
+  /// Sets the moments of source and removal from the kernels' last evaluation.
+  void collect_terms();
+
+  /// Evaluates the kernels at these moments, and sets `bins`.
+  void expand_terms(const double* moments);
+
+  /// w + h absorption, in the mean over directions: what resists a change of a group's number.
+  [[nodiscard]] double resistance(Index group) const {
+    return mean_inertia + problem.path * problem.rates->absorption[group];
+  }
+
+  const AngularModel& model;
+  const AngularBasis& basis;
+  const MomentumGrid& momentum;
+  BinShape shape;
+
+  CellProblem problem{};
+  ElasticTerm elastic;
+  KernelTerms kernels;
+  std::vector<double> initial_moments;
+  double mean_inertia = 1;
+  double typical_f = 1;  ///< The largest mean f that the step starts from or emits.
+
+  /// How much the kernels can magnify an error of the moments: their largest rate times the path,
+  /// over the resistance.
+  double stiffness = 0;
+
+  /// With kernels.modes() modes.
+  std::vector<double> source;
+  std::vector<double> removal;
+
+  struct Bins {
+    std::vector<double> smooth;
+    std::vector<double> source;  ///< With the elastic damping of `smooth`.
+    std::vector<double> removal;
+  } bins;
+
+ private:
+  std::vector<double> work_;
+};
+
+}  // namespace nuboltz

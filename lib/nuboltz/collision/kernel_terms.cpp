@@ -1,0 +1,80 @@
+#include <algorithm>
+#include <nuboltz/collision/kernel_terms.hpp>
+#include <nuboltz/support/simd.hpp>
+
+namespace nuboltz {
+
+KernelTerms::KernelTerms(const AngularBasis& basis, Index groups)
+    : basis_(basis), groups_(groups), particles_(basis.size() * groups) {
+  holes_ = gain_ = loss_ = particles_;
+}
+
+void KernelTerms::clear(Index highest_degree) {
+  kernels_.clear();
+  highest_degree_ = highest_degree;
+  modes_ = 1;
+}
+
+void KernelTerms::add(const Kernel& kernel) {
+  kernels_.push_back(&kernel);
+  modes_ = std::max(modes_, modes(kernel));
+}
+
+void KernelTerms::select_like(const KernelTerms& other) {
+  kernels_ = other.kernels_;
+  highest_degree_ = other.highest_degree_;
+  modes_ = other.modes_;
+}
+
+Index KernelTerms::modes(const Kernel& kernel) const {
+  return basis_.modes_up_to(std::min(highest_degree_, kernel.degrees() - 1));
+}
+
+void KernelTerms::set_holes(const double* moments, double states) {
+  double* holes = holes_.data();
+  const Index groups = groups_;
+  const Index size = modes_ * groups;
+#pragma omp simd
+  for (Index entry = 0; entry < size; ++entry) {
+    holes[entry] = (entry < groups ? states : 0) - moments[entry];
+  }
+}
+
+void KernelTerms::multiply(const double* particles) {
+  std::fill_n(gain_.data(), modes_ * groups_, 0.0);
+  std::fill_n(loss_.data(), modes_ * groups_, 0.0);
+  for (const Kernel* kernel : kernels_) {
+    const Index bins = kernel->bins;
+    const bool scatters = kernel->kind == Kernel::Kind::scattering;
+    const double* gaining = (scatters ? particles : holes_.data()) + kernel->partner * bins;
+    const double* losing = (scatters ? holes_.data() : particles) + kernel->partner * bins;
+    const Index end = modes(*kernel);
+    for (Index mode = 0; mode < end; ++mode) {
+      const Index matrix = kernel->entry(basis_.degree(mode), 0, 0);
+      const Index first = mode * groups_;
+      const Index own = first + kernel->species * bins;
+      add_product(&kernel->gain[matrix], bins, bins, gaining + first, &gain_[own]);
+      add_product(&kernel->loss[matrix], bins, bins, losing + first, &loss_[own]);
+    }
+  }
+}
+
+NUBOLTZ_VECTORISED void KernelTerms::evaluate(const double* moments) {
+  set_holes(moments, 1);
+  multiply(moments);
+}
+
+void KernelTerms::evaluate_at_solution(const double* moments) {
+  std::copy_n(moments, modes_ * groups_, particles_.data());
+  for (Index group = 0; group < groups_; ++group) {
+    particles_[group] = std::clamp(moments[group], 0.0, 1.0);
+  }
+  evaluate(particles_.data());
+}
+
+NUBOLTZ_VECTORISED void KernelTerms::differentiate(const double* change) {
+  set_holes(change, 0);
+  multiply(change);
+}
+
+}  // namespace nuboltz

@@ -1,0 +1,177 @@
+#include <algorithm>
+#include <nuboltz/collision/linear_step.hpp>
+#include <nuboltz/support/simd.hpp>
+
+namespace nuboltz {
+namespace {
+
+/// target -= left * right
+void subtract_products(const double* left, const double* right, Index size, double* target) {
+#pragma omp simd
+  for (Index entry = 0; entry < size; ++entry) {
+    target[entry] -= left[entry] * right[entry];
+  }
+}
+
+void multiply_by(const double* factors, Index size, double* target) {
+#pragma omp simd
+  for (Index entry = 0; entry < size; ++entry) {
+    target[entry] *= factors[entry];
+  }
+}
+
+}  // namespace
+
+LinearStep::LinearStep(const CellEquation& equation)
+    : equation_(equation),
+      modes_(equation.basis.size()),
+      pair_weights_(equation.basis.pair_weights()),
+      unscattered_(equation.shape.size()),
+      kept_moments_(equation.elastic.damping.size()),
+      moments_(equation.initial_moments.size()) {
+  kept_ = inverse_ = unscattered_;
+  matrix_ = kept_moments_;
+  scattered_ = moments_;
+}
+
+/// Source and removal have so many modes. With 0 they have been synthesised into two of the arrays.
+template <Index Modes>
+void LinearStep::divide_bins() {
+  const Index groups = equation_.shape.groups;
+  const Index directions = equation_.shape.directions;
+  const double path = equation_.problem.path;
+  const double* inertia = equation_.problem.inertia;
+  const double* initial = equation_.problem.initial;
+  const double* opacity = equation_.elastic.opacity.data();
+  const double* sources = equation_.source.data();
+  const double* removals = equation_.removal.data();
+  const double* values = equation_.basis.values(0);
+  double* unscattered = unscattered_.data();
+  double* kept = kept_.data();
+  double* inverse = inverse_.data();
+  for_each_bin(equation_.shape, [=](Index direction, Index group, Index bin) {
+    double source = Modes > 0 ? sources[group] : unscattered[bin];
+    double removal = Modes > 0 ? removals[group] : kept[bin];
+    for (Index mode = 1; mode < Modes; ++mode) {
+      source += values[mode * directions + direction] * sources[mode * groups + group];
+      removal += values[mode * directions + direction] * removals[mode * groups + group];
+    }
+    const double resistance = inertia[direction] + path * removal;
+    const double share = 1 / (resistance + path * opacity[group]);
+    unscattered[bin] = share * (inertia[direction] * initial[bin] + path * source);
+    kept[bin] = share * resistance;
+    inverse[bin] = share;
+  });
+}
+
+// With U the means of `kept` times two modes, the moments obey [U + (1 - U) damping] y = the
+// moments of `unscattered`. In this form nothing cancels at any stiffness.
+void LinearStep::assemble() {
+  const Index groups = equation_.shape.groups;
+  const Index directions = equation_.shape.directions;
+  const auto entry = [&](Index row, Index column) { return (row * modes_ + column) * groups; };
+  std::fill(kept_moments_.begin(), kept_moments_.end(), 0.0);
+  for (Index row = 0; row < modes_; ++row) {
+    for (Index column = row; column < modes_; ++column) {
+      add_product(kept_.data(), groups, directions,
+                  &pair_weights_[(row * modes_ + column) * directions],
+                  &kept_moments_[entry(row, column)]);
+    }
+  }
+  const double* damping = equation_.elastic.damping.data();
+  const bool is_diagonal = !equation_.model.is_compressed();
+  for (Index row = 0; row < modes_; ++row) {
+    const auto kept = [&](Index column) {
+      return &kept_moments_[entry(std::min(row, column), std::max(row, column))];
+    };
+    for (Index column = 0; column < modes_; ++column) {
+      double* target = &matrix_[entry(row, column)];
+      const double* own = kept(column);
+      const double* damped = damping + entry(row, column);
+#pragma omp simd
+      for (Index group = 0; group < groups; ++group) {
+        target[group] = own[group] + damped[group];
+      }
+      const Index end = is_diagonal ? column + 1 : modes_;
+      for (Index middle = is_diagonal ? column : 1; column > 0 && middle < end; ++middle) {
+        subtract_products(kept(middle), damping + entry(middle, column), groups, target);
+      }
+    }
+  }
+}
+
+// Gauss's elimination, for all groups at once. It needs no pivoting: the matrix is a positive
+// definite one times another.
+void LinearStep::eliminate() {
+  const Index groups = equation_.shape.groups;
+  const auto entry = [&](Index row, Index column) {
+    return &matrix_[(row * modes_ + column) * groups];
+  };
+  const auto moment = [&](Index mode) { return &moments_[mode * groups]; };
+  for (Index pivot = 0; pivot < modes_; ++pivot) {
+    double* diagonal = entry(pivot, pivot);
+#pragma omp simd
+    for (Index group = 0; group < groups; ++group) {
+      diagonal[group] = 1 / diagonal[group];
+    }
+    multiply_by(diagonal, groups, moment(pivot));
+    for (Index column = pivot + 1; column < modes_; ++column) {
+      multiply_by(diagonal, groups, entry(pivot, column));
+    }
+    for (Index row = pivot + 1; row < modes_; ++row) {
+      subtract_products(entry(row, pivot), moment(pivot), groups, moment(row));
+      for (Index column = pivot + 1; column < modes_; ++column) {
+        subtract_products(entry(row, pivot), entry(pivot, column), groups, entry(row, column));
+      }
+    }
+  }
+  for (Index row = modes_ - 2; row >= 0; --row) {
+    for (Index column = row + 1; column < modes_; ++column) {
+      subtract_products(entry(row, column), moment(column), groups, moment(row));
+    }
+  }
+}
+
+NUBOLTZ_VECTORISED const double* LinearStep::solve() {
+  const Index groups = equation_.shape.groups;
+  const Index modes = equation_.kernels.modes();
+  if (modes == 1) {
+    divide_bins<1>();
+  } else if (modes == 2) {
+    divide_bins<2>();
+  } else if (modes == 4) {
+    divide_bins<4>();
+  } else {
+    equation_.basis.synthesise(groups, modes, equation_.source.data(), unscattered_.data());
+    equation_.basis.synthesise(groups, modes, equation_.removal.data(), kept_.data());
+    divide_bins<0>();
+  }
+  equation_.basis.project(groups, unscattered_.data(), moments_.data());
+  assemble();
+  eliminate();
+  return moments_.data();
+}
+
+NUBOLTZ_VECTORISED void LinearStep::write(double* f) {
+  const Index groups = equation_.shape.groups;
+  const ElasticTerm& elastic = equation_.elastic;
+  std::copy(moments_.begin(), moments_.end(), scattered_.begin());
+  for (Index row = 0; row < modes_; ++row) {
+    for (Index column = 1; row > 0 && column < modes_; ++column) {
+      subtract_products(&elastic.damping[(row * modes_ + column) * groups],
+                        &moments_[column * groups], groups, &scattered_[row * groups]);
+    }
+    multiply_by(elastic.opacity.data(), groups, &scattered_[row * groups]);
+  }
+  equation_.basis.synthesise(groups, modes_, scattered_.data(), f);
+  const double path = equation_.problem.path;
+  const double* unscattered = unscattered_.data();
+  const double* inverse = inverse_.data();
+  const Index bins = equation_.shape.size();
+#pragma omp simd
+  for (Index bin = 0; bin < bins; ++bin) {
+    f[bin] = unscattered[bin] + path * inverse[bin] * f[bin];
+  }
+}
+
+}  // namespace nuboltz

@@ -1,0 +1,25 @@
+#pragma once
+
+#include <nuboltz/support/types.hpp>
+
+namespace nuboltz {
+
+/// How a solve went.
+struct SolveReport {
+  bool converged = true;
+  const char* reason = "";
+  Index iterations = 0;
+  Index linear_iterations = 0;
+  double residual = 0;  ///< The final norm.
+};
+
+/// Every solver's norm estimates the error of f over the cell's typical f. This is its default
+/// goal.
+inline constexpr double cell_tolerance = 1e-11;
+
+/// Whether round-off keeps a norm from falling further. It is magnified by the stiffness.
+inline bool is_at_round_off(double norm, double previous_norm, double stiffness) {
+  return norm <= 1e-16 * stiffness || (norm <= 1e-13 * stiffness && norm > previous_norm / 2);
+}
+
+}  // namespace nuboltz

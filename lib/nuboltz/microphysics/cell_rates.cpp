@@ -1,0 +1,41 @@
+#include <nuboltz/microphysics/cell_rates.hpp>
+
+namespace nuboltz {
+
+std::vector<double> CellRates::transport_opacity() const {
+  std::vector<double> opacity(groups());
+  for (Index group = 0; group < groups(); ++group) {
+    opacity[group] = absorption[group] + elastic_damping(1, group);
+  }
+  for (const Kernel& kernel : kernels) {
+    for (Index other = 0; other < kernel.bins; ++other) {
+      const double f = equilibrium_f[kernel.partner * kernel.bins + other];
+      const double gaining = kernel.kind == Kernel::Kind::scattering ? f : 1 - f;
+      for (Index own = 0; own < kernel.bins; ++own) {
+        const Index entry = kernel.entry(0, other, own);
+        opacity[kernel.species * kernel.bins + own] +=
+            gaining * kernel.gain[entry] + (1 - gaining) * kernel.loss[entry];
+      }
+    }
+  }
+  return opacity;
+}
+
+void CellRates::scale(double factor) {
+  const auto multiply = [factor](std::vector<double>& rates) {
+    for (double& rate : rates) {
+      rate *= factor;
+    }
+  };
+  multiply(emission);
+  multiply(absorption);
+  multiply(elastic);
+  for (Kernel& kernel : kernels) {
+    multiply(kernel.gain);
+    multiply(kernel.loss);
+    multiply(kernel.fastest);
+    kernel.production *= factor;
+  }
+}
+
+}  // namespace nuboltz

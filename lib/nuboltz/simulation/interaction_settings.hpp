@@ -1,0 +1,26 @@
+#pragma once
+
+#include <nuboltz/collision/collision_method.hpp>
+#include <nuboltz/microphysics/rate_model.hpp>
+#include <nuboltz/microphysics/weak_physics.hpp>
+#include <optional>
+
+namespace nuboltz {
+
+/// Which interactions a run has.
+struct InteractionSettings {
+  bool is_on = true;
+  std::optional<Interactions> processes;  ///< By default the set-up's opacities, or else all.
+  std::optional<WeakPhysics> physics;
+  std::optional<std::string> table;
+  bool has_electron_flavour_pairs = true;
+  Index legendre_order = 1;
+  std::optional<double> kernel_tolerance;  ///< Set if elastic scattering is exact in angle.
+};
+
+/// Throws InputError for options that contradict each other.
+InteractionSettings read_interaction_settings(Options& options);
+
+CollisionMethod read_collision_method(Options& options);
+
+}  // namespace nuboltz

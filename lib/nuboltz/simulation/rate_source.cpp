@@ -1,0 +1,174 @@
+#include <nuboltz/io/nulib_reader.hpp>
+#include <nuboltz/microphysics/builtin_rates.hpp>
+#include <nuboltz/microphysics/table_rates.hpp>
+#include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/simulation/rate_source.hpp>
+#include <nuboltz/simulation/size_check.hpp>
+
+namespace nuboltz {
+namespace {
+
+/// The kernels of the heaviest nucleus on the mesh, at each energy. Those of lighter ones lie among
+/// them. Each series ends well below the tolerance.
+std::vector<std::vector<double>> nuclear_shapes(const PhaseSpace& space, const Matter& matter,
+                                                double tolerance) {
+  constexpr Index highest_degree = 120;
+  double heaviest = 1;
+  for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
+    const MatterState state = state_of(matter, cell);
+    heaviest = state.x_heavy > 0 && state.a_heavy > heaviest ? state.a_heavy : heaviest;
+  }
+  heaviest = reduced(space.mesh.comm(), heaviest, MPI_MAX);
+  std::vector<std::vector<double>> shapes;
+  for (const double energy : space.momentum.energy.energies()) {
+    std::vector<double> shape = nuclear_shape(heaviest, energy, highest_degree);
+    if (shape.back() > tolerance) {
+      throw InputError("-elastic_kernel exact: at ", energy,
+                       " MeV the peak of a nucleus with A = ", heaviest,
+                       " is too narrow to resolve; lower -energy_max");
+    }
+    while (shape.size() > 2 && std::abs(shape.back()) < tolerance / 100) {
+      shape.pop_back();
+    }
+    shapes.push_back(shape);
+  }
+  return shapes;
+}
+
+void require_fields(const RateModel& model, const Matter& matter) {
+  std::vector<std::string> missing = model.needed_fields();
+  std::erase_if(missing, [&](const std::string& name) { return matter.contains(name); });
+  if (!missing.empty()) {
+    throw InputError("-interactions: the rates need the matter's ", joined(missing, ", "),
+                     ", which the set-up does not give; add them, or choose other interactions");
+  }
+}
+
+CellRates given_rates(const Opacities& given, Index cell, Index groups) {
+  const auto of_cell = [&](const std::vector<double>& values) {
+    return std::vector<double>(&values[cell * groups], &values[cell * groups] + groups);
+  };
+  CellRates rates{of_cell(given.absorption),
+                  of_cell(given.absorption),
+                  of_cell(given.equilibrium_f),
+                  of_cell(given.scattering),
+                  {}};
+  std::ranges::transform(rates.absorption, rates.equilibrium_f, rates.emission.begin(),
+                         std::multiplies());
+  return rates;
+}
+
+}  // namespace
+
+RateSource::RateSource(MPI_Comm comm, InteractionSettings settings)
+    : settings_(std::move(settings)) {
+  if (settings_.table && settings_.is_on) {
+    failing_together(comm, [&] { table_ = read_nulib_table(*settings_.table); });
+  }
+}
+
+Layout RateSource::completed(Layout layout) const {
+  if (table_ && layout.species == 0) {
+    layout.species = table_->species;
+  }
+  if (table_ && layout.bin_faces[0].empty() && layout.bins[0] == 0) {
+    layout.bin_faces[0] = table_->energy_faces;
+  }
+  return layout;
+}
+
+void RateSource::choose(const PhaseSpace& space, Background& background) {
+  if (!settings_.is_on) {
+    background.opacities.reset();
+    return;
+  }
+  if (settings_.processes || table_ || (!background.opacities && !background.matter.empty())) {
+    background.opacities.reset();
+    make_model(space, background.matter);
+    return;
+  }
+  if (settings_.physics || settings_.kernel_tolerance || !settings_.has_electron_flavour_pairs) {
+    throw InputError("-rates, -pair_species and -elastic_kernel concern the built-in rates, which ",
+                     "this set-up uses only if -interactions names them");
+  }
+  description_ = background.opacities ? "the set-up's opacities" : "none";
+}
+
+void RateSource::make_model(const PhaseSpace& space, const Matter& matter) {
+  RateRequest request{space.momentum.energy,
+                      space.momentum.species,
+                      settings_.processes.value_or(Interactions{}),
+                      settings_.has_electron_flavour_pairs,
+                      settings_.legendre_order,
+                      std::max<Index>(settings_.legendre_order, 1)};
+  if (settings_.kernel_tolerance) {
+    shapes_ = nuclear_shapes(space, matter, *settings_.kernel_tolerance);
+    request.highest_elastic_degree = std::ssize(shapes_.back()) - 1;
+  }
+  // Two matrices for each of two kernels, before a model makes any.
+  const double kernel_values = 4 *
+                               static_cast<double>(request.species * (request.highest_degree + 1)) *
+                               std::pow(request.energy.size(), 2);
+  const Interactions& chosen = request.interactions;
+  if (chosen.electron_scattering || chosen.pair || chosen.bremsstrahlung) {
+    require_room(space, kernel_values);
+  }
+  failing_together(space.mesh.comm(), [&] {
+    if (table_) {
+      model_ = std::make_unique<TableRates>(std::move(*table_), request);
+    } else {
+      model_ = std::make_unique<BuiltinRates>(request,
+                                              settings_.physics.value_or(WeakPhysics::corrected()));
+    }
+    require_fields(*model_, matter);
+  });
+  description_ = model_->description();
+}
+
+AngularModel RateSource::angular_model(const PhaseSpace& space) const {
+  const DirectionGrid& directions = space.momentum.directions;
+  if (!shapes_.empty()) {
+    return {directions, settings_.legendre_order, shapes_, *settings_.kernel_tolerance};
+  }
+  return {directions, model_ ? settings_.legendre_order : 0};
+}
+
+std::vector<CellRates> RateSource::rates(const PhaseSpace& space, const Background& background) {
+  const Index groups = space.momentum.groups();
+  std::vector<CellRates> result;
+  failing_together(space.mesh.comm(), [&] {
+    for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
+      if (model_) {
+        result.push_back(model_->rates(state_of(background.matter, cell)));
+        result.back().scale(space.units.length_in_cm);
+      } else {
+        result.push_back(background.opacities ? given_rates(*background.opacities, cell, groups)
+                                              : CellRates::transparent(groups));
+      }
+      if (!std::ranges::all_of(result.back().transport_opacity(),
+                               [](double rate) { return std::isfinite(rate); })) {
+        throw InputError("the rates are not finite in ", space.describe(cell),
+                         ", whose matter has ", matter_text(background.matter, cell),
+                         "far from any in a star");
+      }
+    }
+  });
+  return result;
+}
+
+std::vector<std::string> RateSource::notes() const {
+  return model_ ? model_->notes() : std::vector<std::string>{};
+}
+
+std::map<std::string, double> RateSource::counts(const PhaseSpace& space) const {
+  std::map<std::string, double> totals;
+  if (model_) {
+    totals = model_->counts();
+  }
+  for (auto& [rule, count] : totals) {
+    count = reduced(space.mesh.comm(), count, MPI_SUM);
+  }
+  return totals;
+}
+
+}  // namespace nuboltz

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <memory>
+#include <nuboltz/collision/angular_model.hpp>
+#include <nuboltz/microphysics/nulib_table.hpp>
+#include <nuboltz/simulation/interaction_settings.hpp>
+#include <nuboltz/simulation/setup.hpp>
+
+namespace nuboltz {
+
+/// Where a run's rates come from: the set-up's opacities, the built-in physics or a table.
+/// Every call that takes a PhaseSpace is collective, and throws InputError.
+class RateSource {
+ public:
+  /// Reads the table, if there is one. Collective.
+  RateSource(MPI_Comm comm, InteractionSettings settings);
+
+  /// Gives a layout the table's species and energy bins, where it has none.
+  [[nodiscard]] Layout completed(Layout layout) const;
+
+  /// Chooses the source, and takes from the background the opacities that it replaces. Call it
+  /// once, before any of the following.
+  void choose(const PhaseSpace& space, Background& background);
+
+  [[nodiscard]] AngularModel angular_model(const PhaseSpace& space) const;
+
+  /// Per own cell and length.
+  [[nodiscard]] std::vector<CellRates> rates(const PhaseSpace& space, const Background& background);
+
+  /// Whether the rates follow from the matter.
+  [[nodiscard]] bool has_model() const { return model_ != nullptr; }
+  [[nodiscard]] const std::string& description() const { return description_; }
+  [[nodiscard]] std::vector<std::string> notes() const;
+
+  /// The cells of all ranks that needed each of the model's special rules.
+  [[nodiscard]] std::map<std::string, double> counts(const PhaseSpace& space) const;
+
+ private:
+  void make_model(const PhaseSpace& space, const Matter& matter);
+
+  InteractionSettings settings_;
+  std::optional<NulibTable> table_;
+  std::unique_ptr<RateModel> model_;
+  std::vector<std::vector<double>> shapes_;  ///< Of the exact elastic kernels.
+  std::string description_ = "none";
+};
+
+}  // namespace nuboltz
