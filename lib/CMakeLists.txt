@@ -15,6 +15,9 @@ target_link_libraries(nuboltz_library PUBLIC PkgConfig::SLEPC PkgConfig::PETSC M
 target_compile_options(nuboltz_library PRIVATE -fno-trapping-math -fno-math-errno
                                                -ffp-contract=fast)
 
+# Without this, a member function is not inlined into a vectorised one, and stays at the baseline.
+target_compile_options(nuboltz_library PRIVATE -fno-semantic-interposition)
+
 # These turn a minimum or maximum into one instruction. A kernel file cannot test for NaN.
 list(FILTER sources INCLUDE REGEX "_kernel\\.cpp$")
 set_source_files_properties(${sources} PROPERTIES COMPILE_OPTIONS

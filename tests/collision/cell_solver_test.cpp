@@ -1,120 +1,284 @@
 #include <helpers/checks.hpp>
-#include <helpers/random.hpp>
-#include <nuboltz/collision/cell_solver.hpp>
+#include <helpers/random_cell.hpp>
+#include <nuboltz/momentum/species.hpp>
 #include <nuboltz/petsc/scoped_options.hpp>
 
 namespace nuboltz::test {
 namespace {
 
-/// A moving cell with random rates, among them blocked scattering between all its groups.
-struct RandomCell {
-  static constexpr Index groups = 5;
+constexpr Interactions only_scattering{.beta = false, .pair = false, .bremsstrahlung = false};
+constexpr Interactions only_inelastic{false, false, true, false, false};
+constexpr Interactions only_pairs{false, false, false, true, true};
+constexpr Interactions no_beta{.beta = false};
 
-  RandomCell(Index seed, Index degree, bool is_coupled)
-      : random(seed),
-        grid(random.directions(4, 4)),
-        basis(grid, degree),
-        shape{grid.size(), groups},
-        inertia(random.values(grid.size(), 0.8, 1.3)),
-        initial(random.values(shape.size(), 0, 1)),
-        rates{random.values(groups, 0, 0.1), random.values(groups, 0.1, 0.2), {}, {}} {
-    Coupling scattering{0, groups, {}, {}};
-    for (Index order = 0; order <= degree; ++order) {
-      const double size = order == 0 ? 1 : 0.05;
-      std::ranges::copy(random.values(groups, size / 2, size), std::back_inserter(rates.elastic));
-      std::ranges::copy(random.values(groups * groups, size / 2, size),
-                        std::back_inserter(scattering.gain));
+constexpr std::array usual_depths{1e-6, 1e-3, 1.0, 1e2, 1e4, 1e6};
+
+/// NUBOLTZ_TEST_SEEDS asks for a longer search.
+Index seed_count() {
+  const char* given = std::getenv("NUBOLTZ_TEST_SEEDS");
+  return given != nullptr ? std::stol(given) : 8;
+}
+
+/// Calls check(cell, depth). The seeds go through several grids and Legendre orders.
+template <class Depths, class Check>
+void for_each_cell(const Interactions& interactions, const Depths& depths, const Check& check) {
+  for (Index seed = 0; seed < seed_count(); ++seed) {
+    const bool has_azimuth = seed % 4 == 3;
+    const RandomCell cell({seed, interactions, 3, has_azimuth ? 3 : 5, has_azimuth ? 3 : 1,
+                           std::array{1, 1, 2, 1, 0, 3, 1}[seed % 7]});
+    for (const double depth : depths) {
+      SCOPED_TRACE(text("seed ", seed, ", kappa dt ", depth));
+      check(cell, depth);
     }
-    if (!is_coupled) {
-      return;
-    }
-    for (Index entry = 0; entry < std::ssize(scattering.gain); ++entry) {
-      const Index row = entry % groups;
-      const Index column = entry / groups % groups;
-      const double reverse = scattering.gain[entry + (row - column) * (groups - 1)];
-      scattering.blocking.push_back(reverse - scattering.gain[entry]);
-      rates.absorption[row] += entry < groups * groups ? reverse : 0;
-    }
-    rates.couplings = {scattering};
-  }
-
-  [[nodiscard]] CellProblem problem(double path) const {
-    return {&rates, inertia.data(), path, initial.data()};
-  }
-
-  [[nodiscard]] std::vector<double> solved(const std::string& options, double path,
-                                           CellReport& report) const {
-    const ScopedOptions given(options);
-    std::vector<double> f(shape.size());
-    report = CellSolver(basis, shape, true).solve(problem(path), f.data());
-    EXPECT_TRUE(report.solve.converged) << options << " at " << path;
-    return f;
-  }
-
-  Random random;
-  DirectionGrid grid;
-  AngularBasis basis;
-  BinShape shape;
-  std::vector<double> inertia;
-  std::vector<double> initial;
-  CellRates rates;
-};
-
-TEST(CellSolver, ClosedFormIsTheSnesResult) {
-  const RandomCell cell(1, 0, false);
-  for (const double path : {1e-6, 1.0, 1e6}) {
-    std::vector<double> f(cell.shape.size());
-    ClosedForm(cell.basis, cell.shape).solve(cell.problem(path), f.data());
-    CellReport report;
-    EXPECT_LT(largest_difference(f, cell.solved("", path, report)), 1e-12);
   }
 }
 
-TEST(CellSolver, ResultIsABackwardEulerStep) {
-  const RandomCell cell(2, 2, true);
-  CellReport report;
-  std::vector<double> f = cell.solved("", 3, report);
-  std::vector<double> change(f.size());
-  CellSolver(cell.basis, cell.shape, true)
-      .explicit_rate({&cell.rates, cell.inertia.data(), 3, f.data()}, change.data());
-  std::ranges::transform(f, change, f.begin(), std::minus());
-  EXPECT_LT(largest_difference(f, cell.initial), 1e-10);
-}
-
-TEST(CellSolver, JacobiFallsBackToLuWhereItIsStiff) {
-  const RandomCell cell(3, 1, true);
-  for (const double path : {1e-3, 1e6}) {
-    CellReport report;
-    const std::vector<double> newton = cell.solved("", path, report);
-    EXPECT_LT(largest_difference(cell.solved("-pc_type jacobi", path, report), newton), 1e-9);
-    EXPECT_EQ(report.fell_back, path > 1);
+template <class Check>
+void for_each_mode(const Check& check) {
+  for (const Choice<CollisionMode>& mode : collision_mode_choices()) {
+    SCOPED_TRACE(mode.name);
+    check(mode.value);
   }
 }
 
-TEST(ReducedJacobian, MatchesFiniteDifferences) {
-  RandomCell cell(4, 2, true);
-  ReducedSystem system(cell.basis, cell.shape);
-  system.set_problem(cell.problem(10));
-  std::vector<double> unknowns(system.size());
-  system.guess(unknowns.data());
-  const std::vector<double> direction = cell.random.values(system.size(), -1, 1);
-  const auto residual_at = [&](double distance) {
-    std::vector<double> values = unknowns;
-    for (Index entry = 0; entry < system.size(); ++entry) {
-      values[entry] += distance * direction[entry];
+/// The collision integrals of one bin, as sums over all others.
+double collision_integral(const RandomCell& cell, const std::vector<double>& f, Index direction,
+                          Index group) {
+  const DirectionGrid& directions = cell.momentum.directions;
+  const CellRates& rates = cell.rates;
+  const Index groups = rates.groups();
+  const double own = f[direction * groups + group];
+  double sum = rates.emission[group] - rates.absorption[group] * own;
+  for (Index other = 0; other < directions.size(); ++other) {
+    const double share = directions.solid_angle(other) / (4 * constants::pi);
+    const double dipole = 3 * dot(directions.direction(direction), directions.direction(other));
+    sum +=
+        share *
+        (rates.elastic[group] + dipole * (rates.elastic[group] - rates.elastic_damping(1, group))) *
+        (f[other * groups + group] - own);
+    for (const Kernel& kernel : rates.kernels) {
+      for (Index bin = 0; kernel.species == group / kernel.bins && bin < kernel.bins; ++bin) {
+        const auto at_angle = [&](const std::vector<double>& series) {
+          return series[kernel.entry(0, bin, group % kernel.bins)] +
+                 dipole * series[kernel.entry(1, bin, group % kernel.bins)];
+        };
+        const double partner = f[other * groups + kernel.partner * kernel.bins + bin];
+        const double giving = kernel.kind == Kernel::Kind::scattering ? partner : 1 - partner;
+        sum += share * (at_angle(kernel.gain) * giving * (1 - own) -
+                        at_angle(kernel.loss) * (1 - giving) * own);
+      }
     }
-    std::vector<double> residual(system.size());
-    EXPECT_TRUE(system.evaluate(values.data(), residual.data()));
-    return residual;
+  }
+  return sum;
+}
+
+TEST(CellSolver, TakesABackwardEulerStepOfTheCollisionIntegrals) {
+  for (const Interactions& interactions : {Interactions{}, only_inelastic, only_pairs}) {
+    const RandomCell cell({2, interactions});
+    const std::vector<double> f = cell.solved(3);
+    std::vector<double> rate(f.size());
+    CellSolver(cell.model, cell.momentum, {}, true)
+        .explicit_rate({&cell.rates, cell.inertia.data(), cell.path(3), f.data()}, rate.data());
+    const Index groups = cell.momentum.groups();
+    for (Index bin = 0; bin < std::ssize(f); ++bin) {
+      const double change = cell.path(3) * collision_integral(cell, f, bin / groups, bin % groups) /
+                            cell.inertia[bin / groups];
+      ASSERT_NEAR(f[bin] - cell.initial[bin], change, 1e-10);
+      ASSERT_NEAR(rate[bin], change, 1e-13);
+    }
+  }
+}
+
+class Processes : public testing::TestWithParam<Interactions> {};
+
+TEST_P(Processes, AllMethodsAgree) {
+  double worst = 0;
+  for_each_cell(GetParam(), usual_depths, [&](const RandomCell& cell, double depth) {
+    for_each_mode([&](CollisionMode mode) {
+      const std::vector<double> usual = cell.solved(depth, {mode});
+      for (const JacobianForm jacobian : {JacobianForm::low_rank, JacobianForm::full}) {
+        for (const char* options : {"-snes_type newtonls", "-pc_type jacobi"}) {
+          const double difference =
+              largest_difference(cell.solved(depth, {mode, jacobian}, options), usual);
+          EXPECT_LT(difference, 1e-7)
+              << options << (jacobian == JacobianForm::full ? ", full" : "");
+          worst = worse(worst, difference);
+        }
+      }
+    });
+  });
+  std::cout << "largest difference " << worst << "\n";
+}
+
+TEST_P(Processes, EquilibriumIsStationary) {
+  double worst = 0;
+  for_each_cell(GetParam(), usual_depths, [&](RandomCell cell, double depth) {
+    cell.initial = cell.equilibrium();
+    for_each_mode([&](CollisionMode mode) {
+      worst = worse(worst, largest_difference(cell.solved(depth, {mode}), cell.initial));
+      ASSERT_LT(worst, 1e-10);
+    });
+  });
+  std::cout << "largest change " << worst << "\n";
+}
+
+TEST_P(Processes, FStaysWithinItsBoundsAtAnyStiffness) {
+  double worst = 0;
+  for_each_cell(GetParam(), std::array{1e-6, 1e-2, 1.0, 1e2, 1e4, 1e6, 1e8, 1e10},
+                [&](const RandomCell& cell, double depth) {
+                  for_each_mode([&](CollisionMode mode) {
+                    for (const char* options : {"", "-pc_type jacobi"}) {
+                      const double violation = bound_violation(cell.solved(depth, {mode}, options));
+                      EXPECT_LT(violation, 2e-13);
+                      worst = worse(worst, violation);
+                    }
+                  });
+                });
+  std::cout << "largest violation " << worst << "\n";
+}
+
+constexpr std::array process_names{"All", "NoBeta", "Inelastic", "Pairs"};
+
+INSTANTIATE_TEST_SUITE_P(CellSolver, Processes,
+                         testing::Values(Interactions{}, no_beta, only_inelastic, only_pairs),
+                         [](const auto& info) { return process_names[info.index]; });
+
+TEST(CellSolver, ScatteringConservesNumberAndPairsConserveLeptonNumber) {
+  double worst = 0;
+  for (const Interactions& interactions : {only_scattering, only_inelastic, no_beta, only_pairs}) {
+    for_each_cell(interactions, usual_depths, [&](const RandomCell& cell, double depth) {
+      for_each_mode([&](CollisionMode mode) {
+        const std::vector<double> f = cell.solved(depth, {mode});
+        const auto change = [&](Index species) {
+          return cell.number(f, species) - cell.number(cell.initial, species);
+        };
+        const double error = interactions.pair
+                                 ? change(0) - change(1)
+                                 : worse(worse(std::abs(change(0)), change(1)), change(2));
+        worst = worse(worst, error / cell.number(cell.initial, 0));
+        ASSERT_LT(worst, 1e-12);
+      });
+    });
+  }
+  std::cout << "largest relative change " << worst << "\n";
+}
+
+TEST(CellSolver, ReachesEquilibrium) {
+  double worst = 0;
+  Index cells = 0;
+  for (Index seed = 0; seed < 3 * seed_count(); ++seed) {
+    RandomCell cell({seed});
+    if (cell.matter.temperature < 3) {
+      continue;  // Its slowest rate lies too many orders below the fastest.
+    }
+    for (int step = 0; step < 20; ++step) {
+      cell.initial = cell.solved(1e10);
+    }
+    worst = worse(worst, largest_difference(cell.initial, cell.equilibrium()));
+    ++cells;
+  }
+  std::cout << "largest difference " << worst << " in " << cells << " cells\n";
+  EXPECT_GE(cells, 2);
+  EXPECT_LT(worst, 1e-10);
+}
+
+TEST(CellSolver, EveryModeReachesEquilibrium) {
+  for_each_mode([](CollisionMode mode) {
+    RandomCell cell({1});
+    for (int step = 0; step < 1500; ++step) {
+      cell.initial = cell.solved(1e6, {mode});
+    }
+    EXPECT_LT(largest_difference(cell.initial, cell.equilibrium()), 1e-8);
+  });
+}
+
+TEST(CellSolver, ModesApplyWhatTheyLeaveOut) {
+  for (const Interactions& interactions : {only_inelastic, only_pairs}) {
+    for_each_cell(interactions, std::array{1e-4}, [](const RandomCell& cell, double depth) {
+      const std::vector<double> implicit = cell.solved(depth);
+      const double change = largest_difference(implicit, cell.initial);
+      EXPECT_GT(change, 1e-3 * depth);
+      for_each_mode([&](CollisionMode mode) {
+        EXPECT_LT(largest_difference(cell.solved(depth, {mode}), implicit), 10 * depth * change);
+      });
+    });
+  }
+}
+
+TEST(CellSolver, JacobiFallsBackToLuOnlyWhereItIsStiff) {
+  const RandomCell cell({1, only_inelastic});
+  const ScopedOptions options("-pc_type jacobi");
+  CellSolver solver(cell.model, cell.momentum, {}, true);
+  std::vector<double> f(cell.initial.size());
+  EXPECT_FALSE(solver.solve(cell.problem(1e-2), f.data()).fell_back);
+  EXPECT_TRUE(solver.solve(cell.problem(1e6), f.data()).fell_back);
+}
+
+TEST(CellSolver, FailureLeavesFUntouched) {
+  RandomCell cell({1});
+  cell.rates.kernels[0].gain[0] = NAN;
+  std::vector<double> f = cell.initial;
+  EXPECT_FALSE(CellSolver(cell.model, cell.momentum, {}, true)
+                   .solve(cell.problem(1), f.data())
+                   .solve.converged);
+  EXPECT_EQ(f, cell.initial);
+}
+
+/// Gives more species the rates of three, so that each heavy pair is the nu_x.
+CellRates spread_over(Index count, const CellRates& three) {
+  const Index bins = three.groups() / 3;
+  const auto repeated = [&](const std::vector<double>& values) {
+    std::vector<double> result;
+    for (Index run = 0; run < std::ssize(values) / three.groups() * count; ++run) {
+      std::copy_n(&values[(run / count * 3 + std::min<Index>(run % count, 2)) * bins], bins,
+                  std::back_inserter(result));
+    }
+    return result;
   };
-  std::vector<double> slope = residual_at(1e-5);
-  std::ranges::transform(slope, residual_at(-1e-5), slope.begin(),
-                         [](double ahead, double behind) { return (ahead - behind) / 2e-5; });
-  std::vector<double> product = residual_at(0);
-  ReducedJacobian jacobian(system);
-  jacobian.linearise();
-  jacobian.multiply(direction.data(), product.data());
-  EXPECT_LT(largest_difference(product, slope), 1e-8);
+  CellRates rates{repeated(three.emission),
+                  repeated(three.absorption),
+                  repeated(three.equilibrium_f),
+                  repeated(three.elastic),
+                  {}};
+  for (Kernel kernel : three.kernels) {
+    for (const Index end = kernel.species < 2 ? kernel.species + 1 : count; kernel.species < end;
+         ++kernel.species) {
+      kernel.partner =
+          kernel.kind == Kernel::Kind::pair ? antiparticle(kernel.species, count) : kernel.species;
+      rates.kernels.push_back(kernel);
+    }
+  }
+  return rates;
+}
+
+double total(const RandomCell& cell, double path, int energy_power) {
+  const std::vector<double> f = cell.solved(path / cell.path(1));
+  double sum = 0;
+  for (Index species = 0; species < cell.momentum.species; ++species) {
+    sum += multiplicity(species, cell.momentum.species) * cell.number(f, species, energy_power);
+  }
+  return sum;
+}
+
+TEST(CellSolver, ThreeFourAndSixSpeciesGiveTheSameTotals) {
+  for (Index seed = 0; seed < seed_count(); ++seed) {
+    const RandomCell three({seed});
+    RandomCell four({.seed = seed, .species = 4});
+    RandomCell six({.seed = seed, .species = 6});
+    for (const double depth : usual_depths) {
+      EXPECT_NEAR(total(six, three.path(depth), 1) / total(four, three.path(depth), 1), 1, 1e-10);
+    }
+    // Three species take the mean of the rates of heavy neutrinos and antineutrinos.
+    four.rates = spread_over(4, three.rates);
+    six.rates = spread_over(6, three.rates);
+    for (const double depth : usual_depths) {
+      for (const int power : {0, 1}) {
+        const double expected = total(three, three.path(depth), power);
+        EXPECT_NEAR(total(four, three.path(depth), power) / expected, 1, 1e-10);
+        EXPECT_NEAR(total(six, three.path(depth), power) / expected, 1, 1e-10);
+      }
+    }
+  }
 }
 
 }  // namespace

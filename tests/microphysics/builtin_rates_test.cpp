@@ -153,7 +153,7 @@ std::vector<double> whole_term(const CellRates& rates, const EnergyGrid& grid) {
   }
   std::vector<double> term = kernel_term(rates, f);
   for (Index group = 0; group < rates.groups(); ++group) {
-    term[group] -= rates.transport_opacity(group) * f[group];
+    term[group] -= (rates.absorption[group] + rates.elastic_damping(1, group)) * f[group];
   }
   return term;
 }
@@ -216,7 +216,7 @@ TEST(BuiltinRates, NeedExactlyTheFieldsThatTheyName) {
         EXPECT_TRUE(is_sound(rates));
         std::vector<double> term = kernel_term(rates, std::vector<double>(rates.groups(), 0.3));
         for (Index group = 0; group < rates.groups(); ++group) {
-          term[group] += rates.transport_opacity(group);
+          term[group] += (rates.absorption[group] + rates.elastic_damping(1, group));
         }
         return term;
       };

@@ -323,7 +323,8 @@ TEST(TableRates, MergeAndRepeatHeavyTypesWithTheSameTotals) {
               .rates(state_in_table);
       std::array<double, 3> sums{};
       for (Index group = 0; group < rates.groups(); ++group) {
-        sums[0] += multiplicity(group / table_bins, species) * rates.transport_opacity(group);
+        sums[0] += multiplicity(group / table_bins, species) *
+                   (rates.absorption[group] + rates.elastic_damping(1, group));
       }
       for (const Kernel& kernel : rates.kernels) {
         for (const double loss : kernel.loss) {

@@ -23,6 +23,14 @@ AndersonIteration::AndersonIteration(CellEquation& equation, LinearStep& step)
   image_changes_ = residual_changes_;
 }
 
+NUBOLTZ_VECTORISED void AndersonIteration::set_first_iterate() {
+  if (equation_.problem.guess != nullptr) {
+    equation_.basis.project(equation_.shape.groups, equation_.problem.guess, iterate_.data());
+  } else {
+    std::copy_n(equation_.initial_moments.data(), size_, iterate_.data());
+  }
+}
+
 /// Returns the norm. The residual is relative to the typical f, so that its square is in range.
 NUBOLTZ_VECTORISED double AndersonIteration::set_residual(const double* image) {
   std::swap(residual_, last_residual_);
@@ -79,7 +87,7 @@ SolveReport AndersonIteration::solve(const Monitor& monitor) {
     return report;
   }
   size_ = equation_.kernels.modes() * equation_.shape.groups;
-  std::copy_n(equation_.initial_moments.data(), size_, iterate_.data());
+  set_first_iterate();
   double previous_norm = INFINITY;
   while (report.iterations < most_iterations) {
     equation_.kernels.evaluate_at_solution(iterate_.data());

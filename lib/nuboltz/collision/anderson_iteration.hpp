@@ -20,6 +20,7 @@ class AndersonIteration {
   SolveReport solve(const Monitor& monitor);
 
  private:
+  void set_first_iterate();
   double set_residual(const double* image);
   void mix(const double* image, Index iteration);
 

@@ -26,6 +26,11 @@ NUBOLTZ_VECTORISED Extremes extremes_of(const double* values, Index size) {
 
 }  // namespace
 
+double distance_from_bounds(std::span<const double> f) {
+  const Extremes extremes = extremes_of(f.data(), std::ssize(f));
+  return larger(-extremes.least, extremes.most - 1);
+}
+
 bool leaves_bounds(std::span<const double> f, const double* initial, double typical_f) {
   const Extremes now = extremes_of(f.data(), std::ssize(f));
   if (now.least >= -slack_below * typical_f && now.most <= 1 + slack_above) {

@@ -4,7 +4,10 @@
 
 namespace nuboltz {
 
-// Both allow for round-off, below 0 in proportion to the cell's typical f.
+/// How far any value lies outside [0, 1].
+double distance_from_bounds(std::span<const double> f);
+
+// These two allow for round-off, below 0 in proportion to the cell's typical f.
 
 /// Whether f lies further outside [0, 1] than the initial values did.
 bool leaves_bounds(std::span<const double> f, const double* initial, double typical_f);

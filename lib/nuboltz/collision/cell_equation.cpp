@@ -1,8 +1,16 @@
 #include <algorithm>
 #include <nuboltz/collision/cell_equation.hpp>
 #include <nuboltz/support/simd.hpp>
+#include <numeric>
 
 namespace nuboltz {
+
+namespace {
+
+/// By how much a negative rate may outweigh the others. Second roots appear from about 1000.
+constexpr double dominance = 10;
+
+}  // namespace
 
 CellEquation::CellEquation(const AngularModel& angular_model, const MomentumGrid& grid)
     : model(angular_model),
@@ -16,6 +24,16 @@ CellEquation::CellEquation(const AngularModel& angular_model, const MomentumGrid
   source = removal = work_ = initial_moments;
   bins.smooth.resize(shape.size());
   bins.source = bins.removal = bins.smooth;
+}
+
+bool CellEquation::is_too_negative(const Kernel& kernel) const {
+  bool is_outweighing = false;
+  for (Index bin = 0, group = kernel.species * kernel.bins; bin < kernel.bins; ++bin, ++group) {
+    const double others =
+        resistance(group) + problem.path * problem.rates->elastic_damping(1, group);
+    is_outweighing = is_outweighing || problem.path * kernel.deficit[bin] > dominance * others;
+  }
+  return is_outweighing;
 }
 
 NUBOLTZ_VECTORISED void CellEquation::set(const CellProblem& new_problem, CollisionMode mode,
@@ -49,12 +67,18 @@ NUBOLTZ_VECTORISED void CellEquation::set(const CellProblem& new_problem, Collis
     most = larger(most, larger(mean[group], reach * emission[group]));
     stiffest = larger(stiffest, reach * fastest[group]);
   }
+  has_isotropic_pairs = false;
   // Pairs fill an empty cell too.
   for (const Kernel* kernel : kernels.kernels()) {
     if (kernel->kind == Kernel::Kind::pair) {
       const double made = problem.path * kernel->production;
       most = larger(most, made / (1 + made));
+      has_isotropic_pairs =
+          has_isotropic_pairs || (stiffest > dominance && is_too_negative(*kernel));
     }
+  }
+  if (has_isotropic_pairs) {
+    kernels.make_pairs_isotropic();
   }
   typical_f = most;
   stiffness = stiffest;
@@ -73,6 +97,17 @@ NUBOLTZ_VECTORISED void CellEquation::collect_terms() {
   }
   add_scaled(1, problem.rates->emission.data(), shape.groups, sources);
   add_scaled(1, problem.rates->absorption.data(), shape.groups, removals);
+}
+
+NUBOLTZ_VECTORISED bool CellEquation::has_cancelled_rates() {
+  basis.synthesise(shape.groups, kernels.modes(), removal.data(), bins.removal.data());
+  const double path = problem.path;
+  const double* mean = removal.data();
+  const double* in_bin = bins.removal.data();
+  sum_over_directions(shape, work_.data(), [=](Index /*direction*/, Index group, Index bin) {
+    return smaller(0, 1 + path * (in_bin[bin] - mean[group] / 4));
+  });
+  return std::reduce(work_.begin(), work_.begin() + shape.groups) < 0;
 }
 
 NUBOLTZ_VECTORISED void CellEquation::expand_terms(const double* moments) {

@@ -10,9 +10,10 @@ namespace nuboltz {
 /// One backward Euler step of one cell: inertia (f - initial) = path C(f).
 struct CellProblem {
   const CellRates* rates;
-  const double* inertia;  ///< Per direction: W (1 + v.n).
-  double path;            ///< The lapse times c dt.
-  const double* initial;  ///< Per bin.
+  const double* inertia;          ///< Per direction: W (1 + v.n).
+  double path;                    ///< The lapse times c dt.
+  const double* initial;          ///< Per bin.
+  const double* guess = nullptr;  ///< If set, an f that is nearer to the solution.
 };
 
 /// A series that is cut off can be negative at some angles, and can then take f out of [0, 1].
@@ -38,6 +39,9 @@ struct CellEquation {
   /// Evaluates the kernels at these moments, and sets `bins`.
   void expand_terms(const double* moments);
 
+  /// Whether a stiff removal all but vanishes in some direction. It overwrites `bins`.
+  bool has_cancelled_rates();
+
   /// w + h absorption, in the mean over directions: what resists a change of a group's number.
   [[nodiscard]] double resistance(Index group) const {
     return mean_inertia + problem.path * problem.rates->absorption[group];
@@ -59,6 +63,10 @@ struct CellEquation {
   /// over the resistance.
   double stiffness = 0;
 
+  /// Whether the pair kernels are taken as isotropic. Where their negative part outweighs all that
+  /// isotropises f, the equation can have several roots within the bounds.
+  bool has_isotropic_pairs = false;
+
   /// With kernels.modes() modes.
   std::vector<double> source;
   std::vector<double> removal;
@@ -70,6 +78,8 @@ struct CellEquation {
   } bins;
 
  private:
+  [[nodiscard]] bool is_too_negative(const Kernel& kernel) const;
+
   std::vector<double> work_;
 };
 

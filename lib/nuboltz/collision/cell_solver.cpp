@@ -1,7 +1,6 @@
 #include <nuboltz/collision/blend_kernel.hpp>
 #include <nuboltz/collision/cell_solver.hpp>
 #include <nuboltz/collision/full_system.hpp>
-#include <nuboltz/collision/reduced_system.hpp>
 
 namespace nuboltz {
 namespace {
@@ -54,18 +53,20 @@ CellSolver::CellSolver(const AngularModel& model, const MomentumGrid& momentum,
       anderson_(equation_, linear_step_),
       explicit_kernels_(model, momentum.shape()),
       balance_(equation_),
+      reduced_(equation_),
       result_(momentum.shape().size()),
       bounded_result_(result_) {
   if (method.jacobian == JacobianForm::full) {
-    system_ = std::make_unique<FullSystem>(equation_, method.mode);
-  } else {
-    system_ = std::make_unique<ReducedSystem>(equation_);
+    full_ = std::make_unique<FullSystem>(equation_, method.mode);
   }
-  unknowns_.resize(system_->size());
+  CellSystem& system = full_ ? *full_ : reduced_;
   const Silence silence(is_silent_);
   petsc::blaming_options(cell_solver_options(), [&] {
-    first_ = std::make_unique<SnesSolver>(*system_, "", method);
-    fallback_ = std::make_unique<SnesSolver>(*system_, "fallback_", method);
+    first_ = std::make_unique<SnesSolver>(system, "", method);
+    fallback_ = std::make_unique<SnesSolver>(system, "fallback_", method);
+    if (full_) {
+      reduced_fallback_ = std::make_unique<SnesSolver>(reduced_, "fallback_", CollisionMethod{});
+    }
     if (is_silent_ && !cell_solver_options().empty()) {
       try_out();
     }
@@ -78,10 +79,8 @@ void CellSolver::try_out() {
   CellRates rates = CellRates::transparent(equation_.shape.groups);
   rates.absorption = rates.elastic = std::vector<double>(equation_.shape.groups, 1.0);
   equation_.set({&rates, ones.data(), 1, ones.data()}, method_.mode, Anisotropy::as_given);
-  for (SnesSolver* solver : {first_.get(), fallback_.get()}) {
-    system_->guess(unknowns_.data());
-    solver->solve(unknowns_);
-  }
+  solve_by(*first_);
+  solve_by(*fallback_);
 }
 
 bool CellSolver::uses_snes(bool has_implicit_kernels) const {
@@ -89,55 +88,91 @@ bool CellSolver::uses_snes(bool has_implicit_kernels) const {
          (has_implicit_kernels ? has_choices_ : has_options_);
 }
 
-/// Starts from `unknowns_`. A quadratic system has other roots, whose means lie outside [0, 1].
-SolveReport CellSolver::solve_by(SnesSolver& solver) {
+/// A stiff quadratic system has other roots. They lie far outside [0, 1], or where a kernel's
+/// negative part cancels its rates in some direction. A true root
+/// that does either is no better, and gives way to that of non-negative kernels.
+bool CellSolver::is_doubtful(std::span<const double> f, double residual) {
+  constexpr double only_one_root = 0.1;  // Below this stiffness the equation is a contraction.
+  if (equation_.stiffness <= only_one_root) {
+    return false;
+  }
+  const double slack = equation_.typical_f * (1e-4 + 10 * residual);
+  const double distance = distance_from_bounds(f);
+  return (distance > slack &&
+          distance > slack + distance_from_bounds({equation_.problem.initial, f.size()})) ||
+         equation_.has_cancelled_rates();
+}
+
+/// Starts from the initial f, or else from these moments; they need the reduced system.
+SolveReport CellSolver::solve_by(SnesSolver& solver, const std::vector<double>* moments) {
   const Silence silence(is_silent_);
+  solved_ = &solver.system();
+  unknowns_.resize(solved_->size());
+  if (moments != nullptr) {
+    std::ranges::transform(*moments, unknowns_.begin(),
+                           [&](double moment) { return moment / equation_.typical_f; });
+  } else {
+    solved_->guess(unknowns_.data());
+  }
   SolveReport report = solver.solve(unknowns_);
-  const auto means = std::span(system_->moments()).first(equation_.shape.groups);
-  const auto initial = std::span(equation_.initial_moments).first(equation_.shape.groups);
-  const double slack = equation_.typical_f * (1e-6 + 10 * report.residual);
-  if (report.converged &&
-      (std::ranges::min(means) < std::min(std::ranges::min(initial), 0.0) - slack ||
-       std::ranges::max(means) > std::max(std::ranges::max(initial), 1.0) + slack)) {
+  if (report.converged && is_doubtful(solved_->f(), report.residual)) {
     report.converged = false;
-    report.reason = "a root outside [0, 1]";
+    report.reason = "an unphysical root";
   }
   return report;
 }
 
 /// Newton's method may miss the root of a stiff problem that starts far from it. The root is then
 /// followed from a short path, for which it lies near the initial f, up to the whole one.
-SolveReport CellSolver::fall_back(const CellProblem& problem, Anisotropy anisotropy) {
-  constexpr Index most_attempts = 100;
+SolveReport CellSolver::follow_root(const CellProblem& problem, Anisotropy anisotropy) {
+  constexpr Index most_attempts = 200;
   constexpr double largest_growth = 30;
-  const double shortest = std::min(1 / equation_.stiffness, 1 / largest_growth);
-  const double typical_f = equation_.typical_f;
-  std::vector<double> root(unknowns_.size());
-  system_->guess(root.data());
+  const double shortest = 1 / std::max(equation_.stiffness, largest_growth);
+  std::vector<double> root = equation_.initial_moments;
   SolveReport report;
   double reached = 0;
-  double share = 1;
+  double share = shortest;
   double growth = largest_growth;
-  for (Index attempt = 0; attempt < most_attempts && reached < 1; ++attempt) {
+  for (Index attempt = 0;
+       attempt < most_attempts && reached < 1 && growth > 1.001 && share > 1e-6 * shortest;
+       ++attempt) {
     CellProblem shorter = problem;
     shorter.path *= share;
     equation_.set(shorter, method_.mode, anisotropy);
-    equation_.typical_f = typical_f;
-    unknowns_ = root;
-    const SolveReport latest = solve_by(*fallback_);
-    report = after(report, latest);
-    if (latest.converged) {
-      root = unknowns_;
+    report = after(report, solve_by(reduced_fallback(), &root));
+    if (report.converged) {
+      root = reduced_.moments();
       reached = share;
       growth = std::min(growth * growth, largest_growth);
-    } else if (latest.iterations == 0) {
-      break;
-    } else {
-      growth = reached > 0 ? std::sqrt(share / reached) : growth;
+    } else if (reached > 0) {
+      growth = std::sqrt(share / reached);
     }
-    share = reached > 0 ? std::min(reached * growth, 1.0) : std::min(share / growth, shortest);
+    share = reached > 0 ? std::min(reached * growth, 1.0) : share / growth;
   }
   report.converged = reached == 1;
+  return report;
+}
+
+/// An SNES keeps the bounds only as well as it has converged. A last linear step keeps them
+/// exactly.
+void CellSolver::finish(double* f) {
+  equation_.kernels.evaluate_at_solution(solved_->moments().data());
+  equation_.collect_terms();
+  linear_step_.solve();
+  linear_step_.write(f);
+}
+
+/// Sets `f` if it converges.
+SolveReport CellSolver::iterate(double* f) {
+  AndersonIteration::Monitor monitor;
+  if (!is_silent_) {
+    monitor = [&](Index iteration, double norm) { first_->monitor(iteration, norm); };
+  }
+  SolveReport report = anderson_.solve(monitor);
+  if (report.converged) {
+    linear_step_.write(f);
+    report.converged = !is_doubtful({f, result_.size()}, report.residual);
+  }
   return report;
 }
 
@@ -150,52 +185,65 @@ void CellSolver::step(CellProblem problem, Anisotropy anisotropy, double* f, Cel
   report.is_iterative = is_by_snes || has_kernels;
 
   SolveReport outcome;
-  if (is_by_snes) {
-    system_->guess(unknowns_.data());
-    outcome = solve_by(*first_);
-  } else if (has_kernels) {
-    AndersonIteration::Monitor monitor;
-    if (!is_silent_) {
-      monitor = [&](Index iteration, double norm) { first_->monitor(iteration, norm); };
-    }
-    outcome = anderson_.solve(monitor);
+  if (report.is_iterative) {
+    outcome = is_by_snes ? solve_by(*first_) : iterate(f);
   }
-  const bool holds_solution = has_kernels && !is_by_snes && outcome.converged;
+  const bool is_written = has_kernels && !is_by_snes && outcome.converged;
   if (!outcome.converged) {
     report.fell_back = true;
-    outcome = after(outcome, fall_back(problem, anisotropy));
+    outcome = after(outcome, solve_by(*fallback_));
+  }
+  if (!outcome.converged &&
+      (anisotropy == Anisotropy::non_negative || equation_.basis.size() == 1)) {
+    outcome = after(outcome, follow_root(problem, anisotropy));
   }
   report.solve = after(report.solve, outcome);
-  if (!outcome.converged) {
-    return;
+  if (outcome.converged && !is_written) {
+    finish(f);
   }
-  if (!holds_solution) {
-    equation_.kernels.evaluate_at_solution(system_->moments().data());
-    equation_.collect_terms();
-    linear_step_.solve();
-  }
-  linear_step_.write(f);
-  if (has_kernels) {
+  if (outcome.converged && has_kernels) {
     balance_.restore(f);
   }
 }
 
+/// Tries the kernels as given once more, from the result for non-negative ones.
+bool CellSolver::step_from_bounded(CellProblem problem, CellReport& report) {
+  problem.initial = explicit_kernels_.apply(problem, method_.mode, Anisotropy::as_given);
+  equation_.set(problem, method_.mode, Anisotropy::as_given);
+  std::vector<double> moments(reduced_.size());
+  equation_.basis.project(equation_.shape.groups, bounded_result_.data(), moments.data());
+  const SolveReport outcome = solve_by(reduced_fallback(), &moments);
+  report.solve = after(outcome, report.solve);
+  if (outcome.converged) {
+    finish(result_.data());
+    balance_.restore(result_.data());
+  }
+  return outcome.converged;
+}
+
 CellReport CellSolver::solve(const CellProblem& problem, double* f) {
   CellReport report;
-  if (equation_.basis.size() == 1 && problem.rates->kernels.empty()) {
+  const bool is_isotropic = equation_.basis.size() == 1;
+  if (is_isotropic && problem.rates->kernels.empty()) {
     step(problem, Anisotropy::as_given, f, report);
     return report;
   }
   step(problem, Anisotropy::as_given, result_.data(), report);
-  const bool has_result = report.solve.converged;
   const double typical_f = equation_.typical_f;
-  if (equation_.basis.size() > 1 &&
-      (!has_result || leaves_bounds(result_, problem.initial, typical_f))) {
+  const bool has_root = report.solve.converged;
+  report.was_blended = equation_.has_isotropic_pairs && !is_isotropic;
+  if (!is_isotropic && (!has_root || leaves_bounds(result_, problem.initial, typical_f))) {
+    step(problem, Anisotropy::non_negative, bounded_result_.data(), report);
+    if (!report.solve.converged) {
+      return report;
+    }
     report.was_blended = true;
-    step(problem, Anisotropy::non_negative, (has_result ? bounded_result_ : result_).data(),
-         report);
-    if (has_result) {
+    if (!has_root && !step_from_bounded(problem, report)) {
+      result_ = bounded_result_;
+    } else if (has_root || leaves_bounds(result_, problem.initial, typical_f)) {
       blend_into_bounds(result_, bounded_result_.data(), typical_f);
+    } else {
+      report.was_blended = equation_.has_isotropic_pairs;
     }
   }
   if (report.solve.converged) {

@@ -4,6 +4,7 @@
 #include <nuboltz/collision/anderson_iteration.hpp>
 #include <nuboltz/collision/explicit_kernels.hpp>
 #include <nuboltz/collision/number_balance.hpp>
+#include <nuboltz/collision/reduced_system.hpp>
 #include <nuboltz/collision/snes_solver.hpp>
 
 namespace nuboltz {
@@ -38,7 +39,8 @@ class CellSolver {
   CellSolver& operator=(const CellSolver&) = delete;
   ~CellSolver() = default;
 
-  /// The result may overwrite the initial values. They are untouched if the solve fails.
+  /// The result may overwrite the initial values or the guess. They are untouched if the solve
+  /// fails.
   CellReport solve(const CellProblem& problem, double* f);
 
   /// Sets df/d(c t) at the initial f, from all the rates, for a path that is the lapse alone.
@@ -49,9 +51,14 @@ class CellSolver {
  private:
   [[nodiscard]] bool uses_snes(bool has_implicit_kernels) const;
   void try_out();
+  bool is_doubtful(std::span<const double> f, double residual);
+  SolveReport iterate(double* f);
+  SolveReport solve_by(SnesSolver& solver, const std::vector<double>* moments = nullptr);
+  SolveReport follow_root(const CellProblem& problem, Anisotropy anisotropy);
+  void finish(double* f);
   void step(CellProblem problem, Anisotropy anisotropy, double* f, CellReport& report);
-  SolveReport solve_by(SnesSolver& solver);
-  SolveReport fall_back(const CellProblem& problem, Anisotropy anisotropy);
+  bool step_from_bounded(CellProblem problem, CellReport& report);
+  SnesSolver& reduced_fallback() { return full_ ? *reduced_fallback_ : *fallback_; }
 
   CollisionMethod method_;
   bool is_silent_;
@@ -62,9 +69,12 @@ class CellSolver {
   AndersonIteration anderson_;
   ExplicitKernels explicit_kernels_;
   NumberBalance balance_;
-  std::unique_ptr<CellSystem> system_;
+  ReducedSystem reduced_;
+  std::unique_ptr<CellSystem> full_;
   std::unique_ptr<SnesSolver> first_;
   std::unique_ptr<SnesSolver> fallback_;
+  std::unique_ptr<SnesSolver> reduced_fallback_;  ///< Only if the others solve the full system.
+  const CellSystem* solved_ = &reduced_;          ///< By the last SNES.
   std::vector<double> unknowns_;
   std::vector<double> result_;
   std::vector<double> bounded_result_;

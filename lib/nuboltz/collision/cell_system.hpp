@@ -31,7 +31,11 @@ class CellSystem {
   /// Returns false if the unknowns lie so far from any f in [0, 1] that there is no residual.
   virtual bool evaluate(const double* unknowns, double* residual) = 0;
 
-  /// Of f at the last evaluation.
+  /// Moves unknowns for which there is no residual to nearby ones of an f in [0, 1].
+  virtual void pull_back(double* unknowns) const = 0;
+
+  /// At the last evaluation.
+  [[nodiscard]] const std::vector<double>& f() const { return f_; }
   [[nodiscard]] const std::vector<double>& moments() const { return moments_; }
 
   /// How much the residual magnifies round-off.
@@ -58,6 +62,7 @@ class CellSystem {
  protected:
   CellEquation& equation_;
   Index rows_;
+  std::vector<double> f_ = std::vector<double>(equation_.shape.size());
   std::vector<double> moments_ = equation_.initial_moments;
   std::vector<Block> blocks_;
 };

@@ -69,9 +69,9 @@ Index Collisions::stiffest_cell() const {
   return std::ranges::max_element(rates_, {}, largest_opacity) - rates_.begin();
 }
 
-void Collisions::solve_cell(Index cell, double step, double* f, CellSolver& solver, Worst& worst) {
-  const CellProblem problem = problem_of(cell, step, f);
-  const CellReport report = solver.solve(problem, f + cell * space_.bins_per_cell());
+void Collisions::solve_cell(Index cell, const CellProblem& problem, double* f, CellSolver& solver,
+                            Worst& worst) {
+  const CellReport report = solver.solve(problem, f);
   if (!report.solve.converged) {
     throw Error("the collision solve failed in ", space_.describe(cell), ", also in its fallback (",
                 report.solve.reason, ", residual ", report.solve.residual,
@@ -85,7 +85,7 @@ void Collisions::solve_cell(Index cell, double step, double* f, CellSolver& solv
   }
 }
 
-void Collisions::solve(double step, double* f) {
+void Collisions::solve(double step, const double* initial, double* f) {
   const FlushDenormals flushing;
   const double earlier_fallbacks = counts_.fallbacks;
   Worst worst;
@@ -95,9 +95,14 @@ void Collisions::solve(double step, double* f) {
       print_line(PETSC_COMM_SELF, "Collisions in " + space_.describe(probed) + ":");
     }
     for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
-      if (has_options_ || !is_transparent(rates_[cell])) {
-        solve_cell(cell, step, f, cell == probed ? *probe_ : *solver_, worst);
+      const Index first = cell * space_.bins_per_cell();
+      if (!has_options_ && is_transparent(rates_[cell])) {
+        std::copy_n(initial + first, space_.bins_per_cell(), f + first);
+        continue;
       }
+      CellProblem problem = problem_of(cell, step, initial);
+      problem.guess = f + first;
+      solve_cell(cell, problem, f + first, cell == probed ? *probe_ : *solver_, worst);
     }
   });
   if (is_monitored_) {

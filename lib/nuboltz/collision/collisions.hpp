@@ -31,8 +31,9 @@ class Collisions {
              const std::vector<CellRates>& rates, AngularModel model, const CollisionMethod& method,
              StateDescriber describe_state);
 
-  /// Takes a backward Euler step in place. Throws Error, naming the cell, if a solve fails.
-  void solve(double step, double* f);
+  /// Takes a backward Euler step from `initial`. On entry `f` is a guess, such as the last stage.
+  /// Throws Error, naming the cell, if a solve fails.
+  void solve(double step, const double* initial, double* f);
 
   /// Sets df/d(c t).
   void rate(const double* f, double* rate);
@@ -52,7 +53,8 @@ class Collisions {
   };
 
   [[nodiscard]] Index stiffest_cell() const;
-  void solve_cell(Index cell, double step, double* f, CellSolver& solver, Worst& worst);
+  void solve_cell(Index cell, const CellProblem& problem, double* f, CellSolver& solver,
+                  Worst& worst);
   void print_worst(const Worst& worst, double fallbacks) const;
 
   const PhaseSpace& space_;

@@ -8,7 +8,7 @@
 namespace nuboltz {
 
 FullSystem::FullSystem(CellEquation& equation, CollisionMode mode)
-    : CellSystem(equation, equation.shape.directions), f_(equation.shape.size()) {
+    : CellSystem(equation, equation.shape.directions), diagonal_(f_) {
   const Index all = equation.shape.groups;
   const Index single = mode == CollisionMode::ssmg ? equation.momentum.energy.size() : 1;
   const Index groups = mode == CollisionMode::msmg ? all : single;
@@ -37,13 +37,20 @@ bool FullSystem::evaluate(const double* unknowns, double* residual) {
   equation_.basis.project(equation_.shape.groups, f_.data(), moments_.data());
   equation_.expand_terms(moments_.data());
   for_each_bin(equation_.shape, [&](Index direction, Index group, Index bin) {
+    diagonal_[bin] = problem.inertia[direction] +
+                     problem.path * (bins.removal[bin] + equation_.elastic.opacity[group]);
     const double collisions = bins.source[bin] - bins.removal[bin] * f_[bin] +
                               equation_.elastic.opacity[group] * (bins.smooth[bin] - f_[bin]);
     residual[bin] = (problem.inertia[direction] * (f_[bin] - problem.initial[bin]) -
                      problem.path * collisions) /
                     (equation_.resistance(group) * equation_.typical_f);
   });
-  return true;
+  return std::ranges::all_of(diagonal_, [](double value) { return value > 0; });
+}
+
+void FullSystem::pull_back(double* unknowns) const {
+  std::transform(unknowns, unknowns + size(), unknowns,
+                 [&](double unknown) { return std::clamp(unknown, 0.0, 1 / equation_.typical_f); });
 }
 
 double FullSystem::stiffness() const {
@@ -56,7 +63,7 @@ double FullSystem::stiffness() const {
 
 void FullSystem::linearise() {
   linearised_f_ = f_;
-  linearised_removal_ = equation_.bins.removal;
+  linearised_diagonal_ = diagonal_;
   is_assembled_ = false;
 }
 
@@ -117,13 +124,12 @@ void FullSystem::assemble(const Block& block, double* entries) const {
   for (Index row = 0; row < size; ++row) {
     const Index bin = unknown(block, row);
     scale[row] = -equation_.problem.path / equation_.resistance(bin % groups);
-    entries[row * (size + 1)] -= linearised_removal_[bin] + elastic.opacity[bin % groups];
   }
   for (Index column = 0; column < size; ++column) {
     double* target = entries + column * size;
     std::transform(scale.begin(), scale.end(), target, target, std::multiplies());
     const Index bin = unknown(block, column);
-    target[column] += equation_.problem.inertia[bin / groups] / equation_.resistance(bin % groups);
+    target[column] += linearised_diagonal_[bin] / equation_.resistance(bin % groups);
   }
 }
 

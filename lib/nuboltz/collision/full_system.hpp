@@ -13,6 +13,7 @@ class FullSystem : public CellSystem {
 
   void guess(double* unknowns) const override;
   bool evaluate(const double* unknowns, double* residual) override;
+  void pull_back(double* unknowns) const override;
   [[nodiscard]] double stiffness() const override;
   void linearise() override;
   void multiply(const double* vector, double* product) override;
@@ -24,11 +25,11 @@ class FullSystem : public CellSystem {
                   double* entries) const;
   const std::vector<double>& matrices();
 
-  std::vector<double> f_;
+  std::vector<double> diagonal_;  ///< Per bin: w + h (removal + s).
 
   // Per bin, at the point of the Jacobian.
   std::vector<double> linearised_f_;
-  std::vector<double> linearised_removal_;
+  std::vector<double> linearised_diagonal_;
 
   std::vector<double> matrices_;  ///< Block after block; assembled only for products.
   bool is_assembled_ = false;

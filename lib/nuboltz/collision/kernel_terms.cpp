@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <nuboltz/collision/kernel_terms.hpp>
 #include <nuboltz/support/simd.hpp>
 
@@ -11,7 +12,7 @@ KernelTerms::KernelTerms(const AngularBasis& basis, Index groups)
 
 void KernelTerms::clear(Index highest_degree) {
   kernels_.clear();
-  highest_degree_ = highest_degree;
+  highest_degree_ = highest_pair_degree_ = highest_degree;
   modes_ = 1;
 }
 
@@ -20,14 +21,18 @@ void KernelTerms::add(const Kernel& kernel) {
   modes_ = std::max(modes_, modes(kernel));
 }
 
+void KernelTerms::make_pairs_isotropic() { highest_pair_degree_ = 0; }
+
 void KernelTerms::select_like(const KernelTerms& other) {
   kernels_ = other.kernels_;
   highest_degree_ = other.highest_degree_;
+  highest_pair_degree_ = other.highest_pair_degree_;
   modes_ = other.modes_;
 }
 
 Index KernelTerms::modes(const Kernel& kernel) const {
-  return basis_.modes_up_to(std::min(highest_degree_, kernel.degrees() - 1));
+  const Index highest = kernel.kind == Kernel::Kind::pair ? highest_pair_degree_ : highest_degree_;
+  return basis_.modes_up_to(std::min(highest, kernel.degrees() - 1));
 }
 
 void KernelTerms::set_holes(const double* moments, double states) {
@@ -64,12 +69,16 @@ NUBOLTZ_VECTORISED void KernelTerms::evaluate(const double* moments) {
   multiply(moments);
 }
 
-void KernelTerms::evaluate_at_solution(const double* moments) {
+NUBOLTZ_VECTORISED void KernelTerms::evaluate_at_solution(const double* moments) {
+  constexpr double round_off = 1e-14;
   std::copy_n(moments, modes_ * groups_, particles_.data());
   for (Index group = 0; group < groups_; ++group) {
-    particles_[group] = std::clamp(moments[group], 0.0, 1.0);
+    const double bounded = std::clamp(moments[group], 0.0, 1.0);
+    const bool is_error = modes_ == 1 || std::abs(moments[group] - bounded) < round_off;
+    particles_[group] = is_error ? bounded : moments[group];
   }
-  evaluate(particles_.data());
+  set_holes(particles_.data(), 1);
+  multiply(particles_.data());
 }
 
 NUBOLTZ_VECTORISED void KernelTerms::differentiate(const double* change) {

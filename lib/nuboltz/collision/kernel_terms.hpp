@@ -15,6 +15,7 @@ class KernelTerms {
   /// Starts a new list, of kernels that are cut off above this degree.
   void clear(Index highest_degree);
   void add(const Kernel& kernel);
+  void make_pairs_isotropic();
   void select_like(const KernelTerms& other);
 
   [[nodiscard]] const std::vector<const Kernel*>& kernels() const { return kernels_; }
@@ -27,7 +28,8 @@ class KernelTerms {
   void evaluate(const double* moments);
 
   /// The same for the moments of a solution, whose means may pass 0 or 1 by their error. Taking
-  /// them at the bound keeps the means of G and L from being negative.
+  /// them at the bound keeps G and L from being negative. Anisotropic kernels can truly
+  /// leave the bounds, so for them only round-off is removed.
   void evaluate_at_solution(const double* moments);
 
   /// Sets the changes of G and L that a change of the moments brings.
@@ -43,6 +45,7 @@ class KernelTerms {
   const AngularBasis& basis_;
   Index groups_;
   Index highest_degree_ = 0;
+  Index highest_pair_degree_ = 0;
   Index modes_ = 1;
   std::vector<const Kernel*> kernels_;
   std::vector<double> particles_;

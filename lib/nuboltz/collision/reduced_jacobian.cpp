@@ -25,8 +25,7 @@ NUBOLTZ_VECTORISED void ReducedSystem::integrate_pairs() {
   const BinShape shape = equation_.shape;
   const CellProblem problem = equation_.problem;
   const double* removal = equation_.bins.removal.data();
-  const double* smooth = equation_.bins.smooth.data();
-  const double* rough = rough_.data();
+  const double* f = f_.data();
   const double* inverse = inverse_.data();
   double* integrand = integrand_.data();
   const auto integrate = [&](std::vector<double>& means, const auto factor) {
@@ -43,9 +42,7 @@ NUBOLTZ_VECTORISED void ReducedSystem::integrate_pairs() {
     return problem.inertia[direction] + problem.path * removal[bin];
   });
   integrate(gaining_, [=](Index /*direction*/, Index /*bin*/) { return problem.path; });
-  integrate(losing_, [=](Index /*direction*/, Index bin) {
-    return problem.path * (smooth[bin] + rough[bin]);
-  });
+  integrate(losing_, [=](Index /*direction*/, Index bin) { return problem.path * f[bin]; });
 }
 
 void ReducedSystem::linearise() {

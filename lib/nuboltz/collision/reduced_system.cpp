@@ -20,6 +20,17 @@ void ReducedSystem::guess(double* unknowns) const {
                          [&](double moment) { return moment / equation_.typical_f; });
 }
 
+void ReducedSystem::pull_back(double* unknowns) const {
+  const Index groups = equation_.shape.groups;
+  const double full = 1 / equation_.typical_f;
+  for (Index entry = 0; entry < size(); ++entry) {
+    const double mean = unknowns[entry % groups];
+    const double reach = std::min(mean, full - mean);
+    unknowns[entry] =
+        entry < groups ? std::clamp(mean, 0.0, full) : std::clamp(unknowns[entry], -reach, reach);
+  }
+}
+
 /// Returns the number of bins whose D is not positive.
 NUBOLTZ_VECTORISED Index ReducedSystem::divide_bins() {
   const CellProblem problem = equation_.problem;
@@ -29,11 +40,13 @@ NUBOLTZ_VECTORISED Index ReducedSystem::divide_bins() {
   const double* removal = equation_.bins.removal.data();
   double* inverse = inverse_.data();
   double* rough = rough_.data();
+  double* f = f_.data();
   for_each_bin(equation_.shape, [=](Index direction, Index group, Index bin) {
     const double inertia = problem.inertia[direction];
     inverse[bin] = 1 / (inertia + problem.path * (removal[bin] + opacity[group]));
     rough[bin] = inverse[bin] * (inertia * (problem.initial[bin] - smooth[bin]) +
                                  problem.path * (source[bin] - removal[bin] * smooth[bin]));
+    f[bin] = smooth[bin] + rough[bin];
   });
   equation_.basis.project(equation_.shape.groups, rough, rough_moments_.data());
   return std::ranges::count_if(inverse_, [](double value) { return !(value > 0); });

@@ -17,6 +17,7 @@ class ReducedSystem : public CellSystem {
 
   void guess(double* unknowns) const override;
   bool evaluate(const double* unknowns, double* residual) override;
+  void pull_back(double* unknowns) const override;
   void linearise() override;
   void multiply(const double* vector, double* product) override;
   void diagonal(double* entries) override;

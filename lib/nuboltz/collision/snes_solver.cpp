@@ -74,6 +74,7 @@ SnesSolver::SnesSolver(CellSystem& system, const std::string& prefix, const Coll
       },
       this));
   check(SNESSetTolerances(snes_, cell_tolerance, 0, 0, 50, PETSC_DEFAULT));
+  check(SNESSetDivergenceTolerance(snes_, 1e30));  // A stiff residual may leap on its way down.
   check(SNESSetConvergenceTest(snes_, test_convergence, this, nullptr));
   const std::string type = options_starting_with({"-" + prefix + "snes_type"});
   if (type.empty() || type.ends_with(SNESNEWTONLS)) {
@@ -81,6 +82,7 @@ SnesSolver::SnesSolver(CellSystem& system, const std::string& prefix, const Coll
     check(SNESSetType(snes_, SNESNEWTONLS));
     check(SNESGetLineSearch(snes_, &search));
     check(SNESLineSearchSetType(search, SNESLINESEARCHBASIC));
+    check(SNESLineSearchSetPostCheck(search, stay_in_domain, this));
   }
   choose_linear_solver(prefix,
                        method.jacobian == JacobianForm::full && method.mode == CollisionMode::msmg);
@@ -170,6 +172,21 @@ void SnesSolver::choose_linear_solver(const std::string& prefix, bool is_dense) 
     check(MatSetOption(assembled_, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
     check(MatSetOption(assembled_, MAT_ROW_ORIENTED, PETSC_FALSE));
   }
+}
+
+/// In cold matter the least overshoot of a full bin can turn a rate negative.
+PetscErrorCode SnesSolver::stay_in_domain(SNESLineSearch /*search*/, Vec /*old*/, Vec /*step*/,
+                                          Vec proposed, PetscBool* changed_step,
+                                          PetscBool* changed_proposal, void* self) {
+  return callback([&] {
+    auto& solver = *static_cast<SnesSolver*>(self);
+    solver.evaluate(proposed, nullptr);
+    *changed_step = PETSC_FALSE;
+    *changed_proposal = solver.is_in_domain_ ? PETSC_FALSE : PETSC_TRUE;
+    if (!solver.is_in_domain_) {
+      solver.system_.pull_back(WriteEntries(proposed).data());
+    }
+  });
 }
 
 PetscErrorCode SnesSolver::test_convergence(SNES snes, PetscInt iteration, PetscReal size,

@@ -23,6 +23,8 @@ class SnesSolver {
   /// Improves the unknowns in place, and leaves the system evaluated there.
   SolveReport solve(std::vector<double>& unknowns);
 
+  [[nodiscard]] CellSystem& system() const { return system_; }
+
   /// Shows another solver's norm to this one's monitors.
   void monitor(Index iteration, double norm);
 
@@ -31,6 +33,9 @@ class SnesSolver {
 
  private:
   static PetscErrorCode create_block_lu(PC preconditioner);
+  static PetscErrorCode stay_in_domain(SNESLineSearch search, Vec old, Vec step, Vec proposed,
+                                       PetscBool* changed_step, PetscBool* changed_proposal,
+                                       void* self);
   static PetscErrorCode test_convergence(SNES snes, PetscInt iteration, PetscReal size,
                                          PetscReal step, PetscReal norm,
                                          SNESConvergedReason* reason, void* self);

@@ -34,6 +34,7 @@ void CellRates::scale(double factor) {
     multiply(kernel.gain);
     multiply(kernel.loss);
     multiply(kernel.fastest);
+    multiply(kernel.deficit);
     kernel.production *= factor;
   }
 }

@@ -24,6 +24,7 @@ struct Kernel {
 
   // For the solver's scales.
   std::vector<double> fastest{};  ///< Per own bin: the most that gain and loss can add up to.
+  std::vector<double> deficit{};  ///< Per own bin: the most by which loss can be negative.
   double production = 0;          ///< For pairs: the largest gain of a bin in an empty cell.
 
   /// 1 if the partner's particles raise the collision term, -1 if they lower it.

@@ -57,8 +57,8 @@ void Equation::collision_rate(const double* f, double* rate) {
   clear_held(rate);
 }
 
-void Equation::collide(double step, double* f) {
-  collision_event_.time([&] { collisions_.solve(step, f); });
+void Equation::collide(double step, const double* initial, double* f) {
+  collision_event_.time([&] { collisions_.solve(step, initial, f); });
   restore_held(f);
 }
 

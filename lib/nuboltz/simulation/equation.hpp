@@ -23,9 +23,9 @@ class Equation {
 
   /// The explicit term. `initial` is null except in PD-ARS's second stage; see Streaming.
   void streaming_rate(const double* initial, const double* f, double step, double* rate);
-  /// The implicit term, and a backward Euler step of it in place.
+  /// The implicit term, and a backward Euler step of it; see Collisions.
   void collision_rate(const double* f, double* rate);
-  void collide(double step, double* f);
+  void collide(double step, const double* initial, double* f);
 
   [[nodiscard]] const PhaseSpace& space() const { return space_; }
   [[nodiscard]] const Background& background() const { return background_; }

@@ -71,7 +71,8 @@ Layout RateSource::completed(Layout layout) const {
   if (table_ && layout.species == 0) {
     layout.species = table_->species;
   }
-  if (table_ && layout.bin_faces[0].empty() && layout.bins[0] == 0) {
+  if (table_ && layout.bin_faces[0].empty() &&
+      (layout.bins[0] == 0 || layout.bins[0] == table_->bins())) {
     layout.bin_faces[0] = table_->energy_faces;
   }
   return layout;
@@ -145,8 +146,8 @@ std::vector<CellRates> RateSource::rates(const PhaseSpace& space, const Backgrou
         result.push_back(background.opacities ? given_rates(*background.opacities, cell, groups)
                                               : CellRates::transparent(groups));
       }
-      if (!std::ranges::all_of(result.back().transport_opacity(),
-                               [](double rate) { return std::isfinite(rate); })) {
+      if (model_ && !std::ranges::all_of(result.back().transport_opacity(),
+                                         [](double rate) { return std::isfinite(rate); })) {
         throw InputError("the rates are not finite in ", space.describe(cell),
                          ", whose matter has ", matter_text(background.matter, cell),
                          "far from any in a star");

@@ -182,8 +182,9 @@ void Stepper::solve_stage(SNES snes, Vec f) {
   is_capturing_ = false;
   check(SNESTSFormJacobian(snes, f, placeholder_, placeholder_, ts_));
   const WriteEntries values(f);
-  combine(values.span(), 1, -1 / shift_, ReadEntries(derivative_).data());
-  equation_.collide(light_speed_ / shift_, values.data());
+  const WriteEntries start(derivative_);  // TS sets it anew after the solve.
+  combine(start.span(), -1 / shift_, 1, values.data());
+  equation_.collide(light_speed_ / shift_, start.data(), values.data());
 }
 
 void Stepper::prepare(Vec f, double time, double duration) {
