@@ -51,7 +51,8 @@ RandomCell::RandomCell(const CellRecipe& recipe)
 double RandomCell::path(double depth) const {
   double fastest = std::max(std::ranges::max(rates.absorption), std::ranges::max(rates.elastic));
   for (const Kernel& kernel : rates.kernels) {
-    fastest = std::max(fastest, std::ranges::max(kernel.fastest));
+    fastest = std::max(
+        {fastest, std::ranges::max(kernel.total_gain), std::ranges::max(kernel.total_loss)});
   }
   return depth / fastest;
 }

@@ -21,67 +21,82 @@ CellEquation::CellEquation(const AngularModel& angular_model, const MomentumGrid
       initial_moments(basis.size() * shape.groups) {
   elastic.opacity.resize(shape.groups);
   elastic.damping.resize(basis.size() * initial_moments.size());
-  source = removal = work_ = initial_moments;
+  source = removal = occupation_ = work_ = initial_moments;
   bins.smooth.resize(shape.size());
   bins.source = bins.removal = bins.smooth;
 }
 
-bool CellEquation::is_too_negative(const Kernel& kernel) const {
+bool CellEquation::is_too_negative(const Kernel& kernel) {
+  double* rate = work_.data();
+  std::fill_n(rate, kernel.bins, 0.0);
+  add_product(kernel.loss.data(), kernel.bins, kernel.bins,
+              &occupation_[kernel.partner * kernel.bins], rate);
   bool is_outweighing = false;
   for (Index bin = 0, group = kernel.species * kernel.bins; bin < kernel.bins; ++bin, ++group) {
     const double others =
         resistance(group) + problem.path * problem.rates->elastic_damping(1, group);
-    is_outweighing = is_outweighing || problem.path * kernel.deficit[bin] > dominance * others;
+    is_outweighing = is_outweighing ||
+                     problem.path * kernel.negative_share[bin] * rate[bin] > dominance * others;
   }
   return is_outweighing;
 }
 
-NUBOLTZ_VECTORISED void CellEquation::set(const CellProblem& new_problem, CollisionMode mode,
-                                          Anisotropy anisotropy) {
-  problem = new_problem;
-  const CellRates& rates = *problem.rates;
+void CellEquation::set_scales() {
   const Index groups = shape.groups;
-  model.set_elastic(rates, elastic);
-  if (anisotropy == Anisotropy::non_negative) {
-    model.make_non_negative(elastic);
-  }
-  double* fastest = work_.data();
-  std::fill_n(fastest, groups, 0.0);
-  kernels.clear(anisotropy == Anisotropy::as_given ? model.highest_degree() : 0);
-  for (const Kernel& kernel : rates.kernels) {
-    if (is_implicit(kernel, mode)) {
-      kernels.add(kernel);
-      add_scaled(1, kernel.fastest.data(), kernel.bins, fastest + kernel.species * kernel.bins);
+  double* gain = source.data();
+  double* loss = removal.data();
+  double* made = occupation_.data();
+  std::fill_n(gain, groups, 0.0);
+  std::fill_n(loss, groups, 0.0);
+  std::copy_n(problem.rates->emission.data(), groups, made);
+  for (const Kernel* kernel : kernels.kernels()) {
+    const Index first = kernel->species * kernel->bins;
+    add_scaled(1, kernel->total_gain.data(), kernel->bins, gain + first);
+    add_scaled(1, kernel->total_loss.data(), kernel->bins, loss + first);
+    if (kernel->kind == Kernel::Kind::pair) {
+      add_scaled(1, kernel->total_gain.data(), kernel->bins, made + first);
     }
   }
-  mean_inertia = dot(problem.inertia, basis.weights(0), shape.directions);
-  basis.project(groups, problem.initial, initial_moments.data());
-
-  const double* emission = rates.emission.data();
   const double* mean = initial_moments.data();
+  const double* equilibrium = problem.rates->equilibrium_f.data();
   double most = 1e-200;
   double stiffest = 0;
 #pragma omp simd reduction(max : most, stiffest)
   for (Index group = 0; group < groups; ++group) {
     const double reach = problem.path / resistance(group);
-    most = larger(most, larger(mean[group], reach * emission[group]));
-    stiffest = larger(stiffest, reach * fastest[group]);
-  }
-  has_isotropic_pairs = false;
-  // Pairs fill an empty cell too.
-  for (const Kernel* kernel : kernels.kernels()) {
-    if (kernel->kind == Kernel::Kind::pair) {
-      const double made = problem.path * kernel->production;
-      most = larger(most, made / (1 + made));
-      has_isotropic_pairs =
-          has_isotropic_pairs || (stiffest > dominance && is_too_negative(*kernel));
-    }
-  }
-  if (has_isotropic_pairs) {
-    kernels.make_pairs_isotropic();
+    const double occupation = larger(mean[group], smaller(reach * made[group], equilibrium[group]));
+    const double gained = reach * gain[group];
+    most = larger(most, occupation);
+    stiffest = larger(stiffest, gained + reach * loss[group] * smaller(1, occupation + gained));
+    made[group] = occupation;
   }
   typical_f = most;
   stiffness = stiffest;
+}
+
+NUBOLTZ_VECTORISED void CellEquation::set(const CellProblem& new_problem, CollisionMode mode,
+                                          Anisotropy anisotropy) {
+  problem = new_problem;
+  model.set_elastic(*problem.rates, elastic);
+  if (anisotropy == Anisotropy::non_negative) {
+    model.make_non_negative(elastic);
+  }
+  kernels.clear(anisotropy == Anisotropy::as_given ? model.highest_degree() : 0);
+  for (const Kernel& kernel : problem.rates->kernels) {
+    if (is_implicit(kernel, mode)) {
+      kernels.add(kernel);
+    }
+  }
+  mean_inertia = dot(problem.inertia, basis.weights(0), shape.directions);
+  basis.project(shape.groups, problem.initial, initial_moments.data());
+  set_scales();
+  has_isotropic_pairs = kernels.modes() > 1 && stiffness > dominance &&
+                        std::ranges::any_of(kernels.kernels(), [&](const Kernel* kernel) {
+                          return kernel->kind == Kernel::Kind::pair && is_too_negative(*kernel);
+                        });
+  if (has_isotropic_pairs) {
+    kernels.make_pairs_isotropic();
+  }
 }
 
 NUBOLTZ_VECTORISED void CellEquation::collect_terms() {

@@ -57,10 +57,10 @@ struct CellEquation {
   KernelTerms kernels;
   std::vector<double> initial_moments;
   double mean_inertia = 1;
-  double typical_f = 1;  ///< The largest mean f that the step starts from or emits.
+  double typical_f = 1;  ///< The largest occupation.
 
-  /// How much the kernels can magnify an error of the moments: their largest rate times the path,
-  /// over the resistance.
+  /// How much the kernels can magnify an error of the moments: the largest derivative of their
+  /// term times the path, over the resistance.
   double stiffness = 0;
 
   /// Whether the pair kernels are taken as isotropic. Where their negative part outweighs all that
@@ -78,8 +78,10 @@ struct CellEquation {
   } bins;
 
  private:
-  [[nodiscard]] bool is_too_negative(const Kernel& kernel) const;
+  void set_scales();
+  bool is_too_negative(const Kernel& kernel);
 
+  std::vector<double> occupation_;  ///< Per group: the mean f that the step starts from or emits.
   std::vector<double> work_;
 };
 

@@ -231,7 +231,7 @@ CellReport CellSolver::solve(const CellProblem& problem, double* f) {
   step(problem, Anisotropy::as_given, result_.data(), report);
   const double typical_f = equation_.typical_f;
   const bool has_root = report.solve.converged;
-  report.was_blended = equation_.has_isotropic_pairs && !is_isotropic;
+  report.was_blended = equation_.has_isotropic_pairs;
   if (!is_isotropic && (!has_root || leaves_bounds(result_, problem.initial, typical_f))) {
     step(problem, Anisotropy::non_negative, bounded_result_.data(), report);
     if (!report.solve.converged) {

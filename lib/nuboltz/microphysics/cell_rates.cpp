@@ -33,9 +33,8 @@ void CellRates::scale(double factor) {
   for (Kernel& kernel : kernels) {
     multiply(kernel.gain);
     multiply(kernel.loss);
-    multiply(kernel.fastest);
-    multiply(kernel.deficit);
-    kernel.production *= factor;
+    multiply(kernel.total_gain);
+    multiply(kernel.total_loss);
   }
 }
 

@@ -14,22 +14,24 @@ Kernel empty_kernel(Kernel::Kind kind, Index species, Index partner, Index bins,
 }
 
 Kernel with_scales(Kernel kernel) {
-  kernel.fastest.assign(kernel.bins, 0);
-  kernel.deficit = kernel.fastest;
   for (Index own = 0; own < kernel.bins; ++own) {
     double gain = 0;
+    double loss = 0;
+    double deficit = 0;
     for (Index other = 0; other < kernel.bins; ++other) {
       const Index entry = kernel.entry(0, other, own);
-      kernel.fastest[own] += std::max(kernel.gain[entry], kernel.loss[entry]);
       double anisotropy = 0;
       for (Index degree = 1; degree < kernel.degrees(); ++degree) {
         anisotropy += static_cast<double>(2 * degree + 1) *
                       std::abs(kernel.loss[kernel.entry(degree, other, own)]);
       }
-      kernel.deficit[own] += std::max(anisotropy - kernel.loss[entry], 0.0);
-      gain += kernel.kind == Kernel::Kind::pair ? kernel.gain[entry] : 0;
+      gain += kernel.gain[entry];
+      loss += kernel.loss[entry];
+      deficit += std::max(anisotropy - kernel.loss[entry], 0.0);
     }
-    kernel.production = std::max(kernel.production, gain);
+    kernel.total_gain.push_back(gain);
+    kernel.total_loss.push_back(loss);
+    kernel.negative_share.push_back(loss > 0 ? deficit / loss : 0);
   }
   return kernel;
 }

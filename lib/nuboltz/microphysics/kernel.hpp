@@ -22,10 +22,11 @@ struct Kernel {
   std::vector<double> gain;
   std::vector<double> loss;
 
-  // For the solver's scales.
-  std::vector<double> fastest{};  ///< Per own bin: the most that gain and loss can add up to.
-  std::vector<double> deficit{};  ///< Per own bin: the most by which loss can be negative.
-  double production = 0;          ///< For pairs: the largest gain of a bin in an empty cell.
+  // For the solver's scales, per own bin: sums of degree 0 over the partner's bins, and the share
+  // of the loss by which its series can be negative.
+  std::vector<double> total_gain{};
+  std::vector<double> total_loss{};
+  std::vector<double> negative_share{};
 
   /// 1 if the partner's particles raise the collision term, -1 if they lower it.
   [[nodiscard]] double sign() const { return kind == Kind::scattering ? 1 : -1; }
