@@ -12,10 +12,12 @@ struct TimedMethod {
   const char* name;
   JacobianForm jacobian;
   const char* options;
+  bool has_guess = false;  ///< Only the default uses one.
 };
 
 constexpr auto timed_methods =
-    std::to_array<TimedMethod>({{"Default", JacobianForm::low_rank, ""},
+    std::to_array<TimedMethod>({{"Default", JacobianForm::low_rank, "", true},
+                                {"Default, no guess", JacobianForm::low_rank, ""},
                                 {"Low-rank Jacobi", JacobianForm::low_rank, "-pc_type jacobi"},
                                 {"Low-rank LU", JacobianForm::low_rank, "-pc_type woodbury"},
                                 {"Full Jacobi", JacobianForm::full, "-pc_type jacobi"},
@@ -62,7 +64,9 @@ Timing time_method(StageSample& sample, const TimedMethod& method, CollisionMode
        ++done) {
     const Index cell = order[done % std::ssize(order)];
     const Stopwatch watch;
-    const CellReport report = solver.solve(sample.problem(cell), f.data());
+    CellProblem problem = sample.problem(cell);
+    problem.guess = method.has_guess ? problem.guess : nullptr;
+    const CellReport report = solver.solve(problem, f.data());
     timing.seconds += watch.seconds();
     timing.cells += 1;
     timing.counts.add(report);
@@ -181,7 +185,7 @@ void benchmark_collisions(const Setup& setup, const BenchmarkSettings& settings)
   print_line(PETSC_COMM_SELF,
              header +
                  " | Full LU over default | Iterations of default; full LU | Largest difference in "
-                 "f |\n|---|---|---|---|---|---|---|---|---|---|");
+                 "f |\n|---|---|---|---|---|---|---|---|---|---|---|");
   for (const CollisionMode mode : settings.modes) {
     for (const std::unique_ptr<StageSample>& sample : samples) {
       // The paper's figure is for 14 angles, so no sampling error may enter there.

@@ -29,13 +29,16 @@ StageSample::StageSample(const Setup& setup, const Settings& settings)
   const double path = step() * space().units.light_speed;
   const petsc::ReadEntries f(simulation_.f());
   simulation_.equation().streaming_rate(nullptr, f.data(), path, streamed_.data());
+  last_f_.assign(f.span().begin(), f.span().end());
   std::ranges::transform(f.span(), streamed_, streamed_.begin(),
                          [&](double value, double rate) { return value + path * rate; });
 }
 
 CellProblem StageSample::problem(Index cell) {
-  return simulation_.equation().collisions().problem_of(cell, step() * space().units.light_speed,
-                                                        streamed_.data());
+  CellProblem problem = simulation_.equation().collisions().problem_of(
+      cell, step() * space().units.light_speed, streamed_.data());
+  problem.guess = &last_f_[cell * space().bins_per_cell()];
+  return problem;
 }
 
 }  // namespace nuboltz

@@ -38,6 +38,7 @@ class StageSample {
 
  private:
   Simulation simulation_;
+  std::vector<double> last_f_;
   std::vector<double> streamed_;
 };
 

@@ -233,7 +233,9 @@ CellReport CellSolver::solve(const CellProblem& problem, double* f) {
   const bool has_root = report.solve.converged;
   report.was_blended = equation_.has_isotropic_pairs;
   if (!is_isotropic && (!has_root || leaves_bounds(result_, problem.initial, typical_f))) {
-    step(problem, Anisotropy::non_negative, bounded_result_.data(), report);
+    CellProblem bounded = problem;
+    bounded.guess = has_root ? result_.data() : problem.guess;
+    step(bounded, Anisotropy::non_negative, bounded_result_.data(), report);
     if (!report.solve.converged) {
       return report;
     }

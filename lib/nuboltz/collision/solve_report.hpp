@@ -15,7 +15,7 @@ struct SolveReport {
 
 /// Every solver's norm estimates the error of f over the cell's typical f. This is its default
 /// goal.
-inline constexpr double cell_tolerance = 1e-11;
+inline constexpr double cell_tolerance = 1e-10;
 
 /// Whether round-off keeps a norm from falling further. It is magnified by the stiffness.
 inline bool is_at_round_off(double norm, double previous_norm, double stiffness) {
