@@ -42,10 +42,10 @@ std::vector<Index> spread_order(Index cells) {
   return order;
 }
 
-/// Goes through the cells again and again until the time is up. A slow method sees only a sample,
-/// unless it must see all. The first method fills `reference`.
-Timing time_method(StageSample& sample, const TimedMethod& method, CollisionMode mode,
-                   double seconds, bool sees_all, std::vector<double>& reference) {
+/// Goes through the cells again and again until the time is up, and adds to the timing. A slow
+/// method sees only a sample, unless it must see all. The first method fills `reference`.
+void time_method(StageSample& sample, const TimedMethod& method, CollisionMode mode, double seconds,
+                 bool sees_all, std::vector<double>& reference, Timing& timing) {
   constexpr Index fewest_cells = 5;
   const ScopedOptions options(method.options);
   const FlushDenormals flushing;
@@ -57,9 +57,9 @@ Timing time_method(StageSample& sample, const TimedMethod& method, CollisionMode
   std::vector<double> f(bins);
   solver.solve(sample.problem(0), f.data());  // The first solve allocates.
 
-  Timing timing;
-  const Index least = sees_all || is_reference ? std::ssize(order) : fewest_cells;
-  for (Index done = 0; done < least || timing.seconds < seconds ||
+  const double end = timing.seconds + seconds;
+  const Index least = sees_all ? std::ssize(order) : fewest_cells;
+  for (Index done = 0; done < least || timing.seconds < end ||
                        (done > std::ssize(order) && done % std::ssize(order) != 0);
        ++done) {
     const Index cell = order[done % std::ssize(order)];
@@ -82,24 +82,46 @@ Timing time_method(StageSample& sample, const TimedMethod& method, CollisionMode
           std::max(std::abs(f[bin] - reference[cell * bins + bin]), timing.difference);
     }
   }
-  return timing;
 }
 
 std::string plain_number(double value) {
   return value < 100 ? rounded_text(value, 3) : text(std::llround(value));
 }
 
-void print_row(StageSample& sample, CollisionMode mode, double seconds, bool sees_all) {
+struct TableRow {
+  std::array<Timing, timed_methods.size()> timings;
+  std::vector<double> reference;
+};
+
+/// The fast methods are timed in several rounds, so that a busy machine slows all rows alike.
+std::vector<TableRow> time_rows(const std::vector<std::unique_ptr<StageSample>>& samples,
+                                CollisionMode mode, double seconds) {
+  constexpr Index rounds = 7;
+  constexpr Index papers_angles = 14;  // No sampling error may enter its figure.
+  std::vector<TableRow> rows(samples.size());
+  for (Index round = 0; round < rounds; ++round) {
+    for (std::size_t entry = 0; entry < rows.size() * timed_methods.size(); ++entry) {
+      const std::size_t method = entry % timed_methods.size();
+      StageSample& sample = *samples[entry / timed_methods.size()];
+      TableRow& row = rows[entry / timed_methods.size()];
+      const bool is_fast = timed_methods[method].jacobian == JacobianForm::low_rank;
+      if (is_fast || round == static_cast<Index>(entry / timed_methods.size()) % rounds) {
+        time_method(sample, timed_methods[method], mode, is_fast ? seconds / rounds : seconds,
+                    is_fast || sample.space().momentum.directions.size() == papers_angles,
+                    row.reference, row.timings[method]);
+      }
+    }
+  }
+  return rows;
+}
+
+void print_row(const StageSample& sample, CollisionMode mode, std::span<const Timing> timings) {
   const DirectionGrid& directions = sample.space().momentum.directions;
   std::string row =
       text("| ", name_of(collision_mode_choices(), mode), " | ", directions.theta_bins(),
            directions.phi_bins() > 1 ? text(" x ", directions.phi_bins()) : "");
-  std::vector<double> reference;
-  std::vector<Timing> timings;
   double difference = 0;
-  for (const TimedMethod& method : timed_methods) {
-    const Timing& timing =
-        timings.emplace_back(time_method(sample, method, mode, seconds, sees_all, reference));
+  for (const Timing& timing : timings) {
     const bool is_sample = timing.cells < static_cast<double>(sample.space().mesh.own_cells());
     row += text(" | ", plain_number(timing.microseconds()),
                 is_sample ? text(" (", timing.cells, ")") : "");
@@ -187,9 +209,9 @@ void benchmark_collisions(const Setup& setup, const BenchmarkSettings& settings)
                  " | Full LU over default | Iterations of default; full LU | Largest difference in "
                  "f |\n|---|---|---|---|---|---|---|---|---|---|---|");
   for (const CollisionMode mode : settings.modes) {
-    for (const std::unique_ptr<StageSample>& sample : samples) {
-      // The paper's figure is for 14 angles, so no sampling error may enter there.
-      print_row(*sample, mode, settings.seconds, sample->space().momentum.directions.size() == 14);
+    const std::vector<TableRow> rows = time_rows(samples, mode, settings.seconds);
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+      print_row(*samples[row], mode, rows[row].timings);
     }
   }
 }
