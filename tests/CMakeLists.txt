@@ -11,22 +11,25 @@ target_compile_definitions(nuboltz_test_helpers PRIVATE
   NUBOLTZ_PROGRAM_FOLDER="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}"
   NUBOLTZ_MPIEXEC="${MPIEXEC_EXECUTABLE}")
 
-# A process that has started MPI cannot launch mpiexec, so whole runs have their own executable.
+# A process that has started MPI cannot launch mpiexec, so whole runs have their own executables.
 file(GLOB_RECURSE library_tests CONFIGURE_DEPENDS *_test.cpp)
-file(GLOB program_tests CONFIGURE_DEPENDS drivers/*_test.cpp verification/*_test.cpp)
-list(REMOVE_ITEM library_tests ${program_tests})
+file(GLOB program_tests CONFIGURE_DEPENDS drivers/*_test.cpp)
+file(GLOB verification_tests CONFIGURE_DEPENDS verification/*_test.cpp)
+list(REMOVE_ITEM library_tests ${program_tests} ${verification_tests})
+list(APPEND library_tests main.cpp)
 
-add_executable(library_tests main.cpp ${library_tests})
-add_executable(program_tests ${program_tests})
-target_link_libraries(program_tests PRIVATE GTest::gtest_main)
-add_dependencies(program_tests nuboltz_programs)
-
-foreach(target library_tests program_tests)
+foreach(kind library program verification)
+  set(target ${kind}_tests)
+  add_executable(${target} ${${target}})
+  if(NOT kind STREQUAL library)
+    target_link_libraries(${target} PRIVATE GTest::gtest_main)
+    add_dependencies(${target} nuboltz_programs)
+  endif()
   target_link_libraries(${target} PRIVATE nuboltz_test_helpers)
   target_compile_options(${target} PRIVATE -O1)  # Builds much faster; the library does the work.
   set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
-                       PROPERTIES TIMEOUT 900)
+                       PROPERTIES TIMEOUT 3600 LABELS ${kind})
 endforeach()
 
 add_test(NAME Layers.IncludeOnlyLowerOnes

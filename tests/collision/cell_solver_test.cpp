@@ -205,6 +205,23 @@ TEST(CellSolver, ModesApplyWhatTheyLeaveOut) {
   }
 }
 
+TEST(CellSolver, BlendLeavesTheAnnihilationOfBeamsAlone) {
+  const auto annihilated = [](const Interactions& interactions, bool is_blended) {
+    RandomCell cell({2, interactions, 2, 12, 1, 2});
+    std::ranges::fill(cell.initial, 0);
+    std::fill_n(cell.initial.begin(), cell.momentum.groups(), 0.5);
+    std::vector<double> f(cell.initial.size());
+    const CellProblem problem{&cell.rates, cell.inertia.data(), 1e-2, cell.initial.data()};
+    EXPECT_TRUE(
+        CellSolver(cell.model, cell.momentum, {}, true).solve(problem, f.data()).was_blended ||
+        !is_blended);
+    return cell.number(cell.initial, 0) - cell.number(f, 0);
+  };
+  EXPECT_NEAR(annihilated({false, false, true, true, false}, true) /
+                  annihilated({false, false, false, true, false}, false),
+              1, 0.01);
+}
+
 TEST(CellSolver, JacobiFallsBackToLuOnlyWhereItIsStiff) {
   const RandomCell cell({1, only_inelastic});
   const ScopedOptions options("-pc_type jacobi");

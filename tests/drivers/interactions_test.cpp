@@ -70,6 +70,7 @@ TEST(BuiltinRun, RefusesWhatItCannotDo) {
            {bare, "mu_e"},
            {small_core + "-interactions beta,none", "none"},
            {small_core + "-interactions betta", "betta"},
+           {small_core + "-collision_mode ssmg -ts_arkimex_type 3", "needs -collision_mode msmg"},
            {small_core + "-kernel_tolerance 1e-3", "-elastic_kernel exact"},
            {small_core + "-opacity_table absent.h5", "absent.h5"},
            {small_core + "-collision_jacobian full -theta_bins 300 -energy_bins 80", "too large"},

@@ -51,12 +51,15 @@ Dataset filled(const hdf5::Shape& shape, double value) {
 
 Dataset row(const std::vector<double>& values) { return {{std::ssize(values)}, values}; }
 
-void UserFile::write(const std::string& path) const {
+void UserFile::write(const std::string& path, const std::map<std::string, double>& numbers) const {
   const hdf5::Id file(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT));
   const hdf5::Id links(H5Pcreate(H5P_LINK_CREATE));
   H5Pset_create_intermediate_group(links, 1);
   for (const auto& [name, value] : attributes) {
     H5LTset_attribute_string(file, "/", name.c_str(), value.c_str());
+  }
+  for (const auto& [name, value] : numbers) {
+    H5LTset_attribute_double(file, "/", name.c_str(), &value, 1);
   }
   for (const auto& [name, data] : datasets) {
     const hdf5::Id dataset(H5Dcreate2(file, name.c_str(), H5T_NATIVE_DOUBLE,

@@ -47,7 +47,8 @@ struct UserFile {
   std::map<std::string, std::string> attributes;
   std::map<std::string, Dataset> datasets;
 
-  void write(const std::string& path) const;
+  /// `numbers` are further attributes.
+  void write(const std::string& path, const std::map<std::string, double>& numbers = {}) const;
 };
 
 /// A small sphere of three species with moving matter, gravity and all three opacities.

@@ -12,6 +12,9 @@ struct Shape {
   Coordinates coordinates;
   Index dimension;
   Index energy_bins;
+  Scheme scheme{};
+  Index reference_axis = 0;
+  bool has_uneven_angles = false;  ///< Then the outer radius has no mirror, and lets f out.
 };
 
 /// A mesh from which nothing escapes, with random faces and a random background that may change.
@@ -19,8 +22,9 @@ class ClosedBox {
  public:
   ClosedBox(const Shape& shape, Index seed)
       : random(seed),
-        space(PETSC_COMM_SELF, geometry_of(shape), momentum_of(shape), geometric_units),
-        streaming(space, Reconstruction::mc) {
+        space(PETSC_COMM_SELF, geometry_of(shape), momentum_of(shape), geometric_units,
+              shape.scheme.halo_width()),
+        streaming(space, shape.scheme) {
     for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
       frames_.push_back(random_frame());
     }
@@ -73,11 +77,17 @@ class ClosedBox {
   Streaming streaming;
 
  private:
-  Frame random_frame() { return random.frame(space.momentum.directions.phi_bins() > 1 ? 3 : 1); }
+  Frame random_frame() {
+    return random.frame(space.momentum.directions.phi_bins() > 1 &&
+                                !space.mesh.geometry().is_spherically_symmetric()
+                            ? 3
+                            : 1);
+  }
 
   Geometry geometry_of(const Shape& shape) {
     std::vector<Faces> faces;
     BoundaryRequests walls{};
+    const Boundary outer = shape.has_uneven_angles ? Boundary::copy : Boundary::reflect;
     for (Index axis = 0; axis < shape.dimension; ++axis) {
       if (is_angle(shape.coordinates, axis)) {
         faces.push_back(uniform_faces(0, static_cast<double>(axis) * pi, 4));
@@ -86,46 +96,88 @@ class ClosedBox {
       faces.push_back(random.faces(0, 3, shape.dimension == 1 ? 12 : 4));
       const bool is_radius = axis == 0 && shape.coordinates != Coordinates::cartesian;
       walls[axis] = {is_radius ? Boundary::regular : Boundary::periodic,
-                     is_radius ? Boundary::reflect : Boundary::periodic};
+                     is_radius ? outer : Boundary::periodic};
     }
     return {shape.coordinates, faces, walls};
   }
 
-  static MomentumGrid momentum_of(const Shape& shape) {
-    const bool has_azimuth = shape.dimension > 1 || shape.coordinates == Coordinates::cylindrical;
-    return {shape.energy_bins > 1 ? 2 : 1, EnergyGrid(uniform_faces(0, 50, shape.energy_bins)),
-            DirectionGrid({0, 0.6, pi / 2, pi - 0.6, pi},
-                          uniform_faces(0, 2 * pi, has_azimuth ? 4 : 1), 0)};
+  MomentumGrid momentum_of(const Shape& shape) {
+    const bool has_azimuth = shape.dimension > 1 || shape.coordinates == Coordinates::cylindrical ||
+                             shape.reference_axis > 0;
+    return {
+        shape.energy_bins > 1 ? 2 : 1, EnergyGrid(uniform_faces(0, 50, shape.energy_bins)),
+        shape.has_uneven_angles
+            ? random.directions(5, has_azimuth ? 5 : 1, shape.reference_axis)
+            : DirectionGrid({0, 0.6, pi / 2, pi - 0.6, pi},
+                            uniform_faces(0, 2 * pi, has_azimuth ? 4 : 1), shape.reference_axis)};
   }
 
   std::vector<Frame> frames_;
   double step_ = 0;
 };
 
-/// Calls check(box, change) for all coordinates and dimensions, stationary and changing.
+/// Calls check(box, change) for all coordinates, dimensions and reference axes, with MC and PPM, on
+/// a stationary and a changing background.
 template <class Check>
-void for_each_box(Index energy_bins, const Check& check) {
+void for_each_box(Index energy_bins, const Check& check, bool has_uneven_angles = false) {
   for (const Choice<Coordinates>& coordinates : coordinate_choices()) {
-    for (Index dimension = 1; dimension <= 3; ++dimension) {
-      for (const double change : {0.0, 0.02}) {
-        SCOPED_TRACE(text(coordinates.name, " ", dimension, "D, change ", change));
-        ClosedBox box({coordinates.value, dimension, energy_bins}, dimension);
-        check(box, change);
-      }
+    for (Index variant = 0; variant < 36; ++variant) {
+      const Scheme scheme{variant / 9 % 2 == 0 ? Reconstruction::mc : Reconstruction::ppm};
+      const Shape shape{coordinates.value, variant % 3 + 1,  energy_bins, scheme,
+                        variant / 3 % 3,   has_uneven_angles};
+      SCOPED_TRACE(text(coordinates.name, " ", shape.dimension, "D, variant ", variant));
+      ClosedBox box(shape, variant);
+      check(box, variant < 18 ? 0 : 0.02);
     }
   }
 }
 
+double drift_of_constant(ClosedBox& box, double change) {
+  const std::vector<double> constant(box.space.own_size(), 0.7);
+  std::vector<double> f = constant;
+  for (int step = 0; step < 3; ++step) {
+    box.advance(f, change);
+  }
+  return largest_difference(f, constant);
+}
+
 TEST(Streaming, ConstantFStaysConstant) {
+  double worst = 0;
   for (const Index energy_bins : {1, 5}) {
-    for_each_box(energy_bins, [](ClosedBox& box, double change) {
-      const std::vector<double> constant(box.space.own_size(), 0.7);
-      std::vector<double> f = constant;
-      for (int step = 0; step < 3; ++step) {
-        box.advance(f, change);
-      }
-      EXPECT_LT(largest_difference(f, constant), 1e-13);
-    });
+    for (const bool has_uneven_angles : {false, true}) {
+      for_each_box(
+          energy_bins,
+          [&](ClosedBox& box, double change) {
+            worst = worse(worst, drift_of_constant(box, change));
+            ASSERT_LT(worst, 1e-13);
+          },
+          has_uneven_angles);
+    }
+  }
+  std::cout << "largest change " << worst << "\n";
+}
+
+TEST(Streaming, NaiveRotationCoefficientsDoNotKeepAConstantF) {
+  ClosedBox box({Coordinates::spherical, 1, 1, {.rotation = Rotation::naive}}, 0);
+  EXPECT_GT(drift_of_constant(box, 0), 0.01);
+}
+
+TEST(Streaming, EndsOfTheEnergyGridPassWhatTheyShould) {
+  for (const Index energy_bins : {1, 5}) {
+    const auto growth = [&](EnergyBoundary top) {
+      ClosedBox box({Coordinates::cartesian,
+                     1,
+                     energy_bins,
+                     {.energy_boundaries = {EnergyBoundary::closed, top}}},
+                    1);
+      std::vector<double> f(box.space.own_size(), 0.2);
+      const double before = box.particles(f);
+      box.advance(f, 0);
+      return box.particles(f) / before - 1;
+    };
+    EXPECT_NEAR(growth(EnergyBoundary::closed), 0, 1e-14);
+    EXPECT_NEAR(growth(EnergyBoundary::extrapolate), 0, 1e-14);
+    EXPECT_LT(growth(EnergyBoundary::vacuum), -0.01);
   }
 }
 
@@ -163,7 +215,7 @@ TEST(Streaming, InwardBeamGainsLessThanFivePercent) {
       PETSC_COMM_SELF, {Coordinates::spherical, {uniform_faces(0, 10, 20)}},
       {1, EnergyGrid({0, 1}), DirectionGrid(uniform_faces(0, pi, 8), {0, 2 * pi}, 0)},
       geometric_units);
-  Streaming streaming(space, Reconstruction::mc);
+  Streaming streaming(space, {});
   std::vector<double> f(space.own_size(), 0.2);
   for (Index bin = 7; bin < space.own_size(); bin += 8) {
     f[bin] = 0.4;
@@ -181,6 +233,8 @@ TEST(Streaming, RefusesMotionThatTheDirectionsCannotFollow) {
   ClosedBox box({Coordinates::cartesian, 1, 1}, 0);
   const std::vector<Frame> sideways(box.space.mesh.own_cells(), {1, 1, {}, {0, 0.1, 0}});
   EXPECT_TRUE(is_refused([&] { box.streaming.set_background(sideways); }, "-phi_bins"));
+  ClosedBox ball({Coordinates::spherical, 1, 1, {}, 2}, 0);
+  EXPECT_TRUE(is_refused([&] { ball.streaming.set_background(sideways); }, "spherical symmetry"));
 }
 
 }  // namespace

@@ -1,5 +1,5 @@
 #include <helpers/checks.hpp>
-#include <helpers/programs.hpp>
+#include <helpers/verification.hpp>
 #include <nuboltz/support/constants.hpp>
 
 namespace nuboltz::test {
@@ -74,9 +74,9 @@ double exact_luminosity(const Matter& matter) {
 class CurvedSphere : public testing::TestWithParam<Matter> {};
 
 TEST_P(CurvedSphere, HasTheExactLuminosity) {
-  const FinishedRun run(
-      text(shipped_options("curved_sphere"), GetParam(),
-           " -mesh_cells 112 -mesh_upper 14 -energy_bins 32 -theta_bins 32 -ts_max_time 50"));
+  const auto [radial_power, energy_power, opacity] = GetParam();
+  const PaperRun run("curved_sphere", "-mesh_cells 112 -mesh_upper 14 -ts_max_time 50",
+                     text(GetParam()), text("_", radial_power, energy_power));
   const double exact = exact_luminosity(GetParam());
   EXPECT_NEAR(run.summary({"comparisons", "exact"}) / exact, 1, 1e-3);
   const std::vector<double> luminosity = run["/radiation/luminosity"];
@@ -84,8 +84,9 @@ TEST_P(CurvedSphere, HasTheExactLuminosity) {
   for (std::size_t cell = 55; cell < luminosity.size(); ++cell) {
     worst = worse(worst, luminosity[cell] / exact - 1);
   }
-  std::cout << "largest error from the surface outwards " << worst << "\n";
-  EXPECT_LT(worst, 0.015);
+  expect_below(text("Curved sphere (", radial_power, ", ", energy_power, ", ", opacity,
+                    "): luminosity outside"),
+               worst, 0.015);
 }
 
 INSTANTIATE_TEST_SUITE_P(Paper, CurvedSphere,

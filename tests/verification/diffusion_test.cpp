@@ -1,5 +1,7 @@
+#include <helpers/analytic_state.hpp>
 #include <helpers/checks.hpp>
 #include <helpers/profiles.hpp>
+#include <helpers/verification.hpp>
 #include <nuboltz/support/faces.hpp>
 
 namespace nuboltz::test {
@@ -31,21 +33,45 @@ double measured_coefficient(const std::string& options, int dimension, double ti
   return (variance(time) - variance(0)) / (2 * dimension * time);
 }
 
+/// The largest error of J against the heat equation, for a pulse that was exp(-r^2) at t = 0.
+double pulse_error(const FinishedRun& run, const AnalyticState& grid) {
+  const double spread = 1 + 4 * run.summary({"time"}) / (3 * run["/opacity/scattering"][0]);
+  return largest_difference(grid.over_bins(run["/radiation/f"]),
+                            grid.means(AnalyticState::Scalar([=](const Vector3& place) {
+                              return std::pow(spread, -1.5) * std::exp(-dot(place, place) / spread);
+                            })));
+}
+
 TEST(Diffusion, PulseFollowsTheHeatEquation) {
-  constexpr double time = 60;
-  constexpr double start = 0.75 * 200;  // d^2/(4 D)
-  const GreyMoments pulse(
-      FinishedRun(text(shipped_options("gaussian_diffusion"),
-                       "-mesh_cells 100 -diffusion_opacity 200 -ts_max_time ", time)));
+  const std::string small = "-mesh_cells 100 -diffusion_opacity 200 -ts_max_time 60";
+  const PaperRun run("gaussian_diffusion", small);
+  const AnalyticState grid{Coordinates::spherical, {run["/mesh/x1_faces"]}, 20, 1};
+  expect_below("Gaussian diffusion, 1D spherical: J", pulse_error(run, grid), 2e-3);
+  const PaperRun naive("gaussian_diffusion", small, "-rotation_coefficients naive", "_naive");
+  expect_above("Gaussian diffusion, naive rotation coefficients: J", pulse_error(naive, grid),
+               0.01);
+}
+
+TEST(Diffusion, PulseFollowsItInThreeDimensions) {
+  const PaperRun run("gaussian_diffusion_3d", "-theta_bins 4 -phi_bins 4");
+  const Faces faces = run["/mesh/x1_faces"];
+  expect_below(
+      "Gaussian diffusion, 3D Cartesian: J",
+      pulse_error(run,
+                  {Coordinates::cartesian, {faces, faces, faces}, by_size(4, 20), by_size(4, 40)}),
+      0.02);
+}
+
+TEST(Diffusion, PulseDriftsWithItsMedium) {
+  const GreyMoments pulse(PaperRun("moving_diffusion", "-theta_bins 8"));
+  const double spread = 1 + 9 * 4 * 4 * std::pow(0.75, 1.5) / 3000;  // 1 + 4 D t/d^2
   double worst = 0;
-  for (Index cell = 0; cell < 100; ++cell) {
-    const double share = start / (start + time);
+  for (Index cell = 0; cell < cell_count(pulse.faces); ++cell) {
     const double exact =
-        std::pow(share, 1.5) * std::exp(-share * std::pow(midpoint(pulse.faces, cell), 2));
+        std::exp(-9 * std::pow(midpoint(pulse.faces, cell) - 2, 2) / spread) / std::sqrt(spread);
     worst = worse(worst, pulse.mean[cell] - exact);
   }
-  std::cout << "largest error of J " << worst << "\n";
-  EXPECT_LT(worst, 2e-3);
+  expect_below("Diffusion in a moving medium: J", worst, 0.01);
 }
 
 TEST(Diffusion, CoefficientHoldsAtAThousandMeanFreePathsPerCell) {
@@ -55,8 +81,9 @@ TEST(Diffusion, CoefficientHoldsAtAThousandMeanFreePathsPerCell) {
     const double ratio =
         3 * 16000 *
         measured_coefficient(mesh + "-diffusion_opacity 16000 -theta_bins 8", dimension, 500);
-    std::cout << "D over the exact one in " << dimension << "D: " << ratio << "\n";
-    EXPECT_NEAR(ratio, 1, 0.03);
+    expect_below(text("Diffusion coefficient, 1000 mean free paths per cell, ",
+                      dimension == 1 ? "slab" : "sphere"),
+                 ratio - 1, 0.03);
   }
 }
 
@@ -66,8 +93,7 @@ TEST(Diffusion, IsSlowedByTheCubeOfTheLorentzFactor) {
       "-diffusion_width 0.5 -diffusion_opacity 300 -diffusion_velocity 0.5",
       1, 4);
   const double ratio = coefficient * 3 * 300 / std::pow(1 - 0.25, 1.5);
-  std::cout << "D over the exact one " << ratio << "\n";
-  EXPECT_NEAR(ratio, 1, 0.03);
+  expect_below("Diffusion coefficient in a moving medium", ratio - 1, 0.03);
 }
 
 }  // namespace

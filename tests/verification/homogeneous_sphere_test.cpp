@@ -1,5 +1,6 @@
 #include <helpers/checks.hpp>
 #include <helpers/profiles.hpp>
+#include <helpers/verification.hpp>
 #include <nuboltz/support/faces.hpp>
 
 namespace nuboltz::test {
@@ -20,7 +21,7 @@ class HomogeneousSphere : public testing::TestWithParam<double> {};
 TEST_P(HomogeneousSphere, HasTheExactMoments) {
   const double opacity = GetParam();
   const GreyMoments result(
-      FinishedRun(text(shipped_options("homogeneous_sphere"), "-sphere_opacity ", opacity)));
+      PaperRun("homogeneous_sphere", "", text("-sphere_opacity ", opacity), text("_", opacity)));
   double error = 0;
   double norm = 0;
   double worst_flux = 0;
@@ -33,9 +34,9 @@ TEST_P(HomogeneousSphere, HasTheExactMoments) {
       worst_flux = worse(worst_flux, result.flux[cell] / exact_moment(opacity, radius, 1) - 1);
     }
   }
-  std::cout << "L1 error of J " << error / norm << ", largest of H outside " << worst_flux << "\n";
-  EXPECT_LT(error / norm, 0.01);
-  EXPECT_LT(worst_flux, 0.025);
+  const std::string name = text("Homogeneous sphere, kappa = ", opacity);
+  expect_below(name + ": J in the L1 norm", error / norm, 0.01);
+  expect_below(name + ": H beyond 1.2 R", worst_flux, 0.025);
 }
 
 INSTANTIATE_TEST_SUITE_P(Opacity, HomogeneousSphere, testing::Values(1, 10, 1e6));

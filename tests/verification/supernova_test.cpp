@@ -1,5 +1,6 @@
 #include <helpers/checks.hpp>
 #include <helpers/profiles.hpp>
+#include <helpers/verification.hpp>
 #include <nuboltz/io/resample.hpp>
 #include <nuboltz/momentum/species.hpp>
 
@@ -11,8 +12,8 @@ TEST(Supernova, SnapshotAgreesWithMonteCarlo) {
   if (data_file("").empty()) {
     GTEST_SKIP() << no_data;
   }
-  const FinishedRun run(text(shipped_options("supernova_snapshot"), "-initial_file '",
-                             data_file("richers2017/state.h5"), "'"));
+  const PaperRun run("supernova_snapshot", "",
+                     "-initial_file '" + data_file("richers2017/state.h5") + "'");
   const Faces faces = run["/mesh/x1_faces"];
   const std::vector<std::string> names = species_names(3);
   int compared = 0;
@@ -35,11 +36,9 @@ TEST(Supernova, SnapshotAgreesWithMonteCarlo) {
         worse(worst_energy, energy / std::stod(row.at("fluid_frame_mean_energy_monte_carlo")) - 1);
     ++compared;
   }
-  std::cout << "largest errors: luminosity " << worst_luminosity << ", mean energy " << worst_energy
-            << "\n";
   EXPECT_EQ(compared, 12);
-  EXPECT_LT(worst_luminosity, 0.03);
-  EXPECT_LT(worst_energy, 0.025);
+  expect_below("Supernova snapshot: luminosity", worst_luminosity, 0.03);
+  expect_below("Supernova snapshot: mean energy", worst_energy, 0.025);
 
   const auto history = read_csv(run.file("history.csv"));
   EXPECT_NEAR(std::stod(history[history.size() * 9 / 10].at("luminosity_nu_x")) /

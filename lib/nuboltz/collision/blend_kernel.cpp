@@ -1,6 +1,7 @@
 #include <nuboltz/collision/blend_kernel.hpp>
+#include <nuboltz/momentum/bins.hpp>
 #include <nuboltz/support/simd.hpp>
-#include <nuboltz/support/types.hpp>
+#include <vector>
 
 namespace nuboltz {
 namespace {
@@ -42,23 +43,32 @@ bool leaves_bounds(std::span<const double> f, const double* initial, double typi
 }
 
 NUBOLTZ_VECTORISED void blend_into_bounds(std::span<double> f, const double* bounded,
-                                          double typical_f) {
+                                          double typical_f, std::span<const Index> blocks) {
+  const BinShape shape{std::ssize(f) / std::ssize(blocks), std::ssize(blocks)};
   double* values = f.data();
-  const Index size = std::ssize(f);
   const double lowest = -slack_below * typical_f;
-  double share = 1;
-#pragma omp simd reduction(min : share)
-  for (Index bin = 0; bin < size; ++bin) {
-    const double change = values[bin] - bounded[bin];
-    const double room =
-        larger(0, change < 0 ? bounded[bin] - lowest : 1 + slack_above - bounded[bin]);
-    const double distance = larger(change, -change);
-    share = smaller(share, distance > room ? room / distance : 1);
-  }
+  thread_local std::vector<double> shares;
+  shares.assign(blocks.size(), 1.0);
+  double* share = shares.data();
+  for (Index first = 0; first < shape.size(); first += shape.groups) {
 #pragma omp simd
-  for (Index bin = 0; bin < size; ++bin) {
-    values[bin] = bounded[bin] + share * (values[bin] - bounded[bin]);
+    for (Index group = 0; group < shape.groups; ++group) {
+      const double safe = bounded[first + group];
+      const double change = values[first + group] - safe;
+      const double room = larger(0, change < 0 ? safe - lowest : 1 + slack_above - safe);
+      const double distance = larger(change, -change);
+      share[group] = smaller(share[group], distance > room ? room / distance : 1);
+    }
   }
+  for (Index group = 0; group < shape.groups; ++group) {
+    share[blocks[group]] = smaller(share[blocks[group]], share[group]);
+  }
+  for (Index group = 0; group < shape.groups; ++group) {
+    share[group] = share[blocks[group]];
+  }
+  for_each_bin(shape, [=](Index /*direction*/, Index group, Index bin) {
+    values[bin] = bounded[bin] + share[group] * (values[bin] - bounded[bin]);
+  });
 }
 
 }  // namespace nuboltz

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nuboltz/support/types.hpp>
 #include <span>
 
 namespace nuboltz {
@@ -12,7 +13,9 @@ double distance_from_bounds(std::span<const double> f);
 /// Whether f lies further outside [0, 1] than the initial values did.
 bool leaves_bounds(std::span<const double> f, const double* initial, double typical_f);
 
-/// Moves f towards `bounded`, all bins by one share, until it lies within the bounds.
-void blend_into_bounds(std::span<double> f, const double* bounded, double typical_f);
+/// Moves f towards `bounded` until it lies within the bounds. All bins of a block move by the same
+/// share. `blocks` has the first group of each group's block.
+void blend_into_bounds(std::span<double> f, const double* bounded, double typical_f,
+                       std::span<const Index> blocks);
 
 }  // namespace nuboltz

@@ -78,10 +78,10 @@ NUBOLTZ_VECTORISED void CellEquation::set(const CellProblem& new_problem, Collis
                                           Anisotropy anisotropy) {
   problem = new_problem;
   model.set_elastic(*problem.rates, elastic);
-  if (anisotropy == Anisotropy::non_negative) {
+  if (anisotropy != Anisotropy::as_given) {
     model.make_non_negative(elastic);
   }
-  kernels.clear(anisotropy == Anisotropy::as_given ? model.highest_degree() : 0);
+  kernels.clear(highest_degrees(model, anisotropy));
   for (const Kernel& kernel : problem.rates->kernels) {
     if (is_implicit(kernel, mode)) {
       kernels.add(kernel);

@@ -19,8 +19,14 @@ struct CellProblem {
 /// A series that is cut off can be negative at some angles, and can then take f out of [0, 1].
 enum class Anisotropy {
   as_given,
-  non_negative  ///< The kernels are isotropic, and elastic scattering is made non-negative.
+  pairs_as_given,  ///< As the next, but the pair kernels are unchanged.
+  non_negative     ///< The kernels are isotropic, and elastic scattering is made non-negative.
 };
+
+inline KernelDegrees highest_degrees(const AngularModel& model, Anisotropy anisotropy) {
+  return {anisotropy == Anisotropy::as_given ? model.highest_degree() : 0,
+          anisotropy == Anisotropy::non_negative ? 0 : model.highest_degree()};
+}
 
 /// The implicit part of a cell's step, in the form that all its solvers share. With the inertia w,
 /// the path h, the initial z and the elastic opacity s,

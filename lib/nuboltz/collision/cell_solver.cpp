@@ -1,6 +1,7 @@
 #include <nuboltz/collision/blend_kernel.hpp>
 #include <nuboltz/collision/cell_solver.hpp>
 #include <nuboltz/collision/full_system.hpp>
+#include <numeric>
 
 namespace nuboltz {
 namespace {
@@ -55,7 +56,9 @@ CellSolver::CellSolver(const AngularModel& model, const MomentumGrid& momentum,
       balance_(equation_),
       reduced_(equation_),
       result_(momentum.shape().size()),
-      bounded_result_(result_) {
+      bounded_result_(result_),
+      isotropic_result_(result_),
+      blocks_(momentum.groups()) {
   if (method.jacobian == JacobianForm::full) {
     full_ = std::make_unique<FullSystem>(equation_, method.mode);
   }
@@ -150,6 +153,8 @@ SolveReport CellSolver::follow_root(const CellProblem& problem, Anisotropy aniso
     share = reached > 0 ? std::min(reached * growth, 1.0) : share / growth;
   }
   report.converged = reached == 1;
+  report.reason =
+      report.converged ? report.reason : "the root was lost on the way to the whole step";
   return report;
 }
 
@@ -206,6 +211,35 @@ void CellSolver::step(CellProblem problem, Anisotropy anisotropy, double* f, Cel
   }
 }
 
+/// Groups that exchange particles must be blended alike. The others stay as they are.
+void CellSolver::blend(const CellProblem& problem, double typical_f, std::vector<double>& f,
+                       const std::vector<double>& bounded) {
+  std::iota(blocks_.begin(), blocks_.end(), 0);
+  for (const Kernel& kernel : problem.rates->kernels) {
+    Index* first = &blocks_[kernel.species * kernel.bins];
+    std::fill_n(first, kernel.bins, std::min(*first, kernel.partner * kernel.bins));
+  }
+  blend_into_bounds(f, bounded.data(), typical_f, blocks_);
+}
+
+/// Sets `bounded_result_`. Pairs keep their angular law if they can: beams annihilate by it alone.
+void CellSolver::step_within_bounds(const CellProblem& problem, double typical_f,
+                                    CellReport& report) {
+  bool has_root = false;
+  if (std::ranges::count(problem.rates->kernels, Kernel::Kind::pair, &Kernel::kind) > 0) {
+    step(problem, Anisotropy::pairs_as_given, bounded_result_.data(), report);
+    has_root = report.solve.converged;
+    if (has_root && !leaves_bounds(bounded_result_, problem.initial, typical_f)) {
+      return;
+    }
+  }
+  step(problem, Anisotropy::non_negative, (has_root ? isotropic_result_ : bounded_result_).data(),
+       report);
+  if (has_root) {
+    blend(problem, typical_f, bounded_result_, isotropic_result_);
+  }
+}
+
 /// Tries the kernels as given once more, from the result for non-negative ones.
 bool CellSolver::step_from_bounded(CellProblem problem, CellReport& report) {
   problem.initial = explicit_kernels_.apply(problem, method_.mode, Anisotropy::as_given);
@@ -235,7 +269,7 @@ CellReport CellSolver::solve(const CellProblem& problem, double* f) {
   if (!is_isotropic && (!has_root || leaves_bounds(result_, problem.initial, typical_f))) {
     CellProblem bounded = problem;
     bounded.guess = has_root ? result_.data() : problem.guess;
-    step(bounded, Anisotropy::non_negative, bounded_result_.data(), report);
+    step_within_bounds(bounded, typical_f, report);
     if (!report.solve.converged) {
       return report;
     }
@@ -243,7 +277,7 @@ CellReport CellSolver::solve(const CellProblem& problem, double* f) {
     if (!has_root && !step_from_bounded(problem, report)) {
       result_ = bounded_result_;
     } else if (has_root || leaves_bounds(result_, problem.initial, typical_f)) {
-      blend_into_bounds(result_, bounded_result_.data(), typical_f);
+      blend(problem, typical_f, result_, bounded_result_);
     } else {
       report.was_blended = equation_.has_isotropic_pairs;
     }

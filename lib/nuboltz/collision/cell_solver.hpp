@@ -57,6 +57,9 @@ class CellSolver {
   SolveReport follow_root(const CellProblem& problem, Anisotropy anisotropy);
   void finish(double* f);
   void step(CellProblem problem, Anisotropy anisotropy, double* f, CellReport& report);
+  void blend(const CellProblem& problem, double typical_f, std::vector<double>& f,
+             const std::vector<double>& bounded);
+  void step_within_bounds(const CellProblem& problem, double typical_f, CellReport& report);
   bool step_from_bounded(CellProblem problem, CellReport& report);
   SnesSolver& reduced_fallback() { return full_ ? *reduced_fallback_ : *fallback_; }
 
@@ -78,6 +81,8 @@ class CellSolver {
   std::vector<double> unknowns_;
   std::vector<double> result_;
   std::vector<double> bounded_result_;
+  std::vector<double> isotropic_result_;
+  std::vector<Index> blocks_;
 };
 
 }  // namespace nuboltz

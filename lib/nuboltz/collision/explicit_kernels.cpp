@@ -13,7 +13,7 @@ ExplicitKernels::ExplicitKernels(const AngularModel& model, BinShape shape)
       loss_(shape.size()),
       f_(shape.size()) {}
 
-void ExplicitKernels::slow_if_unstable(const CellProblem& problem, Index highest_degree) {
+void ExplicitKernels::slow_if_unstable(const CellProblem& problem, const KernelDegrees& highest) {
   const double stable = *std::min_element(problem.inertia, problem.inertia + shape_.directions) / 2;
   for (Index group = 0; group < shape_.groups; ++group) {
     const double depth = problem.path * (terms_.gain()[group] + terms_.loss()[group]);
@@ -26,7 +26,7 @@ void ExplicitKernels::slow_if_unstable(const CellProblem& problem, Index highest
   slowed_.resize(terms_.kernels().size());
   std::ranges::transform(terms_.kernels(), slowed_.begin(),
                          [](const Kernel* kernel) -> const Kernel& { return *kernel; });
-  terms_.clear(highest_degree);
+  terms_.clear(highest);
   for (Kernel& kernel : slowed_) {
     const Index bins = kernel.bins;
     for (Index column = 0; column < kernel.degrees() * bins; ++column) {
@@ -56,9 +56,9 @@ NUBOLTZ_VECTORISED void ExplicitKernels::advance(const CellProblem& problem) {
 
 const double* ExplicitKernels::apply(const CellProblem& problem, CollisionMode mode,
                                      Anisotropy anisotropy) {
-  const Index highest_degree = anisotropy == Anisotropy::as_given ? model_.highest_degree() : 0;
+  const KernelDegrees highest = highest_degrees(model_, anisotropy);
   was_slowed_ = false;
-  terms_.clear(highest_degree);
+  terms_.clear(highest);
   for (const Kernel& kernel : problem.rates->kernels) {
     if (!is_implicit(kernel, mode)) {
       terms_.add(kernel);
@@ -69,7 +69,7 @@ const double* ExplicitKernels::apply(const CellProblem& problem, CollisionMode m
   }
   model_.basis().project(shape_.groups, problem.initial, moments_.data());
   terms_.evaluate_at_solution(moments_.data());
-  slow_if_unstable(problem, highest_degree);
+  slow_if_unstable(problem, highest);
   advance(problem);
   return f_.data();
 }

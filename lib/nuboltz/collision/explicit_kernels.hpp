@@ -20,7 +20,7 @@ class ExplicitKernels {
   [[nodiscard]] bool was_slowed() const { return was_slowed_; }
 
  private:
-  void slow_if_unstable(const CellProblem& problem, Index highest_degree);
+  void slow_if_unstable(const CellProblem& problem, const KernelDegrees& highest);
   void advance(const CellProblem& problem);
 
   const AngularModel& model_;

@@ -10,9 +10,9 @@ KernelTerms::KernelTerms(const AngularBasis& basis, Index groups)
   holes_ = gain_ = loss_ = particles_;
 }
 
-void KernelTerms::clear(Index highest_degree) {
+void KernelTerms::clear(const KernelDegrees& highest) {
   kernels_.clear();
-  highest_degree_ = highest_pair_degree_ = highest_degree;
+  highest_ = highest;
   modes_ = 1;
 }
 
@@ -21,17 +21,16 @@ void KernelTerms::add(const Kernel& kernel) {
   modes_ = std::max(modes_, modes(kernel));
 }
 
-void KernelTerms::make_pairs_isotropic() { highest_pair_degree_ = 0; }
+void KernelTerms::make_pairs_isotropic() { highest_.pair = 0; }
 
 void KernelTerms::select_like(const KernelTerms& other) {
   kernels_ = other.kernels_;
-  highest_degree_ = other.highest_degree_;
-  highest_pair_degree_ = other.highest_pair_degree_;
+  highest_ = other.highest_;
   modes_ = other.modes_;
 }
 
 Index KernelTerms::modes(const Kernel& kernel) const {
-  const Index highest = kernel.kind == Kernel::Kind::pair ? highest_pair_degree_ : highest_degree_;
+  const Index highest = kernel.kind == Kernel::Kind::pair ? highest_.pair : highest_.scattering;
   return basis_.modes_up_to(std::min(highest, kernel.degrees() - 1));
 }
 

@@ -5,6 +5,12 @@
 
 namespace nuboltz {
 
+/// Where the series of each kind of kernel are cut off.
+struct KernelDegrees {
+  Index scattering = 0;
+  Index pair = 0;
+};
+
 /// Some of a cell's kernels, as a term (1 - f) G - f L. The rates G and L have only a few angular
 /// modes, which follow from the same modes of f. So a kernel is applied in its Kronecker form: one
 /// small matrix over energy for each mode.
@@ -12,8 +18,8 @@ class KernelTerms {
  public:
   KernelTerms(const AngularBasis& basis, Index groups);
 
-  /// Starts a new list, of kernels that are cut off above this degree.
-  void clear(Index highest_degree);
+  /// Starts a new list.
+  void clear(const KernelDegrees& highest);
   void add(const Kernel& kernel);
   void make_pairs_isotropic();
   void select_like(const KernelTerms& other);
@@ -44,8 +50,7 @@ class KernelTerms {
 
   const AngularBasis& basis_;
   Index groups_;
-  Index highest_degree_ = 0;
-  Index highest_pair_degree_ = 0;
+  KernelDegrees highest_;
   Index modes_ = 1;
   std::vector<const Kernel*> kernels_;
   std::vector<double> particles_;

@@ -32,8 +32,8 @@ NUBOLTZ_VECTORISED void NumberBalance::shift(double* f) const {
 }
 
 void NumberBalance::restore(double* f) {
-  // A larger shift is asked only of bins that are all but full or empty, to remove round-off.
-  constexpr double largest_shift = 0.01;
+  // This much keeps the bounds. It is asked only where all bins are full or empty to round-off.
+  constexpr double largest_shift = 1;
   const std::vector<const Kernel*>& kernels = equation_.kernels.kernels();
   const EnergyGrid& energy = equation_.momentum.energy;
   const Index bins = energy.size();

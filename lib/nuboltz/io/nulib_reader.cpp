@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <nuboltz/io/hdf5_reader.hpp>
 #include <nuboltz/io/nulib_reader.hpp>
+#include <nuboltz/microphysics/matter.hpp>
 #include <nuboltz/momentum/species.hpp>
 #include <nuboltz/support/memory.hpp>
 #include <numeric>
@@ -164,10 +165,10 @@ NulibTable read_nulib_table(const std::string& path) {
   }
   read_nulib_bins(file, table);
   table.densities = read_nulib_axis(file, "/rho_points", "nrho", positive);
-  table.temperatures = read_nulib_axis(file, "/temp_points", "ntemp", positive);
+  table.temperatures = read_nulib_axis(file, "/temp_points", "ntemp", temperature_range);
   table.electron_fractions = read_nulib_axis(file, "/ye_points", "nye", unit_interval);
   if (has_any({"/inelastic_phi0", "/inelastic_phi1", "/epannihil_phi0", "/epannihil_phi1"})) {
-    table.kernel_temperatures = read_nulib_axis(file, "/temp_Ipoints", "Itemp", positive);
+    table.kernel_temperatures = read_nulib_axis(file, "/temp_Ipoints", "Itemp", temperature_range);
     table.kernel_etas = read_nulib_axis(file, "/eta_Ipoints", "Ieta", positive);
   }
 
@@ -178,6 +179,10 @@ NulibTable read_nulib_table(const std::string& path) {
   require_nulib_memory(file, arrays);
   for (const NulibArray& array : arrays) {
     table.*array.member = read_nulib_array(file, array);
+  }
+  if (table.densities.back() < 20) {
+    throw InputError(file.place("/rho_points"), " ends at ", table.densities.back(),
+                     ", expected g/cm^3 and not its logarithm");
   }
   return table;
 }

@@ -32,11 +32,10 @@ const Choices<Coordinates>& coordinate_choices() {
 }
 
 const Choices<Boundary>& boundary_choices() {
-  static const Choices<Boundary> choices{{"vacuum", Boundary::vacuum},
-                                         {"reflect", Boundary::reflect},
-                                         {"periodic", Boundary::periodic},
-                                         {"copy", Boundary::copy},
-                                         {"regular", Boundary::regular}};
+  static const Choices<Boundary> choices{
+      {"vacuum", Boundary::vacuum},     {"reflect", Boundary::reflect},
+      {"periodic", Boundary::periodic}, {"copy", Boundary::copy},
+      {"inflow", Boundary::inflow},     {"regular", Boundary::regular}};
   return choices;
 }
 

@@ -13,6 +13,7 @@ enum class Boundary {
   reflect,   ///< A mirror.
   periodic,  ///< Joined to the other end.
   copy,      ///< Zero gradient.
+  inflow,    ///< What enters is held at the f that the cells at the wall start with.
   regular    ///< The origin, the axis or a pole: no wall, but space goes on beyond it.
 };
 

@@ -46,9 +46,9 @@ Image image_of(const Geometry& geometry, CellIndex index, Index axis) {
     const Boundary boundary = geometry.boundary(axis, side);
     if (boundary == Boundary::periodic) {
       position = wrapped(position, cells);
-    } else if (boundary == Boundary::vacuum || boundary == Boundary::copy) {
+    } else if (boundary != Boundary::reflect && boundary != Boundary::regular) {
       position = side == lower_side ? 0 : cells - 1;
-      image.is_vacuum = boundary == Boundary::vacuum;
+      image.open_wall = boundary != Boundary::copy ? std::optional(boundary) : std::nullopt;
     } else {
       position = (side == lower_side ? -1 : 2 * cells - 1) - position;
       image.flips[axis] = !image.flips[axis];

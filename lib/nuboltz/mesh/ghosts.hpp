@@ -7,8 +7,8 @@ namespace nuboltz {
 /// The cell whose values stand at some place in or beyond the mesh.
 struct Image {
   CellIndex source;
-  Flips flips{};           ///< Vector components that change sign on the way.
-  bool is_vacuum = false;  ///< Beyond a vacuum boundary; the source is then the last cell.
+  Flips flips{};                        ///< Vector components that change sign on the way.
+  std::optional<Boundary> open_wall{};  ///< Vacuum or inflow; the source is then the last cell.
 };
 
 /// Follows the boundaries from an index that may lie outside the mesh along one axis.

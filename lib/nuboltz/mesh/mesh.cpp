@@ -48,8 +48,8 @@ Mesh::CellType::CellType(std::size_t bytes) {
 
 Mesh::CellType::~CellType() { MPI_Type_free(&type_); }
 
-Mesh::Mesh(MPI_Comm comm, Geometry geometry, Index values_per_cell)
-    : comm_(comm), geometry_(std::move(geometry)) {
+Mesh::Mesh(MPI_Comm comm, Geometry geometry, Index values_per_cell, Index halo_width)
+    : comm_(comm), geometry_(std::move(geometry)), halo_width_(halo_width) {
   partition(values_per_cell);
   connect_own_cells();
   std::vector<CellIndex> sources;
@@ -62,7 +62,7 @@ Mesh::Mesh(MPI_Comm comm, Geometry geometry, Index values_per_cell)
       }
     }
   }
-  find_vacuum_stencils();
+  find_wall_stencils();
   plan_exchange(sources);
 }
 
@@ -100,14 +100,14 @@ void Mesh::connect_own_cells() {
 }
 
 void Mesh::add_ghosts(Index cell, Index axis, Index side, std::vector<CellIndex>& sources) {
-  for (Index layer = 0; layer < halo_width; ++layer) {
+  for (Index layer = 0; layer < halo_width_; ++layer) {
     const Index ghost = std::ssize(indices_);
     CellIndex index = indices_[cell];
     index[axis] += side == lower_side ? -1 : 1;
     const Image image = image_of(geometry_, index, axis);
     indices_.push_back(index);
     sources.push_back(image.source);
-    ghosts_.push_back({image.flips, image.is_vacuum});
+    ghosts_.push_back({image.flips, image.open_wall});
     neighbours_.push_back(no_neighbours);
     neighbours_[cell][axis][side] = ghost;
     neighbours_[ghost][axis][1 - side] = cell;
@@ -115,17 +115,28 @@ void Mesh::add_ghosts(Index cell, Index axis, Index side, std::vector<CellIndex>
   }
 }
 
-void Mesh::find_vacuum_stencils() {
+void Mesh::find_wall_stencils() {
   for (Index number = 0; number < std::ssize(ghosts_); ++number) {
     Ghost& ghost = ghosts_[number];
     const Index cell = own_cells_ + number;
-    for (Index axis = 0; axis < dimension() && ghost.is_vacuum; ++axis) {
+    for (Index axis = 0; axis < dimension() && ghost.open_wall; ++axis) {
       const Index position = index(cell)[axis];
-      if (geometry_.cells(axis) > 1 && (position == -1 || position == geometry_.cells(axis))) {
-        const Index inward = position == -1 ? upper_side : lower_side;
-        ghost.last = neighbour(cell, axis, inward);
-        ghost.previous = neighbour(ghost.last, axis, inward);
+      const Index side = position < 0 ? lower_side : upper_side;
+      const Index layer = position < 0 ? -position : position - geometry_.cells(axis) + 1;
+      if (layer <= 0 || geometry_.boundary(axis, side) != ghost.open_wall) {
+        continue;
       }
+      Index last = cell;
+      for (Index crossed = 0; crossed < layer; ++crossed) {
+        last = neighbour(last, axis, 1 - side);
+      }
+      ghost = {ghost.flips,
+               ghost.open_wall,
+               layer,
+               axis,
+               side,
+               last,
+               geometry_.cells(axis) > 1 ? neighbour(last, axis, 1 - side) : last};
     }
   }
 }

@@ -18,12 +18,15 @@ struct Block {
 /// A cell of the halo: a copy of another rank's cell, or an image behind a boundary.
 struct Ghost {
   Flips flips;
-  bool is_vacuum;
+  std::optional<Boundary> open_wall;  ///< Vacuum or inflow, if it lies beyond one.
 
-  /// For the first ghost behind a vacuum wall: the two cells before it, from which smooth fields
-  /// are extrapolated. Otherwise, or if the axis has one cell, `last` is negative.
-  Index last = -1;
-  Index previous = -1;
+  /// Straight behind an open wall: the two cells before that, from which smooth fields are
+  /// extrapolated. They are the same if the axis has one cell. Otherwise `layer` is 0.
+  Index layer = 0;
+  Index axis = 0;
+  Index side = 0;
+  Index last = 0;
+  Index previous = 0;
 };
 
 /// One rank's view of the mesh: its own cells, their neighbours, and a halo.
@@ -32,12 +35,10 @@ struct Ghost {
 /// ghosts after them. Callers go by neighbour(), not by index arithmetic.
 class Mesh {
  public:
-  /// Ghost layers along each axis: a face value needs two cells on either side.
-  static constexpr Index halo_width = 2;
-
   /// Throws InputError if the cells cannot be divided among the ranks.
-  Mesh(MPI_Comm comm, Geometry geometry, Index values_per_cell);
+  Mesh(MPI_Comm comm, Geometry geometry, Index values_per_cell, Index halo_width = 2);
 
+  [[nodiscard]] Index halo_width() const { return halo_width_; }
   [[nodiscard]] MPI_Comm comm() const { return comm_; }
   [[nodiscard]] DM dm() const { return dm_; }
   [[nodiscard]] const Geometry& geometry() const { return geometry_; }
@@ -75,11 +76,12 @@ class Mesh {
   void partition(Index values_per_cell);
   void connect_own_cells();
   void add_ghosts(Index cell, Index axis, Index side, std::vector<CellIndex>& sources);
-  void find_vacuum_stencils();
+  void find_wall_stencils();
   void plan_exchange(const std::vector<CellIndex>& sources);
 
   MPI_Comm comm_;
   Geometry geometry_;
+  Index halo_width_;
   petsc::Handle<DM, DMDestroy> dm_;
   Block block_{};
   Index own_cells_ = 0;

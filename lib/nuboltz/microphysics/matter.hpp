@@ -37,12 +37,15 @@ struct MatterField {
   bool is_logarithmic = false;  ///< Whether its logarithm is the one to interpolate.
 };
 
+/// In MeV; a temperature in kelvin lies beyond it.
+inline constexpr Range temperature_range{0, 1e5, true};
+
 /// Tables and other codes give fractions that pass 1 by their rounding.
 inline constexpr Range mass_fraction{0, 1 + 1e-4};
 
 inline constexpr std::array<MatterField, 14> matter_fields{{
     {"density", &MatterState::density, "g/cm^3", positive, true},
-    {"temperature", &MatterState::temperature, "MeV", positive},
+    {"temperature", &MatterState::temperature, "MeV", temperature_range},
     {"electron_fraction", &MatterState::electron_fraction, "1", unit_interval},
     {"mu_e", &MatterState::mu_e, "MeV", any_finite},
     {"mu_hat", &MatterState::mu_hat, "MeV", any_finite},

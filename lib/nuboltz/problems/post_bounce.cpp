@@ -57,8 +57,7 @@ MatterState sketched_matter(const Shell& shell) {
 /// A supernova core for benchmarks and first trials, in flat space.
 class PostBounce : public Setup {
  public:
-  explicit PostBounce(ProblemOptions& options)
-      : km_(options.unit_length() * constants::cm_per_km / constants::solar_length) {}
+  explicit PostBounce(ProblemOptions& options) : km_(options.unit_km()) {}
 
   [[nodiscard]] std::string description() const override { return "sketch of a core after bounce"; }
   [[nodiscard]] Layout layout() const override {

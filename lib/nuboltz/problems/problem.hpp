@@ -17,6 +17,8 @@ class ProblemOptions {
   [[nodiscard]] double unit_length() const { return units_.solar_length(); }
   [[nodiscard]] double unit_time() const { return unit_length() / units_.light_speed; }
 
+  [[nodiscard]] double unit_km() const { return constants::cm_per_km / units_.length_in_cm; }
+
   double length(const std::string& name, const std::string& help, double fallback) {
     return options_.real({name, "km", help + geometric}, positive, fallback * unit_length());
   }
@@ -49,10 +51,13 @@ double mean_within_sphere(const Mesh& mesh, Index cell, double surface,
 std::vector<double> bin_means(const EnergyGrid& grid,
                               const std::function<double(double energy)>& function);
 
+std::unique_ptr<Setup> crossing_beams(ProblemOptions& options);
 std::unique_ptr<Setup> curved_sphere(ProblemOptions& options);
 std::unique_ptr<Setup> gaussian_diffusion(ProblemOptions& options);
 std::unique_ptr<Setup> homogeneous_sphere(ProblemOptions& options);
 std::unique_ptr<Setup> post_bounce(ProblemOptions& options);
 std::unique_ptr<Setup> schwarzschild_beam(ProblemOptions& options);
+std::unique_ptr<Setup> shadow(ProblemOptions& options);
+std::unique_ptr<Setup> shocked_sphere(ProblemOptions& options);
 
 }  // namespace nuboltz

@@ -9,11 +9,14 @@ namespace {
 using Factory = std::unique_ptr<Setup> (*)(ProblemOptions&);
 
 const Choices<Factory>& problems() {
-  static const Choices<Factory> choices{{"curved_sphere", curved_sphere},
+  static const Choices<Factory> choices{{"crossing_beams", crossing_beams},
+                                        {"curved_sphere", curved_sphere},
                                         {"gaussian_diffusion", gaussian_diffusion},
                                         {"homogeneous_sphere", homogeneous_sphere},
                                         {"post_bounce", post_bounce},
-                                        {"schwarzschild_beam", schwarzschild_beam}};
+                                        {"schwarzschild_beam", schwarzschild_beam},
+                                        {"shadow", shadow},
+                                        {"shocked_sphere", shocked_sphere}};
   return choices;
 }
 

@@ -17,7 +17,7 @@ Equation::Equation(const PhaseSpace& space, Background background, RateSource so
       source_(std::move(source)),
       background_(with_chosen_source(space, std::move(background), source_)),
       rates_(source_.rates(space, background_)),
-      streaming_(space, settings.reconstruction),
+      streaming_(space, settings.scheme),
       collisions_(space, background_.frames, rates_, source_.angular_model(space),
                   settings.collisions,
                   [this](Index cell) { return matter_text(background_.matter, cell); }) {

@@ -162,7 +162,8 @@ PhaseSpace choose_grid(MPI_Comm comm, const Layout& proposal, const Settings& se
           {species, EnergyGrid(choose_energy_faces(layout.bin_faces[0], momentum, bins[0])),
            DirectionGrid(choose_angle_faces(layout.bin_faces[1], bins[1], pi),
                          choose_angle_faces(layout.bin_faces[2], bins[2], 2 * pi), reference_axis)},
-          settings.units};
+          settings.units,
+          settings.scheme.halo_width()};
 }
 
 }  // namespace nuboltz

@@ -55,10 +55,14 @@ void fill_opaque_with_equilibrium(const Equation& equation, double* f) {
   const BinShape shape = space.momentum.shape();
   const std::vector<double> depths = cell_depths(equation);
   LineDepths lines = line_depths(space.mesh, shape.groups, depths);
+  const auto is_open = [&](Index side) {
+    return geometry.boundary(0, side) == Boundary::vacuum ||
+           geometry.boundary(0, side) == Boundary::inflow;
+  };
   // The inside of a hollow sphere or cylinder is no way out.
-  const bool is_open_below = geometry.boundary(0, lower_side) == Boundary::vacuum &&
-                             geometry.coordinates() == Coordinates::cartesian;
-  const bool is_open_above = geometry.boundary(0, upper_side) == Boundary::vacuum;
+  const bool is_open_below =
+      is_open(lower_side) && geometry.coordinates() == Coordinates::cartesian;
+  const bool is_open_above = is_open(upper_side);
   for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
     for (Index group = 0; group < shape.groups; ++group) {
       const Index line = cell / space.mesh.block().count[0] * shape.groups + group;

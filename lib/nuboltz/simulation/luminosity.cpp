@@ -36,7 +36,8 @@ std::vector<Streaming::Face> open_faces(const Mesh& mesh) {
       const Boundary boundary = geometry.boundary(axis, side);
       const bool is_inner =
           axis == 0 && side == lower_side && geometry.coordinates() != Coordinates::cartesian;
-      if (is_inner || (boundary != Boundary::vacuum && boundary != Boundary::copy)) {
+      if (is_inner || (boundary != Boundary::vacuum && boundary != Boundary::copy &&
+                       boundary != Boundary::inflow)) {
         continue;
       }
       const Index end = side == lower_side ? 0 : geometry.cells(axis) - 1;

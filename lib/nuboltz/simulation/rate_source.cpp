@@ -44,6 +44,20 @@ void require_fields(const RateModel& model, const Matter& matter) {
   }
 }
 
+/// What is not known passes. Coarse tables of composition miss these limits by a few percent.
+void require_possible(const MatterState& matter, const PhaseSpace& space, Index cell) {
+  const double total = matter.x_n + matter.x_p + matter.x_alpha + matter.x_heavy +
+                       matter.x_deuteron + matter.x_triton + matter.x_helion;
+  if (total > 1.2) {
+    throw InputError("the mass fractions of ", space.describe(cell), " add up to ", total,
+                     ", expected 1");
+  }
+  if (matter.x_heavy > 0 && matter.a_heavy >= 1 && matter.z_heavy > matter.a_heavy) {
+    throw InputError("z_heavy is ", matter.z_heavy, " in ", space.describe(cell),
+                     ", expected at most a_heavy, ", matter.a_heavy);
+  }
+}
+
 CellRates given_rates(const Opacities& given, Index cell, Index groups) {
   const auto of_cell = [&](const std::vector<double>& values) {
     return std::vector<double>(&values[cell * groups], &values[cell * groups] + groups);
@@ -140,7 +154,9 @@ std::vector<CellRates> RateSource::rates(const PhaseSpace& space, const Backgrou
   failing_together(space.mesh.comm(), [&] {
     for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
       if (model_) {
-        result.push_back(model_->rates(state_of(background.matter, cell)));
+        const MatterState matter = state_of(background.matter, cell);
+        require_possible(matter, space, cell);
+        result.push_back(model_->rates(matter));
         result.back().scale(space.units.length_in_cm);
       } else {
         result.push_back(background.opacities ? given_rates(*background.opacities, cell, groups)

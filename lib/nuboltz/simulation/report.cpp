@@ -147,6 +147,12 @@ std::string closing_text(Simulation& simulation, const std::vector<Comparison>& 
                   ", exact ", rounded_text(comparison.exact, 6), ", difference ",
                   rounded_text(100 * (comparison.computed / comparison.exact - 1), 2), "%");
   }
+  const auto [least, most] = simulation.f_range();
+  if (least < -1e-10 || most > 1 + 1e-10) {
+    words += text(
+        "\nWarning: f has left [0, 1], reaching from ", least, " to ", most, ". Only the default ",
+        "tableau, rotation coefficients and open ends of the energy grid keep its bounds");
+  }
   return words + solver_text(simulation.equation()) + special_rules_text(simulation.equation());
 }
 
@@ -166,6 +172,8 @@ Json summary(Simulation& simulation, const std::vector<Comparison>& comparisons,
       .set("time", simulation.time())
       .set("phase_space_cells", static_cast<double>(space.total_size()))
       .set("updates_per_second", updates_per_second(simulation, stepping))
+      .set("least_f", simulation.f_range()[0])
+      .set("largest_f", simulation.f_range()[1])
       .set("mean_substeps", equation.streaming().mean_substeps());
   result.set("seconds", Json()
                             .set("setup", slowest(timings.setup))

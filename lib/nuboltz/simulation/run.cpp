@@ -48,7 +48,7 @@ class Recorder {
     }
     const petsc::LogStage stage("Output");
     const Stopwatch watch;
-    simulation_.require_finite();
+    simulation_.inspect_f();
     history_.append(history_row(simulation_));
     next_row_ = std::floor(done * history_rows) + 1;
     if (wants_snapshot) {

@@ -25,7 +25,7 @@ MeshSettings read_mesh(Options& options) {
   mesh.boundaries[lower_side] = options.choice_list(
       {"-boundary_lower", "",
        "Per axis. By default the origin, axis and poles are regular, a full azimuth is periodic, "
-       "and the rest is vacuum"},
+       "and the rest is vacuum. inflow holds what enters at the initial f of the wall's cells"},
       boundary_choices());
   mesh.boundaries[upper_side] = options.choice_list(
       {"-boundary_upper", "", "The same for the upper ends"}, boundary_choices());
@@ -57,6 +57,33 @@ MomentumSettings read_momentum(Options& options) {
   momentum.reference_axis = options.integer(
       {"-reference_axis", "", "The mesh axis from which theta is measured; 1 by default"}, {1, 3});
   return momentum;
+}
+
+Scheme read_scheme(Options& options) {
+  Scheme scheme;
+  scheme.reconstruction = options.choice_or_first<Reconstruction>(
+      {"-reconstruction", "", "How f is carried to faces, in space and momentum"},
+      {{"mc", Reconstruction::mc},
+       {"minmod", Reconstruction::minmod},
+       {"ppm", Reconstruction::ppm},
+       {"constant", Reconstruction::constant}});
+  scheme.rotation = options.choice_or_first<Rotation>(
+      {"-rotation_coefficients", "",
+       "naive takes them at the cells' middles. It shows what consistency buys, and is wrong near "
+       "the origin"},
+      {{"consistent", Rotation::consistent}, {"naive", Rotation::naive}});
+  const Choices<EnergyBoundary> ends{{"extrapolate", EnergyBoundary::extrapolate},
+                                     {"vacuum", EnergyBoundary::vacuum},
+                                     {"closed", EnergyBoundary::closed}};
+  scheme.energy_boundaries = {
+      options.choice_or_first(
+          {"-energy_boundary_lower", "",
+           "Particles enter as if the spectrum went on, only leave, or do neither"},
+          ends),
+      options.choice_or_first({"-energy_boundary_upper", "",
+                               "The same at the top. closed lets f pass 1, as particles pile up"},
+                              ends)};
+  return scheme;
 }
 
 TimeSettings read_time(Options& options) {
@@ -91,13 +118,6 @@ OutputSettings read_output(Options& options) {
 
 }  // namespace
 
-const Choices<Reconstruction>& reconstruction_choices() {
-  static const Choices<Reconstruction> choices{{"mc", Reconstruction::mc},
-                                               {"minmod", Reconstruction::minmod},
-                                               {"constant", Reconstruction::constant}};
-  return choices;
-}
-
 std::optional<Index> read_species(Options& options) {
   return options.choice<Index>(
       {"-species", "", "nu_e, anti-nu_e, then the heavy-lepton types as in NuLib; 3 by default"},
@@ -112,9 +132,7 @@ Settings read_settings(Options& options) {
   settings.units = options.choice_or_first<Units>(
       {"-units", "", "geometric turns km, ms and 1/cm into G = c = Msun = 1, in options and files"},
       {{physical_units.name, physical_units}, {geometric_units.name, geometric_units}});
-  settings.reconstruction = options.choice_or_first(
-      {"-reconstruction", "", "How f is carried to faces, in space and momentum"},
-      reconstruction_choices());
+  settings.scheme = read_scheme(options);
   options.choice_or_first<bool>({"-matter", "", "Matter and metric stay as they are given"},
                                 {{"frozen", true}});
   settings.interactions = read_interaction_settings(options);

@@ -5,7 +5,7 @@
 #include <nuboltz/petsc/options.hpp>
 #include <nuboltz/simulation/interaction_settings.hpp>
 #include <nuboltz/support/units.hpp>
-#include <nuboltz/transport/reconstruction.hpp>
+#include <nuboltz/transport/scheme.hpp>
 #include <optional>
 #include <string>
 #include <vector>
@@ -50,7 +50,7 @@ struct Settings {
   Units units = physical_units;
   MeshSettings mesh;
   MomentumSettings momentum;
-  Reconstruction reconstruction = Reconstruction::mc;
+  Scheme scheme;
   InteractionSettings interactions;
   CollisionMethod collisions;
   TimeSettings time;
@@ -59,7 +59,5 @@ struct Settings {
 
 Settings read_settings(Options& options);
 std::optional<Index> read_species(Options& options);
-
-const Choices<Reconstruction>& reconstruction_choices();
 
 }  // namespace nuboltz

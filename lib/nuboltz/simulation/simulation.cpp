@@ -24,7 +24,7 @@ Simulation::Simulation(MPI_Comm comm, const Setup& setup, const Settings& settin
                        RateSource source)
     : space_(choose_grid(comm, source.completed(setup.layout()), settings)),
       equation_(space_, background_of(setup, space_), std::move(source), settings),
-      stepper_(equation_) {
+      stepper_(equation_, settings.collisions.mode) {
   choose_step(settings.time);
   if (before_allocating) {
     before_allocating(*this);
@@ -62,6 +62,7 @@ void Simulation::set_initial_f(const Setup& setup) {
     fill_opaque_with_equilibrium(equation_, f.data());
   }
   equation_.restore_held(f.data());
+  equation_.streaming().hold_inflow(f.data());
 }
 
 void Simulation::step_towards(double time) {
@@ -110,7 +111,7 @@ Snapshot Simulation::snapshot() {
   return snapshot;
 }
 
-void Simulation::require_finite() const {
+void Simulation::inspect_f() {
   const petsc::ReadEntries entries(f_);
   const std::span<const double> f = entries.span();
   failing_together(space_.mesh.comm(), [&] {
@@ -123,6 +124,9 @@ void Simulation::require_finite() const {
                   equation_.background().frames[cell].lapse);
     }
   });
+  const auto [least, most] = std::ranges::minmax(f);
+  f_range_ = {reduced(space_.mesh.comm(), std::min(least, f_range_[0]), MPI_MIN),
+              reduced(space_.mesh.comm(), std::max(most, f_range_[1]), MPI_MAX)};
 }
 
 }  // namespace nuboltz

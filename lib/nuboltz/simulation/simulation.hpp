@@ -35,8 +35,11 @@ class Simulation {
   /// It refers to this simulation, and holds until the next step.
   [[nodiscard]] Snapshot snapshot();
 
-  /// Throws Error, naming the first cell whose f is not finite.
-  void require_finite() const;
+  /// Throws Error, naming the first cell whose f is not finite, and widens f_range().
+  void inspect_f();
+
+  /// The least and the largest f that have been inspected.
+  [[nodiscard]] const std::array<double, 2>& f_range() const { return f_range_; }
 
  private:
   Simulation(MPI_Comm comm, const Setup& setup, const Settings& settings,
@@ -52,6 +55,7 @@ class Simulation {
   bool is_step_fixed_ = false;
   double time_ = 0;
   Index steps_ = 0;
+  std::array<double, 2> f_range_{Range::unbounded, -Range::unbounded};
 };
 
 }  // namespace nuboltz

@@ -45,6 +45,19 @@ void refuse_idle_options() {
   }
 }
 
+/// Other tableaux also evaluate the collision term directly, which a slowed explicit kernel would
+/// contradict.
+void require_suitable_tableau(TS ts, CollisionMode mode) {
+  constexpr std::array<std::string_view, 5> suitable{pdars, "l2", "prssp2", "ars122", "ars443"};
+  TSARKIMEXType tableau = nullptr;
+  check(TSARKIMEXGetType(ts, &tableau));
+  if (mode != CollisionMode::msmg && std::ranges::count(suitable, tableau) == 0) {
+    throw InputError("-ts_arkimex_type ", tableau,
+                     ": needs -collision_mode msmg; the other modes work with ",
+                     joined(suitable, ", "));
+  }
+}
+
 Stepper& stepper_of(TS ts) {
   void* self = nullptr;
   check(TSGetApplicationContext(ts, static_cast<void*>(&self)));
@@ -64,7 +77,7 @@ NUBOLTZ_VECTORISED void combine(std::span<double> target, double factor, double 
 
 }  // namespace
 
-Stepper::Stepper(Equation& equation)
+Stepper::Stepper(Equation& equation, CollisionMode mode)
     : equation_(equation), light_speed_(equation.space().units.light_speed) {
   refuse_idle_options();
   register_pdars();
@@ -78,6 +91,7 @@ Stepper::Stepper(Equation& equation)
   connect_terms();
   connect_stage_solver();
   petsc::blaming_options(options_starting_with({"-ts_"}), [&] { apply_options(); });
+  require_suitable_tableau(ts_, mode);
 }
 
 void Stepper::connect_terms() {

@@ -16,7 +16,7 @@ class Stepper {
  public:
   /// Reads the -ts_* options, and throws InputError for those that would give a wrong result.
   /// It allocates nothing of the size of f.
-  explicit Stepper(Equation& equation);
+  Stepper(Equation& equation, CollisionMode mode);
   Stepper(const Stepper&) = delete;
   Stepper& operator=(const Stepper&) = delete;
   ~Stepper() = default;

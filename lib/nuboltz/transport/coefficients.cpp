@@ -55,10 +55,23 @@ void stretch_like_directions(const DirectionGrid& directions, Tensor3& rotation)
   }
 }
 
-/// Sets A and B from the rotation coefficients times the cell's four-volume. Their trace equals
-/// the divergence of the tetrad only to second order; the rest is added isotropically.
-void set_momentum_flows(const DirectionGrid& directions, Index dimension, const Tensor3& rotation,
-                        double volume, CellCoefficients& cell) {
+/// Sets A and B from the rotation coefficients times the cell's four-volume.
+void set_momentum_flows(const Tensor3& rotation, double volume, CellCoefficients& cell) {
+  for (Index b = 0; b < 4; ++b) {
+    for (Index c = 0; c < 4; ++c) {
+      cell.heating[quadratic_term(b, c)] -= volume * rotation[0][b][c];
+      for (Index a = 1; a < 4; ++a) {
+        cell.turning[(a - 1) * quadratic_terms + quadratic_term(b, c)] -=
+            volume * rotation[a][b][c];
+      }
+    }
+  }
+}
+
+/// The trace of the rotation coefficients equals the divergence of the tetrad only to second order.
+/// The rest is added to A and B isotropically.
+void repair_trace(const DirectionGrid& directions, Index dimension, const Tensor3& rotation,
+                  double volume, CellCoefficients& cell) {
   Vector4 mismatch{};
   for (Index b = 0; b < 4; ++b) {
     double divergence = cell.mass_rate[b];
@@ -68,28 +81,36 @@ void set_momentum_flows(const DirectionGrid& directions, Index dimension, const 
     mismatch[b] = b == 0 ? divergence : directions.scale(b - 1) * divergence;
     for (Index c = 0; c < 4; ++c) {
       mismatch[b] -= volume * rotation[c][b][c];
-      cell.heating[quadratic_term(b, c)] -= volume * rotation[0][b][c];
-      for (Index a = 1; a < 4; ++a) {
-        cell.turning[(a - 1) * quadratic_terms + quadratic_term(b, c)] -=
-            volume * rotation[a][b][c];
-      }
     }
   }
   cell.heating[0] -= mismatch[0] / 3;
   for (Index a = 1; a < 4; ++a) {
     cell.turning[(a - 1) * quadratic_terms] += mismatch[a] / 2;
   }
-  const auto is_set = [](double value) { return value != 0; };
-  cell.heats = std::any_of(cell.heating.begin(), cell.heating.end(), is_set);
-  cell.turns = std::any_of(cell.turning.begin(), cell.turning.end(), is_set);
+}
+
+/// Puts 1/r and cot(theta)/r at the cell's middle in place of their means.
+void take_curvature_at_middle(const Geometry& geometry, const CellIndex& index,
+                              CellGeometry& flat) {
+  if (geometry.coordinates() == Coordinates::spherical) {
+    const double radius = midpoint(geometry.faces(0), index[0]);
+    flat.curvature[0] = {0, 1 / radius, 1 / radius};
+    flat.curvature[1][2] = geometry.dimension() > 1
+                               ? 1 / (radius * std::tan(midpoint(geometry.faces(1), index[1])))
+                               : 0;
+    flat.curvature_offset = 0;
+  }
 }
 
 }  // namespace
 
-CellCoefficients cell_coefficients(const PhaseSpace& space, const FrameHistory& frames,
-                                   Index cell) {
+CellCoefficients cell_coefficients(const PhaseSpace& space, const FrameHistory& frames, Index cell,
+                                   Rotation method) {
   const Mesh& mesh = space.mesh;
-  const CellGeometry flat = mesh.geometry().cell(mesh.index(cell));
+  CellGeometry flat = mesh.geometry().cell(mesh.index(cell));
+  if (method == Rotation::naive) {
+    take_curvature_at_middle(mesh.geometry(), mesh.index(cell), flat);
+  }
   const Tetrad start(frames.start[cell]);
   const Tetrad end(frames.end[cell]);
 
@@ -124,9 +145,17 @@ CellCoefficients cell_coefficients(const PhaseSpace& space, const FrameHistory& 
 
   const Tetrad tetrad(centre);
   Tensor3 rotation = rotation_coefficients(tetrad, gradients, flat.curvature);
-  stretch_like_directions(space.momentum.directions, rotation);
-  set_momentum_flows(space.momentum.directions, mesh.dimension(), rotation,
-                     flat.volume * tetrad.density, result);
+  if (method == Rotation::consistent) {
+    stretch_like_directions(space.momentum.directions, rotation);
+  }
+  set_momentum_flows(rotation, flat.volume * tetrad.density, result);
+  if (method == Rotation::consistent) {
+    repair_trace(space.momentum.directions, mesh.dimension(), rotation,
+                 flat.volume * tetrad.density, result);
+  }
+  const auto is_set = [](double value) { return value != 0; };
+  result.heats = std::ranges::any_of(result.heating, is_set);
+  result.turns = std::ranges::any_of(result.turning, is_set);
   return result;
 }
 

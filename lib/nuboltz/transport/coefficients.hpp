@@ -2,6 +2,7 @@
 
 #include <nuboltz/mesh/phase_space.hpp>
 #include <nuboltz/spacetime/tetrad.hpp>
+#include <nuboltz/transport/scheme.hpp>
 
 namespace nuboltz {
 
@@ -33,7 +34,8 @@ struct FrameHistory {
   double duration;  ///< c dt; it does not matter if the two are equal.
 };
 
-CellCoefficients cell_coefficients(const PhaseSpace& space, const FrameHistory& frames, Index cell);
+CellCoefficients cell_coefficients(const PhaseSpace& space, const FrameHistory& frames, Index cell,
+                                   Rotation method);
 
 /// values[direction] = the sum over terms of coefficients[term] * integrals[term][direction].
 template <std::size_t Terms>

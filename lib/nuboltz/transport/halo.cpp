@@ -1,3 +1,4 @@
+#include <nuboltz/spacetime/tetrad.hpp>
 #include <nuboltz/transport/halo.hpp>
 
 namespace nuboltz {
@@ -5,13 +6,13 @@ namespace {
 
 /// The distance from the last cell to the ghost, over that from the previous cell to the last.
 double extrapolation_factor(const Mesh& mesh, const Ghost& ghost) {
-  const CellIndex& last = mesh.index(ghost.last);
-  const CellIndex& previous = mesh.index(ghost.previous);
-  const Index axis = std::mismatch(last.begin(), last.end(), previous.begin()).first - last.begin();
-  const Extent outer = extent_of(mesh.geometry(), axis, last[axis]);
-  const Extent inner = extent_of(mesh.geometry(), axis, previous[axis]);
-  return last[axis] > previous[axis] ? 2 * outer.above / (inner.above + outer.below)
-                                     : 2 * outer.below / (inner.below + outer.above);
+  const Extent outer = extent_of(mesh.geometry(), ghost.axis, mesh.index(ghost.last)[ghost.axis]);
+  const Extent inner =
+      extent_of(mesh.geometry(), ghost.axis, mesh.index(ghost.previous)[ghost.axis]);
+  const double to_wall = ghost.side == upper_side ? outer.above / (inner.above + outer.below)
+                                                  : outer.below / (inner.below + outer.above);
+  return ghost.open_wall == Boundary::inflow ? to_wall
+                                             : 2 * static_cast<double>(ghost.layer) * to_wall;
 }
 
 }  // namespace
@@ -37,6 +38,32 @@ Halo::Halo(const PhaseSpace& space)
     if (ghost.flips != Flips{} && !mirror_images_.contains(ghost.flips)) {
       mirror_images_[ghost.flips] = space.momentum.directions.mirror_images(ghost.flips);
     }
+    if (ghost.layer > 0 && ghost.open_wall == Boundary::inflow) {
+      inflows_.push_back({&ghost - space.mesh.ghosts().data(), std::vector<double>(bins_)});
+    }
+  }
+}
+
+void Halo::find_entering(std::span<const Frame> frames) {
+  const DirectionGrid& directions = space_.momentum.directions;
+  for (Inflow& inflow : inflows_) {
+    const Ghost& ghost = space_.mesh.ghosts()[inflow.ghost];
+    const Frame& beyond = frames[space_.mesh.neighbour(ghost.last, ghost.axis, ghost.side)];
+    const Vector4 speed =
+        Tetrad(interpolate(frames[ghost.last], beyond, 0.5)).vectors[ghost.axis + 1];
+    inflow.entering.clear();
+    for (Index direction = 0; direction < directions.size(); ++direction) {
+      if ((contract(speed, directions.direction(direction)) > 0) == (ghost.side == lower_side)) {
+        inflow.entering.push_back(direction);
+      }
+    }
+  }
+}
+
+void Halo::hold_inflow(const double* f) {
+  space_.mesh.fill_ghosts(f, ghost_f_.data(), bins_ * sizeof(double));
+  for (Inflow& inflow : inflows_) {
+    std::copy_n(&ghost_f_[inflow.ghost * bins_], bins_, inflow.f.begin());
   }
 }
 
@@ -51,7 +78,7 @@ std::vector<Frame> Halo::with_ghosts(std::span<const Frame> own) const {
   }
   for (std::size_t number = 0; number < mesh.ghosts().size(); ++number) {
     const Ghost& ghost = mesh.ghosts()[number];
-    if (ghost.last >= 0) {
+    if (ghost.layer == 1 && ghost.previous != ghost.last) {
       ghosts[number] = extrapolate(frames[ghost.previous], frames[ghost.last]);
     }
   }
@@ -73,9 +100,9 @@ void Halo::mirror(double* ghosts, Index values_per_direction) {
   }
 }
 
-void Halo::clear_vacuum(double* ghosts, Index values_per_cell) const {
+void Halo::clear(double* ghosts, Index values_per_cell, Boundary wall) const {
   for (const Ghost& ghost : space_.mesh.ghosts()) {
-    if (ghost.is_vacuum) {
+    if (ghost.open_wall == wall) {
       std::fill_n(ghosts, values_per_cell, 0.0);
     }
     ghosts += values_per_cell;
@@ -87,14 +114,15 @@ void Halo::fill_per_direction(std::vector<double>& values) {
   double* ghosts = &values[space_.mesh.own_cells() * directions];
   space_.mesh.fill_ghosts(values.data(), ghosts, directions * sizeof(double));
   mirror(ghosts, 1);
-  clear_vacuum(ghosts, directions);
+  clear(ghosts, directions, Boundary::vacuum);
 }
 
 void Halo::fill_per_group(std::vector<double>& values) const {
   const Index groups = space_.momentum.groups();
   double* ghosts = &values[space_.mesh.own_cells() * groups];
   space_.mesh.fill_ghosts(values.data(), ghosts, groups * sizeof(double));
-  clear_vacuum(ghosts, groups);
+  clear(ghosts, groups, Boundary::vacuum);
+  clear(ghosts, groups, Boundary::inflow);
 }
 
 void Halo::fill_radiation(const double* f) {
@@ -102,7 +130,7 @@ void Halo::fill_radiation(const double* f) {
   mirror(ghost_f_.data(), space_.momentum.groups());
   double* target = ghost_f_.data();
   for (const Ghost& ghost : space_.mesh.ghosts()) {
-    if (ghost.last >= 0) {
+    if (ghost.layer > 0) {
       const double factor = extrapolation_factor(space_.mesh, ghost);
       const double* last = radiation(f, ghost.last);
       const double* previous = radiation(f, ghost.previous);
@@ -111,6 +139,13 @@ void Halo::fill_radiation(const double* f) {
       }
     }
     target += bins_;
+  }
+  const Index groups = space_.momentum.groups();
+  for (const Inflow& inflow : inflows_) {
+    for (const Index direction : inflow.entering) {
+      std::copy_n(&inflow.f[direction * groups], groups,
+                  &ghost_f_[inflow.ghost * bins_ + direction * groups]);
+    }
   }
 }
 

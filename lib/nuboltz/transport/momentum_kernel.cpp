@@ -83,33 +83,119 @@ void set_export_limits(const CellStep& cell, const double* f, double remaining, 
   });
 }
 
-void add_turning(Index angle, const double* f, Work& work) {
-  const BinShape shape = work.momentum->shape();
-  const Index groups = shape.groups;
-  const double* particles = work.particles.data();
-  double* flux = work.edge_flux.data();
-  for (Index edge = 0; edge < shape.directions; ++edge) {
-    const double flow = work.turning[angle][edge];
-    const EdgeStencil& stencil = work.angles[angle].edges[edge][flow > 0 ? 0 : 1];
-    const FaceWeights weights = stencil.weights;
-    const double states = work.states[stencil.upwind];
-    const Index behind = stencil.behind * groups;
-    const Index upwind = stencil.upwind * groups;
-    const Index ahead = stencil.ahead * groups;
-    const Index after_behind = stencil.after_behind * groups;
+/// A function of the group: the value on an edge by the upwind bin's limited slope.
+auto linear_values(const EdgeStencil& stencil, const double* f, Index groups) {
+  return [weights = stencil.weights, behind = f + stencil.behind * groups,
+          after_behind = f + stencil.after_behind * groups, upwind = f + stencil.upwind * groups,
+          ahead = f + stencil.ahead * groups](Index group) {
+    return upwind[group] +
+           weights.step(after_behind[group] - behind[group], ahead[group] - upwind[group]);
+  };
+}
+
+void set_parabolic_edges(const AngleStencils& stencils, const double* f, Work& work) {
+  const Index groups = work.momentum->groups();
+  double* values = work.edge_value.data();
+  for (const std::array<EdgeStencil, 2>& edge : stencils.edges) {
+    const auto left = linear_values(edge[0], f, groups);
+    const auto right = linear_values(edge[1], f, groups);
+    const double* low = f + edge[0].upwind * groups;
+    const double* high = f + edge[0].ahead * groups;
+    const double between = edge[0].weights.between;
 #pragma omp simd
     for (Index group = 0; group < groups; ++group) {
-      const double value =
-          f[upwind + group] + weights.step(f[after_behind + group] - f[behind + group],
-                                           f[ahead + group] - f[upwind + group]);
-      flux[edge * groups + group] = flow * exportable(value, particles[upwind + group], states);
+      values[group] = parabolic_face(left(group), right(group),
+                                     low[group] + between * (high[group] - low[group]));
     }
+    values += groups;
+  }
+}
+
+void add_turning(Index angle, const double* f, Work& work) {
+  const AngleStencils& stencils = work.angles[angle];
+  const BinShape shape = work.momentum->shape();
+  const Index groups = shape.groups;
+  double* flux = work.edge_flux.data();
+  if (work.is_parabolic) {
+    set_parabolic_edges(stencils, f, work);
+  }
+  for (Index edge = 0; edge < shape.directions; ++edge) {
+    const double flow = work.turning[angle][edge];
+    const EdgeStencil& stencil = stencils.edges[edge][flow > 0 ? 0 : 1];
+    const double states = work.states[stencil.upwind];
+    const double* particles = &work.particles[stencil.upwind * groups];
+    const auto set_flux = [&](const auto value) {
+#pragma omp simd
+      for (Index group = 0; group < groups; ++group) {
+        flux[edge * groups + group] = flow * exportable(value(group), particles[group], states);
+      }
+    };
+    // A bin at a pole has no second edge for a parabola.
+    const Index opposite = flow > 0 ? stencils.lower_edge[edge] : stencil.upwind;
+    if (!work.is_parabolic || stencils.edges[opposite][0].ahead == opposite) {
+      set_flux(linear_values(stencil, f, groups));
+      continue;
+    }
+    set_flux([mean = f + stencil.upwind * groups, front = &work.edge_value[edge * groups],
+              back = &work.edge_value[opposite * groups],
+              skew = stencil.weights.limit_behind](Index group) {
+      return mean[group] +
+             parabolic_step(front[group] - mean[group], mean[group] - back[group], skew);
+    });
   }
   const Index* lower_edge = work.angles[angle].lower_edge.data();
   double* loss = work.loss.data();
   for_each_bin(shape, [=](Index direction, Index group, Index bin) {
     loss[bin] += flux[bin] - flux[lower_edge[direction] * groups + group];
   });
+}
+
+/// Sets the limited steps of the logit towards the faces through which particles leave their bins.
+void set_linear_steps(const EnergyStencils& stencils, const Work& work, double* step) {
+  const Index groups = work.momentum->groups();
+  const double* logit = work.logit.data() + 1;
+  const double* logit_behind = logit - stencils.sense;
+  const double* logit_ahead = logit + stencils.sense;
+  const double* central = stencils.central.data();
+  const double* limit_behind = stencils.limit_behind.data();
+  const double* limit_ahead = stencils.limit_ahead.data();
+  const double* has_behind = stencils.has_behind.data();
+  const double* has_ahead = stencils.has_ahead.data();
+#pragma omp simd
+  for (Index group = 0; group < groups; ++group) {
+    const double behind = logit[group] - logit_behind[group];
+    const double ahead = logit_ahead[group] - logit[group];
+    step[group] =
+        FaceWeights{central[group], central[group], limit_behind[group], limit_ahead[group]}.step(
+            has_behind[group] > 0 ? behind : ahead, has_ahead[group] > 0 ? ahead : behind);
+  }
+}
+
+/// Turns those steps into PPM's, except in the end bins.
+void make_steps_parabolic(const EnergyStencils& stencils, Work& work) {
+  const Index groups = work.momentum->groups();
+  const Index sense = stencils.sense;
+  const double* logit = work.logit.data() + 1;
+  double* step = work.step.data() + 1;
+  double* reverse = work.reverse_step.data() + 1;
+  double* to_face = work.to_face.data() + 1;
+  set_linear_steps(work.energy[sense > 0 ? 1 : 0], work, reverse);
+  const double* between = stencils.between.data();
+#pragma omp simd
+  for (Index group = 0; group < groups; ++group) {
+    const double ahead = logit[group + sense] - logit[group];
+    to_face[group] =
+        parabolic_face(step[group], ahead + reverse[group + sense], between[group] * ahead);
+  }
+  const double* skew = stencils.limit_behind.data();
+  const double* has_behind = stencils.has_behind.data();
+  const double* has_ahead = stencils.has_ahead.data();
+#pragma omp simd
+  for (Index group = 0; group < groups; ++group) {
+    const double from_opposite = logit[group] - logit[group - sense] - to_face[group - sense];
+    const double parabolic = parabolic_step(to_face[group], from_opposite, skew[group]);
+    step[group] = has_behind[group] * has_ahead[group] > 0 ? parabolic : step[group];
+  }
 }
 
 /// Sets the values on the faces through which one direction's particles leave their energy bins.
@@ -125,22 +211,15 @@ void reconstruct_in_energy(const EnergyStencils& stencils, const double* f, cons
     logit[group] =
         log_of_ratio(larger(f[group], fewest_particles), larger(1 - f[group], fewest_holes));
   }
-  const double* logit_behind = logit - stencils.sense;
-  const double* logit_ahead = logit + stencils.sense;
-  const double* central = stencils.central.data();
-  const double* limit_behind = stencils.limit_behind.data();
-  const double* limit_ahead = stencils.limit_ahead.data();
-  const double* has_behind = stencils.has_behind.data();
-  const double* has_ahead = stencils.has_ahead.data();
+  double* step = work.step.data() + 1;
+  set_linear_steps(stencils, work, step);
+  if (work.is_parabolic) {
+    make_steps_parabolic(stencils, work);
+  }
   double* face_value = work.face_value.data() + 1;
 #pragma omp simd
   for (Index group = 0; group < groups; ++group) {
-    const double behind = logit[group] - logit_behind[group];
-    const double ahead = logit_ahead[group] - logit[group];
-    const double step =
-        FaceWeights{central[group], central[group], limit_behind[group], limit_ahead[group]}.step(
-            has_behind[group] > 0 ? behind : ahead, has_ahead[group] > 0 ? ahead : behind);
-    const Quotient growth = exponential(larger(-largest_step, smaller(step, largest_step)));
+    const Quotient growth = exponential(larger(-largest_step, smaller(step[group], largest_step)));
     const double filled = larger(f[group], 0) * growth.numerator;
     const double empty = larger(1 - f[group], 0) * growth.denominator;
     face_value[group] = exportable(filled / (filled + empty), particles[group], states);
@@ -184,8 +263,8 @@ void add_heating(const double* f, Work& work) {
 
 /// With one energy bin there is no slope, and particles enter with the bin's own f.
 void add_grey_heating(const double* f, Work& work) {
-  const double top = work.energy[0].leaving[0];
-  const double bottom = work.energy[0].entering[0];
+  const std::array<double, 2> out{work.energy[0].leaving[0], work.energy[1].leaving[0]};
+  const std::array<double, 2> in{work.energy[0].entering[0], work.energy[1].entering[0]};
   const double* heating = work.heating.data();
   const double* particles = work.particles.data();
   const double* states = work.states.data();
@@ -193,8 +272,8 @@ void add_grey_heating(const double* f, Work& work) {
   for_each_bin(work.momentum->shape(), [=](Index direction, Index /*group*/, Index bin) {
     const double speed = heating[direction];
     const double leaving = exportable(f[bin], particles[bin], states[direction]);
-    loss[bin] += speed * (speed > 0 ? top * leaving - bottom * f[bin]  //
-                                    : top * f[bin] - bottom * leaving);
+    loss[bin] +=
+        speed * (speed > 0 ? out[0] * leaving - in[0] * f[bin] : in[1] * f[bin] - out[1] * leaving);
   });
 }
 
@@ -293,22 +372,25 @@ NUBOLTZ_VECTORISED Index advance_cell(const CellStep& cell, Work& work, double* 
 
 }  // namespace
 
-MomentumKernel::MomentumKernel(const PhaseSpace& space, Reconstruction method) : work_{} {
+MomentumKernel::MomentumKernel(const PhaseSpace& space, const Scheme& scheme) : work_{} {
+  const Reconstruction method = scheme.reconstruction;
+  work_.is_parabolic = method == Reconstruction::ppm;
   const MomentumGrid& momentum = space.momentum;
   work_.momentum = &momentum;
   work_.dimension = space.mesh.dimension();
   work_.angles = {angle_stencils(momentum.directions, polar_angle, method),
                   angle_stencils(momentum.directions, azimuthal_angle, method)};
-  work_.energy = {energy_stencils(momentum, 1, method), energy_stencils(momentum, -1, method)};
+  work_.energy = {energy_stencils(momentum, 1, scheme), energy_stencils(momentum, -1, scheme)};
   const std::vector<double> per_direction(momentum.directions.size());
   work_.mass = work_.mass_rate = work_.spatial_outflow = per_direction;
   work_.momentum_outflow = work_.heating = work_.states = per_direction;
   work_.turning.fill(per_direction);
   work_.factors.fill(per_direction);
   work_.current.resize(space.bins_per_cell());
-  work_.anisotropic = work_.particles = work_.loss = work_.edge_flux = work_.current;
+  work_.anisotropic = work_.particles = work_.loss = work_.edge_flux = work_.edge_value =
+      work_.current;
   work_.logit.resize(momentum.groups() + 2);
-  work_.face_value = work_.logit;
+  work_.face_value = work_.step = work_.reverse_step = work_.to_face = work_.logit;
 }
 
 Index MomentumKernel::advance(const CellStep& cell, double* rate) {

@@ -19,11 +19,11 @@ struct CellStep {
 /// spatial advection limits the time step.
 ///
 /// Face values are upwind. In energy they are reconstructed in log(f/(1 - f)), which is linear for
-/// a Fermi-Dirac spectrum. Particles leave through the ends of the energy grid. They enter with
-/// the lowest bin's f at the bottom, and with a falling spectrum's continuation at the top.
+/// a Fermi-Dirac spectrum. Where the ends of the energy grid extrapolate, particles enter with the
+/// lowest bin's f at the bottom, and with a falling spectrum's continuation at the top.
 class MomentumKernel {
  public:
-  MomentumKernel(const PhaseSpace& space, Reconstruction method);
+  MomentumKernel(const PhaseSpace& space, const Scheme& scheme);
 
   /// Sets rate = (f after the step - f)/(c dt), and returns the number of substeps.
   Index advance(const CellStep& cell, double* rate);
@@ -31,6 +31,7 @@ class MomentumKernel {
   struct Work {
     const MomentumGrid* momentum;
     Index dimension;
+    bool is_parabolic;
     std::array<AngleStencils, 2> angles;
     std::array<EnergyStencils, 2> energy;  ///< For a rising and for a falling energy.
 
@@ -40,10 +41,10 @@ class MomentumKernel {
     std::array<std::vector<double>, 3> factors;
 
     // Per bin.
-    std::vector<double> current, anisotropic, particles, loss, edge_flux;
+    std::vector<double> current, anisotropic, particles, loss, edge_flux, edge_value;
 
     // Per group, with a margin of one on either side.
-    std::vector<double> logit, face_value;
+    std::vector<double> logit, face_value, step, reverse_step, to_face;
   };
 
  private:

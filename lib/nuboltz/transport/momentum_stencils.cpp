@@ -43,12 +43,12 @@ EdgeStencil polar_stencil(const DirectionGrid& grid, Index upwind, Index sense,
   // Nothing lies behind, so the slope ahead serves. It could make f grow at the pole, and fades
   // out where the slope beyond it falls to half, as at the edge of a beam.
   if (grid.theta_bins() == 2 || method == Reconstruction::constant) {
-    return {upwind, upwind, ahead, {}};
+    return {upwind, upwind, ahead, {0, 0, 0, 0, reach.front / reach.ahead}};
   }
   const double beyond = oriented(ring + sense).above + oriented(ring + 2 * sense).below;
   const double share = reach.front / reach.ahead;
   const double limit = 2 * reach.front / beyond;
-  return {ahead, upwind, ahead, {limit, -share, limit, share}, ahead + sense};
+  return {ahead, upwind, ahead, {limit, -share, limit, share, share}, ahead + sense};
 }
 
 Index turned(const DirectionGrid& grid, Index bin, Index steps) {
@@ -93,7 +93,10 @@ AngleStencils angle_stencils(const DirectionGrid& grid, Index angle, Reconstruct
   return result;
 }
 
-EnergyStencils energy_stencils(const MomentumGrid& momentum, Index sense, Reconstruction method) {
+EnergyStencils energy_stencils(const MomentumGrid& momentum, Index sense, const Scheme& scheme) {
+  const Reconstruction method = scheme.reconstruction;
+  const EnergyBoundary exit = scheme.energy_boundaries[sense > 0 ? upper_side : lower_side];
+  const EnergyBoundary entrance = scheme.energy_boundaries[sense > 0 ? lower_side : upper_side];
   const EnergyGrid& grid = momentum.energy;
   const std::vector<double>& energies = grid.energies();
   EnergyStencils result{};
@@ -112,14 +115,19 @@ EnergyStencils energy_stencils(const MomentumGrid& momentum, Index sense, Recons
                         distance(front), distance(energies[has_ahead ? bin + sense : bin - sense])};
       const bool is_end = !(has_behind && has_ahead) && method != Reconstruction::constant;
       weights = face_weights(is_end ? Reconstruction::minmod : method, reach);
+      weights.between = reach.front / reach.ahead;
     }
+    result.between.push_back(weights.between);
     result.central.push_back(weights.central_ahead);
     result.limit_behind.push_back(weights.limit_behind);
     result.limit_ahead.push_back(weights.limit_ahead);
     result.has_behind.push_back(has_behind ? 1 : 0);
     result.has_ahead.push_back(has_ahead ? 1 : 0);
-    result.leaving.push_back(front * front * front / grid.weight(bin));
-    result.entering.push_back(back * back * back / grid.weight(bin));
+    result.leaving.push_back(
+        has_ahead || exit != EnergyBoundary::closed ? std::pow(front, 3) / grid.weight(bin) : 0);
+    result.entering.push_back(has_behind || entrance == EnergyBoundary::extrapolate
+                                  ? std::pow(back, 3) / grid.weight(bin)
+                                  : 0);
   }
   result.fastest = *std::max_element(result.leaving.begin(), result.leaving.end());
   return result;

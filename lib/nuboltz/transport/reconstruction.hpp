@@ -7,6 +7,7 @@ namespace nuboltz {
 enum class Reconstruction {
   mc,       ///< Monotonised central slopes (van Leer 1977).
   minmod,   ///< The smaller one-sided slope.
+  ppm,      ///< Piecewise parabolas (Colella & Woodward 1984), built on the slopes of mc.
   constant  ///< No slope: first order.
 };
 
@@ -24,6 +25,7 @@ struct FaceWeights {
   double central_ahead = 0;
   double limit_behind = 0;
   double limit_ahead = 0;
+  double between = 0;  ///< How far the face lies from this cell's centroid to the next one.
 
   /// The central step, limited by the two one-sided ones; zero at an extremum.
   [[nodiscard]] double step(double behind, double ahead) const {
@@ -40,14 +42,26 @@ struct FaceWeights {
 };
 
 inline FaceWeights face_weights(Reconstruction method, const Reach& reach) {
-  if (method == Reconstruction::constant) {
+  if (method == Reconstruction::constant || reach.front == 0) {
     return {};
   }
   const double central = reach.front / (reach.behind + reach.ahead);
   if (method == Reconstruction::minmod) {
     return {central, central, reach.front / reach.behind, reach.front / reach.ahead};
   }
-  return {central, central, reach.front / reach.back, 1};
+  return {central, central, reach.front / reach.back, 1, reach.front / reach.ahead};
+}
+
+/// PPM's value on a face before limiting, from the values of mc on its two sides and the straight
+/// line between the two means. It is of fourth order on equal cells.
+inline double parabolic_face(double left, double right, double line) {
+  return (left + right + line) * (1.0 / 3);
+}
+
+/// The step from a cell's mean to one face, limited so that its parabola is monotonic. The other
+/// difference runs from the opposite face to the mean. `skew` is FaceWeights::limit_behind of mc.
+inline double parabolic_step(double to_face, double from_opposite, double skew) {
+  return FaceWeights{0, 1, 2 * skew, 1}.step(from_opposite, to_face);
 }
 
 /// Limits the value on a face through which a cell loses particles, so that it exports neither

@@ -37,6 +37,20 @@ void prepare(const FaceStencil& stencil, FaceWork& work) {
   }
 }
 
+/// The values on the two sides of a face.
+struct Sides {
+  double left;
+  double right;
+};
+
+/// The same before limiting for PPM, from the two cells on either side.
+double unlimited(const std::array<FaceWeights, 2>& weights, double far_below, double low,
+                 double high, double far_above) {
+  return parabolic_face(weights[0].value(far_below, low, high),
+                        weights[1].value(far_above, high, low),
+                        low + weights[0].between * (high - low));
+}
+
 /// Calls use(bin, flux) for every bin.
 template <class Use>
 void for_each_flux(const FaceStencil& stencil, FaceWork& work, const Use use) {
@@ -45,22 +59,40 @@ void for_each_flux(const FaceStencil& stencil, FaceWork& work, const Use use) {
   const double* below = stencil.f[1];
   const double* above = stencil.f[2];
   const double* far_above = stencil.f[3];
-  const FaceWeights from_below = stencil.weights[0];
-  const FaceWeights from_above = stencil.weights[1];
+  const std::array<FaceWeights, 2> weights = stencil.weights[0];
   const double* flows = work.flow.data();
   const double* states = work.states.data();
   const double* blend = work.blend.data();
-  for_each_bin(work.shape, [=](Index direction, Index group, Index bin) {
-    const double low = below[bin];
-    const double high = above[bin];
-    const double left = from_below.value(far_below[bin], low, high);
-    const double right = from_above.value(far_above[bin], high, low);
-    const double flow = flows[direction];
-    const double upwind = flow > 0 ? left : right;
-    const double downwind = flow > 0 ? right : left;
-    const double room = states[direction];
-    use(bin, flow * exportable(upwind + blend[group] * (downwind - upwind),
-                               room * (flow > 0 ? low : high), room));
+  const auto sweep = [&](const auto reconstruct) {
+    for_each_bin(work.shape, [=](Index direction, Index group, Index bin) {
+      const double low = below[bin];
+      const double high = above[bin];
+      const Sides sides = reconstruct(bin, low, high);
+      const double flow = flows[direction];
+      const double upwind = flow > 0 ? sides.left : sides.right;
+      const double downwind = flow > 0 ? sides.right : sides.left;
+      const double room = states[direction];
+      use(bin, flow * exportable(upwind + blend[group] * (downwind - upwind),
+                                 room * (flow > 0 ? low : high), room));
+    });
+  };
+  if (stencil.outer_f[0] == nullptr) {
+    sweep([=](Index bin, double low, double high) {
+      return Sides{weights[0].value(far_below[bin], low, high),
+                   weights[1].value(far_above[bin], high, low)};
+    });
+    return;
+  }
+  const double* lowest = stencil.outer_f[0];
+  const double* highest = stencil.outer_f[1];
+  const std::array<FaceWeights, 2> before = stencil.weights[-1];
+  const std::array<FaceWeights, 2> after = stencil.weights[1];
+  sweep([=](Index bin, double low, double high) {
+    const double lower = unlimited(before, lowest[bin], far_below[bin], low, high);
+    const double face = unlimited(weights, far_below[bin], low, high, far_above[bin]);
+    const double upper = unlimited(after, low, high, far_above[bin], highest[bin]);
+    return Sides{low + parabolic_step(face - low, low - lower, weights[0].limit_behind),
+                 high + parabolic_step(face - high, high - upper, weights[1].limit_behind)};
   });
 }
 

@@ -8,8 +8,9 @@ namespace nuboltz {
 /// One face with the cells around it. Pairs are (below, above).
 struct FaceStencil {
   const FaceCoefficients* face;
-  std::array<const double*, 4> f;  ///< Two cells on either side, in the order of the axis.
-  std::array<FaceWeights, 2> weights;
+  std::array<const double*, 4> f;        ///< Two cells on either side, in the order of the axis.
+  std::array<const double*, 2> outer_f;  ///< The third cells; only for PPM, and else null.
+  const std::array<FaceWeights, 2>* weights;  ///< Those of the faces around it lie beside them.
   std::array<const double*, 2> drain_time;    ///< Per direction: mass over spatial outflow.
   std::array<const double*, 2> root_opacity;  ///< Per group.
   double step;                                ///< c dt

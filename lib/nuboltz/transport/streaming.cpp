@@ -28,8 +28,13 @@ void require_resolved_axes(const PhaseSpace& space) {
 void require_resolved_motion(const PhaseSpace& space, std::span<const Frame> frames) {
   for (Index axis = 0; axis < 3; ++axis) {
     for (Index cell = 0; cell < std::ssize(frames); ++cell) {
-      if (!space.momentum.directions.resolves(axis) &&
-          (frames[cell].velocity[axis] != 0 || frames[cell].shift[axis] != 0)) {
+      const bool moves = frames[cell].velocity[axis] != 0 || frames[cell].shift[axis] != 0;
+      if (moves && axis > 0 && space.mesh.geometry().is_spherically_symmetric()) {
+        throw InputError("the velocity or shift of ", space.describe(cell),
+                         " is not radial, which breaks ",
+                         "spherical symmetry; give the mesh a theta axis");
+      }
+      if (moves && !space.momentum.directions.resolves(axis)) {
         throw InputError("the velocity or shift of ", space.describe(cell),
                          " has a component along ",
                          axis_name(space.mesh.geometry().coordinates(), axis),
@@ -39,14 +44,22 @@ void require_resolved_motion(const PhaseSpace& space, std::span<const Frame> fra
   }
 }
 
+/// From the face before the first to the one beyond the last.
 std::vector<std::array<FaceWeights, 2>> weights_along(const Geometry& geometry, Index axis,
                                                       Reconstruction method) {
+  const auto extent = [&](Index position) {
+    const bool is_outside = position < 0 || position >= geometry.cells(axis);
+    const bool is_inflow =
+        is_outside &&
+        geometry.boundary(axis, position < 0 ? lower_side : upper_side) == Boundary::inflow;
+    return is_inflow ? Extent{0, 0} : extent_of(geometry, axis, position);
+  };
   std::vector<std::array<FaceWeights, 2>> weights;
-  for (Index face = 0; face <= geometry.cells(axis); ++face) {
-    const Extent far_below = extent_of(geometry, axis, face - 2);
-    const Extent below = extent_of(geometry, axis, face - 1);
-    const Extent above = extent_of(geometry, axis, face);
-    const Extent far_above = extent_of(geometry, axis, face + 1);
+  for (Index face = -1; face <= geometry.cells(axis) + 1; ++face) {
+    const Extent far_below = extent(face - 2);
+    const Extent below = extent(face - 1);
+    const Extent above = extent(face);
+    const Extent far_above = extent(face + 1);
     const double across = below.above + above.below;
     weights.push_back(
         {face_weights(method, {far_below.above + below.below, below.below, below.above, across}),
@@ -57,17 +70,21 @@ std::vector<std::array<FaceWeights, 2>> weights_along(const Geometry& geometry, 
 
 }  // namespace
 
-Streaming::Streaming(const PhaseSpace& space, Reconstruction method)
+Streaming::Streaming(const PhaseSpace& space, const Scheme& scheme)
     : space_(space),
+      scheme_(scheme),
       halo_(space),
       spatial_(space.momentum),
-      momentum_(space, method),
+      momentum_(space, scheme),
       net_flux_(space.bins_per_cell()),
       outgoing_flux_(space.bins_per_cell()) {
   require_resolved_axes(space);
   const Mesh& mesh = space.mesh;
+  if (mesh.halo_width() < scheme.halo_width()) {
+    throw Error("the reconstruction needs a mesh with ", scheme.halo_width(), " layers of ghosts");
+  }
   for (Index axis = 0; axis < mesh.dimension(); ++axis) {
-    weights_[axis] = weights_along(mesh.geometry(), axis, method);
+    weights_[axis] = weights_along(mesh.geometry(), axis, scheme.reconstruction);
   }
   const Index cells = mesh.own_cells() + std::ssize(mesh.ghosts());
   drain_time_.resize(cells * space.momentum.directions.size());
@@ -108,9 +125,11 @@ void Streaming::set_background(std::span<const Frame> start, std::span<const Fra
   });
   const std::vector<Frame> all_start = halo_.with_ghosts(start);
   const std::vector<Frame> all_end = halo_.with_ghosts(end);
+  halo_.find_entering(all_start);
   coefficients_.resize(space_.mesh.own_cells());
   for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
-    coefficients_[cell] = cell_coefficients(space_, {all_start, all_end, duration}, cell);
+    coefficients_[cell] =
+        cell_coefficients(space_, {all_start, all_end, duration}, cell, scheme_.rotation);
   }
   set_drain_times(duration);
 }
@@ -149,10 +168,18 @@ FaceStencil Streaming::stencil(const double* f, double step, const Face& face) c
   const Index below = side == upper_side ? cell : mesh.neighbour(cell, axis, lower_side);
   const Index above = mesh.neighbour(below, axis, upper_side);
   const BinShape shape = space_.momentum.shape();
+  const Index far_below = mesh.neighbour(below, axis, lower_side);
+  const Index far_above = mesh.neighbour(above, axis, upper_side);
+  std::array<const double*, 2> outer{};
+  if (scheme_.reconstruction == Reconstruction::ppm) {
+    outer = {halo_.radiation(f, mesh.neighbour(far_below, axis, lower_side)),
+             halo_.radiation(f, mesh.neighbour(far_above, axis, upper_side))};
+  }
   return {&coefficients_[cell].faces[axis][side],
-          {halo_.radiation(f, mesh.neighbour(below, axis, lower_side)), halo_.radiation(f, below),
-           halo_.radiation(f, above), halo_.radiation(f, mesh.neighbour(above, axis, upper_side))},
-          weights_[axis][mesh.index(cell)[axis] + side],
+          {halo_.radiation(f, far_below), halo_.radiation(f, below), halo_.radiation(f, above),
+           halo_.radiation(f, far_above)},
+          outer,
+          &weights_[axis][mesh.index(cell)[axis] + side + 1],
           {&drain_time_[below * shape.directions], &drain_time_[above * shape.directions]},
           {&root_opacity_[below * shape.groups], &root_opacity_[above * shape.groups]},
           step};

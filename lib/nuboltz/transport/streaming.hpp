@@ -15,13 +15,16 @@ class Streaming {
  public:
   /// Starts flat, at rest and transparent. Throws InputError if the direction bins do not suit
   /// the mesh.
-  Streaming(const PhaseSpace& space, Reconstruction method);
+  Streaming(const PhaseSpace& space, const Scheme& scheme);
 
   /// A stationary background, per own cell.
   void set_background(std::span<const Frame> frames) { set_background(frames, frames, 0); }
 
   /// A background that changes during the next step, which must have this duration.
   void set_background(std::span<const Frame> start, std::span<const Frame> end, double duration);
+
+  /// From now on, what enters through an inflow wall has this f of the cell at the wall.
+  void hold_inflow(const double* f) { halo_.hold_inflow(f); }
 
   /// The opacity that damps a flux, per length, as [own cell][group].
   void set_opacity(std::span<const double> opacity);
@@ -66,6 +69,7 @@ class Streaming {
                            double* rate) const;
 
   const PhaseSpace& space_;
+  Scheme scheme_;
   Halo halo_;
   SpatialKernel spatial_;
   MomentumKernel momentum_;

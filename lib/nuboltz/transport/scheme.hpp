@@ -1,0 +1,32 @@
+#pragma once
+
+#include <array>
+#include <nuboltz/support/types.hpp>
+#include <nuboltz/transport/reconstruction.hpp>
+
+namespace nuboltz {
+
+/// An end of the energy grid. Nothing passes at zero energy, whatever is chosen.
+enum class EnergyBoundary {
+  extrapolate,  ///< Particles leave, and enter as if the spectrum went on.
+  vacuum,       ///< They leave, and none enter.
+  closed        ///< They neither leave nor enter.
+};
+
+/// How the rotation coefficients are discretised.
+enum class Rotation {
+  consistent,  ///< To match the spatial fluxes, so that a constant f stays constant.
+  naive        ///< At the middle of the cell. It keeps neither a constant f nor f <= 1.
+};
+
+/// The numerics of streaming.
+struct Scheme {
+  Reconstruction reconstruction = Reconstruction::mc;
+  Rotation rotation = Rotation::consistent;
+  std::array<EnergyBoundary, 2> energy_boundaries{};  ///< Per side.
+
+  /// The layers of ghosts that a face value needs.
+  [[nodiscard]] Index halo_width() const { return reconstruction == Reconstruction::ppm ? 3 : 2; }
+};
+
+}  // namespace nuboltz
