@@ -13,8 +13,8 @@ using constants::pi;
 /// A potential well that drags space around, in a fluid that turns against it and rises along z.
 Frame whirl(const Vector3& place) {
   const double bump = std::exp(-(place[0] * place[0] + place[1] * place[1]) / 4);
-  return {1 - 0.15 * bump,
-          1 + 0.06 * bump,
+  return {1 - 0.3 * bump,
+          1 + 0.15 * bump,
           {-0.12 * bump * place[1], 0.12 * bump * place[0], 0},
           {0.3 * bump * place[1], -0.3 * bump * place[0], 0.1 * bump}};
 }
@@ -65,6 +65,9 @@ struct Bundle {
     }
     for (int step = 0; step < steps; ++step) {
       ray = moved(ray, moved(ray, ray, time / steps / 2), time / steps);
+    }
+    if (ray[0] < -3.5 || ray[0] > 2.5 || std::abs(ray[1]) > 3) {
+      return;  // It has left the mesh.
     }
     const Matrix4 vectors = Tetrad(whirl({ray[0], ray[1], 0})).vectors;
     const auto along = [&](Index b) {
@@ -128,7 +131,7 @@ Bundle bundle_of(const AnalyticState& state, const std::vector<double>& f, doubl
 }
 
 TEST(Geodesic, BundleOfRaysFollowsItThroughShiftAndRotation) {
-  constexpr double time = 3;
+  constexpr double time = 4.5;
   const Index scale = by_size(2, 3);
   AnalyticState state{Coordinates::cartesian,
                       {uniform_faces(-3.5, 2.5, 12 * scale), uniform_faces(-3, 3, 12 * scale)},
@@ -151,8 +154,9 @@ TEST(Geodesic, BundleOfRaysFollowsItThroughShiftAndRotation) {
             << exact.distance(start, 5, 1) << " MeV\n";
   expect_below("Geodesic: error of the position over the path",
                result.distance(exact, 0, 2) / exact.distance(start, 0, 2), 0.02);
-  expect_below("Geodesic: error of the direction over its change",
-               result.angle(exact) / exact.angle(start), 0.1);
+  const double bin = 2 * pi / static_cast<double>(state.phi_bins);
+  expect_below("Geodesic: error of the direction over a bin's width", result.angle(exact) / bin,
+               0.25);
   expect_below("Geodesic: error of the energy over its change",
                result.distance(exact, 5, 1) / exact.distance(start, 5, 1), 0.1);
 }

@@ -41,16 +41,15 @@ TEST_P(HomogeneousSphere, HasTheExactMoments) {
 
 INSTANTIATE_TEST_SUITE_P(Opacity, HomogeneousSphere, testing::Values(1, 10, 1e6));
 
-TEST(TranslucentSphere, CentreConvergesDespiteItsSubsteps) {
+TEST(TranslucentSphere, CentreIsAsAccurateAsTheRest) {
   const auto error_with = [](Index cells) {
     const GreyMoments result(
         FinishedRun(text(shipped_options("homogeneous_sphere"),
                          "-sphere_opacity 1 -ts_max_time 6 -mesh_cells ", cells)));
     return std::abs(result.mean[0] / exact_moment(1, midpoint(result.faces, 0), 0) - 1);
   };
-  const double fine = error_with(250);
-  EXPECT_LT(fine, 0.002);
-  EXPECT_GT(error_with(125), 3 * fine);
+  EXPECT_LT(error_with(125), 0.002);
+  EXPECT_LT(error_with(250), 0.002);
 }
 
 }  // namespace

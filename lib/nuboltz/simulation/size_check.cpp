@@ -20,8 +20,9 @@ std::string gigabytes(double bytes) { return rounded_text(bytes / 1e9, 3) + " GB
 }  // namespace
 
 void require_room(MPI_Comm comm, const GridSize& size) {
-  // Doubles that a run keeps. ARKIMEX has 15 copies of f, and writing a snapshot takes one.
-  constexpr double per_bin = 16;
+  // Doubles that a run keeps. ARKIMEX has 15 copies of f, streaming may take one, and
+  // writing a snapshot another.
+  constexpr double per_bin = 17;
   constexpr double per_group = 12;
   constexpr double per_cell = 2.0 * sizeof(CellCoefficients) / sizeof(double);
   constexpr double work_per_bin = 40;

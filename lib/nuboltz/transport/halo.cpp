@@ -117,6 +117,12 @@ void Halo::fill_per_direction(std::vector<double>& values) {
   clear(ghosts, directions, Boundary::vacuum);
 }
 
+void Halo::fill_per_bin(std::vector<double>& values) {
+  double* ghosts = &values[space_.own_size()];
+  space_.mesh.fill_ghosts(values.data(), ghosts, bins_ * sizeof(double));
+  mirror(ghosts, space_.momentum.groups());
+}
+
 void Halo::fill_per_group(std::vector<double>& values) const {
   const Index groups = space_.momentum.groups();
   double* ghosts = &values[space_.mesh.own_cells() * groups];

@@ -20,8 +20,11 @@ class Halo {
   /// Keeps the f of the cells at the inflow walls, as what enters from now on. It starts as 0.
   void hold_inflow(const double* f);
 
-  /// For an array [cell][direction][value] that has room for the ghosts; zero in vacuum.
+  /// For an array [cell][direction] that has room for the ghosts; zero in vacuum.
   void fill_per_direction(std::vector<double>& values);
+
+  /// For an array [cell][bin] that has room for the ghosts.
+  void fill_per_bin(std::vector<double>& values);
 
   /// For an array [cell][group] that has room for the ghosts; zero beyond an open wall.
   void fill_per_group(std::vector<double>& values) const;

@@ -317,6 +317,11 @@ void sum_losses(const CellStep& cell, const double* f, double remaining, double 
                 Work& work) {
   set_export_limits(cell, f, remaining, substep, work);
   const double* turned = f == cell.f ? f : without_isotropic_change(cell.f, f, work);
+  if (cell.radial_step != nullptr) {
+    std::transform(turned, turned + work.anisotropic.size(), cell.radial_step,
+                   work.anisotropic.begin(), std::plus());
+    turned = work.anisotropic.data();
+  }
   for (const Index angle : {polar_angle, azimuthal_angle}) {
     if (cell.coefficients->turns && !work.angles[angle].edges.empty()) {
       add_turning(angle, turned, work);

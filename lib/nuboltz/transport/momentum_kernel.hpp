@@ -13,6 +13,7 @@ struct CellStep {
   const double* f;
   const double* net_flux;       ///< Through the spatial faces; frozen during the step.
   const double* outgoing_flux;  ///< Needed only if the cell heats or turns.
+  const double* radial_step;    ///< May be null; see RadialSteps.
 };
 
 /// Advection in angle and energy within a cell, in as many substeps as that cell needs. So only

@@ -63,7 +63,7 @@ void for_each_flux(const FaceStencil& stencil, FaceWork& work, const Use use) {
   const double* flows = work.flow.data();
   const double* states = work.states.data();
   const double* blend = work.blend.data();
-  const auto sweep = [&](const auto reconstruct) {
+  const auto sweep_plain = [&](const auto reconstruct) {
     for_each_bin(work.shape, [=](Index direction, Index group, Index bin) {
       const double low = below[bin];
       const double high = above[bin];
@@ -74,6 +74,16 @@ void for_each_flux(const FaceStencil& stencil, FaceWork& work, const Use use) {
       const double room = states[direction];
       use(bin, flow * exportable(upwind + blend[group] * (downwind - upwind),
                                  room * (flow > 0 ? low : high), room));
+    });
+  };
+  const auto sweep = [&](const auto reconstruct) {
+    if (stencil.radial_step[0] == nullptr) {
+      sweep_plain(reconstruct);
+      return;
+    }
+    sweep_plain([=, steps = stencil.radial_step](Index bin, double low, double high) {
+      const Sides sides = reconstruct(bin, low, high);
+      return Sides{sides.left + steps[0][bin], sides.right + steps[1][bin]};
     });
   };
   if (stencil.outer_f[0] == nullptr) {

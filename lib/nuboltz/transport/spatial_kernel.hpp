@@ -13,6 +13,7 @@ struct FaceStencil {
   const std::array<FaceWeights, 2>* weights;  ///< Those of the faces around it lie beside them.
   std::array<const double*, 2> drain_time;    ///< Per direction: mass over spatial outflow.
   std::array<const double*, 2> root_opacity;  ///< Per group.
+  std::array<const double*, 2> radial_step;   ///< Added to the two sides, if set; see RadialSteps.
   double step;                                ///< c dt
 };
 

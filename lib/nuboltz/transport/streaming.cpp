@@ -74,6 +74,7 @@ Streaming::Streaming(const PhaseSpace& space, const Scheme& scheme)
     : space_(space),
       scheme_(scheme),
       halo_(space),
+      radial_steps_(space, scheme),
       spatial_(space.momentum),
       momentum_(space, scheme),
       net_flux_(space.bins_per_cell()),
@@ -175,6 +176,10 @@ FaceStencil Streaming::stencil(const double* f, double step, const Face& face) c
     outer = {halo_.radiation(f, mesh.neighbour(far_below, axis, lower_side)),
              halo_.radiation(f, mesh.neighbour(far_above, axis, upper_side))};
   }
+  std::array<const double*, 2> radial_steps{};
+  if (is_angle(mesh.geometry().coordinates(), axis)) {
+    radial_steps = {radial_steps_.of(below), radial_steps_.of(above)};
+  }
   return {&coefficients_[cell].faces[axis][side],
           {halo_.radiation(f, far_below), halo_.radiation(f, below), halo_.radiation(f, above),
            halo_.radiation(f, far_above)},
@@ -182,7 +187,13 @@ FaceStencil Streaming::stencil(const double* f, double step, const Face& face) c
           &weights_[axis][mesh.index(cell)[axis] + side + 1],
           {&drain_time_[below * shape.directions], &drain_time_[above * shape.directions]},
           {&root_opacity_[below * shape.groups], &root_opacity_[above * shape.groups]},
+          radial_steps,
           step};
+}
+
+void Streaming::prepare_faces(const double* f) {
+  halo_.fill_radiation(f);
+  radial_steps_.set(halo_, f, weights_[0]);
 }
 
 void Streaming::sweep(const double* f, double step, const double* initial, double* rate) {
@@ -192,7 +203,7 @@ void Streaming::sweep(const double* f, double step, const double* initial, doubl
   const Mesh& mesh = space_.mesh;
   const Index bins = space_.bins_per_cell();
   const FlushDenormals flushing;
-  halo_.fill_radiation(f);
+  prepare_faces(f);
   for (Index cell = 0; cell < mesh.own_cells(); ++cell) {
     const CellCoefficients& coefficients = coefficients_[cell];
     double* outgoing = coefficients.heats || coefficients.turns ? outgoing_flux_.data() : nullptr;
@@ -207,7 +218,8 @@ void Streaming::sweep(const double* f, double step, const double* initial, doubl
     const Index first = cell * bins;
     const double start = initial != nullptr ? step : 0;
     substeps_ += static_cast<double>(momentum_.advance(
-        {&coefficients, start, step, f + first, net_flux_.data(), outgoing}, rate + first));
+        {&coefficients, start, step, f + first, net_flux_.data(), outgoing, radial_steps_.of(cell)},
+        rate + first));
     if (initial != nullptr && coefficients.mass_rate != Vector4{}) {
       weight_second_stage(cell, initial + first, f + first, step, rate + first);
     }
@@ -234,7 +246,7 @@ void Streaming::weight_second_stage(Index cell, const double* initial, const dou
 void Streaming::visit_fluxes(const double* f, double step, std::span<const Face> faces,
                              const std::function<void(const Face&, const double*)>& visit) {
   const FlushDenormals flushing;
-  halo_.fill_radiation(f);
+  prepare_faces(f);
   for (const Face& face : faces) {
     spatial_.flux(stencil(f, step, face), net_flux_.data());
     visit(face, net_flux_.data());

@@ -3,6 +3,7 @@
 #include <functional>
 #include <nuboltz/transport/halo.hpp>
 #include <nuboltz/transport/momentum_kernel.hpp>
+#include <nuboltz/transport/radial_steps.hpp>
 #include <nuboltz/transport/spatial_kernel.hpp>
 
 namespace nuboltz {
@@ -65,12 +66,14 @@ class Streaming {
   void set_drain_times(double duration);
   [[nodiscard]] FaceStencil stencil(const double* f, double step, const Face& face) const;
   void sweep(const double* f, double step, const double* initial, double* rate);
+  void prepare_faces(const double* f);
   void weight_second_stage(Index cell, const double* initial, const double* f, double step,
                            double* rate) const;
 
   const PhaseSpace& space_;
   Scheme scheme_;
   Halo halo_;
+  RadialSteps radial_steps_;
   SpatialKernel spatial_;
   MomentumKernel momentum_;
 

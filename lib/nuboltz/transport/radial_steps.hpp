@@ -1,0 +1,33 @@
+#pragma once
+
+#include <nuboltz/transport/halo.hpp>
+#include <nuboltz/transport/scheme.hpp>
+
+namespace nuboltz {
+
+/// The change of f from a cell's centroid to the radius at which 1/r takes its mean.
+///
+/// The fluxes in angle, of position and of momentum alike, go as 1/r, and need f there. Near the
+/// origin or the axis the difference is of first order. Further out it is left at zero.
+class RadialSteps {
+ public:
+  RadialSteps(const PhaseSpace& space, const Scheme& scheme);
+
+  /// The halo must hold this f. The weights are those along axis 1, from the face before the first.
+  /// Collective.
+  void set(Halo& halo, const double* f, std::span<const std::array<FaceWeights, 2>> weights);
+
+  /// Per bin, for an own cell or a ghost along an angle. Null if they are zero.
+  [[nodiscard]] const double* of(Index cell) const {
+    return space_.mesh.index(cell)[0] < std::ssize(shares_) ? &steps_[cell * space_.bins_per_cell()]
+                                                            : nullptr;
+  }
+
+ private:
+  const PhaseSpace& space_;
+  bool needs_ghosts_;
+  std::vector<double> shares_;  ///< Of the way to the inner face, for the first cells along axis 1.
+  std::vector<double> steps_;
+};
+
+}  // namespace nuboltz
