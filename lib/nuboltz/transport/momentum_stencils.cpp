@@ -69,6 +69,24 @@ EdgeStencil azimuthal_stencil(const DirectionGrid& grid, Index upwind, Index sen
           face_weights(method, {half + half_width(behind), half, half, half + half_width(ahead)})};
 }
 
+/// An end bin uses its one neighbour for both sides.
+FaceWeights energy_weights(const EnergyGrid& grid, Index bin, Index sense, Reconstruction method) {
+  if (grid.size() == 1) {
+    return {};
+  }
+  const auto distance = [&](double energy) { return std::abs(energy - grid.energies()[bin]); };
+  const auto to_neighbour = [&](Index step) {
+    return distance(
+        grid.energies()[bin + step >= 0 && bin + step < grid.size() ? bin + step : bin - step]);
+  };
+  const Reach reach{to_neighbour(-sense), distance(grid.faces()[sense > 0 ? bin : bin + 1]),
+                    distance(grid.faces()[sense > 0 ? bin + 1 : bin]), to_neighbour(sense)};
+  const bool is_end = (bin == 0 || bin + 1 == grid.size()) && method != Reconstruction::constant;
+  FaceWeights weights = face_weights(is_end ? Reconstruction::minmod : method, reach);
+  weights.between = reach.front / reach.ahead;
+  return weights;
+}
+
 }  // namespace
 
 AngleStencils angle_stencils(const DirectionGrid& grid, Index angle, Reconstruction method) {
@@ -94,11 +112,9 @@ AngleStencils angle_stencils(const DirectionGrid& grid, Index angle, Reconstruct
 }
 
 EnergyStencils energy_stencils(const MomentumGrid& momentum, Index sense, const Scheme& scheme) {
-  const Reconstruction method = scheme.reconstruction;
   const EnergyBoundary exit = scheme.energy_boundaries[sense > 0 ? upper_side : lower_side];
   const EnergyBoundary entrance = scheme.energy_boundaries[sense > 0 ? lower_side : upper_side];
   const EnergyGrid& grid = momentum.energy;
-  const std::vector<double>& energies = grid.energies();
   EnergyStencils result{};
   result.sense = sense;
   for (Index group = 0; group < momentum.groups(); ++group) {
@@ -107,16 +123,7 @@ EnergyStencils energy_stencils(const MomentumGrid& momentum, Index sense, const 
     const double back = grid.faces()[sense > 0 ? bin : bin + 1];
     const bool has_behind = bin - sense >= 0 && bin - sense < grid.size();
     const bool has_ahead = bin + sense >= 0 && bin + sense < grid.size();
-    FaceWeights weights;
-    if (has_behind || has_ahead) {
-      // An end bin uses its one neighbour for both sides.
-      const auto distance = [&](double energy) { return std::abs(energy - energies[bin]); };
-      const Reach reach{distance(energies[has_behind ? bin - sense : bin + sense]), distance(back),
-                        distance(front), distance(energies[has_ahead ? bin + sense : bin - sense])};
-      const bool is_end = !(has_behind && has_ahead) && method != Reconstruction::constant;
-      weights = face_weights(is_end ? Reconstruction::minmod : method, reach);
-      weights.between = reach.front / reach.ahead;
-    }
+    const FaceWeights weights = energy_weights(grid, bin, sense, scheme.reconstruction);
     result.between.push_back(weights.between);
     result.central.push_back(weights.central_ahead);
     result.limit_behind.push_back(weights.limit_behind);

@@ -43,12 +43,10 @@ struct Sides {
   double right;
 };
 
-/// The same before limiting for PPM, from the two cells on either side.
-double unlimited(const std::array<FaceWeights, 2>& weights, double far_below, double low,
-                 double high, double far_above) {
-  return parabolic_face(weights[0].value(far_below, low, high),
-                        weights[1].value(far_above, high, low),
-                        low + weights[0].between * (high - low));
+/// PPM's one value on a face before limiting, from the two cells on either side.
+double unlimited(const std::array<FaceWeights, 2>& weights, const Vector4& f) {
+  return parabolic_face(weights[0].value(f[0], f[1], f[2]), weights[1].value(f[3], f[2], f[1]),
+                        f[1] + weights[0].between * (f[2] - f[1]));
 }
 
 /// Calls use(bin, flux) for every bin.
@@ -98,9 +96,9 @@ void for_each_flux(const FaceStencil& stencil, FaceWork& work, const Use use) {
   const std::array<FaceWeights, 2> before = stencil.weights[-1];
   const std::array<FaceWeights, 2> after = stencil.weights[1];
   sweep([=](Index bin, double low, double high) {
-    const double lower = unlimited(before, lowest[bin], far_below[bin], low, high);
-    const double face = unlimited(weights, far_below[bin], low, high, far_above[bin]);
-    const double upper = unlimited(after, low, high, far_above[bin], highest[bin]);
+    const double lower = unlimited(before, {lowest[bin], far_below[bin], low, high});
+    const double face = unlimited(weights, {far_below[bin], low, high, far_above[bin]});
+    const double upper = unlimited(after, {low, high, far_above[bin], highest[bin]});
     return Sides{low + parabolic_step(face - low, low - lower, weights[0].limit_behind),
                  high + parabolic_step(face - high, high - upper, weights[1].limit_behind)};
   });
