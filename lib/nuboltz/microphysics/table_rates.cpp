@@ -2,6 +2,7 @@
 #include <nuboltz/microphysics/electron_gas.hpp>
 #include <nuboltz/microphysics/table_potential.hpp>
 #include <nuboltz/microphysics/table_rates.hpp>
+#include <nuboltz/microphysics/targets.hpp>
 #include <nuboltz/momentum/species.hpp>
 #include <nuboltz/support/constants.hpp>
 
@@ -263,7 +264,7 @@ CellRates TableRates::rates(const MatterState& matter) {
     for (Index bin = 0; bin < bins; ++bin) {
       const Index group = species * bins + bin;
       result.equilibrium_f[group] =
-          1 / (1 + std::exp((energies[bin] - potentials[species]) / matter.temperature));
+          occupation_at((energies[bin] - potentials[species]) / matter.temperature);
       result.emission[group] = result.absorption[group] * result.equilibrium_f[group];
       for (Index degree = 0; degree < elastic_degrees; ++degree) {
         result.elastic[degree * groups + group] = elastic[species][degree * bins + bin];

@@ -1,3 +1,4 @@
+#include <nuboltz/microphysics/targets.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/petsc/quadrature.hpp>
 #include <nuboltz/problems/problem.hpp>
@@ -20,7 +21,7 @@ double refraction(double radius) {
   return std::sqrt((radius * radius + 9.96989 * 9.96989) / (radius * radius + 5.47854 * 5.47854));
 }
 
-double fermi_dirac(double energy) { return 1 / (std::exp(energy / temperature) + 1); }
+double fermi_dirac(double energy) { return occupation_at(energy / temperature); }
 
 /// The radius at which a ray turns around.
 double closest_approach(double impact) {

@@ -1,3 +1,4 @@
+#include <nuboltz/microphysics/targets.hpp>
 #include <nuboltz/problems/problem.hpp>
 
 namespace nuboltz {
@@ -39,7 +40,7 @@ class ShockedSphere : public Setup {
 
   [[nodiscard]] Background background(const PhaseSpace& space) const override {
     const std::vector<double> equilibrium = bin_means(space.momentum.energy, [](double energy) {
-      return 1 / (1 + std::exp(energy / glow_temperature));
+      return occupation_at(energy / glow_temperature);
     });
     Background background = empty_background(space);
     for (Index cell = 0, entry = 0; cell < space.mesh.own_cells(); ++cell) {

@@ -153,17 +153,17 @@ std::vector<CellRates> RateSource::rates(const PhaseSpace& space, const Backgrou
   std::vector<CellRates> result;
   failing_together(space.mesh.comm(), [&] {
     for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
-      if (model_) {
-        const MatterState matter = state_of(background.matter, cell);
-        require_possible(matter, space, cell);
-        result.push_back(model_->rates(matter));
-        result.back().scale(space.units.length_in_cm);
-      } else {
+      if (!model_) {
         result.push_back(background.opacities ? given_rates(*background.opacities, cell, groups)
                                               : CellRates::transparent(groups));
+        continue;
       }
-      if (model_ && !std::ranges::all_of(result.back().transport_opacity(),
-                                         [](double rate) { return std::isfinite(rate); })) {
+      const MatterState matter = state_of(background.matter, cell);
+      require_possible(matter, space, cell);
+      CellRates& rates = result.emplace_back(model_->rates(matter));
+      rates.scale(space.units.length_in_cm);
+      if (!std::ranges::all_of(rates.transport_opacity(),
+                               [](double rate) { return std::isfinite(rate); })) {
         throw InputError("the rates are not finite in ", space.describe(cell),
                          ", whose matter has ", matter_text(background.matter, cell),
                          "far from any in a star");
