@@ -12,6 +12,7 @@ set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 add_compile_options(-Wall -Wextra -Wpedantic)
 
 include(share/cmake/nuboltz-dependencies.cmake)
+include(share/cmake/nuboltz-unity.cmake)
 
 add_subdirectory(lib)
 add_subdirectory(drivers)

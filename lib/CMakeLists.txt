@@ -2,6 +2,7 @@ configure_file(nuboltz/support/version.hpp.in nuboltz/support/version.hpp)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS nuboltz/*.cpp)
 add_library(nuboltz_library ${sources})
+nuboltz_unite_folders(nuboltz_library)
 add_library(nuboltz::nuboltz ALIAS nuboltz_library)
 set_target_properties(nuboltz_library PROPERTIES OUTPUT_NAME nuboltz POSITION_INDEPENDENT_CODE ON)
 target_compile_features(nuboltz_library PUBLIC cxx_std_20)

@@ -1,4 +1,5 @@
 #include <helpers/checks.hpp>
+#include <helpers/heun.hpp>
 #include <helpers/random.hpp>
 #include <nuboltz/transport/streaming.hpp>
 #include <numeric>
@@ -15,6 +16,8 @@ struct Shape {
   Scheme scheme{};
   Index reference_axis = 0;
   bool has_uneven_angles = false;  ///< Then the outer radius has no mirror, and lets f out.
+  Index radial_cells = 4;
+  Index angular_cells = 4;
 };
 
 /// A mesh from which nothing escapes, with random faces and a random background that may change.
@@ -42,32 +45,46 @@ class ClosedBox {
       frame = change > 0 ? interpolate(frame, random_frame(), change) : frame;
     }
     streaming.set_background(frames_, next, step_);
-    std::vector<double> rate(f.size());
-    std::vector<double> stage(f.size());
-    streaming.rate(f.data(), step_, rate.data());
-    for (std::size_t bin = 0; bin < f.size(); ++bin) {
-      stage[bin] = f[bin] + step_ * rate[bin];
-    }
-    streaming.second_rate(f.data(), stage.data(), step_, rate.data());
-    for (std::size_t bin = 0; bin < f.size(); ++bin) {
-      f[bin] = (f[bin] + stage[bin] + step_ * rate[bin]) / 2;
-    }
+    take_heun_step(streaming, step_, f);
     frames_ = next;
   }
 
-  /// The Eulerian observers' count, from the frames alone.
-  [[nodiscard]] double particles(const std::vector<double>& f) const {
+  /// The Eulerian observers' count and the energy at infinity, from the frames alone.
+  [[nodiscard]] Amount content(const std::vector<double>& f, Index species) const {
     const MomentumGrid& momentum = space.momentum;
-    double total = 0;
+    Amount total{};
     for (Index bin = 0; bin < space.own_size(); ++bin) {
       const Index cell = bin / space.bins_per_cell();
       const Index direction = bin / momentum.groups() % momentum.directions.size();
+      const Index energy = bin % momentum.energy.size();
+      if (bin % momentum.groups() / momentum.energy.size() != species) {
+        continue;
+      }
       const Frame& frame = frames_[cell];
-      total += space.mesh.geometry().cell(space.mesh.index(cell)).volume *
-               std::pow(frame.conformal_factor, 6) *
-               contract(fluid_boost(frame.velocity)[0], momentum.directions.direction(direction)) *
-               momentum.directions.solid_angle(direction) *
-               momentum.energy.weight(bin % momentum.energy.size()) * f[bin];
+      const Matrix4 boost = fluid_boost(frame.velocity);
+      const auto seen = [&](Index row) {
+        return contract(boost[row], momentum.directions.direction(direction));
+      };
+      const double number = space.mesh.geometry().cell(space.mesh.index(cell)).volume *
+                            std::pow(frame.conformal_factor, 6) * seen(0) *
+                            momentum.directions.solid_angle(direction) *
+                            momentum.energy.weight(energy) * f[bin];
+      total[number_entry] += number;
+      total[energy_entry] +=
+          number * momentum.energy.energies()[energy] *
+          (frame.lapse * seen(0) - dot(frame.shift, {seen(1), seen(2), seen(3)}));
+    }
+    return total;
+  }
+
+  [[nodiscard]] double particles(const std::vector<double>& f) const {
+    return content(f, 0)[number_entry] + content(f, 1)[number_entry];
+  }
+
+  [[nodiscard]] double carried(Index species) const {
+    double total = 0;
+    for (const PerSpecies& cell : streaming.accounts().carried()) {
+      total += cell[species];
     }
     return total;
   }
@@ -90,10 +107,11 @@ class ClosedBox {
     const Boundary outer = shape.has_uneven_angles ? Boundary::copy : Boundary::reflect;
     for (Index axis = 0; axis < shape.dimension; ++axis) {
       if (is_angle(shape.coordinates, axis)) {
-        faces.push_back(uniform_faces(0, static_cast<double>(axis) * pi, 4));
+        faces.push_back(uniform_faces(0, static_cast<double>(axis) * pi, shape.angular_cells));
         continue;
       }
-      faces.push_back(random.faces(0, 3, shape.dimension == 1 ? 12 : 4));
+      faces.push_back(
+          random.faces(0, 3, shape.dimension == 1 ? 12 : (axis == 0 ? shape.radial_cells : 4)));
       const bool is_radius = axis == 0 && shape.coordinates != Coordinates::cartesian;
       walls[axis] = {is_radius ? Boundary::regular : Boundary::periodic,
                      is_radius ? outer : Boundary::periodic};
@@ -129,11 +147,27 @@ void for_each_box(Index energy_bins, const Check& check, bool has_uneven_angles 
       ClosedBox box(shape, variant);
       check(box, variant < 18 ? 0 : 0.02);
     }
+    // On these, many cells merge in all directions at once.
+    for (Index variant = 0; variant < 4 && coordinates.value != Coordinates::cartesian; ++variant) {
+      const bool is_spherical = coordinates.value == Coordinates::spherical;
+      const Shape shape{coordinates.value,
+                        is_spherical ? 2 + variant % 2 : 3,
+                        energy_bins,
+                        {},
+                        0,
+                        has_uneven_angles,
+                        10,
+                        12 - variant};
+      SCOPED_TRACE(text(coordinates.name, " with clusters, variant ", variant));
+      ClosedBox box(shape, variant);
+      EXPECT_GT(box.streaming.clusters().size(), 3);
+      check(box, variant < 2 ? 0 : 0.02);
+    }
   }
 }
 
-double drift_of_constant(ClosedBox& box, double change) {
-  const std::vector<double> constant(box.space.own_size(), 0.7);
+double drift_of_constant(ClosedBox& box, double change, double value = 0.7) {
+  const std::vector<double> constant(box.space.own_size(), value);
   std::vector<double> f = constant;
   for (int step = 0; step < 3; ++step) {
     box.advance(f, change);
@@ -155,6 +189,12 @@ TEST(Streaming, ConstantFStaysConstant) {
     }
   }
   std::cout << "largest change " << worst << "\n";
+}
+
+TEST(Streaming, FullGasStaysFull) {
+  for_each_box(5, [](ClosedBox& box, double change) {
+    ASSERT_LT(drift_of_constant(box, change, 1), 1e-12);
+  });
 }
 
 TEST(Streaming, NaiveRotationCoefficientsDoNotKeepAConstantF) {
@@ -183,6 +223,7 @@ TEST(Streaming, EndsOfTheEnergyGridPassWhatTheyShould) {
 
 TEST(Streaming, KeepsFBetweenZeroAndOne) {
   for (const Index energy_bins : {1, 5}) {
+    // Each face is a shock, and opacities jump by up to eight decades.
     for_each_box(energy_bins, [](ClosedBox& box, double change) {
       std::vector<double> f = box.random.zeros_and_ones(box.space.own_size());
       for (int step = 0; step < 4; ++step) {
@@ -193,19 +234,30 @@ TEST(Streaming, KeepsFBetweenZeroAndOne) {
   }
 }
 
-TEST(Streaming, ConservesParticles) {
-  constexpr Index energy_bins = 40;
+TEST(Streaming, ConservesParticlesAndEnergy) {
+  constexpr Index energy_bins = 16;
   for_each_box(energy_bins, [](ClosedBox& box, double change) {
-    // Only the lowest bins are filled, so that nothing reaches the top of the grid.
     std::vector<double> f = box.random.values(box.space.own_size(), 0, 1);
     for (Index bin = 0; bin < box.space.own_size(); ++bin) {
       f[bin] *= bin % energy_bins < 4 ? 1 : 0;
     }
     const std::vector<double> initial = f;
-    const double before = box.particles(f);
+    const std::array before{box.content(f, 0), box.content(f, 1)};
     box.advance(f, change);
-    EXPECT_NEAR(box.particles(f) / before, 1, 1e-13);
+    box.advance(f, change);
     EXPECT_GT(largest_difference(f, initial), 0.01);
+    const Flows& flows = box.streaming.accounts().flows();
+    for (Index species = 0; species < 2; ++species) {
+      const Amount after = box.content(f, species);
+      const Amount& lost = flows.out_of_energy_grid[upper_side][species];
+      EXPECT_NEAR((after[number_entry] + lost[number_entry]) / before[species][number_entry], 1,
+                  1e-13);
+      const double work = flows.from_metric[species][energy_entry];
+      EXPECT_EQ(work != 0, change != 0);
+      EXPECT_NEAR((after[energy_entry] + lost[energy_entry] + box.carried(species) - work) /
+                      before[species][energy_entry],
+                  1, 1e-13);
+    }
   });
 }
 
@@ -222,7 +274,7 @@ TEST(Streaming, InwardBeamGainsLessThanFivePercent) {
   }
   std::vector<double> rate(f.size());
   for (int step = 0; step < 300; ++step) {
-    streaming.rate(f.data(), 0.01, rate.data());
+    streaming.rate({f.data(), 0.01, 1}, rate.data());
     std::ranges::transform(f, rate, f.begin(),
                            [](double value, double slope) { return value + 0.01 * slope; });
   }

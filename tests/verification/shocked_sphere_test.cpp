@@ -47,9 +47,9 @@ TEST(ShockedSphere, ConservedLuminosityAndMeanEnergyAreConstant) {
     (std::abs(cell - shock) > 3 ? calm : shocked).push_back(cell);
   }
   expect_below("Shocked sphere: luminosity away from the shock", deviation(luminosity, calm, calm),
-               0.02);
+               by_size(0.02, 0.005));
   expect_below("Shocked sphere: mean energy away from the shock", deviation(energy, calm, calm),
-               0.02);
+               by_size(0.02, 0.005));
   expect_below("Shocked sphere: luminosity in the shock", deviation(luminosity, calm, shocked),
                0.1);
   expect_below("Shocked sphere: mean energy in the shock", deviation(energy, calm, shocked), 0.05);

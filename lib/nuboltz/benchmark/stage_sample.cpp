@@ -28,7 +28,7 @@ StageSample::StageSample(const Setup& setup, const Settings& settings)
   simulation_.advance_to(settling_steps * step());
   const double path = step() * space().units.light_speed;
   const petsc::ReadEntries f(simulation_.f());
-  simulation_.equation().streaming_rate(nullptr, f.data(), path, streamed_.data());
+  simulation_.equation().streaming_rate({f.data(), path, 0}, streamed_.data());
   last_f_.assign(f.span().begin(), f.span().end());
   std::ranges::transform(f.span(), streamed_, streamed_.begin(),
                          [&](double value, double rate) { return value + path * rate; });

@@ -14,13 +14,6 @@ double largest_opacity(const CellRates& rates) {
   return largest;
 }
 
-bool is_transparent(const CellRates& rates) {
-  const auto is_zero = [](double rate) { return rate == 0; };
-  return rates.kernels.empty() && std::ranges::all_of(rates.absorption, is_zero) &&
-         std::ranges::all_of(rates.elastic, is_zero) &&
-         std::ranges::all_of(rates.emission, is_zero);
-}
-
 std::pair<Index, double> effort(const CellReport& report) {
   return {report.solve.iterations, report.solve.residual};
 }
@@ -96,7 +89,7 @@ void Collisions::solve(double step, const double* initial, double* f) {
     }
     for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
       const Index first = cell * space_.bins_per_cell();
-      if (!has_options_ && is_transparent(rates_[cell])) {
+      if (!has_options_ && rates_[cell].is_transparent()) {
         std::copy_n(initial + first, space_.bins_per_cell(), f + first);
         continue;
       }

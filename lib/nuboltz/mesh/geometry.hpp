@@ -63,6 +63,13 @@ class Geometry {
   [[nodiscard]] Index total_cells() const { return cells(0) * cells(1) * cells(2); }
   [[nodiscard]] Boundary boundary(Index axis, Index side) const { return boundaries_[axis][side]; }
 
+  /// Whether the mesh ends there, in anything but the origin, the axis or a pole. A periodic
+  /// boundary is no end.
+  [[nodiscard]] bool has_wall(Index axis, Index side) const {
+    return axis < dimension_ && boundary(axis, side) != Boundary::regular &&
+           boundary(axis, side) != Boundary::periodic;
+  }
+
   [[nodiscard]] bool is_spherically_symmetric() const {
     return coordinates_ == Coordinates::spherical && dimension_ == 1;
   }

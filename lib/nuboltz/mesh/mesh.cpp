@@ -40,14 +40,6 @@ std::array<PetscInt, 3> rank_grid(const Geometry& geometry, int ranks) {
 
 }  // namespace
 
-Mesh::CellType::CellType(std::size_t bytes) {
-  // PetscSF copies whole doubles much faster than bytes.
-  MPI_Type_contiguous(static_cast<int>(bytes / sizeof(double)), MPI_DOUBLE, &type_);
-  MPI_Type_commit(&type_);
-}
-
-Mesh::CellType::~CellType() { MPI_Type_free(&type_); }
-
 Mesh::Mesh(MPI_Comm comm, Geometry geometry, Index values_per_cell, Index halo_width)
     : comm_(comm), geometry_(std::move(geometry)), halo_width_(halo_width) {
   partition(values_per_cell);
@@ -59,11 +51,17 @@ Mesh::Mesh(MPI_Comm comm, Geometry geometry, Index values_per_cell, Index halo_w
         if (neighbour(cell, axis, side) == no_cell) {
           add_ghosts(cell, axis, side, sources);
         }
+        if (is_on_wall({cell, axis, side})) {
+          wall_faces_.push_back({cell, axis, side});
+        }
       }
     }
   }
   find_wall_stencils();
-  plan_exchange(sources);
+  std::vector<PetscSFNode> owners(sources.size());
+  std::ranges::transform(sources, owners.begin(),
+                         [&](const CellIndex& source) { return owner_of(source); });
+  halo_ = petsc::StarForest(comm_, own_cells_, owners);
 }
 
 void Mesh::partition(Index values_per_cell) {
@@ -141,40 +139,30 @@ void Mesh::find_wall_stencils() {
   }
 }
 
-void Mesh::plan_exchange(const std::vector<CellIndex>& sources) {
+PetscSFNode Mesh::owner_of(const CellIndex& index) const {
   std::array<PetscInt, 3> ranks{};
   std::array<const PetscInt*, 3> counts{};
   check(DMDAGetInfo(dm_, nullptr, nullptr, nullptr, nullptr, ranks.data(), &ranks[1], &ranks[2],
                     nullptr, nullptr, nullptr, nullptr, nullptr, nullptr));
   check(DMDAGetOwnershipRanges(dm_, counts.data(), &counts[1], &counts[2]));
 
-  std::vector<PetscSFNode> owners;
-  for (const CellIndex& source : sources) {
-    PetscInt rank = 0;
-    PetscInt cell = 0;
-    for (Index axis = dimension() - 1; axis >= 0; --axis) {
-      PetscInt slab = 0;
-      auto offset = static_cast<PetscInt>(source[axis]);
-      while (offset >= counts[axis][slab]) {
-        offset -= counts[axis][slab++];
-      }
-      rank = rank * ranks[axis] + slab;
-      cell = cell * counts[axis][slab] + offset;
+  PetscInt rank = 0;
+  PetscInt cell = 0;
+  for (Index axis = dimension() - 1; axis >= 0; --axis) {
+    PetscInt slab = 0;
+    auto offset = static_cast<PetscInt>(index[axis]);
+    while (offset >= counts[axis][slab]) {
+      offset -= counts[axis][slab++];
     }
-    owners.push_back({rank, cell});
+    rank = rank * ranks[axis] + slab;
+    cell = cell * counts[axis][slab] + offset;
   }
-  check(PetscSFCreate(comm_, halo_.target()));
-  check(PetscSFSetGraph(halo_, static_cast<PetscInt>(own_cells_),
-                        static_cast<PetscInt>(owners.size()), nullptr, PETSC_COPY_VALUES,
-                        owners.data(), PETSC_COPY_VALUES));
-  check(PetscSFSetUp(halo_));
+  return {rank, cell};
 }
 
 void Mesh::fill_ghosts(const void* own_values, void* ghost_values,
                        std::size_t bytes_per_cell) const {
-  MPI_Datatype type = cell_types_.try_emplace(bytes_per_cell, bytes_per_cell).first->second.get();
-  check(PetscSFBcastBegin(halo_, type, own_values, ghost_values, MPI_REPLACE));
-  check(PetscSFBcastEnd(halo_, type, own_values, ghost_values, MPI_REPLACE));
+  halo_.broadcast(own_values, ghost_values, static_cast<Index>(bytes_per_cell / sizeof(double)));
 }
 
 }  // namespace nuboltz

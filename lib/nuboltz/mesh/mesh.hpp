@@ -1,11 +1,10 @@
 #pragma once
 
 #include <petscdm.h>
-#include <petscsf.h>
 
-#include <map>
+#include <compare>
 #include <nuboltz/mesh/ghosts.hpp>
-#include <nuboltz/petsc/handles.hpp>
+#include <nuboltz/petsc/star_forest.hpp>
 
 namespace nuboltz {
 
@@ -13,6 +12,17 @@ namespace nuboltz {
 struct Block {
   CellIndex first;
   CellIndex count;
+};
+
+/// A face of an own cell.
+struct Face {
+  Index cell;
+  Index axis;
+  Index side;
+
+  /// 1 if a flux along the axis leaves the cell, else -1.
+  [[nodiscard]] double outward() const { return side == upper_side ? 1 : -1; }
+  auto operator<=>(const Face&) const = default;
 };
 
 /// A cell of the halo: a copy of another rank's cell, or an image behind a boundary.
@@ -56,28 +66,24 @@ class Mesh {
     return neighbours_[cell][axis][side];
   }
 
+  /// Whether the face lies on a wall; see Geometry::has_wall().
+  [[nodiscard]] bool is_on_wall(const Face& face) const {
+    return index(face.cell)[face.axis] == face.side * (geometry_.cells(face.axis) - 1) &&
+           geometry_.has_wall(face.axis, face.side);
+  }
+  [[nodiscard]] const std::vector<Face>& wall_faces() const { return wall_faces_; }
+
+  /// The rank that owns a cell of the whole mesh, and the cell's number there.
+  [[nodiscard]] PetscSFNode owner_of(const CellIndex& index) const;
+
   /// Copies each ghost's values from its source, without flipping them. Collective.
   void fill_ghosts(const void* own_values, void* ghost_values, std::size_t bytes_per_cell) const;
 
  private:
-  /// An MPI type for the bytes of one cell.
-  class CellType {
-   public:
-    explicit CellType(std::size_t bytes);
-    ~CellType();
-    CellType(const CellType&) = delete;
-    CellType& operator=(const CellType&) = delete;
-    [[nodiscard]] MPI_Datatype get() const { return type_; }
-
-   private:
-    MPI_Datatype type_ = MPI_DATATYPE_NULL;
-  };
-
   void partition(Index values_per_cell);
   void connect_own_cells();
   void add_ghosts(Index cell, Index axis, Index side, std::vector<CellIndex>& sources);
   void find_wall_stencils();
-  void plan_exchange(const std::vector<CellIndex>& sources);
 
   MPI_Comm comm_;
   Geometry geometry_;
@@ -88,8 +94,8 @@ class Mesh {
   std::vector<CellIndex> indices_;
   std::vector<std::array<std::array<Index, 2>, 3>> neighbours_;
   std::vector<Ghost> ghosts_;
-  mutable std::map<std::size_t, CellType> cell_types_;
-  petsc::Handle<PetscSF, PetscSFDestroy> halo_;
+  std::vector<Face> wall_faces_;
+  petsc::StarForest halo_;
 };
 
 }  // namespace nuboltz

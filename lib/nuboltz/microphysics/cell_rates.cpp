@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <nuboltz/microphysics/cell_rates.hpp>
 
 namespace nuboltz {
@@ -19,6 +20,12 @@ std::vector<double> CellRates::transport_opacity() const {
     }
   }
   return opacity;
+}
+
+bool CellRates::is_transparent() const {
+  const auto is_zero = [](double rate) { return rate == 0; };
+  return kernels.empty() && std::ranges::all_of(absorption, is_zero) &&
+         std::ranges::all_of(elastic, is_zero) && std::ranges::all_of(emission, is_zero);
 }
 
 void CellRates::scale(double factor) {

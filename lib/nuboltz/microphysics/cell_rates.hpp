@@ -21,6 +21,7 @@ struct CellRates {
     return {zeros, zeros, zeros, zeros, {}};
   }
 
+  [[nodiscard]] bool is_transparent() const;
   [[nodiscard]] Index groups() const { return std::ssize(emission); }
   [[nodiscard]] Index elastic_degrees() const { return std::ssize(elastic) / groups(); }
 

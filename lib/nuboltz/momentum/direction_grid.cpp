@@ -95,6 +95,8 @@ void DirectionGrid::rescale_directions() {
   const Index bins = size();
   linear_.assign(4 * bins, 0);
   std::copy_n(quadratic_.begin(), bins, linear_.begin());
+  components_.assign(4 * bins, 0);
+  std::fill_n(components_.begin(), bins, 1);
   directions_.assign(bins, {});
   for (Index axis = 0; axis < 3; ++axis) {
     const double* integrals = &quadratic_[quadratic_term(0, axis + 1) * bins];
@@ -110,6 +112,7 @@ void DirectionGrid::rescale_directions() {
     for (Index bin = 0; bin < bins; ++bin) {
       linear_[(axis + 1) * bins + bin] = scale_[axis] * integrals[bin];
       directions_[bin][axis] = scale_[axis] * integrals[bin] / solid_angle(bin);
+      components_[(axis + 1) * bins + bin] = directions_[bin][axis];
     }
   }
 }

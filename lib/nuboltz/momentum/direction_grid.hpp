@@ -15,6 +15,27 @@ constexpr Index quadratic_term(Index b, Index c) {
 inline constexpr Index polar_angle = 0;
 inline constexpr Index azimuthal_angle = 1;
 
+/// values[direction] = the sum over terms of coefficients[term] * integrals[term][direction].
+template <std::size_t Terms>
+inline void expand(const std::array<double, Terms>& coefficients, const double* integrals,
+                   Index directions, double* values) {
+  const double first = coefficients[0];
+#pragma omp simd
+  for (Index direction = 0; direction < directions; ++direction) {
+    values[direction] = first * integrals[direction];
+  }
+  for (std::size_t term = 1; term < Terms; ++term) {
+    integrals += directions;
+    const double coefficient = coefficients[term];
+    if (coefficient != 0) {
+#pragma omp simd
+      for (Index direction = 0; direction < directions; ++direction) {
+        values[direction] += coefficient * integrals[direction];
+      }
+    }
+  }
+}
+
 /// Bins of fluid-frame direction, with the exact integrals of n^b and n^b n^c over the bins and
 /// their edges. Bin m = theta_bin * phi_bins + phi_bin. Vector components follow the mesh axes.
 ///
@@ -41,6 +62,9 @@ class DirectionGrid {
 
   /// Whether any bin moves along the axis. One azimuthal bin resolves only the reference axis.
   [[nodiscard]] bool resolves(Index axis) const { return resolves_[axis]; }
+
+  /// (1, direction), as [b][bin].
+  [[nodiscard]] const double* components() const { return components_.data(); }
 
   /// Solid angle times (1, direction), as [b][bin].
   [[nodiscard]] const double* linear_integrals() const { return linear_.data(); }
@@ -72,6 +96,7 @@ class DirectionGrid {
   std::vector<Vector3> directions_;
   Vector3 scale_{1, 1, 1};
   std::array<bool, 3> resolves_{};
+  std::vector<double> components_;
   std::vector<double> linear_;
   std::vector<double> quadratic_;
   std::array<std::vector<double>, 2> edges_;

@@ -7,6 +7,8 @@
 
 namespace nuboltz {
 
+inline constexpr Index most_species = 6;
+
 inline bool is_species_count(Index count) { return (count >= 1 && count <= 4) || count == 6; }
 
 /// The position of a species' antiparticle, which may be absent: then it is `count`. The nu_x of

@@ -118,9 +118,9 @@ std::string Options::word(const Option& option, const std::string& fallback) {
   return value.value_or(fallback);
 }
 
-bool Options::flag(const Option& option) {
-  declarations_.push_back({topic_, option, "nothing, true or false", "false"});
-  PetscBool value = PETSC_FALSE;
+bool Options::flag(const Option& option, bool fallback) {
+  declarations_.push_back({topic_, option, "nothing, true or false", fallback ? "true" : "false"});
+  PetscBool value = fallback ? PETSC_TRUE : PETSC_FALSE;
   if (reads_database_) {
     petsc::blaming_options(option.name, [&] {
       petsc::check(PetscOptionsGetBool(nullptr, nullptr, option.name.c_str(), &value, nullptr));

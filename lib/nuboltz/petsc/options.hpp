@@ -59,7 +59,7 @@ class Options {
   Index integer(const Option& option, const Range& range, Index fallback);
   std::optional<std::string> word(const Option& option);
   std::string word(const Option& option, const std::string& fallback);
-  bool flag(const Option& option);
+  bool flag(const Option& option, bool fallback = false);
 
   /// Comma-separated lists; empty if the option is not set.
   std::vector<double> reals(const Option& option, const Range& range);

@@ -55,6 +55,7 @@ std::unique_ptr<Setup> crossing_beams(ProblemOptions& options);
 std::unique_ptr<Setup> curved_sphere(ProblemOptions& options);
 std::unique_ptr<Setup> gaussian_diffusion(ProblemOptions& options);
 std::unique_ptr<Setup> homogeneous_sphere(ProblemOptions& options);
+std::unique_ptr<Setup> packet(ProblemOptions& options);
 std::unique_ptr<Setup> post_bounce(ProblemOptions& options);
 std::unique_ptr<Setup> schwarzschild_beam(ProblemOptions& options);
 std::unique_ptr<Setup> shadow(ProblemOptions& options);

@@ -13,6 +13,7 @@ const Choices<Factory>& problems() {
                                         {"curved_sphere", curved_sphere},
                                         {"gaussian_diffusion", gaussian_diffusion},
                                         {"homogeneous_sphere", homogeneous_sphere},
+                                        {"packet", packet},
                                         {"post_bounce", post_bounce},
                                         {"schwarzschild_beam", schwarzschild_beam},
                                         {"shadow", shadow},

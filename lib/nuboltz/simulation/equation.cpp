@@ -35,31 +35,36 @@ void Equation::restore_held(double* f) const {
   }
 }
 
-void Equation::clear_held(double* rate) const {
+void Equation::streaming_rate(const Stage& stage, double* rate) {
+  streaming_event_.time([&] { streaming_.rate(stage, rate); });
   for (const HeldBin& bin : held_) {
+    ledger_.add_from_source(bin.position, -stage.weight * stage.step * rate[bin.position]);
     rate[bin.position] = 0;
   }
 }
 
-void Equation::streaming_rate(const double* initial, const double* f, double step, double* rate) {
-  streaming_event_.time([&] {
-    if (initial != nullptr) {
-      streaming_.second_rate(initial, f, step, rate);
-    } else {
-      streaming_.rate(f, step, rate);
+void Equation::book_collisions(double weight, const double* before, const double* after) {
+  for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
+    if (!rates_[cell].is_transparent()) {
+      const Index first = cell * space_.bins_per_cell();
+      ledger_.add_from_matter(cell, weight, before != nullptr ? before + first : nullptr,
+                              after + first);
     }
-  });
-  clear_held(rate);
+  }
 }
 
-void Equation::collision_rate(const double* f, double* rate) {
+void Equation::collision_rate(const double* f, double weight, double* rate) {
   collision_event_.time([&] { collisions_.rate(f, rate); });
-  clear_held(rate);
+  for (const HeldBin& bin : held_) {
+    rate[bin.position] = 0;
+  }
+  book_collisions(weight, nullptr, rate);
 }
 
-void Equation::collide(double step, const double* initial, double* f) {
+void Equation::collide(double step, double weight, const double* initial, double* f) {
   collision_event_.time([&] { collisions_.solve(step, initial, f); });
   restore_held(f);
+  book_collisions(weight, initial, f);
 }
 
 }  // namespace nuboltz

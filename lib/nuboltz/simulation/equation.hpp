@@ -3,6 +3,7 @@
 #include <nuboltz/collision/collisions.hpp>
 #include <nuboltz/io/background.hpp>
 #include <nuboltz/petsc/log.hpp>
+#include <nuboltz/simulation/ledger.hpp>
 #include <nuboltz/simulation/rate_source.hpp>
 #include <nuboltz/simulation/settings.hpp>
 #include <nuboltz/simulation/setup.hpp>
@@ -21,12 +22,17 @@ class Equation {
   void hold(std::vector<HeldBin> bins) { held_ = std::move(bins); }
   void restore_held(double* f) const;
 
-  /// The explicit term. `initial` is null except in PD-ARS's second stage; see Streaming.
-  void streaming_rate(const double* initial, const double* f, double step, double* rate);
-  /// The implicit term, and a backward Euler step of it; see Collisions.
-  void collision_rate(const double* f, double* rate);
-  void collide(double step, const double* initial, double* f);
+  /// The explicit term.
+  void streaming_rate(const Stage& stage, double* rate);
 
+  /// The implicit term, and a backward Euler step of it; see Collisions. The time step takes
+  /// `weight` times the rate, or times the change of f.
+  void collision_rate(const double* f, double weight, double* rate);
+  void collide(double step, double weight, const double* initial, double* f);
+
+  void finish_step() { streaming_.finish_step(); }
+
+  [[nodiscard]] Ledger& ledger() { return ledger_; }
   [[nodiscard]] const PhaseSpace& space() const { return space_; }
   [[nodiscard]] const Background& background() const { return background_; }
   [[nodiscard]] const std::vector<CellRates>& rates() const { return rates_; }
@@ -37,7 +43,7 @@ class Equation {
   [[nodiscard]] double collision_seconds() const { return collision_event_.seconds(); }
 
  private:
-  void clear_held(double* rate) const;
+  void book_collisions(double weight, const double* before, const double* after);
 
   const PhaseSpace& space_;
   RateSource source_;
@@ -45,6 +51,7 @@ class Equation {
   std::vector<CellRates> rates_;
   Streaming streaming_;
   Collisions collisions_;
+  Ledger ledger_{space_, streaming_};
   std::vector<HeldBin> held_;
   petsc::LogEvent streaming_event_{"Streaming"};
   petsc::LogEvent collision_event_{"Collisions"};

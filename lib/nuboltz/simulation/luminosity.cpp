@@ -7,13 +7,13 @@ namespace nuboltz {
 namespace {
 
 /// Adds what leaves the cell through a face, to one entry per species.
-void add_outflow(const PhaseSpace& space, const Streaming& streaming, const Streaming::Face& face,
+void add_outflow(const PhaseSpace& space, const Streaming& streaming, const Face& face,
                  const double* flux, Outflow* outflows) {
   const MomentumGrid& momentum = space.momentum;
   const Vector4& killing =
       streaming.coefficients(face.cell).faces[face.axis][face.side].killing_energy;
-  const double scale = (face.side == upper_side ? 1 : -1) * constants::state_density *
-                       constants::light_speed * std::pow(space.units.length_in_cm, 2);
+  const double scale = face.outward() * constants::state_density * constants::light_speed *
+                       std::pow(space.units.length_in_cm, 2);
   for (Index direction = 0; direction < momentum.directions.size(); ++direction) {
     const double redshift = contract(killing, momentum.directions.direction(direction));
     for (Index species = 0; species < momentum.species; ++species) {
@@ -28,26 +28,14 @@ void add_outflow(const PhaseSpace& space, const Streaming& streaming, const Stre
   }
 }
 
-std::vector<Streaming::Face> open_faces(const Mesh& mesh) {
+std::vector<Face> open_faces(const Mesh& mesh) {
   const Geometry& geometry = mesh.geometry();
-  std::vector<Streaming::Face> faces;
-  for (Index axis = 0; axis < mesh.dimension(); ++axis) {
-    for (const Index side : {lower_side, upper_side}) {
-      const Boundary boundary = geometry.boundary(axis, side);
-      const bool is_inner =
-          axis == 0 && side == lower_side && geometry.coordinates() != Coordinates::cartesian;
-      if (is_inner || (boundary != Boundary::vacuum && boundary != Boundary::copy &&
-                       boundary != Boundary::inflow)) {
-        continue;
-      }
-      const Index end = side == lower_side ? 0 : geometry.cells(axis) - 1;
-      for (Index cell = 0; cell < mesh.own_cells(); ++cell) {
-        if (mesh.index(cell)[axis] == end) {
-          faces.push_back({cell, axis, side});
-        }
-      }
-    }
-  }
+  std::vector<Face> faces;
+  std::ranges::copy_if(mesh.wall_faces(), std::back_inserter(faces), [&](const Face& face) {
+    const bool is_inner = face.axis == 0 && face.side == lower_side &&
+                          geometry.coordinates() != Coordinates::cartesian;
+    return !is_inner && geometry.boundary(face.axis, face.side) != Boundary::reflect;
+  });
   return faces;
 }
 
@@ -65,7 +53,7 @@ std::vector<Outflow> boundary_outflow(const PhaseSpace& space, Streaming& stream
                                       const double* f, double step) {
   std::vector<Outflow> outflows(space.momentum.species);
   streaming.visit_fluxes(f, step, open_faces(space.mesh),
-                         [&](const Streaming::Face& face, const double* flux) {
+                         [&](const Face& face, const double* flux) {
                            add_outflow(space, streaming, face, flux, outflows.data());
                          });
   for (Outflow& outflow : outflows) {
@@ -78,12 +66,12 @@ std::vector<Outflow> boundary_outflow(const PhaseSpace& space, Streaming& stream
 
 std::vector<double> radial_luminosity(const PhaseSpace& space, Streaming& streaming,
                                       const double* f, double step) {
-  std::vector<Streaming::Face> faces;
+  std::vector<Face> faces;
   for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
     faces.push_back({cell, 0, upper_side});
   }
   std::vector<Outflow> outflows(faces.size() * space.momentum.species);
-  streaming.visit_fluxes(f, step, faces, [&](const Streaming::Face& face, const double* flux) {
+  streaming.visit_fluxes(f, step, faces, [&](const Face& face, const double* flux) {
     add_outflow(space, streaming, face, flux, &outflows[face.cell * space.momentum.species]);
   });
   std::vector<double> luminosities(outflows.size());

@@ -1,6 +1,7 @@
 #include <iomanip>
 #include <nuboltz/momentum/species.hpp>
 #include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/simulation/ledger_report.hpp>
 #include <nuboltz/simulation/report.hpp>
 #include <nuboltz/support/simd.hpp>
 #include <nuboltz/support/version.hpp>
@@ -45,6 +46,11 @@ double updates_per_second(const Simulation& simulation, double seconds) {
   const double updates = static_cast<double>(simulation.steps()) *
                          static_cast<double>(simulation.space().total_size());
   return updates > 0 ? updates / seconds : 0;
+}
+
+double merged_cells(Equation& equation) {
+  return reduced(equation.space().mesh.comm(),
+                 static_cast<double>(equation.streaming().clusters().members().size()), MPI_SUM);
 }
 
 std::string solver_text(Equation& equation) {
@@ -99,19 +105,21 @@ std::string header_text(Simulation& simulation, const Setup& setup, const Schedu
   const PhaseSpace& space = simulation.space();
   const MomentumGrid& momentum = space.momentum;
   const int ranks = size_of(space.mesh.comm());
-  return text("nuboltz ", version, " on ", ranks, ranks == 1 ? " rank" : " ranks",
-              ", vectorised with ", instruction_set(),  //
-              "\n  Set-up      ", setup.description(),  //
-              "\n  Mesh        ", mesh_text(space),     //
-              "\n  Momentum    ", momentum.species, " species, ", momentum.energy.size(),
-              " energies from ", momentum.energy.faces().front(), " to ",
-              momentum.energy.faces().back(), " MeV, ", momentum.directions.theta_bins(), " x ",
-              momentum.directions.phi_bins(), " directions",  //
-              "\n  Stepping    ", simulation.stepper().description(), ", about ",
-              static_cast<Index>(schedule.expected_steps()), " steps of ",
-              rounded_text(simulation.preferred_step(), 4), " ", space.units.time_name,  //
-              "\n  Rates       ", simulation.equation().rate_source().description(),     //
-              "\n  Collisions  ", simulation.equation().collisions().description());
+  const double merged = merged_cells(simulation.equation());
+  return text(
+      "nuboltz ", version, " on ", ranks, ranks == 1 ? " rank" : " ranks", ", vectorised with ",
+      instruction_set(),                        //
+      "\n  Set-up      ", setup.description(),  //
+      "\n  Mesh        ", mesh_text(space),
+      merged > 0 ? text("; ", std::llround(merged), " narrow cells stream in clusters") : "",  //
+      "\n  Momentum    ", momentum.species, " species, ", momentum.energy.size(), " energies from ",
+      momentum.energy.faces().front(), " to ", momentum.energy.faces().back(), " MeV, ",
+      momentum.directions.theta_bins(), " x ", momentum.directions.phi_bins(), " directions",  //
+      "\n  Stepping    ", simulation.stepper().description(), ", about ",
+      static_cast<Index>(schedule.expected_steps()), " steps of ",
+      rounded_text(simulation.preferred_step(), 4), " ", space.units.time_name,  //
+      "\n  Rates       ", simulation.equation().rate_source().description(),     //
+      "\n  Collisions  ", simulation.equation().collisions().description());
 }
 
 std::string progress_line(const Simulation& simulation, double fraction_done, double seconds) {
@@ -129,6 +137,7 @@ History::Row history_row(Simulation& simulation) {
   for_each_outflow(simulation, [&](const char* quantity, const std::string& species, double value) {
     row.emplace_back(text(quantity, "_", species), value);
   });
+  append_ledger(simulation.space().momentum, simulation.balance(), row);
   return row;
 }
 
@@ -147,6 +156,8 @@ std::string closing_text(Simulation& simulation, const std::vector<Comparison>& 
                   ", exact ", rounded_text(comparison.exact, 6), ", difference ",
                   rounded_text(100 * (comparison.computed / comparison.exact - 1), 2), "%");
   }
+  words +=
+      ledger_text(simulation.space().momentum, simulation.balance(), simulation.top_bin_shares());
   const auto [least, most] = simulation.f_range();
   if (least < -1e-10 || most > 1 + 1e-10) {
     words += text(
@@ -174,6 +185,9 @@ Json summary(Simulation& simulation, const std::vector<Comparison>& comparisons,
       .set("updates_per_second", updates_per_second(simulation, stepping))
       .set("least_f", simulation.f_range()[0])
       .set("largest_f", simulation.f_range()[1])
+      .set("top_bin_share", std::ranges::max(simulation.top_bin_shares()))
+      .set("time_step", simulation.preferred_step())
+      .set("merged_cells", merged_cells(equation))
       .set("mean_substeps", equation.streaming().mean_substeps());
   result.set("seconds", Json()
                             .set("setup", slowest(timings.setup))
@@ -206,6 +220,7 @@ Json summary(Simulation& simulation, const std::vector<Comparison>& comparisons,
   for (const auto& [quantity, by_species] : outflows) {
     result.set(quantity, by_species);
   }
+  result.set("ledger", ledger_summary(space.momentum, simulation.balance()));
   Json compared;
   for (const Comparison& comparison : comparisons) {
     compared.set(comparison.quantity,

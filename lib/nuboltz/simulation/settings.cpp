@@ -83,6 +83,13 @@ Scheme read_scheme(Options& options) {
       options.choice_or_first({"-energy_boundary_upper", "",
                                "The same at the top. closed lets f pass 1, as particles pile up"},
                               ends)};
+  scheme.corrects_energy = options.flag(
+      {"-energy_correction", "", "Moves particles between energy bins so that energy is conserved"},
+      true);
+  scheme.merges_cells = options.flag({"-merge_cells", "",
+                                      "The narrow cells at the origin, axis and poles stream in "
+                                      "clusters, and do not shorten the step"},
+                                     true);
   return scheme;
 }
 

@@ -63,6 +63,7 @@ void Simulation::set_initial_f(const Setup& setup) {
   }
   equation_.restore_held(f.data());
   equation_.streaming().hold_inflow(f.data());
+  equation_.ledger().open(f.data());
 }
 
 void Simulation::step_towards(double time) {
@@ -127,6 +128,8 @@ void Simulation::inspect_f() {
   const auto [least, most] = std::ranges::minmax(f);
   f_range_ = {reduced(space_.mesh.comm(), std::min(least, f_range_[0]), MPI_MIN),
               reduced(space_.mesh.comm(), std::max(most, f_range_[1]), MPI_MAX)};
+  std::ranges::transform(equation_.ledger().top_bin_shares(f.data()), top_bin_shares_,
+                         top_bin_shares_.begin(), std::ranges::max);
 }
 
 }  // namespace nuboltz

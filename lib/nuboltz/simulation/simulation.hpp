@@ -32,14 +32,21 @@ class Simulation {
 
   /// Per species; see boundary_outflow().
   [[nodiscard]] std::vector<Outflow> outflow();
+  [[nodiscard]] std::vector<Posting> balance() {
+    return equation_.ledger().balance(petsc::ReadEntries(f_).data());
+  }
   /// It refers to this simulation, and holds until the next step.
   [[nodiscard]] Snapshot snapshot();
 
-  /// Throws Error, naming the first cell whose f is not finite, and widens f_range().
+  /// Throws Error, naming the first cell whose f is not finite, and widens f_range() and
+  /// top_bin_shares().
   void inspect_f();
 
   /// The least and the largest f that have been inspected.
   [[nodiscard]] const std::array<double, 2>& f_range() const { return f_range_; }
+
+  /// The largest that have been inspected; see Ledger.
+  [[nodiscard]] const PerSpecies& top_bin_shares() const { return top_bin_shares_; }
 
  private:
   Simulation(MPI_Comm comm, const Setup& setup, const Settings& settings,
@@ -56,6 +63,7 @@ class Simulation {
   double time_ = 0;
   Index steps_ = 0;
   std::array<double, 2> f_range_{Range::unbounded, -Range::unbounded};
+  PerSpecies top_bin_shares_{};
 };
 
 }  // namespace nuboltz

@@ -162,6 +162,7 @@ void Stepper::apply_options() {
   TSARKIMEXType tableau = nullptr;
   check(TSARKIMEXGetType(ts_, &tableau));
   is_pdars_ = std::string_view(tableau) == pdars;
+  weights_ = stage_weights(tableau);
   // The caller shortens its steps to land on a time.
   check(TSSetMaxTime(ts_, PETSC_MAX_REAL / 2));
   check(TSSetExactFinalTime(ts_, TS_EXACTFINALTIME_STEPOVER));
@@ -172,8 +173,9 @@ void Stepper::explicit_term(Vec f, Vec rate) {
     return;  // Its weight is zero, and the vector stays so.
   }
   const ReadEntries initial(solution_);
-  equation_.streaming_rate(is_pdars_ && stage_ == 1 ? initial.data() : nullptr,
-                           ReadEntries(f).data(), path_, WriteEntries(rate).data());
+  equation_.streaming_rate({ReadEntries(f).data(), path_, weights_.explicit_term[stage_],
+                            is_pdars_ && stage_ == 1 ? initial.data() : nullptr},
+                           WriteEntries(rate).data());
   check(VecScale(rate, light_speed_));
 }
 
@@ -182,7 +184,8 @@ void Stepper::implicit_residual(Vec f, Vec derivative, Vec residual) {
     derivative_ = derivative;
   } else if (!is_pdars_) {  // PD-ARS gives its explicit first stage no weight.
     const WriteEntries values(residual);
-    equation_.collision_rate(ReadEntries(f).data(), values.data());
+    equation_.collision_rate(ReadEntries(f).data(), weights_.implicit_term[stage_] * path_,
+                             values.data());
     combine(values.span(), -light_speed_, 1, ReadEntries(derivative).data());
   }
 }
@@ -198,7 +201,9 @@ void Stepper::solve_stage(SNES snes, Vec f) {
   const WriteEntries values(f);
   const WriteEntries start(derivative_);  // TS sets it anew after the solve.
   combine(start.span(), -1 / shift_, 1, values.data());
-  equation_.collide(light_speed_ / shift_, start.data(), values.data());
+  const double step = light_speed_ / shift_;
+  equation_.collide(step, weights_.implicit_term[stage_] * path_ / step, start.data(),
+                    values.data());
 }
 
 void Stepper::prepare(Vec f, double time, double duration) {
@@ -216,6 +221,7 @@ void Stepper::step(Vec f, double time, double duration) {
   path_ = light_speed_ * duration;
   stage_ = 0;
   check(TSStep(ts_));
+  equation_.finish_step();
   if (is_pdars_) {
     // Equal to TS's sum over stages, but without its round-off of the size of the old f.
     check(VecCopy(last_stage_, f));

@@ -4,6 +4,7 @@
 
 #include <nuboltz/petsc/handles.hpp>
 #include <nuboltz/simulation/equation.hpp>
+#include <nuboltz/simulation/stage_weights.hpp>
 
 namespace nuboltz {
 
@@ -46,6 +47,7 @@ class Stepper {
   petsc::Matrix placeholder_;
   petsc::Handle<TS, TSDestroy> ts_;
   bool is_pdars_ = true;
+  StageWeights weights_;
 
   // Within a step.
   Vec solution_ = nullptr;

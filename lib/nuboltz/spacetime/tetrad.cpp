@@ -15,6 +15,24 @@ Matrix4 fluid_boost(const Vector3& velocity) {
            {w3 * v3, 0, 0, w3 / w2}}};
 }
 
+Matrix4 metric_of(const Frame& frame) {
+  const double stretch = frame.conformal_factor * frame.conformal_factor;
+  Matrix4 metric{{{dot(frame.shift, frame.shift) - frame.lapse * frame.lapse}}};
+  for (Index axis = 1; axis < 4; ++axis) {
+    metric[0][axis] = metric[axis][0] = stretch * frame.shift[axis - 1];
+    metric[axis][axis] = stretch * stretch;
+  }
+  return metric;
+}
+
+Matrix4 Tetrad::momenta() const {
+  Matrix4 result{killing_energy()};
+  for (Index axis = 1; axis < 4; ++axis) {
+    result[axis] = {-forms[0][axis], forms[1][axis], forms[2][axis], forms[3][axis]};
+  }
+  return result;
+}
+
 Tetrad::Tetrad(const Frame& frame) {
   const Matrix4 boost = fluid_boost(frame.velocity);
   const double stretch = frame.conformal_factor * frame.conformal_factor;

@@ -10,6 +10,9 @@ using Matrix4 = std::array<Vector4, 4>;
 /// The spatial part is triangular (Offermans et al., appendix A).
 Matrix4 fluid_boost(const Vector3& velocity);
 
+/// g_mu,nu, with indices as in Tetrad.
+Matrix4 metric_of(const Frame& frame);
+
 /// The tetrad of the fluid's frame. Coordinate indices mu stand for (t, l_1, l_2, l_3), with flat
 /// lengths l_i, so that nothing here is singular at the origin or on the axis.
 struct Tetrad {
@@ -23,6 +26,9 @@ struct Tetrad {
   [[nodiscard]] Vector4 killing_energy() const {
     return {forms[0][0], -forms[1][0], -forms[2][0], -forms[3][0]};
   }
+
+  /// That, and likewise its covariant momentum along each axis, as [component][b].
+  [[nodiscard]] Matrix4 momenta() const;
 };
 
 /// component_b n^b for n = (1, direction).

@@ -22,27 +22,29 @@ Matrix4 difference_quotient(const Matrix4& from, const Matrix4& to, double dista
   return result;
 }
 
-Frame at_half_step(const FrameHistory& frames, Index cell) {
-  return interpolate(frames.start[cell], frames.end[cell], 0.5);
-}
+/// The two cells at a face, with their widths in its coordinate.
+struct CellPair {
+  std::array<Frame, 2> frames;
+  std::array<double, 2> widths;
 
-struct FaceFrame {
-  Frame frame;
-  double width;  ///< Proper, per unit of the axis's flat scale.
+  CellPair(const Mesh& mesh, const FrameHistory& history, const Face& face) : frames{}, widths{} {
+    for (const Index side : {lower_side, upper_side}) {
+      const Index cell = side == face.side ? mesh.neighbour(face.cell, face.axis, side) : face.cell;
+      frames[side] = history.at_half_step(cell);
+      widths[side] = extent_of(mesh.geometry(), face.axis, mesh.index(cell)[face.axis]).width();
+    }
+  }
+
+  [[nodiscard]] Frame frame() const {
+    return interpolate(frames[0], frames[1], widths[0] / (widths[0] + widths[1]));
+  }
+
+  /// Proper, per unit of the axis's flat scale.
+  [[nodiscard]] double width() const {
+    return frames[0].conformal_factor * frames[1].conformal_factor *
+           std::sqrt(widths[0] * widths[1]);
+  }
 };
-
-/// Both cells of a face get the same result, bit for bit.
-FaceFrame face_frame(const Mesh& mesh, const FrameHistory& frames, Index cell, Index axis,
-                     Index side) {
-  const Index below = side == upper_side ? cell : mesh.neighbour(cell, axis, lower_side);
-  const Index above = mesh.neighbour(below, axis, upper_side);
-  const double lower_width = extent_of(mesh.geometry(), axis, mesh.index(below)[axis]).width();
-  const double upper_width = extent_of(mesh.geometry(), axis, mesh.index(above)[axis]).width();
-  const Frame lower = at_half_step(frames, below);
-  const Frame upper = at_half_step(frames, above);
-  return {interpolate(lower, upper, lower_width / (lower_width + upper_width)),
-          lower.conformal_factor * upper.conformal_factor * std::sqrt(lower_width * upper_width)};
-}
 
 /// Spatial flows use directions that are stretched along each axis a. The coefficients that make
 /// up the divergence of basis vector a must be stretched with them.
@@ -104,6 +106,10 @@ void take_curvature_at_middle(const Geometry& geometry, const CellIndex& index,
 
 }  // namespace
 
+Frame FrameHistory::at_face(const Mesh& mesh, const Face& face) const {
+  return CellPair(mesh, *this, face).frame();
+}
+
 CellCoefficients cell_coefficients(const PhaseSpace& space, const FrameHistory& frames, Index cell,
                                    Rotation method) {
   const Mesh& mesh = space.mesh;
@@ -123,19 +129,19 @@ CellCoefficients cell_coefficients(const PhaseSpace& space, const FrameHistory& 
     gradients[0] = difference_quotient(start.forms, end.forms, frames.duration);
   }
 
-  Frame centre = at_half_step(frames, cell);
+  Frame centre = frames.at_half_step(cell);
   for (Index axis = 0; axis < mesh.dimension(); ++axis) {
     std::array<Matrix4, 2> forms{};
     for (const Index side : {lower_side, upper_side}) {
-      const FaceFrame face = face_frame(mesh, frames, cell, axis, side);
-      const Tetrad tetrad(face.frame);
+      const CellPair face(mesh, frames, {cell, axis, side});
+      const Tetrad tetrad(face.frame());
       result.faces[axis][side] = {
           scaled(flat.area[axis][side] * tetrad.density, tetrad.vectors[axis + 1]),
-          tetrad.killing_energy(), face.width * flat.scale[axis]};
+          tetrad.killing_energy(), face.width() * flat.scale[axis]};
       forms[side] = tetrad.forms;
       if (axis == 0 && side == upper_side) {
         // Terms such as v/r need v where 1/r takes its mean, or the first cell is off by a third.
-        centre = interpolate(centre, face.frame, flat.curvature_offset);
+        centre = interpolate(centre, face.frame(), flat.curvature_offset);
       }
     }
     const double width = extent_of(mesh.geometry(), axis, mesh.index(cell)[axis]).width();

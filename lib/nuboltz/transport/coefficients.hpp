@@ -25,6 +25,12 @@ struct CellCoefficients {
   std::array<double, 3 * quadratic_terms> turning{};       ///< B, as [component][term].
   bool heats = false;                                      ///< Whether A is not zero.
   bool turns = false;                                      ///< Whether B is not zero.
+
+  /// U^0 after a light path.
+  [[nodiscard]] Vector4 mass_after(double path) const {
+    return {mass[0] + path * mass_rate[0], mass[1] + path * mass_rate[1],
+            mass[2] + path * mass_rate[2], mass[3] + path * mass_rate[3]};
+  }
 };
 
 /// The background over one step, for own cells and ghosts.
@@ -32,50 +38,42 @@ struct FrameHistory {
   std::span<const Frame> start;
   std::span<const Frame> end;
   double duration;  ///< c dt; it does not matter if the two are equal.
+
+  [[nodiscard]] Frame at_half_step(Index cell) const {
+    return interpolate(start[cell], end[cell], 0.5);
+  }
+
+  /// At the half step. Both cells of a face get the same result, bit for bit.
+  [[nodiscard]] Frame at_face(const Mesh& mesh, const Face& face) const;
 };
 
 CellCoefficients cell_coefficients(const PhaseSpace& space, const FrameHistory& frames, Index cell,
                                    Rotation method);
 
-/// values[direction] = the sum over terms of coefficients[term] * integrals[term][direction].
-template <std::size_t Terms>
-inline void expand(const std::array<double, Terms>& coefficients, const double* integrals,
-                   Index directions, double* values) {
-  const double first = coefficients[0];
+/// For each direction, adds the flow through a face if it leaves the cell.
+inline void add_outflow(const CellCoefficients& cell, const DirectionGrid& grid, Index axis,
+                        Index side, double* outflow) {
+  const Index directions = grid.size();
+  const double* integrals = grid.linear_integrals();
+  const Vector4 flow = cell.faces[axis][side].flow;
+  const double outward = side == lower_side ? -1 : 1;
 #pragma omp simd
-  for (Index direction = 0; direction < directions; ++direction) {
-    values[direction] = first * integrals[direction];
-  }
-  for (std::size_t term = 1; term < Terms; ++term) {
-    integrals += directions;
-    const double coefficient = coefficients[term];
-    if (coefficient != 0) {
-#pragma omp simd
-      for (Index direction = 0; direction < directions; ++direction) {
-        values[direction] += coefficient * integrals[direction];
-      }
-    }
+  for (Index bin = 0; bin < directions; ++bin) {
+    const double leaving =
+        outward *
+        (flow[0] * integrals[bin] + flow[1] * integrals[directions + bin] +
+         flow[2] * integrals[2 * directions + bin] + flow[3] * integrals[3 * directions + bin]);
+    outflow[bin] += leaving > 0 ? leaving : 0;
   }
 }
 
-/// For each direction, the sum of the flows that leave the cell through its faces.
+/// Sets the sum of those over all faces.
 inline void spatial_outflow(const CellCoefficients& cell, const DirectionGrid& grid,
                             Index dimension, double* outflow) {
-  const Index directions = grid.size();
-  const double* integrals = grid.linear_integrals();
-  std::fill_n(outflow, directions, 0.0);
+  std::fill_n(outflow, grid.size(), 0.0);
   for (Index axis = 0; axis < dimension; ++axis) {
     for (const Index side : {lower_side, upper_side}) {
-      const Vector4 flow = cell.faces[axis][side].flow;
-      const double outward = side == lower_side ? -1 : 1;
-#pragma omp simd
-      for (Index bin = 0; bin < directions; ++bin) {
-        const double leaving =
-            outward *
-            (flow[0] * integrals[bin] + flow[1] * integrals[directions + bin] +
-             flow[2] * integrals[2 * directions + bin] + flow[3] * integrals[3 * directions + bin]);
-        outflow[bin] += leaving > 0 ? leaving : 0;
-      }
+      add_outflow(cell, grid, axis, side, outflow);
     }
   }
 }

@@ -85,16 +85,19 @@ std::vector<Frame> Halo::with_ghosts(std::span<const Frame> own) const {
   return frames;
 }
 
-void Halo::mirror(double* ghosts, Index values_per_direction) {
+void Halo::mirror(const Flips& flips, const double* values, Index values_per_direction,
+                  double* image) const {
+  for (const Index source : mirror_images_.at(flips)) {
+    image = std::copy_n(values + source * values_per_direction, values_per_direction, image);
+  }
+}
+
+void Halo::mirror_ghosts(double* ghosts, Index values_per_direction) {
   const Index values = space_.momentum.directions.size() * values_per_direction;
   for (const Ghost& ghost : space_.mesh.ghosts()) {
     if (ghost.flips != Flips{}) {
       std::copy_n(ghosts, values, unmirrored_.begin());
-      double* target = ghosts;
-      for (const Index image : mirror_images_.at(ghost.flips)) {
-        target =
-            std::copy_n(&unmirrored_[image * values_per_direction], values_per_direction, target);
-      }
+      mirror(ghost.flips, unmirrored_.data(), values_per_direction, ghosts);
     }
     ghosts += values;
   }
@@ -113,14 +116,14 @@ void Halo::fill_per_direction(std::vector<double>& values) {
   const Index directions = space_.momentum.directions.size();
   double* ghosts = &values[space_.mesh.own_cells() * directions];
   space_.mesh.fill_ghosts(values.data(), ghosts, directions * sizeof(double));
-  mirror(ghosts, 1);
+  mirror_ghosts(ghosts, 1);
   clear(ghosts, directions, Boundary::vacuum);
 }
 
 void Halo::fill_per_bin(std::vector<double>& values) {
   double* ghosts = &values[space_.own_size()];
   space_.mesh.fill_ghosts(values.data(), ghosts, bins_ * sizeof(double));
-  mirror(ghosts, space_.momentum.groups());
+  mirror_ghosts(ghosts, space_.momentum.groups());
 }
 
 void Halo::fill_per_group(std::vector<double>& values) const {
@@ -133,7 +136,7 @@ void Halo::fill_per_group(std::vector<double>& values) const {
 
 void Halo::fill_radiation(const double* f) {
   space_.mesh.fill_ghosts(f, ghost_f_.data(), bins_ * sizeof(double));
-  mirror(ghost_f_.data(), space_.momentum.groups());
+  mirror_ghosts(ghost_f_.data(), space_.momentum.groups());
   double* target = ghost_f_.data();
   for (const Ghost& ghost : space_.mesh.ghosts()) {
     if (ghost.layer > 0) {

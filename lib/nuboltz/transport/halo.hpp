@@ -39,8 +39,12 @@ class Halo {
     return ghost < 0 ? f + cell * bins_ : &ghost_f_[ghost * bins_];
   }
 
+  /// Sets `image` to values per direction as a ghost with these flips sees them.
+  void mirror(const Flips& flips, const double* values, Index values_per_direction,
+              double* image) const;
+
  private:
-  void mirror(double* ghosts, Index values_per_direction);
+  void mirror_ghosts(double* ghosts, Index values_per_direction);
   void clear(double* ghosts, Index values_per_cell, Boundary wall) const;
 
   const PhaseSpace& space_;

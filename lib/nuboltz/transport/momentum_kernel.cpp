@@ -232,16 +232,38 @@ double entering_value(const double* end, Index sense) {
   return sense < 0 && value < end[-1] ? value * value / end[-1] : value;
 }
 
-void add_heating(const double* f, Work& work) {
+/// Adds a share of the values with which one direction's particles leave and enter the grid.
+void add_end_values(const EnergyStencils& stencils, Index direction, const double* f,
+                    const double* face_value, double share, Work& work) {
+  const Index bins = work.momentum->energy.size();
+  const Index directions = work.momentum->directions.size();
+  const Index exit_side = stencils.sense > 0 ? upper_side : lower_side;
+  const Index exit = exit_side * (bins - 1);
+  const Index entrance = bins - 1 - exit;
+  const Index per_side = work.momentum->species * directions;
+  double* leaving = &work.end_values[exit_side * per_side + direction];
+  double* entering = &work.end_values[(1 - exit_side) * per_side + direction];
+  const double leaves = stencils.leaving[exit] > 0 ? share : 0;
+  const double enters = stencils.entering[entrance] > 0 ? share : 0;
+  for (Index species = 0; species < work.momentum->species; ++species) {
+    const double* end = f + species * bins + entrance;
+    leaving[species * directions] += leaves * face_value[species * bins + exit];
+    entering[species * directions] +=
+        enters * (bins > 1 ? entering_value(end, stencils.sense) : *end);
+  }
+}
+
+void add_heating(const double* f, double share, Work& work) {
   const BinShape shape = work.momentum->shape();
   const Index bins = work.momentum->energy.size();
   for (Index direction = 0; direction < shape.directions; ++direction) {
     const double speed = std::abs(work.heating[direction]);
+    const EnergyStencils& stencils = work.energy[work.heating[direction] >= 0 ? 0 : 1];
+    const Index first = direction * shape.groups;
     if (speed == 0) {
+      add_end_values(stencils, direction, f + first, f + first, share, work);
       continue;
     }
-    const EnergyStencils& stencils = work.energy[work.heating[direction] > 0 ? 0 : 1];
-    const Index first = direction * shape.groups;
     reconstruct_in_energy(stencils, f + first, &work.particles[first], work.states[direction],
                           work);
     const double* own_value = work.face_value.data() + 1;
@@ -258,22 +280,31 @@ void add_heating(const double* f, Work& work) {
     for (Index end = stencils.sense > 0 ? 0 : bins - 1; end < shape.groups; end += bins) {
       loss[end] -= speed * entering[end] * entering_value(f + first + end, stencils.sense);
     }
+    add_end_values(stencils, direction, f + first, own_value, share, work);
   }
 }
 
 /// With one energy bin there is no slope, and particles enter with the bin's own f.
-void add_grey_heating(const double* f, Work& work) {
+void add_grey_heating(const double* f, double share, Work& work) {
   const std::array<double, 2> out{work.energy[0].leaving[0], work.energy[1].leaving[0]};
   const std::array<double, 2> in{work.energy[0].entering[0], work.energy[1].entering[0]};
   const double* heating = work.heating.data();
   const double* particles = work.particles.data();
   const double* states = work.states.data();
   double* loss = work.loss.data();
-  for_each_bin(work.momentum->shape(), [=](Index direction, Index /*group*/, Index bin) {
+  const BinShape shape = work.momentum->shape();
+  double* at_bottom = work.end_values.data();
+  double* at_top = at_bottom + shape.size();
+  for_each_bin(shape, [=](Index direction, Index species, Index bin) {
     const double speed = heating[direction];
     const double leaving = exportable(f[bin], particles[bin], states[direction]);
-    loss[bin] +=
-        speed * (speed > 0 ? out[0] * leaving - in[0] * f[bin] : in[1] * f[bin] - out[1] * leaving);
+    const double top = speed > 0 ? out[0] : in[1];
+    const double bottom = speed > 0 ? in[0] : out[1];
+    const double top_value = top > 0 ? (speed > 0 ? leaving : f[bin]) : 0;
+    const double bottom_value = bottom > 0 ? (speed > 0 ? f[bin] : leaving) : 0;
+    loss[bin] += speed * (top * top_value - bottom * bottom_value);
+    at_top[species * shape.directions + direction] += share * top_value;
+    at_bottom[species * shape.directions + direction] += share * bottom_value;
   });
 }
 
@@ -328,27 +359,42 @@ void sum_losses(const CellStep& cell, const double* f, double remaining, double 
     }
   }
   if (cell.coefficients->heats && work.momentum->energy.size() > 1) {
-    add_heating(f, work);
+    add_heating(f, substep / cell.step, work);
   } else if (cell.coefficients->heats) {
-    add_grey_heating(f, work);
+    add_grey_heating(f, substep / cell.step, work);
+  }
+}
+
+/// Without heating the ends have the f of their bins.
+void start_end_values(const CellStep& cell, Work& work) {
+  std::ranges::fill(work.end_values, 0);
+  const BinShape shape = work.momentum->shape();
+  for (Index direction = 0; direction < shape.directions && !cell.coefficients->heats;
+       ++direction) {
+    const double* f = cell.f + direction * shape.groups;
+    add_end_values(work.energy[0], direction, f, f, 1, work);
   }
 }
 
 NUBOLTZ_VECTORISED Index advance_cell(const CellStep& cell, Work& work, double* rate) {
   const CellCoefficients& coefficients = *cell.coefficients;
   const DirectionGrid& grid = work.momentum->directions;
-  Vector4 mass = coefficients.mass;
-  for (Index b = 0; b < 4; ++b) {
-    mass[b] += cell.start * coefficients.mass_rate[b];
+  if (cell.wants_end_values) {
+    start_end_values(cell, work);
   }
-  expand(mass, grid.linear_integrals(), grid.size(), work.mass.data());
+  expand(coefficients.mass_after(cell.start), grid.linear_integrals(), grid.size(),
+         work.mass.data());
   expand(coefficients.mass_rate, grid.linear_integrals(), grid.size(), work.mass_rate.data());
   if (!coefficients.heats && !coefficients.turns) {
     apply_loss<true>(cell.f, cell.net_flux, cell.step, 1, work, rate);
     return 1;
   }
 
-  spatial_outflow(coefficients, grid, work.dimension, work.spatial_outflow.data());
+  if (cell.spatial_outflow != nullptr) {
+    std::copy_n(cell.spatial_outflow, grid.size(), work.spatial_outflow.begin());
+  } else {
+    spatial_outflow(coefficients, grid, work.dimension, work.spatial_outflow.data());
+  }
   expand_momentum_flows(coefficients, work);
   const Index substeps = count_substeps(cell, work);
   const double share = 1 / static_cast<double>(substeps);
@@ -394,6 +440,7 @@ MomentumKernel::MomentumKernel(const PhaseSpace& space, const Scheme& scheme) : 
   work_.current.resize(space.bins_per_cell());
   work_.anisotropic = work_.particles = work_.loss = work_.edge_flux = work_.edge_value =
       work_.current;
+  work_.end_values.resize(2 * momentum.species * momentum.directions.size());
   work_.logit.resize(momentum.groups() + 2);
   work_.face_value = work_.step = work_.reverse_step = work_.to_face = work_.logit;
 }

@@ -11,9 +11,11 @@ struct CellStep {
   double start;  ///< c times the time since the coefficients' mass held.
   double step;   ///< c dt
   const double* f;
-  const double* net_flux;       ///< Through the spatial faces; frozen during the step.
-  const double* outgoing_flux;  ///< Needed only if the cell heats or turns.
-  const double* radial_step;    ///< May be null; see RadialSteps.
+  const double* net_flux;         ///< Through the spatial faces; frozen during the step.
+  const double* outgoing_flux;    ///< Needed only if the cell heats or turns.
+  const double* radial_step;      ///< May be null; see RadialSteps.
+  const double* spatial_outflow;  ///< Per direction; if null, that of the coefficients' faces.
+  bool wants_end_values;
 };
 
 /// Advection in angle and energy within a cell, in as many substeps as that cell needs. So only
@@ -28,6 +30,10 @@ class MomentumKernel {
 
   /// Sets rate = (f after the step - f)/(c dt), and returns the number of substeps.
   Index advance(const CellStep& cell, double* rate);
+
+  /// The f on the two ends of the energy grid, averaged over the last step that wanted them, as
+  /// [side][species][direction]. It is 0 where the boundary lets nothing pass.
+  [[nodiscard]] const std::vector<double>& end_values() const { return work_.end_values; }
 
   struct Work {
     const MomentumGrid* momentum;
@@ -46,6 +52,8 @@ class MomentumKernel {
 
     // Per group, with a margin of one on either side.
     std::vector<double> logit, face_value, step, reverse_step, to_face;
+
+    std::vector<double> end_values;
   };
 
  private:

@@ -24,6 +24,8 @@ struct Scheme {
   Reconstruction reconstruction = Reconstruction::mc;
   Rotation rotation = Rotation::consistent;
   std::array<EnergyBoundary, 2> energy_boundaries{};  ///< Per side.
+  bool corrects_energy = true;                        ///< See EnergyCorrection.
+  bool merges_cells = true;                           ///< See MergePlan.
 
   /// The layers of ghosts that a face value needs.
   [[nodiscard]] Index halo_width() const { return reconstruction == Reconstruction::ppm ? 3 : 2; }

@@ -61,28 +61,35 @@ void for_each_flux(const FaceStencil& stencil, FaceWork& work, const Use use) {
   const double* flows = work.flow.data();
   const double* states = work.states.data();
   const double* blend = work.blend.data();
-  const auto sweep_plain = [&](const auto reconstruct) {
+  const auto sweep_limited = [&](const auto reconstruct, const auto content) {
     for_each_bin(work.shape, [=](Index direction, Index group, Index bin) {
       const double low = below[bin];
       const double high = above[bin];
       const Sides sides = reconstruct(bin, low, high);
+      const Sides held = content(bin, low, high);
       const double flow = flows[direction];
       const double upwind = flow > 0 ? sides.left : sides.right;
       const double downwind = flow > 0 ? sides.right : sides.left;
       const double room = states[direction];
       use(bin, flow * exportable(upwind + blend[group] * (downwind - upwind),
-                                 room * (flow > 0 ? low : high), room));
+                                 room * (flow > 0 ? held.left : held.right), room));
     });
   };
   const auto sweep = [&](const auto reconstruct) {
     if (stencil.radial_step[0] == nullptr) {
-      sweep_plain(reconstruct);
+      sweep_limited(reconstruct, [](Index /*bin*/, double low, double high) {
+        return Sides{low, high};
+      });
       return;
     }
-    sweep_plain([=, steps = stencil.radial_step](Index bin, double low, double high) {
-      const Sides sides = reconstruct(bin, low, high);
-      return Sides{sides.left + steps[0][bin], sides.right + steps[1][bin]};
-    });
+    sweep_limited(
+        [=, steps = stencil.radial_step](Index bin, double low, double high) {
+          const Sides sides = reconstruct(bin, low, high);
+          return Sides{sides.left + steps[0][bin], sides.right + steps[1][bin]};
+        },
+        [content = stencil.content](Index bin, double /*low*/, double /*high*/) {
+          return Sides{content[0][bin], content[1][bin]};
+        });
   };
   if (stencil.outer_f[0] == nullptr) {
     sweep([=](Index bin, double low, double high) {

@@ -8,13 +8,16 @@ namespace nuboltz {
 /// One face with the cells around it. Pairs are (below, above).
 struct FaceStencil {
   const FaceCoefficients* face;
-  std::array<const double*, 4> f;        ///< Two cells on either side, in the order of the axis.
-  std::array<const double*, 2> outer_f;  ///< The third cells; only for PPM, and else null.
+  std::array<const double*, 4> f;  ///< Two cells on either side, in the order of the axis.
   const std::array<FaceWeights, 2>* weights;  ///< Those of the faces around it lie beside them.
   std::array<const double*, 2> drain_time;    ///< Per direction: mass over spatial outflow.
   std::array<const double*, 2> root_opacity;  ///< Per group.
-  std::array<const double*, 2> radial_step;   ///< Added to the two sides, if set; see RadialSteps.
   double step;                                ///< c dt
+  std::array<const double*, 2> outer_f{};     ///< The third cells; only for PPM.
+
+  // Near the origin and the axis both are set, and elsewhere neither.
+  std::array<const double*, 2> radial_step{};  ///< Added to the two sides; see RadialSteps.
+  std::array<const double*, 2> content{};      ///< The f that limits exports; see MergedCells.
 };
 
 /// A cell's spatial fluxes, per bin and per unit of the energy bin's weight.

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstring>
+#include <nuboltz/mesh/mesh.hpp>
+
+namespace nuboltz {
+
+/// The blocks of merged cells that one rank touches; see MergePlan. A block may lie on several
+/// ranks, and then each has a copy.
+class Clusters {
+ public:
+  static constexpr Index none = -1;
+
+  /// If `merges` is false, there are none. Collective.
+  Clusters(const Mesh& mesh, bool merges);
+
+  [[nodiscard]] Index size() const { return std::ssize(blocks_); }
+  [[nodiscard]] const Block& block(Index cluster) const { return blocks_[cluster]; }
+
+  /// Of an own cell, or of a ghost beside one. Beyond a wall only a mirror image has one.
+  [[nodiscard]] Index of(Index cell) const { return cluster_of_[cell]; }
+
+  /// The own cells that are in any.
+  [[nodiscard]] const std::vector<Index>& members() const { return members_; }
+
+  /// Whether a face of a member lies within its cluster.
+  [[nodiscard]] bool is_inner_face(const Face& face) const;
+
+  /// Reduces an array [cluster][value] over each cluster's copies. Collective.
+  void combine(std::vector<double>& values, Index per_cluster, MPI_Op operation = MPI_SUM) const;
+
+  /// For each cluster, the sum of part_of(cell) over its members. A part is a struct of doubles.
+  /// Collective.
+  template <class Part, class Function>
+  std::vector<Part> sums(const Function& part_of) const {
+    using Row = std::array<double, sizeof(Part) / sizeof(double)>;
+    constexpr Index length = std::tuple_size_v<Row>;
+    std::vector<double> values(size() * length);
+    for (const Index cell : members_) {
+      const auto row = std::bit_cast<Row>(part_of(cell));
+      double* sum = &values[of(cell) * length];
+      std::transform(row.begin(), row.end(), sum, sum, std::plus());
+    }
+    combine(values, length);
+    std::vector<Part> parts(size());
+    if (!parts.empty()) {
+      std::memcpy(parts.data(), values.data(), values.size() * sizeof(double));
+    }
+    return parts;
+  }
+
+ private:
+  void find_members();
+  void plan_exchange();
+
+  const Mesh& mesh_;
+  std::vector<Block> blocks_;
+  std::vector<Index> cluster_of_;
+  std::vector<Index> members_;
+  bool any_is_shared_ = false;
+  petsc::StarForest copies_;  ///< From each copy to the one on the rank of the block's first cell.
+};
+
+}  // namespace nuboltz

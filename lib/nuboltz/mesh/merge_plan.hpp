@@ -1,0 +1,34 @@
+#pragma once
+
+#include <map>
+#include <nuboltz/mesh/mesh.hpp>
+
+namespace nuboltz {
+
+/// Which narrow cells at the origin, the axis and the poles stream as one, so that they do not set
+/// the time step. It depends on the whole mesh in flat space alone.
+///
+/// The first two shells of a sphere merge. Cells merge in theta, and then in phi, until their
+/// volume over the area of a face reaches 3/4 of the finest spacing along a length. The aim is
+/// lowered where it would merge beyond the inner quarter of the radius. Blocks end at multiples
+/// of pi/2, and are symmetric about those.
+class MergePlan {
+ public:
+  explicit MergePlan(const Geometry& geometry);
+
+  /// The cells that merge with this one, itself included.
+  Block block_of(const CellIndex& index);
+
+ private:
+  /// Narrows the block along an angle to the run that holds the index.
+  void merge_along(Index axis, const CellIndex& index, Block& block);
+
+  const Geometry& geometry_;
+  double aim_;
+  bool merges_centre_ = false;
+
+  /// The faces at which runs end, by the axis and the block's first cell along the other two.
+  std::map<CellIndex, std::vector<Index>> runs_;
+};
+
+}  // namespace nuboltz

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <nuboltz/support/types.hpp>
+#include <vector>
+
+namespace nuboltz {
+
+/// With what weight each stage's two terms enter a step.
+struct StageWeights {
+  std::vector<double> explicit_term;
+  std::vector<double> implicit_term;
+};
+
+/// Of one of ARKIMEX's tableaux. PETSc does not hand them out, so they are read off one step of a
+/// small system in which each stage drives its own unknowns.
+StageWeights stage_weights(const char* tableau);
+
+}  // namespace nuboltz

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <nuboltz/momentum/momentum_grid.hpp>
+#include <nuboltz/momentum/species.hpp>
+#include <nuboltz/spacetime/tetrad.hpp>
+
+namespace nuboltz {
+
+/// A number of particles, then their energy and their momentum along each axis. Each lacks the
+/// factor 1/(hc)^3, and the last four are in MeV.
+using Amount = std::array<double, 5>;
+inline constexpr Index number_entry = 0;
+inline constexpr Index energy_entry = 1;
+inline constexpr Index momentum_entry = 2;
+
+/// Of each species.
+using Amounts = std::array<Amount, most_species>;
+using PerSpecies = std::array<double, most_species>;
+
+inline void add_to(Amounts& sum, double factor, const Amounts& part) {
+  for (Index species = 0; species < most_species; ++species) {
+    for (std::size_t entry = 0; entry < sum[species].size(); ++entry) {
+      sum[species][entry] += factor * part[species][entry];
+    }
+  }
+}
+
+/// Sums over the bins of one cell or face. `values` are per bin, and per unit of the energy bin's
+/// weight. `momenta` are as Tetrad::momenta().
+class Tally {
+ public:
+  explicit Tally(const MomentumGrid& momentum);
+
+  /// Of the fluid-frame energy, with a weight for each direction.
+  PerSpecies energy(const double* weights, const double* values);
+
+  /// Of the energy at infinity in a flux.
+  PerSpecies energy_in_flux(const Vector4& killing_energy, const double* flux);
+
+  Amounts in_flux(const Matrix4& momenta, const double* flux);
+
+  /// In a cell whose states per solid angle are mass_b n^b.
+  Amounts in_cell(const Vector4& mass, const Matrix4& momenta, const double* f);
+
+ private:
+  /// Of the values times states_.
+  Amounts amounts(const Matrix4& momenta, const double* values);
+
+  const MomentumGrid& momentum_;
+  std::vector<double> states_;   ///< Per direction.
+  std::vector<double> weights_;  ///< Per direction.
+  std::vector<double> sums_;     ///< Per group.
+  std::vector<double> energy_weights_;
+};
+
+}  // namespace nuboltz

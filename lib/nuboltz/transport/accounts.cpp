@@ -1,0 +1,133 @@
+#include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/transport/accounts.hpp>
+
+namespace nuboltz {
+namespace {
+
+constexpr Index pool_size = most_species + 1;
+
+}  // namespace
+
+Accounts::Accounts(const PhaseSpace& space, const Scheme& scheme, const Clusters& clusters,
+                   const std::vector<CellCoefficients>& coefficients)
+    : space_(space),
+      clusters_(clusters),
+      coefficients_(coefficients),
+      corrects_(scheme.corrects_energy && space.momentum.energy.size() > 1),
+      budgets_(space.mesh.own_cells()),
+      tally_(space.momentum),
+      budget_tally_(space.momentum, corrects_),
+      correction_(space.momentum),
+      carried_(space.mesh.own_cells()),
+      next_carried_(carried_),
+      pools_(clusters.size() * pool_size) {}
+
+void Accounts::set_background(const FrameHistory& frames) {
+  bool is_needed = false;
+  for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
+    budgets_[cell] = budget_coefficients(space_, frames, cell, coefficients_[cell]);
+    is_needed = is_needed || budgets_[cell].shifts_energy || carried_[cell] != PerSpecies{};
+  }
+  needs_face_energies_ = corrects_ && reduced(space_.mesh.comm(), is_needed ? 1 : 0, MPI_MAX) > 0;
+  for (const Face& face : space_.mesh.wall_faces()) {
+    wall_momenta_[face] = Tetrad(frames.at_face(space_.mesh, face)).momenta();
+  }
+}
+
+PerSpecies Accounts::pass(const Stage& stage, const Face& face, const double* flux) {
+  if (space_.mesh.is_on_wall(face)) {
+    add_to(step_flows_.out_of_mesh[face.axis][face.side],
+           face.outward() * stage.weight * stage.step,
+           tally_.in_flux(wall_momenta_.at(face), flux));
+  }
+  if (!needs_face_energies_) {
+    return {};
+  }
+  return tally_.energy_in_flux(coefficients_[face.cell].faces[face.axis][face.side].killing_energy,
+                               flux);
+}
+
+UncorrectedStep Accounts::step_of(const Stage& stage, Index cell, double* rate) const {
+  const Index first = cell * space_.bins_per_cell();
+  return {&coefficients_[cell],
+          &budgets_[cell],
+          stage.start(),
+          stage.step,
+          (stage.initial != nullptr ? stage.initial : stage.f) + first,
+          stage.f + first,
+          rate + first};
+}
+
+void Accounts::close(const Stage& stage, Index cell, const PerSpecies& outflow,
+                     const double* end_values, double* rate) {
+  const BudgetCoefficients& coefficients = budgets_[cell];
+  const Index cluster = clusters_.of(cell);
+  const bool is_corrected =
+      needs_face_energies_ &&
+      (coefficients.shifts_energy || cluster != Clusters::none || carried_[cell] != PerSpecies{});
+  if (!is_corrected && !coefficients.shifts_energy && !coefficients.has_forces) {
+    return;
+  }
+  const UncorrectedStep step = step_of(stage, cell, rate);
+  const CellBudget budget = budget_tally_(coefficients_[cell], coefficients, step.f, end_values);
+  const double path = stage.weight * stage.step;
+  add_to(step_flows_.from_metric, path, budget.from_metric);
+  for (const Index side : {lower_side, upper_side}) {
+    add_to(step_flows_.out_of_energy_grid[side], path, budget.out_of_energy_grid[side]);
+  }
+  if (!is_corrected) {
+    return;
+  }
+  PerSpecies lacking = correction_.growth(step);
+  for (Index species = 0; species < space_.momentum.species; ++species) {
+    lacking[species] = budget.from_metric[species][energy_entry] - outflow[species] -
+                       budget.out_of_energy_grid[lower_side][species][energy_entry] -
+                       budget.out_of_energy_grid[upper_side][species][energy_entry] -
+                       lacking[species] + carried_[cell][species] / stage.step;
+  }
+  if (cluster == Clusters::none) {
+    correct(stage, cell, lacking, rate);
+    return;
+  }
+  double* pool = &pools_[cluster * pool_size];
+  std::transform(lacking.begin(), lacking.end(), pool, pool, std::plus());
+  pool[most_species] += coefficients_[cell].mass[0];
+}
+
+void Accounts::correct(const Stage& stage, Index cell, const PerSpecies& lacking, double* rate) {
+  const PerSpecies unpaid = correction_.add(step_of(stage, cell, rate), lacking);
+  for (Index species = 0; species < space_.momentum.species; ++species) {
+    next_carried_[cell][species] += stage.weight * stage.step * unpaid[species];
+  }
+}
+
+void Accounts::close_clusters(const Stage& stage, double* rate) {
+  if (!needs_face_energies_) {
+    return;
+  }
+  clusters_.combine(pools_, pool_size);
+  for (const Index cell : clusters_.members()) {
+    const double* pool = &pools_[clusters_.of(cell) * pool_size];
+    PerSpecies lacking{};
+    for (Index species = 0; species < space_.momentum.species; ++species) {
+      lacking[species] = pool[species] * coefficients_[cell].mass[0] / pool[most_species];
+    }
+    correct(stage, cell, lacking, rate);
+  }
+  std::ranges::fill(pools_, 0);
+}
+
+void Accounts::finish_step() {
+  carried_.swap(next_carried_);
+  std::ranges::fill(next_carried_, PerSpecies{});
+  add_to(flows_.from_metric, 1, step_flows_.from_metric);
+  for (const Index side : {lower_side, upper_side}) {
+    add_to(flows_.out_of_energy_grid[side], 1, step_flows_.out_of_energy_grid[side]);
+    for (Index axis = 0; axis < 3; ++axis) {
+      add_to(flows_.out_of_mesh[axis][side], 1, step_flows_.out_of_mesh[axis][side]);
+    }
+  }
+  step_flows_ = {};
+}
+
+}  // namespace nuboltz

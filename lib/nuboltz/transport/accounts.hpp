@@ -1,0 +1,71 @@
+#pragma once
+
+#include <nuboltz/mesh/clusters.hpp>
+#include <nuboltz/transport/energy_correction.hpp>
+#include <nuboltz/transport/stage.hpp>
+
+namespace nuboltz {
+
+/// What streaming has carried out of a rank's cells so far, and what the metric has given them.
+struct Flows {
+  std::array<std::array<Amounts, 2>, 3> out_of_mesh{};  ///< [axis][side]
+  std::array<Amounts, 2> out_of_energy_grid{};
+  Amounts from_metric{};
+};
+
+/// Follows number, energy and momentum through the stages of streaming: it sums what leaves, and
+/// corrects each cell's rate so that energy is conserved.
+///
+/// In a stage, call pass() for the faces of a cell and then close() for it. Then call
+/// close_clusters().
+class Accounts {
+ public:
+  Accounts(const PhaseSpace& space, const Scheme& scheme, const Clusters& clusters,
+           const std::vector<CellCoefficients>& coefficients);
+
+  /// The coefficients must be those of these frames.
+  void set_background(const FrameHistory& frames);
+
+  /// Takes note of the flux along the axis through a face of an own cell, and returns the energy
+  /// in it if the correction needs that.
+  PerSpecies pass(const Stage& stage, const Face& face, const double* flux);
+
+  /// `outflow` is the net energy that leaves through the cell's faces, and `end_values` are those
+  /// of MomentumKernel. `rate` is that of all own cells.
+  void close(const Stage& stage, Index cell, const PerSpecies& outflow, const double* end_values,
+             double* rate);
+
+  /// Corrects the merged cells, which share what each cluster lacks. Collective.
+  void close_clusters(const Stage& stage, double* rate);
+
+  /// After the last stage of a time step.
+  void finish_step();
+
+  [[nodiscard]] const Flows& flows() const { return flows_; }
+  [[nodiscard]] const BudgetCoefficients& budget(Index cell) const { return budgets_[cell]; }
+
+  /// Per own cell: the energy that it should have gained and could not. Later steps try again.
+  [[nodiscard]] const std::vector<PerSpecies>& carried() const { return carried_; }
+
+ private:
+  [[nodiscard]] UncorrectedStep step_of(const Stage& stage, Index cell, double* rate) const;
+  void correct(const Stage& stage, Index cell, const PerSpecies& lacking, double* rate);
+
+  const PhaseSpace& space_;
+  const Clusters& clusters_;
+  const std::vector<CellCoefficients>& coefficients_;
+  bool corrects_;
+  bool needs_face_energies_ = false;
+  std::vector<BudgetCoefficients> budgets_;
+  std::map<Face, Matrix4> wall_momenta_;
+  Tally tally_;
+  BudgetTally budget_tally_;
+  EnergyCorrection correction_;
+  Flows flows_;
+  Flows step_flows_;  ///< Kept apart until the step ends, to keep round-off small.
+  std::vector<PerSpecies> carried_;
+  std::vector<PerSpecies> next_carried_;
+  std::vector<double> pools_;  ///< Per cluster: what each species lacks, then the volume.
+};
+
+}  // namespace nuboltz

@@ -1,0 +1,127 @@
+#include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/transport/face_stencils.hpp>
+
+namespace nuboltz {
+namespace {
+
+/// Stands for the drain time of a bin that nothing leaves; finite, so that it may multiply 0.
+constexpr double never = 1e100;
+
+/// From the face before the first to the one beyond the last.
+std::vector<std::array<FaceWeights, 2>> weights_along(const Geometry& geometry, Index axis,
+                                                      Reconstruction method) {
+  const auto extent = [&](Index position) {
+    const bool is_outside = position < 0 || position >= geometry.cells(axis);
+    const bool is_inflow =
+        is_outside &&
+        geometry.boundary(axis, position < 0 ? lower_side : upper_side) == Boundary::inflow;
+    return is_inflow ? Extent{0, 0} : extent_of(geometry, axis, position);
+  };
+  std::vector<std::array<FaceWeights, 2>> weights;
+  for (Index face = -1; face <= geometry.cells(axis) + 1; ++face) {
+    const Extent far_below = extent(face - 2);
+    const Extent below = extent(face - 1);
+    const Extent above = extent(face);
+    const Extent far_above = extent(face + 1);
+    const double across = below.above + above.below;
+    weights.push_back(
+        {face_weights(method, {far_below.above + below.below, below.below, below.above, across}),
+         face_weights(method, {far_above.below + above.above, above.above, above.below, across})});
+  }
+  return weights;
+}
+
+}  // namespace
+
+FaceStencils::FaceStencils(const PhaseSpace& space, const Scheme& scheme, Halo& halo,
+                           MergedCells& merged, const std::vector<CellCoefficients>& coefficients)
+    : space_(space),
+      is_parabolic_(scheme.reconstruction == Reconstruction::ppm),
+      halo_(halo),
+      merged_(merged),
+      coefficients_(coefficients),
+      radial_steps_(space, scheme),
+      no_steps_(space.bins_per_cell()) {
+  const Mesh& mesh = space.mesh;
+  if (mesh.halo_width() < scheme.halo_width()) {
+    throw Error("the reconstruction needs a mesh with ", scheme.halo_width(), " layers of ghosts");
+  }
+  for (Index axis = 0; axis < mesh.dimension(); ++axis) {
+    weights_[axis] = weights_along(mesh.geometry(), axis, scheme.reconstruction);
+  }
+  const Index cells = mesh.own_cells() + std::ssize(mesh.ghosts());
+  drain_time_.resize(cells * space.momentum.directions.size());
+  root_opacity_.resize(cells * space.momentum.groups());
+}
+
+double FaceStencils::set_drain_times(double duration) {
+  const DirectionGrid& grid = space_.momentum.directions;
+  std::vector<double> mass(grid.size());
+  std::vector<double> mass_rate(grid.size());
+  std::vector<double> own_outflow(grid.size());
+  double shortest = never;
+  double* drain_time = drain_time_.data();
+  for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
+    const Index cluster = merged_.clusters().of(cell);
+    const bool is_alone = cluster == Clusters::none;
+    const CellCoefficients& whole = is_alone ? coefficients_[cell] : merged_.coefficients(cluster);
+    expand(whole.mass, grid.linear_integrals(), grid.size(), mass.data());
+    expand(whole.mass_rate, grid.linear_integrals(), grid.size(), mass_rate.data());
+    spatial_outflow(whole, grid, space_.mesh.dimension(), own_outflow.data());
+    const double* outflow = is_alone ? own_outflow.data() : merged_.outflow(cluster);
+    for (Index direction = 0; direction < grid.size(); ++direction, ++drain_time) {
+      // The second stage carries the mass on for another step.
+      const double least = mass[direction] + 2 * duration * std::min(mass_rate[direction], 0.0);
+      *drain_time = least < never * outflow[direction] ? least / outflow[direction] : never;
+      shortest = std::min(shortest, *drain_time);
+    }
+  }
+  halo_.fill_per_direction(drain_time_);
+  return reduced(space_.mesh.comm(), shortest, MPI_MIN);
+}
+
+void FaceStencils::set_opacity(std::span<const double> opacity) {
+  std::transform(opacity.begin(), opacity.end(), root_opacity_.begin(),
+                 [](double value) { return std::sqrt(value); });
+  halo_.fill_per_group(root_opacity_);
+}
+
+void FaceStencils::prepare(const Stage& stage) {
+  halo_.fill_radiation(stage.f);
+  radial_steps_.set(halo_, stage.f, weights_[0]);
+  merged_.average(stage, radial_steps_);
+}
+
+FaceStencil FaceStencils::of(const Stage& stage, const Face& face) {
+  const Mesh& mesh = space_.mesh;
+  const auto [cell, axis, side] = face;
+  const Index below = side == upper_side ? cell : mesh.neighbour(cell, axis, lower_side);
+  const Index above = mesh.neighbour(below, axis, upper_side);
+  const BinShape shape = space_.momentum.shape();
+  const Index far_below = mesh.neighbour(below, axis, lower_side);
+  const Index far_above = mesh.neighbour(above, axis, upper_side);
+  const auto f = [&](Index place) { return halo_.radiation(stage.f, place); };
+  FaceStencil stencil{.face = &coefficients_[cell].faces[axis][side],
+                      .f = {f(far_below), f(below), f(above), f(far_above)},
+                      .weights = &weights_[axis][mesh.index(cell)[axis] + side + 1],
+                      .drain_time = {&drain_time_[below * shape.directions],
+                                     &drain_time_[above * shape.directions]},
+                      .root_opacity = {root_opacity(below), root_opacity(above)},
+                      .step = stage.step};
+  if (is_parabolic_) {
+    stencil.outer_f = {f(mesh.neighbour(far_below, axis, lower_side)),
+                       f(mesh.neighbour(far_above, axis, upper_side))};
+  }
+  const bool has_steps =
+      is_angle(mesh.geometry().coordinates(), axis) && radial_step(cell) != nullptr;
+  const std::array<const double*, 2> means{merged_.mean_beside(below), merged_.mean_beside(above)};
+  if (has_steps || means[0] != nullptr || means[1] != nullptr) {
+    stencil.radial_step = {has_steps ? radial_step(below) : no_steps_.data(),
+                           has_steps ? radial_step(above) : no_steps_.data()};
+    stencil.content = {means[0] != nullptr ? means[0] : f(below),
+                       means[1] != nullptr ? means[1] : f(above)};
+  }
+  return stencil;
+}
+
+}  // namespace nuboltz

@@ -1,0 +1,19 @@
+#pragma once
+
+namespace nuboltz {
+
+/// One evaluation of streaming within a time step.
+struct Stage {
+  const double* f;
+  double step;    ///< c dt
+  double weight;  ///< Of its rate in the time step. Those of a step add up to 1.
+
+  /// The f at the start of the time step, in the second stage of Heun's method; else null. On a
+  /// changing background that stage is weighted so that the mean of the two conserves.
+  const double* initial = nullptr;
+
+  /// c times the time since the start of the background.
+  [[nodiscard]] double start() const { return initial != nullptr ? step : 0; }
+};
+
+}  // namespace nuboltz
