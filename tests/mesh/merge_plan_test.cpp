@@ -11,7 +11,7 @@ TEST(MergePlan, BlocksTileTheMesh) {
     const Geometry geometry(Coordinates::spherical,
                             {random.faces(0, 5, 12), random.faces(0, constants::pi, 9 + trial),
                              uniform_faces(0, 2 * constants::pi, 14 + trial)});
-    MergePlan plan(geometry);
+    MergePlan plan(geometry, constants::pi / 4);
     std::map<CellIndex, Index> members;
     for (Index cell = 0; cell < geometry.total_cells(); ++cell) {
       const CellIndex index{cell % 12, cell / 12 % geometry.cells(1),
@@ -31,7 +31,7 @@ TEST(MergePlan, BlocksAreSymmetricAboutTheEquator) {
   for (Index rings = 5; rings < 40; ++rings) {
     const Geometry geometry(Coordinates::spherical,
                             {uniform_faces(0, 1, 16), uniform_faces(0, constants::pi, rings)});
-    MergePlan plan(geometry);
+    MergePlan plan(geometry, constants::pi / 4);
     for (Index cell = 0; cell < geometry.total_cells(); ++cell) {
       const Block north = plan.block_of({cell % 16, cell / 16, 0});
       const Block south = plan.block_of({cell % 16, rings - 1 - cell / 16, 0});
@@ -43,7 +43,7 @@ TEST(MergePlan, BlocksAreSymmetricAboutTheEquator) {
 TEST(MergePlan, KeepsAResolutionInAngleThatIsFineEverywhere) {
   const Geometry geometry(Coordinates::spherical,
                           {uniform_faces(10, 20, 4), uniform_faces(0, constants::pi, 200)});
-  MergePlan plan(geometry);
+  MergePlan plan(geometry, constants::pi / 4);
   for (Index ring = 0; ring < 200; ++ring) {
     EXPECT_EQ(plan.block_of({1, ring, 0}).count, (CellIndex{1, 1, 1}));
   }

@@ -86,7 +86,7 @@ TEST_P(Convergence, InAngle) {
 TEST_P(Convergence, InEnergy) {
   // The centre of an opaque ball that contracts homologously. Every energy there grows as exp(H t).
   constexpr double rate = 0.004;
-  expect_second_order("energy", 20, [](Index bins) {
+  expect_second_order("energy", 32, [](Index bins) {
     AnalyticState state{Coordinates::spherical,    {uniform_faces(0, 10, 12)}, 2, 1, 0,
                         uniform_faces(0, 40, bins)};
     state.scattering = 1e6;
@@ -98,8 +98,9 @@ TEST_P(Convergence, InEnergy) {
           }));
     };
     state.f = spectrum_at(0);
+    // The step is short, so that its own error does not enter.
     std::vector<double> f =
-        (*state.run("-ts_max_time 60 -reconstruction " + GetParam()))["/radiation/f"];
+        (*state.run("-ts_max_time 60 -cfl 0.2 -reconstruction " + GetParam()))["/radiation/f"];
     const std::vector<double> exact = spectrum_at(60);
     state.faces = {{0, 1}};
     f.resize(state.bins());

@@ -130,30 +130,35 @@ TEST(CylindricalAxis, BeamCrossesItInAStraightLine) {
     });
   };
   double drift = NAN;
-  expect_falling_error(
-      "Beam across the cylindrical axis", by_size(12, 24), by_size(0.1, 0.04), [&](Index cells) {
-        AnalyticState state{
-            Coordinates::cylindrical,
-            {uniform_faces(0, 3, cells), {-50, 50}, uniform_faces(0, 2 * pi, cells * 4 / 3)},
-            2,
-            cells * 4 / 3,
-            1};
-        state.f = state.means(beam_at(0));
-        const std::vector<double> mean = state.over_bins(
-            (*state.run(text("-boundary_lower regular,periodic,periodic "
-                             "-boundary_upper vacuum,periodic,periodic -ts_max_time ",
-                             time)))["/radiation/f"]);
-        const std::vector<double> exact = state.over_bins(state.means(beam_at(time)));
-        const std::vector<double> volumes = state.volumes();
-        const std::vector<Vector3> middles = state.middles();
-        Vector3 sums{};
-        for (std::size_t cell = 0; cell < mean.size(); ++cell) {
-          sums = {sums[0] + volumes[cell] * mean[cell],
-                  sums[1] + volumes[cell] * mean[cell] * middles[cell][1], 0};
-        }
-        drift = sums[1] / sums[0] - 0.15;
-        return largest_difference(mean, exact) / std::ranges::max(exact);
-      });
+  const auto error_at = [&](Index cells, const char* options) {
+    AnalyticState state{
+        Coordinates::cylindrical,
+        {uniform_faces(0, 3, cells), {-50, 50}, uniform_faces(0, 2 * pi, cells * 4 / 3)},
+        2,
+        cells * 4 / 3,
+        1};
+    state.f = state.means(beam_at(0));
+    const std::vector<double> mean =
+        state.over_bins((*state.run(text("-boundary_lower regular,periodic,periodic "
+                                         "-boundary_upper vacuum,periodic,periodic -ts_max_time ",
+                                         time, options)))["/radiation/f"]);
+    const std::vector<double> exact = state.over_bins(state.means(beam_at(time)));
+    const std::vector<double> volumes = state.volumes();
+    const std::vector<Vector3> middles = state.middles();
+    Vector3 sums{};
+    for (std::size_t cell = 0; cell < mean.size(); ++cell) {
+      sums = {sums[0] + volumes[cell] * mean[cell],
+              sums[1] + volumes[cell] * mean[cell] * middles[cell][1], 0};
+    }
+    drift = sums[1] / sums[0] - 0.15;
+    return largest_difference(mean, exact) / std::ranges::max(exact);
+  };
+  expect_falling_error("Beam across the cylindrical axis, unmerged", by_size(12, 24),
+                       by_size(0.1, 0.04),
+                       [&](Index cells) { return error_at(cells, " -merge_angle 0"); });
+  // Within a cluster the pattern lags, which a finer mesh does not mend.
+  expect_below("Beam across the cylindrical axis, merged: largest error",
+               error_at(by_size(24, 48), ""), 0.15);
   expect_below("Beam across the cylindrical axis: sideways drift over its path",
                drift / (speed * time), 0.005);
 }

@@ -148,8 +148,10 @@ TEST(Geodesic, BundleOfRaysFollowsItThroughShiftAndRotation) {
       }));
   const Bundle start = bundle_of(state, state.f, 0);
   const Bundle exact = bundle_of(state, state.f, time);
-  const Bundle result =
-      bundle_of(state, (*state.run(text("-ts_max_time ", time)))["/radiation/f"], 0);
+  // The correction would tie the energy to the bundle's direction and spread, and hide whether the
+  // rotation coefficients give it.
+  const Bundle result = bundle_of(
+      state, (*state.run(text("-energy_correction false -ts_max_time ", time)))["/radiation/f"], 0);
   std::cout << "the direction turns by " << exact.angle(start) << ", and the energy changes by "
             << exact.distance(start, 5, 1) << " MeV\n";
   expect_below("Geodesic: error of the position over the path",

@@ -28,7 +28,7 @@ TEST(TimeStep, InASphereIsHalfACellAtLittleCostInAccuracy) {
     const std::vector<double> exact = free_cloud(state, shell, time);
     const auto run = state.run(text("-ts_max_time ", time));
     const auto small =
-        state.run(text("-ts_max_time ", time, " -merge_cells false -ts_dt ", 0.05 * width));
+        state.run(text("-ts_max_time ", time, " -merge_angle 0 -ts_dt ", 0.05 * width));
     const auto error = [&](const FinishedRun& result) {
       return state.mean_difference(result["/radiation/f"], exact);
     };
@@ -51,18 +51,31 @@ TEST(TimeStep, IsNotSetByThePoles) {
   state.f = free_cloud(state, cloud, 0);
   const std::vector<double> exact = free_cloud(state, cloud, 1.5);
   const auto merged = state.run("-ts_max_time 1.5");
-  const auto unmerged = state.run("-ts_max_time 1.5 -merge_cells false");
-  expect_above("Cloud through the origin, 2D spherical: gain in the step",
-               merged->summary({"time_step"}) / unmerged->summary({"time_step"}), 5);
-  expect_below("Cloud through the origin, 2D spherical: error over that without merging",
+  const auto unmerged = state.run("-ts_max_time 1.5 -merge_angle 0");
+  const std::string what = "Cloud through the origin, 2D spherical: ";
+  // A cluster is as wide as an eighth of the cells in theta, and the step grows in proportion.
+  expect_above(what + "gain in the step",
+               merged->summary({"time_step"}) / unmerged->summary({"time_step"}), cells / 8.0);
+  expect_below(what + "error over that without merging",
                state.mean_difference((*merged)["/radiation/f"], exact) /
                    state.mean_difference((*unmerged)["/radiation/f"], exact),
-               1.3);
-  const FinishedRun ball(
-      "-problem homogeneous_sphere -mesh_cells 32,32,64 -energy_bins 1 -theta_bins 2 -phi_bins 4 "
-      "-units geometric -ts_max_steps 1");
-  expect_above("3D spherical, 32 x 32 x 64: c dt/dr",
-               ball.summary({"time_step"}) / ball["/mesh/x1_faces"][1], 0.15);
+               1.2);
+}
+
+TEST(TimeStep, DoesNotShrinkWithTheResolutionInAngle) {
+  const auto step_of = [](const char* options) {
+    const FinishedRun ball(
+        text("-problem homogeneous_sphere -energy_bins 1 -theta_bins 2 -phi_bins 4 ",
+             "-units geometric -ts_max_steps 1 -mesh_cells ", options));
+    return ball.summary({"time_step"}) / ball["/mesh/x1_faces"][1];
+  };
+  const double step = step_of("16,32,64");
+  expect_above("3D spherical: step at 32 x 64 angles over that at 8 x 16",
+               step / step_of("16,8,16"), 0.8);
+  expect_above("3D spherical, 32 x 64 angles: gain in the step",
+               step / step_of("16,32,64 -merge_angle 0"), 16);
+  expect_above("3D spherical, 32 x 64 angles: c dt/dr with -merge_angle 1.6",
+               step_of("16,32,64 -merge_angle 1.6"), 0.15);
 }
 
 }  // namespace

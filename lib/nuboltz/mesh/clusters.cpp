@@ -4,17 +4,17 @@
 
 namespace nuboltz {
 
-Clusters::Clusters(const Mesh& mesh, bool merges)
+Clusters::Clusters(const Mesh& mesh, double widest_angle)
     : mesh_(mesh), cluster_of_(mesh.own_cells() + mesh.ghosts().size(), none) {
-  if (merges) {
-    find_members();
+  if (widest_angle > 0) {
+    find_members(widest_angle);
     plan_exchange();
   }
 }
 
-void Clusters::find_members() {
+void Clusters::find_members(double widest_angle) {
   const Geometry& geometry = mesh_.geometry();
-  MergePlan plan(geometry);
+  MergePlan plan(geometry, widest_angle);
   std::map<CellIndex, Index> numbers;
   const auto assign = [&](Index cell, const CellIndex& source) {
     const Block block = plan.block_of(source);

@@ -13,8 +13,8 @@ class Clusters {
  public:
   static constexpr Index none = -1;
 
-  /// If `merges` is false, there are none. Collective.
-  Clusters(const Mesh& mesh, bool merges);
+  /// The angle is MergePlan's; if it is 0, there are none. Collective.
+  Clusters(const Mesh& mesh, double widest_angle);
 
   [[nodiscard]] Index size() const { return std::ssize(blocks_); }
   [[nodiscard]] const Block& block(Index cluster) const { return blocks_[cluster]; }
@@ -52,7 +52,7 @@ class Clusters {
   }
 
  private:
-  void find_members();
+  void find_members(double widest_angle);
   void plan_exchange();
 
   const Mesh& mesh_;

@@ -72,7 +72,8 @@ double band_between(double north, double south) { return std::cos(north) - std::
 
 }  // namespace
 
-MergePlan::MergePlan(const Geometry& geometry) : geometry_(geometry) {
+MergePlan::MergePlan(const Geometry& geometry, double widest_angle)
+    : geometry_(geometry), widest_angle_(widest_angle) {
   const double finest = finest_spacing(geometry);
   const Faces& radii = geometry.faces(0);
   const double reach = radii.back() / 4;
@@ -105,6 +106,9 @@ void MergePlan::merge_along(Index axis, const CellIndex& index, Block& block) {
       radius *= axis == 2 ? band_between(north, south) / (south - north) : 1;
     }
     const RunWidth width = [&](Index lower, Index upper) {
+      if (faces[upper] - faces[lower] > widest_angle_ * (1 - slack)) {
+        return Range::unbounded;
+      }
       return radius * (axis == 2 ? faces[upper] - faces[lower]
                                  : band_between(faces[lower], faces[upper]) /
                                        std::max(std::sin(faces[lower]), std::sin(faces[upper])));

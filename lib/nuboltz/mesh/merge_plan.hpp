@@ -9,12 +9,12 @@ namespace nuboltz {
 /// the time step. It depends on the whole mesh in flat space alone.
 ///
 /// The first two shells of a sphere merge. Cells merge in theta, and then in phi, until their
-/// volume over the area of a face reaches 3/4 of the finest spacing along a length. The aim is
-/// lowered where it would merge beyond the inner quarter of the radius. Blocks end at multiples
-/// of pi/2, and are symmetric about those.
+/// volume over the area of a face reaches 3/4 of the finest spacing along a length, or they span
+/// the given angle. The aim is lowered where it would merge beyond the inner quarter of the radius.
+/// Blocks end at multiples of pi/2, and are symmetric about those.
 class MergePlan {
  public:
-  explicit MergePlan(const Geometry& geometry);
+  MergePlan(const Geometry& geometry, double widest_angle);
 
   /// The cells that merge with this one, itself included.
   Block block_of(const CellIndex& index);
@@ -24,6 +24,7 @@ class MergePlan {
   void merge_along(Index axis, const CellIndex& index, Block& block);
 
   const Geometry& geometry_;
+  double widest_angle_;
   double aim_;
   bool merges_centre_ = false;
 

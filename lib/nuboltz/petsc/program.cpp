@@ -111,6 +111,8 @@ void start_mpi() {
                    [](const char* name) { return std::getenv(name) != nullptr; })) {
     // A lone Open MPI process needs neither a helper daemon nor a search for networks.
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    // All such processes would share one folder for their session, and race to remove it.
+    setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
   }
   MPI_Init(nullptr, nullptr);

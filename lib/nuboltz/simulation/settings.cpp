@@ -86,10 +86,11 @@ Scheme read_scheme(Options& options) {
   scheme.corrects_energy = options.flag(
       {"-energy_correction", "", "Moves particles between energy bins so that energy is conserved"},
       true);
-  scheme.merges_cells = options.flag({"-merge_cells", "",
-                                      "The narrow cells at the origin, axis and poles stream in "
-                                      "clusters, and do not shorten the step"},
-                                     true);
+  scheme.merge_angle = options.real(
+      {"-merge_angle", "radians",
+       "Narrow cells at the origin, axis and poles stream in clusters up to this wide. More gives "
+       "a longer step, and 0 the most accurate field there"},
+      {0, constants::pi}, scheme.merge_angle);
   return scheme;
 }
 

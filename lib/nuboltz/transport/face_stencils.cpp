@@ -86,6 +86,19 @@ void FaceStencils::set_opacity(std::span<const double> opacity) {
   halo_.fill_per_group(root_opacity_);
 }
 
+const double* FaceStencils::least_opacity(Index cell) {
+  least_opacity_.assign(root_opacity(cell), root_opacity(cell) + space_.momentum.groups());
+  for (Index face = 0; face < 2 * space_.mesh.dimension(); ++face) {
+    std::transform(least_opacity_.begin(), least_opacity_.end(),
+                   root_opacity(space_.mesh.neighbour(cell, face / 2, face % 2)),
+                   least_opacity_.begin(), smaller);
+  }
+  for (double& opacity : least_opacity_) {
+    opacity *= opacity;
+  }
+  return least_opacity_.data();
+}
+
 void FaceStencils::prepare(const Stage& stage) {
   halo_.fill_radiation(stage.f);
   radial_steps_.set(halo_, stage.f, weights_[0]);
@@ -114,7 +127,13 @@ FaceStencil FaceStencils::of(const Stage& stage, const Face& face) {
   }
   const bool has_steps =
       is_angle(mesh.geometry().coordinates(), axis) && radial_step(cell) != nullptr;
-  const std::array<const double*, 2> means{merged_.mean_beside(below), merged_.mean_beside(above)};
+  std::array<const double*, 2> means{merged_.mean_beside(below), merged_.mean_beside(above)};
+  if (merged_.clusters().of(cell) != Clusters::none && merged_.clusters().is_inner_face(face)) {
+    // Its flux does not act on the cluster's mean, and needs no tight limit.
+    constexpr double generous = 1e-3;
+    means = {};
+    stencil.step *= generous;
+  }
   if (has_steps || means[0] != nullptr || means[1] != nullptr) {
     stencil.radial_step = {has_steps ? radial_step(below) : no_steps_.data(),
                            has_steps ? radial_step(above) : no_steps_.data()};

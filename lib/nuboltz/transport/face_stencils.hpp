@@ -19,9 +19,9 @@ class FaceStencils {
 
   /// The opacity that damps a flux, per length, as [own cell][group].
   void set_opacity(std::span<const double> opacity);
-  [[nodiscard]] const double* root_opacity(Index cell) const {
-    return &root_opacity_[cell * space_.momentum.groups()];
-  }
+
+  /// Per group, over an own cell and those beside it. It holds until the next call.
+  const double* least_opacity(Index cell);
 
   /// Fills the halo and the clusters' means for a stage.
   void prepare(const Stage& stage);
@@ -31,6 +31,10 @@ class FaceStencils {
   [[nodiscard]] FaceStencil of(const Stage& stage, const Face& face);
 
  private:
+  [[nodiscard]] const double* root_opacity(Index cell) const {
+    return &root_opacity_[cell * space_.momentum.groups()];
+  }
+
   const PhaseSpace& space_;
   bool is_parabolic_;
   Halo& halo_;
@@ -42,6 +46,7 @@ class FaceStencils {
   std::array<std::vector<std::array<FaceWeights, 2>>, 3> weights_;
   std::vector<double> drain_time_;    ///< [cell or ghost][direction]
   std::vector<double> root_opacity_;  ///< [cell or ghost][group]
+  std::vector<double> least_opacity_;
   std::vector<double> no_steps_;
 };
 

@@ -1,22 +1,26 @@
 #include <cmath>
 #include <nuboltz/transport/merged_cells.hpp>
+#include <numeric>
 
 namespace nuboltz {
 namespace {
 
-// The rows of MergedCells::averages_. Those beyond the lower sides become the steps to the faces.
+// The rows of MergedCells::averages_.
 constexpr Index mean_row = 0;
-constexpr Index radial_row = 1;
-constexpr Index beyond_row(Index axis, Index side) { return 2 + 2 * axis + side; }
+constexpr Index step_row(Index angle) { return 1 + angle; }
 
-// Those of totals_. The first becomes the cluster's rate.
+// Those of fluxes_. The first becomes the cluster's rate.
 constexpr Index net_row = 0;
 constexpr Index outgoing_row = 1;
-constexpr Index shape_row = 2;
 
-// Those of extremes_. The first becomes the factor that scales the shapes.
+// Those of extremes_.
 constexpr Index highest_row = 0;
 constexpr Index lowest_row = 1;
+
+constexpr double tiny = 1e-300;
+
+/// A member's own step, over the time in which its first bin would empty.
+constexpr double member_cfl = 0.8;
 
 /// The parts of CellCoefficients that add up.
 struct Summable {
@@ -34,10 +38,16 @@ NUBOLTZ_VECTORISED void over_bins(const BinShape shape, const Body body) {
   for_each_bin(shape, body);
 }
 
-void add_multiple(const BinShape shape, double factor, const double* values, double* sums) {
-  over_bins(BinShape{1, shape.size()}, [=](Index /*direction*/, Index /*group*/, Index bin) {
-    sums[bin] += factor * values[bin];
-  });
+/// Twice the fastest motion of the fluid through a face, over that of light.
+double advective_share(const CellCoefficients& cell) {
+  double share = 0;
+  for (const auto& sides : cell.faces) {
+    for (const FaceCoefficients& face : sides) {
+      const double light = std::hypot(face.flow[1], face.flow[2], face.flow[3]);
+      share = light > 0 ? std::max(share, 2 * std::abs(face.flow[0]) / light) : share;
+    }
+  }
+  return std::min(share, 1.0);
 }
 
 }  // namespace
@@ -47,15 +57,15 @@ MergedCells::MergedCells(const PhaseSpace& space, const Scheme& scheme, const Ha
     : space_(space),
       halo_(halo),
       coefficients_(coefficients),
-      clusters_(space.mesh, scheme.merges_cells),
-      geometry_(space.mesh, clusters_, scheme.reconstruction),
+      clusters_(space.mesh, scheme.merge_angle),
       sums_(clusters_.size()),
       end_values_(clusters_.size()),
-      averages_{space.bins_per_cell(), beyond_row(space.mesh.dimension(), lower_side)},
-      totals_{space.bins_per_cell(), 3},
+      averages_{space.bins_per_cell(), 3},
+      fluxes_{space.bins_per_cell(), 2},
+      shapes_{space.bins_per_cell(), 1},
       extremes_{space.bins_per_cell(), 2},
       shares_(space.momentum.directions.size()),
-      persistence_(space.momentum.groups()),
+      paths_(space.momentum.groups()),
       scratch_(space.bins_per_cell()) {}
 
 void MergedCells::sum_coefficients() {
@@ -68,13 +78,52 @@ void MergedCells::sum_coefficients() {
     return CellCoefficients{sum.mass,    sum.mass_rate, {},           sum.heating,
                             sum.turning, sum.heats > 0, sum.turns > 0};
   });
+  sum_outflows();
+  share_turning();
+}
+
+void MergedCells::share_turning() {
   const DirectionGrid& grid = space_.momentum.directions;
+  const Index directions = grid.size();
+  std::vector<double> flows(directions);
+  std::vector<double> totals(clusters_.size() * 2);
+  for (auto& [cell, member] : members_) {
+    for (const Index angle : {polar_angle, azimuthal_angle}) {
+      expand(coefficients_[cell].turning, grid.edge_integrals(angle), directions, flows.data());
+      member.turning_share[angle] =
+          std::accumulate(flows.begin(), flows.end(), tiny,
+                          [](double sum, double flow) { return sum + std::abs(flow); });
+      totals[2 * clusters_.of(cell) + angle] += member.turning_share[angle];
+    }
+  }
+  clusters_.combine(totals, 2);
+  for (auto& [cell, member] : members_) {
+    for (const Index angle : {polar_angle, azimuthal_angle}) {
+      member.turning_share[angle] /= totals[2 * clusters_.of(cell) + angle];
+    }
+  }
+}
+
+void MergedCells::sum_outflows() {
+  const DirectionGrid& grid = space_.momentum.directions;
+  std::vector<double> own(grid.size());
   outflows_.assign(clusters_.size() * grid.size(), 0);
   for (const Index cell : clusters_.members()) {
     for (Index face = 0; face < 2 * space_.mesh.dimension(); ++face) {
       if (!clusters_.is_inner_face({cell, face / 2, face % 2})) {
         add_outflow(coefficients_[cell], grid, face / 2, face % 2,
                     &outflows_[clusters_.of(cell) * grid.size()]);
+      }
+    }
+    Member& member = members_[cell];
+    member.advective = advective_share(coefficients_[cell]);
+    member.step = Range::unbounded;
+    spatial_outflow(coefficients_[cell], grid, space_.mesh.dimension(), own.data());
+    for (Index direction = 0; direction < grid.size(); ++direction) {
+      const double states = grid.solid_angle(direction) *
+                            contract(coefficients_[cell].mass, grid.direction(direction));
+      if (own[direction] > 0) {
+        member.step = std::min(member.step, member_cfl * states / own[direction]);
       }
     }
   }
@@ -91,53 +140,29 @@ const double* MergedCells::state_shares(Index cell, double path) {
   return shares_.data();
 }
 
-void MergedCells::add_to_averages(const Stage& stage, Index cell, const double* radial_step) {
-  const BinShape shape = space_.momentum.shape();
-  const Index cluster = clusters_.of(cell);
-  const ClusterGeometry::Member& member = geometry_.members.at(cell);
-  const double* f = stage.f + cell * shape.size();
-  const double* shares = state_shares(cell, stage.start());
-  double* mean = averages_.at(cluster, mean_row);
-  double* radial = averages_.at(cluster, radial_row);
-  over_bins(shape,
-            [=, share = member.curvature_share](Index direction, Index /*group*/, Index bin) {
-              mean[bin] += shares[direction] * f[bin];
-              radial[bin] += (share - shares[direction]) * f[bin];
-            });
-  if (radial_step != nullptr) {
-    add_multiple(shape, member.curvature_share, radial_step, radial);
-  }
-  for (Index axis = 0; axis < space_.mesh.dimension(); ++axis) {
-    for (const Index side : {lower_side, upper_side}) {
-      if (member.side_share[axis][side] > 0) {
-        add_multiple(shape, member.side_share[axis][side],
-                     halo_.radiation(stage.f, space_.mesh.neighbour(cell, axis, side)),
-                     averages_.at(cluster, beyond_row(axis, side)));
-      }
-    }
-  }
-}
-
 void MergedCells::average(const Stage& stage, const RadialSteps& radial_steps) {
-  for (Rows* rows : {&averages_, &totals_, &extremes_}) {
+  for (Rows* rows : {&averages_, &fluxes_, &shapes_, &extremes_}) {
     rows->values.assign(clusters_.size() * rows->rows * rows->bins,
                         rows == &extremes_ ? std::numeric_limits<double>::lowest() : 0);
   }
-  for (const Index cell : clusters_.members()) {
-    add_to_averages(stage, cell, radial_steps.of(cell));
+  const BinShape shape = space_.momentum.shape();
+  std::ranges::fill(scratch_, 0);
+  for (const auto& [cell, member] : members_) {
+    const double* f = stage.f + cell * shape.size();
+    const double* step = radial_steps.of(cell) != nullptr ? radial_steps.of(cell) : scratch_.data();
+    const double* shares = state_shares(cell, stage.start());
+    double* mean = averages_.at(clusters_.of(cell), mean_row);
+    double* polar = averages_.at(clusters_.of(cell), step_row(polar_angle));
+    double* azimuthal = averages_.at(clusters_.of(cell), step_row(azimuthal_angle));
+    over_bins(shape,
+              [=, turning = member.turning_share](Index direction, Index /*group*/, Index bin) {
+                const double part = shares[direction] * f[bin];
+                mean[bin] += part;
+                polar[bin] += turning[polar_angle] * (f[bin] + step[bin]) - part;
+                azimuthal[bin] += turning[azimuthal_angle] * (f[bin] + step[bin]) - part;
+              });
   }
   combine(averages_);
-  for (Index cluster = 0; cluster < clusters_.size(); ++cluster) {
-    const double* mean = averages_.at(cluster, mean_row);
-    for (Index axis = 0; axis < space_.mesh.dimension(); ++axis) {
-      double* below = averages_.at(cluster, beyond_row(axis, lower_side));
-      const double* above = averages_.at(cluster, beyond_row(axis, upper_side));
-      over_bins(space_.momentum.shape(), [=, weights = geometry_.wholes[cluster].weights[axis]](
-                                             Index /*direction*/, Index /*group*/, Index bin) {
-        below[bin] = weights.step(mean[bin] - below[bin], above[bin] - mean[bin]);
-      });
-    }
-  }
 }
 
 const double* MergedCells::mean_beside(Index cell) {
@@ -154,8 +179,8 @@ const double* MergedCells::mean_beside(Index cell) {
 }
 
 void MergedCells::add_flux(const Face& face, const double* flux) {
-  double* net = totals_.at(clusters_.of(face.cell), net_row);
-  double* outgoing = totals_.at(clusters_.of(face.cell), outgoing_row);
+  double* net = fluxes_.at(clusters_.of(face.cell), net_row);
+  double* outgoing = fluxes_.at(clusters_.of(face.cell), outgoing_row);
   over_bins(space_.momentum.shape(),
             [=, outward = face.outward()](Index /*direction*/, Index /*group*/, Index bin) {
               net[bin] += outward * flux[bin];
@@ -163,79 +188,83 @@ void MergedCells::add_flux(const Face& face, const double* flux) {
             });
 }
 
-void MergedCells::propose_shape(const Stage& stage, Index cell, const double* root_opacity,
+void MergedCells::advance_means(const Stage& stage, MomentumKernel& momentum) {
+  combine(fluxes_);
+  for (Index cluster = 0; cluster < clusters_.size(); ++cluster) {
+    momentum.advance({&sums_[cluster],
+                      stage.start(),
+                      stage.step,
+                      averages_.at(cluster, mean_row),
+                      fluxes_.at(cluster, net_row),
+                      fluxes_.at(cluster, outgoing_row),
+                      {averages_.at(cluster, step_row(polar_angle)),
+                       averages_.at(cluster, step_row(azimuthal_angle))},
+                      outflow(cluster),
+                      true},
+                     scratch_.data());
+    end_values_[cluster] = momentum.end_values();
+    std::ranges::copy(scratch_, fluxes_.at(cluster, net_row));
+  }
+}
+
+// Collisions damp the flux, and the faces' upwinding fades with it. So in opaque matter a step is
+// stable for longer by the optical depth, until the fluid's own motion limits it.
+void MergedCells::propose_shape(const Stage& stage, Index cell, const double* opacity,
                                 double* rate) {
   const BinShape shape = space_.momentum.shape();
   const Index cluster = clusters_.of(cell);
-  double* proposed = rate + cell * shape.size();
-  std::copy_n(averages_.at(cluster, mean_row), shape.size(), proposed);
-  const Vector3& offset = geometry_.members.at(cell).offset;
-  for (Index axis = 0; axis < space_.mesh.dimension(); ++axis) {
-    add_multiple(shape, offset[axis], averages_.at(cluster, beyond_row(axis, lower_side)),
-                 proposed);
-  }
-
-  // Diffusion damps the longest wave at about 4 c/(kappa width^2).
-  const double width = geometry_.wholes[cluster].width;
-  const Vector4& mass = coefficients_[cell].mass;
-  const double drift = std::hypot(mass[1], mass[2], mass[3]) / mass[0];
+  const Member& member = members_.at(cell);
   for (Index group = 0; group < shape.groups; ++group) {
-    const double speed = drift + 1 / (1 + root_opacity[group] * root_opacity[group] * width);
-    persistence_[group] = width / (width + 4 * speed * stage.step);
+    const double upwinding = std::max(1 / (1 + opacity[group] * member.step), member.advective);
+    paths_[group] = std::min(stage.step, member.step / upwinding);
   }
-  const double* persistence = persistence_.data();
+  const double* paths = paths_.data();
+  const double step = stage.step;
   const double* f = stage.f + cell * shape.size();
+  const double* mean_rate = fluxes_.at(cluster, net_row);
   const double* shares = state_shares(cell, stage.start() + stage.step);
-  double* mean = totals_.at(cluster, shape_row);
+  double* own = rate + cell * shape.size();
+  double* mean = shapes_.at(cluster, 0);
   double* highest = extremes_.at(cluster, highest_row);
   double* lowest = extremes_.at(cluster, lowest_row);
   over_bins(shape, [=](Index direction, Index group, Index bin) {
-    const double value = proposed[bin] + persistence[group] * (f[bin] - proposed[bin]);
-    proposed[bin] = value;
+    const double value = f[bin] + paths[group] * own[bin] + (step - paths[group]) * mean_rate[bin];
+    own[bin] = value;
     mean[bin] += shares[direction] * value;
     highest[bin] = larger(highest[bin], value);
     lowest[bin] = larger(lowest[bin], -value);
   });
 }
 
-double MergedCells::advance(const Stage& stage, MomentumKernel& momentum, double* rate) {
-  combine(totals_);
+void MergedCells::advance(const Stage& stage, MomentumKernel& momentum,
+                          const std::function<const double*(Index cell)>& opacity_of,
+                          double* rate) {
+  advance_means(stage, momentum);
+  for (const Index cell : clusters_.members()) {
+    propose_shape(stage, cell, opacity_of(cell), rate);
+  }
+  combine(shapes_);
   combine(extremes_, MPI_MAX);
   const BinShape shape = space_.momentum.shape();
-  const double step = stage.step;
-  std::vector<Index> substeps(clusters_.size());
-  double total = 0;
   for (const Index cell : clusters_.members()) {
     const Index cluster = clusters_.of(cell);
     const double* mean = averages_.at(cluster, mean_row);
-    const double* mean_shape = totals_.at(cluster, shape_row);
-    double* mean_rate = totals_.at(cluster, net_row);
-    double* scale = extremes_.at(cluster, highest_row);
-    if (substeps[cluster] == 0) {
-      substeps[cluster] = momentum.advance(
-          {&sums_[cluster], stage.start(), step, mean, mean_rate, totals_.at(cluster, outgoing_row),
-           averages_.at(cluster, radial_row), outflow(cluster), true},
-          scratch_.data());
-      end_values_[cluster] = momentum.end_values();
-      std::ranges::copy(scratch_, mean_rate);
-      over_bins(shape, [=, lowest = extremes_.at(cluster, lowest_row)](Index /*direction*/,
-                                                                       Index /*group*/, Index bin) {
-        constexpr double tiny = 1e-300;
-        const double next = mean[bin] + step * mean_rate[bin];
-        scale[bin] =
-            larger(0, smaller(1, smaller(next / larger(mean_shape[bin] + lowest[bin], tiny),
-                                         (1 - next) / larger(scale[bin] - mean_shape[bin], tiny))));
-      });
-    }
-    total += static_cast<double>(substeps[cluster]);
+    const double* mean_rate = fluxes_.at(cluster, net_row);
+    const double* mean_shape = shapes_.at(cluster, 0);
+    const double* highest = extremes_.at(cluster, highest_row);
+    const double* lowest = extremes_.at(cluster, lowest_row);
     const double* f = stage.f + cell * shape.size();
     double* own = rate + cell * shape.size();
-    over_bins(shape, [=, per_step = 1 / step](Index /*direction*/, Index /*group*/, Index bin) {
-      own[bin] = mean_rate[bin] +
-                 per_step * (mean[bin] - f[bin] + scale[bin] * (own[bin] - mean_shape[bin]));
+    over_bins(shape, [=, step = stage.step, per_step = 1 / stage.step](Index /*direction*/,
+                                                                       Index /*group*/, Index bin) {
+      const double next = mean[bin] + step * mean_rate[bin];
+      const double room = smaller(next / larger(mean_shape[bin] + lowest[bin], tiny),
+                                  (1 - next) / larger(highest[bin] - mean_shape[bin], tiny));
+      const double scale = larger(0, smaller(1, room));
+      own[bin] =
+          mean_rate[bin] + per_step * (mean[bin] - f[bin] + scale * (own[bin] - mean_shape[bin]));
     });
   }
-  return total;
 }
 
 }  // namespace nuboltz

@@ -1,6 +1,8 @@
 #pragma once
 
-#include <nuboltz/transport/cluster_geometry.hpp>
+#include <functional>
+#include <map>
+#include <nuboltz/mesh/clusters.hpp>
 #include <nuboltz/transport/momentum_kernel.hpp>
 #include <nuboltz/transport/radial_steps.hpp>
 #include <nuboltz/transport/stage.hpp>
@@ -9,11 +11,12 @@ namespace nuboltz {
 
 /// Streams each cluster of narrow cells as one cell, and shares the result among its members.
 ///
-/// Each member keeps its own f. Their differences from the mean relax towards the cluster's limited
-/// slopes, in the time that light takes to cross it or to diffuse through it. They are scaled down
-/// where they would leave [0, 1].
+/// Each member keeps its own f. Its difference from the mean follows the member's own rate, but
+/// only for as long a step as is stable there, like the short waves under a polar filter (Arakawa &
+/// Lamb 1977). So the differences lag, but are not smoothed.
+/// The differences are scaled down where they would leave [0, 1].
 ///
-/// In a stage, call average(); add_flux() and propose_shape() for each member; then advance().
+/// In a stage, call average(); add_flux() for each face on a cluster's surface; then advance().
 class MergedCells {
  public:
   /// Keeps the references. Collective.
@@ -31,7 +34,7 @@ class MergedCells {
     return &outflows_[cluster * space_.momentum.directions.size()];
   }
 
-  /// The halo and the radial steps must hold the stage's f. Collective.
+  /// The radial steps must hold the stage's f. Collective.
   void average(const Stage& stage, const RadialSteps& radial_steps);
 
   /// The mean f of the cluster of an own cell, or of a ghost beside one; null if it has none. For a
@@ -41,11 +44,15 @@ class MergedCells {
   /// For a face of a member on the surface of its cluster.
   void add_flux(const Face& face, const double* flux);
 
-  /// Leaves the shape in the member's part of `rate`, which is that of all own cells.
-  void propose_shape(const Stage& stage, Index cell, const double* root_opacity, double* rate);
+  /// The longest part of a stage's step that suits a member on its own, in vacuum.
+  [[nodiscard]] double own_step(const Stage& stage, Index cell) const {
+    return std::min(stage.step, members_.at(cell).step);
+  }
 
-  /// Sets the members' rates, and returns the sum of their substeps. Collective.
-  double advance(const Stage& stage, MomentumKernel& momentum, double* rate);
+  /// Replaces the members' own rates, within that of all own cells, by the final ones. The function
+  /// gives the least opacity around a member, per group. Collective.
+  void advance(const Stage& stage, MomentumKernel& momentum,
+               const std::function<const double*(Index cell)>& opacity_of, double* rate);
 
   /// Those of MomentumKernel, for a member's cluster.
   [[nodiscard]] const double* end_values(Index cell) const {
@@ -53,6 +60,12 @@ class MergedCells {
   }
 
  private:
+  struct Member {
+    std::array<double, 2> turning_share;  ///< Of the cluster's flow in each angle.
+    double step;
+    double advective;  ///< The largest share of upwinding that its faces keep in opaque matter.
+  };
+
   /// An array [cluster][row][bin].
   struct Rows {
     Index bins;
@@ -70,24 +83,28 @@ class MergedCells {
 
   /// Per direction: a member's share of its cluster's states, after a light path.
   const double* state_shares(Index cell, double path);
-  void add_to_averages(const Stage& stage, Index cell, const double* radial_step);
+  void sum_outflows();
+  void share_turning();
+  void advance_means(const Stage& stage, MomentumKernel& momentum);
+  void propose_shape(const Stage& stage, Index cell, const double* opacity, double* rate);
 
   const PhaseSpace& space_;
   const Halo& halo_;
   const std::vector<CellCoefficients>& coefficients_;
   Clusters clusters_;
-  ClusterGeometry geometry_;
+  std::map<Index, Member> members_;  ///< By own cell.
   std::vector<CellCoefficients> sums_;
   std::vector<double> outflows_;  ///< [cluster][direction]
   std::vector<std::vector<double>> end_values_;
 
-  Rows averages_;  ///< The mean, its radial step, and the values beyond each side along each axis.
-  Rows totals_;    ///< The net and the outgoing flux, and the mean of the shapes.
-  Rows extremes_;  ///< The largest shape, and minus the least.
+  Rows averages_;  ///< The mean, and the steps to the f that turns in each angle.
+  Rows fluxes_;    ///< The net and the outgoing one.
+  Rows shapes_;    ///< The mean of the members' proposed f.
+  Rows extremes_;  ///< The largest of those, and minus the least.
 
-  std::vector<double> shares_;       ///< Per direction.
-  std::vector<double> persistence_;  ///< Per group.
-  std::vector<double> scratch_;      ///< Per bin.
+  std::vector<double> shares_;   ///< Per direction.
+  std::vector<double> paths_;    ///< Per group.
+  std::vector<double> scratch_;  ///< Per bin.
 };
 
 }  // namespace nuboltz

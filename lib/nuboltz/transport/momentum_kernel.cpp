@@ -348,15 +348,15 @@ void sum_losses(const CellStep& cell, const double* f, double remaining, double 
                 Work& work) {
   set_export_limits(cell, f, remaining, substep, work);
   const double* turned = f == cell.f ? f : without_isotropic_change(cell.f, f, work);
-  if (cell.radial_step != nullptr) {
-    std::transform(turned, turned + work.anisotropic.size(), cell.radial_step,
-                   work.anisotropic.begin(), std::plus());
-    turned = work.anisotropic.data();
-  }
   for (const Index angle : {polar_angle, azimuthal_angle}) {
-    if (cell.coefficients->turns && !work.angles[angle].edges.empty()) {
-      add_turning(angle, turned, work);
+    if (!cell.coefficients->turns || work.angles[angle].edges.empty()) {
+      continue;
     }
+    const double* step = cell.turning_step[angle];
+    if (step != nullptr) {
+      std::transform(turned, turned + work.stepped.size(), step, work.stepped.begin(), std::plus());
+    }
+    add_turning(angle, step != nullptr ? work.stepped.data() : turned, work);
   }
   if (cell.coefficients->heats && work.momentum->energy.size() > 1) {
     add_heating(f, substep / cell.step, work);
@@ -438,8 +438,8 @@ MomentumKernel::MomentumKernel(const PhaseSpace& space, const Scheme& scheme) : 
   work_.turning.fill(per_direction);
   work_.factors.fill(per_direction);
   work_.current.resize(space.bins_per_cell());
-  work_.anisotropic = work_.particles = work_.loss = work_.edge_flux = work_.edge_value =
-      work_.current;
+  work_.anisotropic = work_.stepped = work_.particles = work_.loss = work_.edge_flux =
+      work_.edge_value = work_.current;
   work_.end_values.resize(2 * momentum.species * momentum.directions.size());
   work_.logit.resize(momentum.groups() + 2);
   work_.face_value = work_.step = work_.reverse_step = work_.to_face = work_.logit;

@@ -11,9 +11,11 @@ struct CellStep {
   double start;  ///< c times the time since the coefficients' mass held.
   double step;   ///< c dt
   const double* f;
-  const double* net_flux;         ///< Through the spatial faces; frozen during the step.
-  const double* outgoing_flux;    ///< Needed only if the cell heats or turns.
-  const double* radial_step;      ///< May be null; see RadialSteps.
+  const double* net_flux;       ///< Through the spatial faces; frozen during the step.
+  const double* outgoing_flux;  ///< Needed only if the cell heats or turns.
+
+  /// Per angle, what to add to f for the fluxes in it. Both may be null; see RadialSteps.
+  std::array<const double*, 2> turning_step;
   const double* spatial_outflow;  ///< Per direction; if null, that of the coefficients' faces.
   bool wants_end_values;
 };
@@ -48,7 +50,7 @@ class MomentumKernel {
     std::array<std::vector<double>, 3> factors;
 
     // Per bin.
-    std::vector<double> current, anisotropic, particles, loss, edge_flux, edge_value;
+    std::vector<double> current, anisotropic, stepped, particles, loss, edge_flux, edge_value;
 
     // Per group, with a margin of one on either side.
     std::vector<double> logit, face_value, step, reverse_step, to_face;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <nuboltz/support/constants.hpp>
 #include <nuboltz/support/types.hpp>
 #include <nuboltz/transport/reconstruction.hpp>
 
@@ -25,7 +26,7 @@ struct Scheme {
   Rotation rotation = Rotation::consistent;
   std::array<EnergyBoundary, 2> energy_boundaries{};  ///< Per side.
   bool corrects_energy = true;                        ///< See EnergyCorrection.
-  bool merges_cells = true;                           ///< See MergePlan.
+  double merge_angle = constants::pi / 8;             ///< See MergePlan; 0 merges no cells.
 
   /// The layers of ghosts that a face value needs.
   [[nodiscard]] Index halo_width() const { return reconstruction == Reconstruction::ppm ? 3 : 2; }

@@ -112,17 +112,19 @@ void Streaming::rate(const Stage& stage, double* rate) {
   stencils_.prepare(stage);
   member_outflows_.clear();
   for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
-    if (merged_.clusters().of(cell) == Clusters::none) {
-      stream_cell(stage, cell, rate);
-    } else {
-      gather_member(stage, cell, rate);
-    }
+    stream_cell(stage, cell, rate);
   }
   stream_clusters(stage, rate);
   cell_stages_ += static_cast<double>(space_.mesh.own_cells());
 }
 
 void Streaming::pass_face(const Stage& stage, const Face& face, PerSpecies& outflow) {
+  if (clusters().of(face.cell) != Clusters::none) {
+    if (clusters().is_inner_face(face)) {
+      return;
+    }
+    merged_.add_flux(face, flux_slot(face));
+  }
   const Index slot = slot_of_[face.cell][face.axis];
   if (face.side == upper_side || is_line_start(face)) {
     slot_energies_[slot] = accounts_.pass(stage, face, flux_slot(face));
@@ -148,34 +150,29 @@ void Streaming::stream_cell(const Stage& stage, Index cell, double* rate) {
     pass_face(stage, upper, outflow);
   }
   const Index first = cell * space_.bins_per_cell();
-  substeps_ += static_cast<double>(momentum_.advance(
-      {&coefficients, stage.start(), stage.step, stage.f + first, net_flux_.data(), outgoing,
-       stencils_.radial_step(cell), nullptr, accounts_.budget(cell).shifts_energy},
-      rate + first));
-  accounts_.close(stage, cell, outflow, momentum_.end_values().data(), rate);
-  weight_second_stage(stage, cell, rate);
-}
-
-void Streaming::gather_member(const Stage& stage, Index cell, double* rate) {
-  PerSpecies& outflow = member_outflows_.emplace_back();
-  for (Index axis = 0; axis < space_.mesh.dimension(); ++axis) {
-    for (const Index side : {lower_side, upper_side}) {
-      const Face face{cell, axis, side};
-      if (merged_.clusters().is_inner_face(face)) {
-        continue;
-      }
-      if (side == upper_side || is_line_start(face)) {
-        spatial_.flux(stencils_.of(stage, face), flux_slot(face));
-      }
-      pass_face(stage, face, outflow);
-      merged_.add_flux(face, flux_slot(face));
-    }
+  const bool is_alone = clusters().of(cell) == Clusters::none;
+  substeps_ += static_cast<double>(
+      momentum_.advance({&coefficients,
+                         stage.start(),
+                         is_alone ? stage.step : merged_.own_step(stage, cell),
+                         stage.f + first,
+                         net_flux_.data(),
+                         outgoing,
+                         {stencils_.radial_step(cell), stencils_.radial_step(cell)},
+                         nullptr,
+                         accounts_.budget(cell).shifts_energy},
+                        rate + first));
+  if (is_alone) {
+    accounts_.close(stage, cell, outflow, momentum_.end_values().data(), rate);
+    weight_second_stage(stage, cell, rate);
+  } else {
+    member_outflows_.push_back(outflow);
   }
-  merged_.propose_shape(stage, cell, stencils_.root_opacity(cell), rate);
 }
 
 void Streaming::stream_clusters(const Stage& stage, double* rate) {
-  substeps_ += merged_.advance(stage, momentum_, rate);
+  merged_.advance(
+      stage, momentum_, [&](Index cell) { return stencils_.least_opacity(cell); }, rate);
   const std::vector<Index>& members = merged_.clusters().members();
   for (std::size_t member = 0; member < members.size(); ++member) {
     accounts_.close(stage, members[member], member_outflows_[member],

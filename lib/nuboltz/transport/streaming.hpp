@@ -69,7 +69,6 @@ class Streaming {
   /// Adds the energy that leaves through a face, whose flux is in its slot.
   void pass_face(const Stage& stage, const Face& face, PerSpecies& outflow);
   void stream_cell(const Stage& stage, Index cell, double* rate);
-  void gather_member(const Stage& stage, Index cell, double* rate);
   void stream_clusters(const Stage& stage, double* rate);
   void weight_second_stage(const Stage& stage, Index cell, double* rate) const;
 
