@@ -26,13 +26,15 @@ TEST(BuiltinRun, ThePapersFourMethodsGiveTheDefaultsF) {
 }
 
 TEST(BuiltinRun, PetscsSolversGiveTheDefaultsF) {
-  const FinishedRun usual(small_core);
+  // On so few bins the energy correction magnifies a solver's error in the wide top bin 200 times.
+  const std::string core = small_core + "-energy_correction false ";
+  const FinishedRun usual(core);
   for (const char* options :
        {"-collision_jacobian full -pc_type lu", "-pc_type lu", "-ksp_type bicg -pc_type jacobi",
         "-snes_type anderson", "-snes_lag_jacobian 3", "-snes_monitor"}) {
-    EXPECT_LT(largest_difference(FinishedRun(small_core + options)["/radiation/f"],
-                                 usual["/radiation/f"]),
-              1e-8)
+    EXPECT_LT(
+        largest_difference(FinishedRun(core + options)["/radiation/f"], usual["/radiation/f"]),
+        1e-8)
         << options;
   }
 }

@@ -153,7 +153,7 @@ void for_each_box(Index energy_bins, const Check& check, bool has_uneven_angles 
       const Shape shape{coordinates.value,
                         is_spherical ? 2 + variant % 2 : 3,
                         energy_bins,
-                        {},
+                        {.merge_angle = pi / 2},
                         0,
                         has_uneven_angles,
                         10,
