@@ -1,0 +1,57 @@
+#pragma once
+
+#include <nuboltz/microphysics/matter.hpp>
+#include <string>
+
+namespace nuboltz {
+
+/// Where an equation of state is asked. The density is the baryon density times the atomic mass
+/// unit [g/cm^3], and the temperature is in MeV.
+struct EosPoint {
+  double density;
+  double temperature;
+  double electron_fraction;
+};
+
+/// Of baryons, electrons, positrons and photons; neutrinos are not included.
+struct Thermodynamics {
+  double temperature;          ///< [MeV]
+  double pressure;             ///< [erg/cm^3]
+  double energy;               ///< [erg/g]; the energy density is density (c^2 + energy).
+  double entropy;              ///< [k_B per baryon]
+  double sound_speed_squared;  ///< Relativistic [c^2].
+
+  /// Set by an inversion that no temperature satisfies. The state is then that of the nearest one,
+  /// and the caller must count or refuse it.
+  bool is_unreachable = false;
+};
+
+/// The states that an equation of state covers.
+struct EosRanges {
+  Range density;
+  Range temperature;
+  Range electron_fraction;
+};
+
+/// An equation of state. It knows no mesh, and does not communicate. A point outside ranges()
+/// throws Error, naming the quantity, its value and its limits.
+class Eos {
+ public:
+  virtual ~Eos() = default;
+
+  /// For the header of a run, on one line.
+  [[nodiscard]] virtual std::string description() const = 0;
+  [[nodiscard]] virtual EosRanges ranges() const = 0;
+
+  [[nodiscard]] virtual Thermodynamics at(const EosPoint& point) const = 0;
+
+  /// The inverses of at(), to round-off. The point's temperature is a guess, and may be anything;
+  /// of several solutions the nearest to it is taken.
+  [[nodiscard]] virtual Thermodynamics at_energy(const EosPoint& guess, double energy) const = 0;
+  [[nodiscard]] virtual Thermodynamics at_entropy(const EosPoint& guess, double entropy) const = 0;
+
+  /// With chemical potentials and composition; those that are not known are NaN.
+  [[nodiscard]] virtual MatterState matter(const EosPoint& point) const = 0;
+};
+
+}  // namespace nuboltz
