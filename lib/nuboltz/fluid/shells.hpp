@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cmath>
+#include <nuboltz/support/constants.hpp>
+#include <nuboltz/support/faces.hpp>
+
+namespace nuboltz {
+
+/// The flat geometry of a row of spherical shells around r = 0, or of slabs of unit area [km].
+struct Shells {
+  /// Throws InputError unless there are at least 4 cells, and shells start at r = 0.
+  explicit Shells(Faces cell_faces, bool planar = false);
+
+  [[nodiscard]] Index cells() const { return cell_count(faces); }
+  [[nodiscard]] double width(Index cell) const { return faces[cell + 1] - faces[cell]; }
+  [[nodiscard]] double area(double radius) const {
+    return is_planar ? 1 : 4 * constants::pi * radius * radius;
+  }
+
+  /// Over the volume between two radii; exact for a cubic.
+  template <class Function>
+  [[nodiscard]] double integral(double lower, double upper, const Function& function) const {
+    const double middle = (lower + upper) / 2;
+    const double offset = std::sqrt(0.15) * (upper - lower);
+    const auto term = [&](double radius) { return area(radius) * function(radius); };
+    return (upper - lower) / 18 *
+           (5 * term(middle - offset) + 8 * term(middle) + 5 * term(middle + offset));
+  }
+
+  [[nodiscard]] double volume(double lower, double upper) const {
+    return integral(lower, upper, [](double) { return 1.0; });
+  }
+
+  template <class Function>
+  [[nodiscard]] double mean(double lower, double upper, const Function& function) const {
+    return integral(lower, upper, function) / volume(lower, upper);
+  }
+
+  Faces faces;
+  bool is_planar;
+  std::vector<double> volumes;
+  std::vector<double> centroids;     ///< The mean of r over each volume.
+  std::vector<double> mean_squares;  ///< The mean of r^2.
+};
+
+}  // namespace nuboltz
