@@ -1,5 +1,5 @@
 add_custom_target(nuboltz_programs)
-foreach(source nuboltz nuboltz_bench)
+foreach(source nuboltz nuboltz_bench nuboltz_table)
   string(REPLACE _ - program ${source})
   add_executable(${program} ${source}.cpp)
   target_link_libraries(${program} PRIVATE nuboltz::nuboltz)

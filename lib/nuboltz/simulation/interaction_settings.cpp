@@ -10,16 +10,31 @@ constexpr std::array process_members{&Interactions::beta, &Interactions::elastic
                                      &Interactions::electron_scattering, &Interactions::pair,
                                      &Interactions::bremsstrahlung};
 
-std::optional<Interactions> read_processes(Options& options) {
+std::optional<double> read_kernel_tolerance(Options& options) {
+  const bool is_exact = options.choice_or_first<bool>(
+      {"-elastic_kernel", "",
+       "exact keeps the whole forward peak of scattering on heavy nuclei, at any -legendre_order"},
+      {{"legendre", false}, {"exact", true}});
+  const std::optional<double> tolerance =
+      options.real({"-kernel_tolerance", "",
+                    "The share of the exact kernel that its compression may lose; 1e-3 by default"},
+                   {1e-12, 1});
+  if (tolerance && !is_exact) {
+    throw InputError("-kernel_tolerance: needs -elastic_kernel exact");
+  }
+  return is_exact ? std::optional(tolerance.value_or(1e-3)) : std::nullopt;
+}
+
+}  // namespace
+
+std::optional<Interactions> read_processes(Options& options, const std::string& help) {
   const auto only = [](bool Interactions::*process) {
     Interactions processes = no_process;
     processes.*process = true;
     return processes;
   };
   const std::vector<Interactions> listed = options.choice_list<Interactions>(
-      {"-interactions", "",
-       "The processes that act. By default the set-up's own opacities if it has any, else all "
-       "where it has matter"},
+      {"-interactions", "", help},
       {{"beta", only(&Interactions::beta)},
        {"elastic", only(&Interactions::elastic)},
        {"electron_scattering", only(&Interactions::electron_scattering)},
@@ -40,33 +55,23 @@ std::optional<Interactions> read_processes(Options& options) {
   return processes;
 }
 
-std::optional<double> read_kernel_tolerance(Options& options) {
-  const bool is_exact = options.choice_or_first<bool>(
-      {"-elastic_kernel", "",
-       "exact keeps the whole forward peak of scattering on heavy nuclei, at any -legendre_order"},
-      {{"legendre", false}, {"exact", true}});
-  const std::optional<double> tolerance =
-      options.real({"-kernel_tolerance", "",
-                    "The share of the exact kernel that its compression may lose; 1e-3 by default"},
-                   {1e-12, 1});
-  if (tolerance && !is_exact) {
-    throw InputError("-kernel_tolerance: needs -elastic_kernel exact");
-  }
-  return is_exact ? std::optional(tolerance.value_or(1e-3)) : std::nullopt;
-}
-
-}  // namespace
-
-InteractionSettings read_interaction_settings(Options& options) {
-  InteractionSettings settings;
-  options.topic("Interactions");
-  settings.processes = read_processes(options);
-  settings.is_on = settings.processes != no_process;
-  settings.physics = options.choice<WeakPhysics>(
+std::optional<WeakPhysics> read_weak_physics(Options& options) {
+  return options.choice<WeakPhysics>(
       {"-rates", "",
        "With or without weak magnetism, recoil, strangeness and correlations; corrected by "
        "default"},
       {{"corrected", WeakPhysics::corrected()}, {"bruenn1985", WeakPhysics::bruenn1985()}});
+}
+
+InteractionSettings read_interaction_settings(Options& options) {
+  InteractionSettings settings;
+  options.topic("Interactions");
+  settings.processes = read_processes(
+      options,
+      "The processes that act. By default the set-up's own opacities if it has any, else all "
+      "where it has matter");
+  settings.is_on = settings.processes != no_process;
+  settings.physics = read_weak_physics(options);
   settings.table =
       options.word({"-opacity_table", "", "A NuLib table, in place of the built-in rates"});
   settings.has_electron_flavour_pairs = options.choice_or_first<bool>(

@@ -18,6 +18,10 @@ struct InteractionSettings {
   std::optional<double> kernel_tolerance;  ///< Set if elastic scattering is exact in angle.
 };
 
+/// -interactions and -rates, for programs that take no other of these options.
+std::optional<Interactions> read_processes(Options& options, const std::string& help);
+std::optional<WeakPhysics> read_weak_physics(Options& options);
+
 /// Throws InputError for options that contradict each other.
 InteractionSettings read_interaction_settings(Options& options);
 
