@@ -69,7 +69,7 @@ TEST_F(RateTabulation, KeepsTheConventionsThatOurReaderDoesNotNeed) {
       BuiltinRates({request.energy, 3, {.electron_scattering = false}}, request.physics)
           .rates(matter);
   const Index bin = 2;
-  const Index entry = table.opacity_row(bin, 2) * 24 + (2 * 2 + 1) * 3 + 1;
+  const Index entry = table.opacity_row(bin, 2) * 24 + 16;  // The node of `matter`.
   EXPECT_TRUE(table.scattering_delta.empty());
   EXPECT_NEAR(table.scattering[entry] / rates.elastic_damping(1, 10 + bin), 1, 1e-12);
 

@@ -137,8 +137,8 @@ void EosTable::take_matter(const EosData& data) {
     bool is_held = false;
     for (std::size_t field = 0; field < sources.size(); ++field) {
       const double value = sources[field][node];
-      const bool is_fraction = std::isfinite(composition_fields_[field].range.upper);
-      const double allowed = std::clamp(value, 0.0, is_fraction ? 1 : Range::unbounded);
+      const double limit = composition_fields_[field].range.upper;
+      const double allowed = std::clamp(value, 0.0, std::isfinite(limit) ? 1.0 : limit);
       is_held = is_held || std::abs(value - allowed) > mass_fraction.upper - 1;
       composition_.push_back(static_cast<float>(allowed));
     }

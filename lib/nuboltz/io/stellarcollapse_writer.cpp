@@ -34,8 +34,8 @@ struct NodeWriter {
   hdf5::Writer& file;
   const EosData& data;
 
-  template <class Function>
-  void operator()(const char* dataset, const char* unit, const Function& at_node) const {
+  void operator()(const char* dataset, const char* unit,
+                  const std::function<double(Index)>& at_node) const {
     std::vector<double> values(data.nodes());
     for (Index node = 0; node < data.nodes(); ++node) {
       values[node] = at_node(node);
