@@ -89,8 +89,8 @@ void require_hot_table(const std::string& source, Index temperatures, Index elec
   }
 }
 
-void add_array(hdf5::Writer& file, const std::string& dataset, const hdf5::Shape& shape,
-               std::span<const double> values, const std::string& units) {
+void add_table_array(hdf5::Writer& file, const std::string& dataset, const hdf5::Shape& shape,
+                     std::span<const double> values, const std::string& units) {
   file.create(dataset, shape, units);
   file.write(dataset, {hdf5::Shape(shape.size()), shape}, values);
 }
