@@ -1,8 +1,7 @@
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <nuboltz/microphysics/electron_gas.hpp>
-#include <nuboltz/petsc/quadrature.hpp>
+#include <nuboltz/microphysics/fermi_gas.hpp>
 #include <nuboltz/support/constants.hpp>
 #include <nuboltz/support/error.hpp>
 #include <nuboltz/support/range.hpp>
@@ -20,40 +19,11 @@ struct NetElectrons {
 
 /// The integral of p E [f(E - eta) - f(E + eta)] dE, for eta > 0.
 NetElectrons net_electrons(double mass, double eta) {
-  // Panels are narrow at the Fermi surface. Below the first, all states are filled.
-  constexpr std::array<double, 8> edges{-30, -15, -6, -2, 2, 6, 15, 36};
-  static const std::vector<QuadratureNode> nodes = GaussRule(12).on(0, 1);
-  const double surface = std::max(eta - mass, 0.0);
-  const double positron_factor = std::exp(-2 * eta);
-  const double excess = -std::expm1(-2 * eta);
-
-  const double filled = std::max(surface + edges.front(), 0.0);
-  const double filled_square = filled * (filled + 2 * mass);
-  NetElectrons sum{filled_square * std::sqrt(filled_square) / 3, 0};
-
-  // The variable is the root of the kinetic energy, in which p is smooth at rest.
-  double lower = std::sqrt(filled);
-  for (const double edge : edges) {
-    const double upper = std::sqrt(std::max(surface + edge, 0.0));
-    if (upper == lower) {
-      continue;
-    }
-    for (const QuadratureNode& node : nodes) {
-      const double root = lower + (upper - lower) * node.position;
-      const double kinetic = root * root;
-      const double states = 2 * (upper - lower) * node.weight * kinetic *
-                            std::sqrt(kinetic + 2 * mass) * (kinetic + mass);
-      const double boltzmann = std::exp(eta - mass - kinetic);
-      const double electron_holes = 1 / (1 + boltzmann);
-      const double positron_holes = 1 / (1 + positron_factor * boltzmann);
-      sum.density += states * boltzmann * excess * electron_holes * positron_holes;
-      sum.slope +=
-          states * boltzmann *
-          (electron_holes * electron_holes + positron_factor * positron_holes * positron_holes);
-    }
-    lower = upper;
-  }
-  return sum;
+  const FermiGas electrons = fermi_gas(mass, eta - mass);
+  const FermiGas positrons = fermi_gas(mass, -eta - mass);
+  const double slope = electrons.density_slope + positrons.density_slope;
+  // Where pairs abound, the difference would lose its digits.
+  return {eta < 5e-5 ? eta * slope : electrons.density - positrons.density, slope};
 }
 
 /// The larger of Boltzmann's and Sommerfeld's limits: each is too low where it does not hold.
