@@ -140,7 +140,7 @@ TEST(Gravity, LapseAndShiftAreTheDerivativesOfTheMass) {
   for (const Index cell : {0, 5, 11}) {
     EXPECT_NEAR(derivative(cell, &GravitySource::energy), metric.lapse[cell], 1e-6);
     EXPECT_NEAR(derivative(cell, &GravitySource::momentum),
-                -gravity.lever(cell) * metric.shift_over_radius[cell], 1e-6);
+                -shells.lever(cell) * metric.shift_over_radius[cell], 1e-6);
   }
 }
 

@@ -42,7 +42,7 @@ std::vector<double> Gravity::curvatures(std::span<const GravitySource> sources) 
   std::vector<double> curvature(shells_.cells() + 1);
   double moment = 0;
   for (Index cell = 0; cell < shells_.cells(); ++cell) {
-    moment += 2 * lever(cell) * sources[cell].momentum;
+    moment += 2 * shells_.lever(cell) * sources[cell].momentum;
     curvature[cell + 1] = moment / cube(shells_.faces[cell + 1]);
   }
   return curvature;

@@ -42,11 +42,11 @@ struct RadialMetric {
 
 /// Einstein's constraints in maximal slicing and isotropic coordinates, which in spherical symmetry
 /// give the whole metric. The form is the xCFC one of Cordero-Carrion et al. 2009. Space beyond the
-/// shells is empty.
+/// shells is empty; its extrinsic curvature is taken to leading order in M/r.
 ///
 /// The discrete equations keep the first variation of the mass,
 ///   dM = sum lapse (d energy + 2 stress d ln conformal_factor) - shift d momentum,
-/// with the shift taken at lever(). Hydrodynamics rests on this to conserve M.
+/// with the shift taken at Shells::lever(). Hydrodynamics rests on this to conserve M.
 class Gravity {
  public:
   explicit Gravity(const Shells& shells);
@@ -71,11 +71,6 @@ class Gravity {
                             const RadialMetric& metric) const;
 
   [[nodiscard]] RadialMetric at_faces(const RadialMetric& metric) const;
-
-  /// The mean radius of a cell's momentum, if the velocity grows as r.
-  [[nodiscard]] double lever(Index cell) const {
-    return shells_.mean_squares[cell] / shells_.centroids[cell];
-  }
 
  private:
   /// conformal_factor^6 K^r_r at each face.

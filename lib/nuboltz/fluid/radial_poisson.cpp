@@ -1,9 +1,11 @@
 #include <algorithm>
+#include <nuboltz/fluid/numerics.hpp>
 #include <nuboltz/fluid/radial_poisson.hpp>
 #include <nuboltz/support/range.hpp>
 
 namespace nuboltz {
 
+using numerics::square;
 using petsc::check;
 
 RadialPoisson::RadialPoisson(const Shells& shells) : cells_(shells.cells()), conductances_{0} {
@@ -11,8 +13,13 @@ RadialPoisson::RadialPoisson(const Shells& shells) : cells_(shells.cells()), con
   upper_weights_.push_back(-squares[0] / (squares[1] - squares[0]));
   for (Index face = 1; face < cells_; ++face) {
     const double radius = shells.faces[face];
+    // The distance between the cells' middles makes the binding energy nearly independent of the
+    // grading. The correction, which fades as r^-4, makes r^2 exact between equal cells.
+    const double width = shells.width(face - 1);
+    const double twin = shells.mean(radius, radius + width, square);
+    const double correction = (twin - squares[face - 1]) / (2 * radius * width);
+    conductances_.push_back(4 * square(radius) / (correction * (width + shells.width(face))));
     const double spacing = squares[face] - squares[face - 1];
-    conductances_.push_back(4 * radius * radius * radius / spacing);
     upper_weights_.push_back((radius * radius - squares[face - 1]) / spacing);
   }
   const double edge = shells.faces.back();

@@ -9,7 +9,7 @@
 namespace nuboltz {
 
 /// Solves laplacian(u) = -2 pi source(u) for the cell means of a field that is regular at the
-/// centre, with u - 1 ~ 1/r beyond the shells. The matrix is symmetric, and exact for u = r^2.
+/// centre, with u - 1 ~ 1/r beyond the shells. The matrix is symmetric.
 ///
 /// The SNES lives on one rank, and reads the options that start with -gravity_.
 class RadialPoisson {

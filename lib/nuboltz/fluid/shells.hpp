@@ -17,6 +17,11 @@ struct Shells {
     return is_planar ? 1 : 4 * constants::pi * radius * radius;
   }
 
+  /// The mean radius of a shell's momentum, if the velocity grows as r.
+  [[nodiscard]] double lever(Index cell) const {
+    return is_planar ? centroids[cell] : mean_squares[cell] / centroids[cell];
+  }
+
   /// Over the volume between two radii; exact for a cubic.
   template <class Function>
   [[nodiscard]] double integral(double lower, double upper, const Function& function) const {

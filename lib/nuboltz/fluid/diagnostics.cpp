@@ -1,0 +1,77 @@
+#include <nuboltz/fluid/diagnostics.hpp>
+#include <nuboltz/fluid/gravity_units.hpp>
+#include <nuboltz/fluid/numerics.hpp>
+
+namespace nuboltz {
+namespace {
+
+FluidSphere sphere_at(const Fluid& fluid, double radius) {
+  const Shells& shells = fluid.shells();
+  const Index cell = locate(shells.faces, radius);
+  const double psi =
+      numerics::Between(shells.faces, radius).linear(fluid.face_metric().conformal_factor);
+  const std::vector<double> masses = enclosed_masses(fluid);
+  const double share = shells.volume(shells.faces[cell], radius) / shells.volumes[cell];
+  return {radius, psi * psi * radius, std::lerp(masses[cell], masses[cell + 1], share)};
+}
+
+}  // namespace
+
+std::vector<double> enclosed_masses(const Fluid& fluid) {
+  std::vector<double> masses{0};
+  for (const Conserved& cell : fluid.state().conserved) {
+    masses.push_back(masses.back() + cell.mass / gravity_units::solar_mass);
+  }
+  return masses;
+}
+
+std::optional<FluidSphere> shock_of(const Fluid& fluid) {
+  const std::vector<FluidCell>& cells = fluid.cells();
+  const auto drop_at = [&](Index face) { return cells[face - 1].velocity - cells[face].velocity; };
+  Index strongest = 0;
+  double largest = 0;
+  for (Index cell = 1; cell + 1 < std::ssize(cells); ++cell) {
+    const Thermodynamics& ahead = cells[cell + 1].thermodynamics;
+    const double drop = drop_at(cell) + drop_at(cell + 1);
+    if (drop > largest && drop * drop > 0.25 * ahead.sound_speed_squared &&
+        cells[cell - 1].thermodynamics.pressure > 2 * ahead.pressure) {
+      strongest = cell;
+      largest = drop;
+    }
+  }
+  if (strongest == 0) {
+    return std::nullopt;
+  }
+  double moment = 0;
+  double total = 0;
+  for (Index face = std::max<Index>(strongest - 1, 1);
+       face < std::min(strongest + 3, std::ssize(cells)); ++face) {
+    const double drop = std::max(
+        cells[face - 1].thermodynamics.pressure - cells[face].thermodynamics.pressure, 0.0);
+    moment += drop * fluid.shells().faces[face];
+    total += drop;
+  }
+  return sphere_at(fluid, moment / total);
+}
+
+std::optional<FluidSphere> forming_shock(const Fluid& fluid) {
+  constexpr double nuclear_density = 2e14;
+  constexpr double shocked_entropy = 3;
+  constexpr double core_radius = 30;
+  const std::vector<FluidCell>& cells = fluid.cells();
+  const std::vector<double>& radii = fluid.shells().centroids;
+  if (cells[0].density <= nuclear_density) {
+    return std::nullopt;
+  }
+  for (std::size_t cell = 1; cell < cells.size() && radii[cell - 1] < core_radius; ++cell) {
+    const double inner = cells[cell - 1].thermodynamics.entropy;
+    const double outer = cells[cell].thermodynamics.entropy;
+    if (inner <= shocked_entropy && outer > shocked_entropy) {
+      const double share = (shocked_entropy - inner) / (outer - inner);
+      return sphere_at(fluid, std::lerp(radii[cell - 1], radii[cell], share));
+    }
+  }
+  return std::nullopt;
+}
+
+}  // namespace nuboltz

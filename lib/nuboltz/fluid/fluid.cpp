@@ -1,0 +1,279 @@
+#include <nuboltz/fluid/fluid.hpp>
+#include <nuboltz/fluid/gravity_units.hpp>
+#include <nuboltz/fluid/numerics.hpp>
+#include <nuboltz/fluid/recovery.hpp>
+#include <nuboltz/fluid/remap.hpp>
+
+namespace nuboltz {
+namespace {
+
+using numerics::square;
+
+constexpr double fluid_courant_number = 0.4;
+constexpr double baryons_per_mass = gravity_units::mass / constants::atomic_mass_unit;
+
+void require_one_per_cell(const char* name, Index count, const Shells& shells) {
+  if (count != shells.cells()) {
+    throw Error("the fluid has ", shells.cells(), " cells, but was given ", name, " for ", count);
+  }
+}
+
+double stress_in(const Shells& shells, const FluidState& state, Index cell) {
+  return gravity_source(state.cells[cell].stress_energy(), shells.volumes[cell],
+                        state.metric.conformal_factor[cell])
+      .stress;
+}
+
+std::vector<GravitySource> with_matter(std::vector<GravitySource> sources, const Shells& shells,
+                                       const FluidState& state) {
+  for (Index cell = 0; cell < shells.cells(); ++cell) {
+    sources[cell].energy += state.conserved[cell].mass + state.conserved[cell].energy;
+    sources[cell].momentum += state.conserved[cell].momentum;
+    sources[cell].stress += stress_in(shells, state, cell);
+  }
+  return sources;
+}
+
+void advance(FluidState& state, double length, const FluidRates& rates) {
+  for (std::size_t cell = 0; cell < state.conserved.size(); ++cell) {
+    state.conserved[cell].add(length, rates.cells[cell]);
+  }
+  state.books.outflow.baryons += length * rates.outflow.mass * baryons_per_mass;
+  state.books.outflow.electrons += length * rates.outflow.electrons * baryons_per_mass;
+  state.books.outflow.energy += length * rates.outflow.energy * gravity_units::energy;
+}
+
+template <class Item>
+std::vector<double> members_of(const std::vector<Item>& items, double Item::*member) {
+  std::vector<double> values(items.size());
+  std::ranges::transform(items, values.begin(), member);
+  return values;
+}
+
+template <class Item>
+void remap_member(const Remap& remap, double Item::*member, const std::vector<Item>& from,
+                  std::vector<Item>& to) {
+  const std::vector<double> values = remap.totals(members_of(from, member));
+  to.resize(values.size());
+  for (std::size_t cell = 0; cell < values.size(); ++cell) {
+    to[cell].*member = values[cell];
+  }
+}
+
+/// Its cells and metric are guesses.
+FluidState remapped_state(const FluidState& old, const Shells& from, const Shells& to) {
+  const Remap by_volume(from, to);
+  const Remap by_mass = by_volume.weighted_by(members_of(old.conserved, &Conserved::mass));
+  FluidState state{{}, {}, RadialMetric(to.cells()), {}, old.books};
+  remap_member(by_volume, &Conserved::mass, old.conserved, state.conserved);
+  remap_member(by_mass, &Conserved::electrons, old.conserved, state.conserved);
+  remap_member(by_mass, &Conserved::energy, old.conserved, state.conserved);
+  remap_member(from.is_planar ? by_mass : by_mass.weighted_by_radius(), &Conserved::momentum,
+               old.conserved, state.conserved);
+  for (const auto member :
+       {&GravitySource::energy, &GravitySource::momentum, &GravitySource::stress}) {
+    remap_member(by_volume, member, old.radiation, state.radiation);
+  }
+  for (const double radius : to.centroids) {
+    state.cells.push_back(old.cells[locate(from.faces, radius)]);
+  }
+  return state;
+}
+
+}  // namespace
+
+Fluid::Discretisation::Discretisation(Shells cells)
+    : shells(std::move(cells)), hydrodynamics(shells) {
+  if (!shells.is_planar) {
+    gravity.emplace(shells);
+  }
+}
+
+RadialMetric Fluid::Discretisation::at_faces(const RadialMetric& metric) const {
+  return gravity ? gravity->at_faces(metric) : RadialMetric(shells.cells() + 1);
+}
+
+Fluid::Fluid(const Eos& eos, Shells shells, std::vector<FluidCell> cells)
+    : eos_(&eos), mesh_(std::move(shells)) {
+  require_one_per_cell("matter", std::ssize(cells), mesh_.shells);
+  std::vector<StressEnergy> densities;
+  for (const FluidCell& cell : cells) {
+    if (!below_light_speed.contains(cell.velocity)) {
+      throw InputError("the velocity in cell ", densities.size(), " is ", cell.velocity,
+                       ", expected a number ", below_light_speed.description());
+    }
+    densities.push_back(cell.stress_energy());
+  }
+  state_.metric =
+      mesh_.gravity ? mesh_.gravity->metric_of(densities) : RadialMetric(std::ssize(cells));
+  for (std::size_t cell = 0; cell < cells.size(); ++cell) {
+    state_.conserved.push_back(conserved_of(cells[cell], mesh_.shells.volumes[cell],
+                                            state_.metric.conformal_factor[cell]));
+  }
+  state_.radiation.resize(cells.size());
+  state_.cells = std::move(cells);
+}
+
+Fluid::Fluid(const Eos& eos, Shells shells, FluidState state)
+    : eos_(&eos), mesh_(std::move(shells)), state_(std::move(state)) {
+  const RadialMetric& metric = state_.metric;
+  for (const Index count :
+       {std::ssize(state_.conserved), std::ssize(state_.cells), std::ssize(state_.radiation),
+        std::ssize(metric.lapse), std::ssize(metric.conformal_factor),
+        std::ssize(metric.shift_over_radius)}) {
+    require_one_per_cell("a state", count, mesh_.shells);
+  }
+}
+
+double Fluid::longest_step() const {
+  const RadialMetric faces = face_metric();
+  double rate = 0;
+  for (Index cell = 0; cell < shells().cells(); ++cell) {
+    const Frame frame = state_.metric.frame(cell, shells().faces[cell + 1]);
+    const double flow = std::abs(cells()[cell].velocity);
+    const double sound = std::sqrt(std::max(cells()[cell].thermodynamics.sound_speed_squared, 0.0));
+    // Cold matter at rest is limited by the speed that it gains in falling through a cell.
+    const double fall = std::sqrt(std::abs(faces.lapse[cell + 1] - faces.lapse[cell]));
+    const double speed = frame.lapse * std::max((flow + sound) / (1 + flow * sound), fall) +
+                         std::abs(frame.shift[0]);
+    rate = std::max(rate, speed / (square(frame.conformal_factor) * shells().width(cell)));
+  }
+  return fluid_courant_number / rate;
+}
+
+void Fluid::recover(const Shells& shells, FluidState& state) const {
+  const EosRanges ranges = eos_->ranges();
+  for (Index cell = 0; cell < shells.cells(); ++cell) {
+    FluidCell& matter = state.cells[cell];
+    try {
+      matter = recovered_cell(*eos_, ranges, state.conserved[cell], shells.volumes[cell],
+                              state.metric.conformal_factor[cell], matter);
+    } catch (const Error& error) {
+      throw Error("fluid cell ", cell, " at ", midpoint(shells.faces, cell), " km: ", error.what(),
+                  "; it last had density ", matter.density, " g/cm^3, temperature ",
+                  matter.point().temperature, " MeV, electron fraction ", matter.electron_fraction,
+                  ", velocity ", matter.velocity);
+    }
+  }
+}
+
+void Fluid::settle(Discretisation& mesh, FluidState& state,
+                   std::span<const double> energy_slopes) const {
+  if (!mesh.gravity) {
+    recover(mesh.shells, state);
+    return;
+  }
+  const std::vector<GravitySource> sources = with_matter(state.radiation, mesh.shells, state);
+  // A cell that has lost its numbers can say more than the solver that it would break.
+  if (!std::ranges::all_of(sources, [](const auto& source) {
+        return std::isfinite(source.energy + source.momentum);
+      })) {
+    recover(mesh.shells, state);
+  }
+  const std::vector<double> before = state.metric.conformal_factor;
+  mesh.gravity->solve_conformal_factor(sources, state.metric, energy_slopes);
+  for (std::size_t cell = 0; cell < energy_slopes.size(); ++cell) {
+    state.conserved[cell].energy +=
+        energy_slopes[cell] * std::log(state.metric.conformal_factor[cell] / before[cell]);
+  }
+  recover(mesh.shells, state);
+  mesh.gravity->solve_lapse_and_shift(with_matter(state.radiation, mesh.shells, state),
+                                      state.metric);
+}
+
+std::vector<GravitySource> Fluid::radiation_sources(std::span<const StressEnergy> radiation) const {
+  if (radiation.empty() || !mesh_.gravity) {
+    return std::vector<GravitySource>(shells().cells());
+  }
+  require_one_per_cell("radiation", std::ssize(radiation), shells());
+  return mesh_.gravity->sources_of(radiation, state_.metric);
+}
+
+// The work of the changing metric is taken from the change that the solve finds, and not from the
+// shift: only then is the ADM mass conserved.
+void Fluid::step(double length, std::span<const StressEnergy> radiation) {
+  FluidState next = state_;
+  next.radiation = radiation_sources(radiation);
+  FluidState predicted = next;
+  std::vector<double> slopes(shells().cells());
+
+  const FluidRates first = mesh_.hydrodynamics.rates(state_, face_metric());
+  advance(predicted, length, first);
+  for (Index cell = 0; cell < shells().cells(); ++cell) {
+    slopes[cell] = -2 * stress_in(shells(), state_, cell);
+  }
+  settle(mesh_, predicted, slopes);
+
+  advance(next, length / 2, first);
+  advance(next, length / 2, mesh_.hydrodynamics.rates(predicted, mesh_.at_faces(predicted.metric)));
+  for (Index cell = 0; cell < shells().cells(); ++cell) {
+    slopes[cell] = slopes[cell] / 2 - stress_in(shells(), predicted, cell);
+  }
+  next.cells = std::move(predicted.cells);
+  settle(mesh_, next, slopes);
+
+  next.books.cold_cells += std::ranges::count_if(
+      next.cells, [](const FluidCell& cell) { return cell.thermodynamics.is_unreachable; });
+  state_ = std::move(next);
+}
+
+void Fluid::deposit(std::span<const FluidDeposit> deposits) {
+  require_one_per_cell("deposits", std::ssize(deposits), shells());
+  FluidState next = state_;
+  for (Index cell = 0; cell < shells().cells(); ++cell) {
+    const FluidDeposit& gain = deposits[cell];
+    next.conserved[cell].add(
+        1, {0, gain.electrons / baryons_per_mass,
+            square(next.metric.conformal_factor[cell]) * gain.momentum / gravity_units::energy,
+            gain.energy / gravity_units::energy});
+  }
+  recover(shells(), next);
+  state_ = std::move(next);
+}
+
+void Fluid::regrid(Faces faces) {
+  Discretisation mesh(Shells(std::move(faces), shells().is_planar));
+  FluidState next = remapped_state(state_, shells(), mesh.shells);
+  settle(mesh, next, {});
+  if (mesh.gravity && mesh_.gravity) {
+    // A deposit may have changed the sources since the last solve.
+    const std::vector<GravitySource> old_sources = with_matter(state_.radiation, shells(), state_);
+    RadialMetric old_metric = state_.metric;
+    mesh_.gravity->solve_conformal_factor(old_sources, old_metric);
+    next.books.regrid_energy +=
+        gravity_units::energy *
+        (mesh.gravity->mass(with_matter(next.radiation, mesh.shells, next), next.metric) -
+         mesh_.gravity->mass(old_sources, old_metric));
+  }
+  ++next.books.regrids;
+  mesh_ = std::move(mesh);
+  state_ = std::move(next);
+}
+
+std::vector<Frame> Fluid::frames() const {
+  std::vector<Frame> frames;
+  for (Index cell = 0; cell < shells().cells(); ++cell) {
+    const double middle = midpoint(shells().faces, cell);
+    frames.push_back(state_.metric.frame(cell, middle));
+    // A cell's velocity belongs to its centroid, and near the centre it grows as r.
+    frames.back().velocity[0] =
+        cells()[cell].velocity * (shells().is_planar ? 1 : middle / shells().centroids[cell]);
+  }
+  return frames;
+}
+
+FluidTotals Fluid::totals(std::span<const StressEnergy> radiation) const {
+  Conserved sum;
+  for (const Conserved& cell : state_.conserved) {
+    sum.add(1, cell);
+  }
+  const double mass =
+      mesh_.gravity
+          ? mesh_.gravity->mass(with_matter(radiation_sources(radiation), shells(), state_),
+                                state_.metric)
+          : sum.mass + sum.energy;
+  return {sum.mass * baryons_per_mass, sum.electrons * baryons_per_mass,
+          mass * gravity_units::energy};
+}
+
+}  // namespace nuboltz

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <nuboltz/fluid/hydrodynamics.hpp>
+#include <optional>
+
+namespace nuboltz {
+
+/// What collisions give to a whole cell, as the Eulerian observer sees it.
+struct FluidDeposit {
+  double energy = 0;    ///< [erg]
+  double momentum = 0;  ///< Radial and orthonormal, times c [erg].
+  double electrons = 0;
+};
+
+/// Matter in spherical symmetry together with its metric, or in slabs without gravity. Lengths and
+/// c t are in km. It is serial, and gives the same result on every rank.
+///
+/// A call that would take a cell outside the EOS throws an Error that names the cell, and changes
+/// nothing. Radiation is given as Eulerian densities per cell in the present metric, or not at all.
+class Fluid {
+ public:
+  /// The EOS must outlive the fluid. The metric is that of Gravity::metric_of().
+  Fluid(const Eos& eos, Shells shells, std::vector<FluidCell> cells);
+
+  /// Continues exactly.
+  Fluid(const Eos& eos, Shells shells, FluidState state);
+
+  /// The stable c dt.
+  [[nodiscard]] double longest_step() const;
+
+  /// Advances matter and metric by Heun's method. The radiation only gravitates.
+  void step(double length, std::span<const StressEnergy> radiation = {});
+
+  /// Leaves the metric as it is, until the next step.
+  void deposit(std::span<const FluidDeposit> deposits);
+
+  /// Keeps the sums of the conserved variables, and solves for the metric anew.
+  void regrid(Faces faces);
+
+  [[nodiscard]] const Shells& shells() const { return mesh_.shells; }
+  [[nodiscard]] const FluidState& state() const { return state_; }
+  [[nodiscard]] const std::vector<FluidCell>& cells() const { return state_.cells; }
+
+  /// At the middle of each cell.
+  [[nodiscard]] std::vector<Frame> frames() const;
+
+  [[nodiscard]] RadialMetric face_metric() const { return mesh_.at_faces(state_.metric); }
+
+  /// The energy is that of the matter and the given radiation together.
+  [[nodiscard]] FluidTotals totals(std::span<const StressEnergy> radiation = {}) const;
+
+ private:
+  /// All that depends on the faces alone.
+  struct Discretisation {
+    explicit Discretisation(Shells cells);
+    [[nodiscard]] RadialMetric at_faces(const RadialMetric& metric) const;
+
+    Shells shells;
+    Hydrodynamics hydrodynamics;
+    std::optional<Gravity> gravity;
+  };
+
+  [[nodiscard]] std::vector<GravitySource> radiation_sources(
+      std::span<const StressEnergy> radiation) const;
+
+  /// Makes the cells agree with the conserved variables. They hold the guesses.
+  void recover(const Shells& shells, FluidState& state) const;
+
+  /// Makes the metric and the cells agree with the conserved variables. As the conformal factor
+  /// changes, each cell's energy changes by its slope times the change of the logarithm.
+  void settle(Discretisation& mesh, FluidState& state, std::span<const double> energy_slopes) const;
+
+  const Eos* eos_;
+  Discretisation mesh_;
+  FluidState state_;
+};
+
+}  // namespace nuboltz

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <nuboltz/eos/eos.hpp>
+#include <nuboltz/fluid/gravity.hpp>
+
+namespace nuboltz {
+
+/// Integrals over a cell's proper volume in gravity_units, or their rates or fluxes.
+struct Conserved {
+  double mass = 0;       ///< The baryon number times the atomic mass unit.
+  double electrons = 0;  ///< The mass times Ye.
+  double momentum = 0;   ///< Covariant.
+  double energy = 0;     ///< Eulerian, without the mass.
+
+  void add(double factor, const Conserved& other) {
+    mass += factor * other.mass;
+    electrons += factor * other.electrons;
+    momentum += factor * other.momentum;
+    energy += factor * other.energy;
+  }
+};
+
+/// The matter of a cell, in the units of an Eos.
+struct FluidCell {
+  double density = 0;
+  double electron_fraction = 0;
+  double velocity = 0;  ///< Radial, seen by the Eulerian observer [c].
+
+  /// If it is_unreachable, the cell has less energy than the coldest matter, whose state this is.
+  Thermodynamics thermodynamics{};
+
+  [[nodiscard]] EosPoint point() const {
+    return {density, thermodynamics.temperature, electron_fraction};
+  }
+  [[nodiscard]] StressEnergy stress_energy() const {
+    return fluid_stress_energy(density, thermodynamics.energy, thermodynamics.pressure, velocity);
+  }
+};
+
+/// Amounts that the fluid holds, or has lost.
+struct FluidTotals {
+  double baryons = 0;
+  double electrons = 0;  ///< Less positrons.
+  double energy = 0;     ///< The ADM mass times c^2, so with the rest mass [erg].
+};
+
+/// Sums since the start.
+struct FluidBooks {
+  FluidTotals outflow;       ///< Through the ends of the mesh.
+  double regrid_energy = 0;  ///< What regridding added to the ADM mass: an error [erg].
+  Index cold_cells = 0;      ///< One for each cell that ended a step at the lowest temperature.
+  Index regrids = 0;
+};
+
+/// All that a fluid's future depends on, but for its mesh and EOS.
+struct FluidState {
+  std::vector<Conserved> conserved;
+  std::vector<FluidCell> cells;
+  RadialMetric metric;
+  std::vector<GravitySource> radiation;  ///< As the metric last saw it.
+  FluidBooks books;
+};
+
+}  // namespace nuboltz

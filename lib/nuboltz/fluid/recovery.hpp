@@ -1,0 +1,14 @@
+#pragma once
+
+#include <nuboltz/fluid/fluid_state.hpp>
+
+namespace nuboltz {
+
+Conserved conserved_of(const FluidCell& cell, double flat_volume, double conformal_factor);
+
+/// The inverse, to round-off; `ranges` are the EOS's. Too little energy gives the coldest state,
+/// marked as unreachable. Any other state outside the EOS throws Error.
+FluidCell recovered_cell(const Eos& eos, const EosRanges& ranges, const Conserved& conserved,
+                         double flat_volume, double conformal_factor, const FluidCell& guess);
+
+}  // namespace nuboltz

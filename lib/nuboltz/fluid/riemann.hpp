@@ -1,0 +1,26 @@
+#pragma once
+
+#include <nuboltz/fluid/fluid_state.hpp>
+
+namespace nuboltz {
+
+/// The matter on one side of a face, in gravity_units.
+struct FaceMatter {
+  double density;
+  double electron_fraction;
+  double velocity;
+  double energy;  ///< Per unit of mass.
+  double pressure;
+  double sound_speed_squared;
+};
+
+/// Per unit of proper area and time, in the Eulerian observer's orthonormal frame.
+struct FaceFlux {
+  Conserved flux;  ///< Its momentum is the advected part alone.
+  double pressure;
+};
+
+/// The HLLC flux of Mignone & Bodo 2005 through a face that moves at the given speed.
+FaceFlux hllc_flux(const FaceMatter& lower, const FaceMatter& upper, double face_speed);
+
+}  // namespace nuboltz

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <nuboltz/fluid/shells.hpp>
+
+namespace nuboltz {
+
+/// The monotonic parabolas of Colella & Woodward 1984, for means over the volumes of shells of any
+/// widths (Mignone 2014). Values continue evenly or oddly through r = 0, and as constants past any
+/// other end.
+class ShellParabolas {
+ public:
+  enum class Parity { even, odd };
+
+  /// The values at a cell's lower and upper face, less its mean.
+  using Steps = std::array<double, 2>;
+
+  explicit ShellParabolas(const Shells& shells);
+
+  [[nodiscard]] std::vector<Steps> steps(std::span<const double> means,
+                                         Parity parity = Parity::even) const;
+
+  /// For each cell, the share of its steps that is kept: 1 in smooth flow, and 0 in a strong shock
+  /// or at a surface. The units are those of c = 1.
+  [[nodiscard]] std::vector<double> flattening(std::span<const double> densities,
+                                               std::span<const double> pressures,
+                                               std::span<const double> velocities) const;
+
+ private:
+  /// With two more cells at each end.
+  [[nodiscard]] std::vector<double> padded(std::span<const double> means, Parity parity) const;
+
+  bool is_planar_;
+  std::vector<std::array<double, 4>> weights_;  ///< Per face, of the four cells around it.
+  std::vector<Steps> largest_ratios_;  ///< Per cell, of each step to the other in a monotonic one.
+};
+
+}  // namespace nuboltz

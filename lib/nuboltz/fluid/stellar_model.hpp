@@ -1,0 +1,21 @@
+#pragma once
+
+#include <nuboltz/fluid/fluid_state.hpp>
+
+namespace nuboltz {
+
+/// A star at increasing radii, in the units of an Eos. It is interpolated as a MatterProfile is.
+struct StellarModel {
+  std::vector<double> radii;  ///< [km]
+  bool is_areal = true;       ///< Or else the radii are isotropic.
+  std::vector<double> density;
+  std::vector<double> temperature;
+  std::vector<double> electron_fraction;
+  std::vector<double> velocity;  ///< [c]
+};
+
+/// The star on shells of isotropic radius; what lies outside them is dropped. Throws InputError if
+/// the star ends inside the last shell's centroid, or leaves the EOS within the shells.
+std::vector<FluidCell> cells_of(const StellarModel& star, const Eos& eos, const Shells& shells);
+
+}  // namespace nuboltz
