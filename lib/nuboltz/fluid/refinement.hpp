@@ -1,0 +1,23 @@
+#pragma once
+
+#include <nuboltz/fluid/fluid.hpp>
+
+namespace nuboltz {
+
+/// Chooses the radial faces of a collapse. No cell is narrower than the central one, whose width
+/// falls with the central density in steps of sqrt(2). Further out, widths grow in proportion to
+/// the radius: less so at the shock and at the neutron star's surface, and more so far outside.
+struct Refinement {
+  Index cells = 200;           ///< Fewer are taken only if cells of the finest width fill the mesh.
+  double finest_width = 0.45;  ///< Reached at 1e14 g/cm^3 [km].
+  double widest_centre = 8;    ///< [km]
+
+  /// For a smooth star. Throws InputError for settings that give no mesh.
+  [[nodiscard]] Faces first_faces(double central_density, double outer_radius) const;
+
+  /// New faces if the present ones have become too coarse somewhere. This costs about as much as a
+  /// step of the fluid, and need not be asked more than once in ten steps.
+  [[nodiscard]] std::optional<Faces> proposed_faces(const Fluid& fluid) const;
+};
+
+}  // namespace nuboltz
