@@ -1,4 +1,5 @@
 #include <nuboltz/io/profile.hpp>
+#include <nuboltz/io/progenitor.hpp>
 #include <nuboltz/io/resample.hpp>
 
 namespace nuboltz {
@@ -20,31 +21,39 @@ std::map<std::string, Range> profile_columns() {
 
 }  // namespace
 
-Profile::Profile(std::string path, const Units& units)
-    : path_(std::move(path)), table_(read_text_table(path_, radius_column, profile_columns())) {
-  if (table_.lines.size() < 2) {
-    throw InputError(path_, ": has ", table_.lines.size(), " rows of numbers, expected 2 or more");
+Profile::Profile(std::string path, const Units& units) : path_(std::move(path)) {
+  if (std::optional<Progenitor> progenitor = read_progenitor(path_)) {
+    table_ = std::move(progenitor->table);
+    format_note_ = text(path_, ": read as ", progenitor->note);
+  } else {
+    table_ = read_text_table(path_, radius_column, profile_columns());
+    if (table_.lines.size() < 2) {
+      throw InputError(path_, ": has ", table_.lines.size(),
+                       " rows of numbers, expected 2 or more");
+    }
+    order_by_radius(table_, path_);
   }
-  order_rows();
   for (const double radius : table_.columns.at(radius_column)) {
     radii_.push_back(radius * (constants::cm_per_km / units.length_in_cm));
   }
 }
 
-void Profile::order_rows() {
-  const std::vector<double>& radii = table_.columns.at(radius_column);
-  const bool rises = radii.front() < radii.back();
-  for (std::size_t row = 1; row < radii.size(); ++row) {
-    if (rises ? radii[row] <= radii[row - 1] : radii[row] >= radii[row - 1]) {
-      throw InputError(path_, ", line ", table_.lines[row], ": r_km is ", radii[row], " after ",
-                       radii[row - 1], ", expected it to ", rises ? "rise" : "fall", " strictly");
+bool Profile::is_areal() const { return !table_.columns.contains("conformal_factor"); }
+
+StellarModel Profile::star() const {
+  const auto column = [&](const char* name) {
+    if (!table_.columns.contains(name)) {
+      throw InputError(path_, ": gives no ", name, ", which a star needs");
     }
-  }
-  if (!rises) {
-    for (auto& [name, column] : table_.columns) {
-      std::ranges::reverse(column);
-    }
-  }
+    return table_.columns.at(name);
+  };
+  return {column(radius_column),
+          is_areal(),
+          column("density"),
+          column("temperature"),
+          column("electron_fraction"),
+          table_.columns.contains("velocity") ? column("velocity")
+                                              : std::vector<double>(radii_.size())};
 }
 
 Faces Profile::faces() const {
@@ -98,6 +107,9 @@ Background Profile::background(const Mesh& mesh) const {
 
 std::vector<std::string> Profile::notes(const Geometry& geometry) const {
   std::vector<std::string> notes;
+  if (!format_note_.empty()) {
+    notes.push_back(format_note_ + (table_.columns.contains("velocity") ? "" : ", and at rest"));
+  }
   if (!table_.ignored.empty()) {
     notes.push_back(text(path_, ": not read: the columns ", joined(table_.ignored, ", ")));
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nuboltz/fluid/stellar_model.hpp>
 #include <nuboltz/io/background.hpp>
 #include <nuboltz/io/text_table.hpp>
 #include <nuboltz/mesh/mesh.hpp>
@@ -7,11 +8,17 @@
 
 namespace nuboltz {
 
-/// Spherically symmetric matter and metric from a text file.
+/// Spherically symmetric matter and metric from a text profile or a progenitor.
 class Profile {
  public:
   /// Throws InputError with the line.
   Profile(std::string path, const Units& units);
+
+  /// Whether the radii are areal ones, as they are unless the file gives a conformal factor.
+  [[nodiscard]] bool is_areal() const;
+
+  /// The rows, with radii in km. Throws InputError if density, temperature or Ye is missing.
+  [[nodiscard]] StellarModel star() const;
 
   /// Radial cells with one row each.
   [[nodiscard]] Faces faces() const;
@@ -20,13 +27,12 @@ class Profile {
   /// Beyond the first and last row they stay constant, but velocity and shift vanish at r = 0.
   [[nodiscard]] Background background(const Mesh& mesh) const;
 
-  /// What the user should know: ignored columns, and how many cells lie beyond faces().
+  /// What the user should know: the format, ignored columns, and how many cells lie beyond faces().
   [[nodiscard]] std::vector<std::string> notes(const Geometry& geometry) const;
 
  private:
-  void order_rows();
-
   std::string path_;
+  std::string format_note_;  ///< Of a progenitor.
   TextTable table_;
   std::vector<double> radii_;  ///< Increasing, in the run's units.
 };

@@ -27,10 +27,6 @@ Fields fields_of(std::string line) {
   return fields;
 }
 
-std::string without_comment(std::string_view line) {
-  return std::string(line.substr(0, line.find('#')));
-}
-
 /// A line that may be the header.
 struct Header {
   Index line = -1;
@@ -52,7 +48,7 @@ Header find_header(const std::vector<std::string>& lines, const std::string& key
     std::string_view content = trimmed(lines[line]);
     const bool is_comment = content.starts_with('#');
     content.remove_prefix(std::min(content.find_first_not_of('#'), content.size()));
-    Header candidate{line, fields_of(lower_case(without_comment(content))), is_comment};
+    Header candidate{line, text_fields(lower_case(content)), is_comment};
     if (best.line >= 0 && !is_comment && !candidate.names.empty() &&
         parse_number(candidate.names[0]) && std::ssize(candidate.names) > 1) {
       break;
@@ -100,7 +96,7 @@ Fields check_names(const Fields& names, const std::map<std::string, Range>& know
 void reject_rows_above(const std::vector<std::string>& lines, const Header& header,
                        const std::string& path) {
   for (Index line = 0; line < header.line; ++line) {
-    const Fields fields = fields_of(without_comment(lines[line]));
+    const Fields fields = text_fields(lines[line]);
     if (fields.size() == header.names.size() && std::ranges::all_of(fields, [](const auto& field) {
           return parse_number(field).has_value();
         })) {
@@ -110,6 +106,37 @@ void reject_rows_above(const std::vector<std::string>& lines, const Header& head
 }
 
 }  // namespace
+
+std::vector<std::string> text_fields(std::string_view line) {
+  return fields_of(std::string(line.substr(0, line.find('#'))));
+}
+
+double table_value(const std::string& field, const std::string& name, const Range& range,
+                   const std::string& path, Index line) {
+  const std::optional<double> value = parse_number(field);
+  if (!value || !range.contains(*value)) {
+    throw InputError(path, ", line ", line, ": ", name, " is '", field.substr(0, 40),
+                     "', expected a number ", range.description());
+  }
+  return *value;
+}
+
+void order_by_radius(TextTable& table, const std::string& path) {
+  const std::vector<double>& radii = table.columns.at("r_km");
+  const bool rises = radii.front() < radii.back();
+  for (std::size_t row = 1; row < radii.size(); ++row) {
+    if (rises ? radii[row] <= radii[row - 1] : radii[row] >= radii[row - 1]) {
+      throw InputError(path, ", line ", table.lines[row], ": r_km is ", radii[row], " after ",
+                       radii[row - 1], ", expected it to ", rises ? "rise" : "fall", " strictly");
+    }
+  }
+  if (!rises) {
+    std::ranges::reverse(table.lines);
+    for (auto& [name, column] : table.columns) {
+      std::ranges::reverse(column);
+    }
+  }
+}
 
 TextTable read_text_table(const std::string& path, const std::string& key,
                           const std::map<std::string, Range>& known) {
@@ -122,7 +149,7 @@ TextTable read_text_table(const std::string& path, const std::string& key,
   TextTable table;
   table.ignored = check_names(header.names, known, text(path, ", line ", header.line + 1));
   for (Index line = header.line + 1; line < std::ssize(lines); ++line) {
-    const Fields fields = fields_of(without_comment(lines[line]));
+    const Fields fields = text_fields(lines[line]);
     if (fields.empty()) {
       continue;
     }
@@ -135,13 +162,8 @@ TextTable read_text_table(const std::string& path, const std::string& key,
       if (wanted == known.end()) {
         continue;
       }
-      const std::optional<double> value = parse_number(fields[column]);
-      if (!value || !wanted->second.contains(*value)) {
-        throw InputError(path, ", line ", line + 1, ": ", wanted->first, " is '",
-                         fields[column].substr(0, 40), "', expected a number ",
-                         wanted->second.description());
-      }
-      table.columns[wanted->first].push_back(*value);
+      table.columns[wanted->first].push_back(
+          table_value(fields[column], wanted->first, wanted->second, path, line + 1));
     }
     table.lines.push_back(line + 1);
   }

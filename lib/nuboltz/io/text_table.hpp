@@ -21,4 +21,14 @@ struct TextTable {
 TextTable read_text_table(const std::string& path, const std::string& key,
                           const std::map<std::string, Range>& known);
 
+/// The fields of one line of such a table, without its comment.
+std::vector<std::string> text_fields(std::string_view line);
+
+/// The number in a field. Throws InputError with the line unless it lies in the range.
+double table_value(const std::string& field, const std::string& name, const Range& range,
+                   const std::string& path, Index line);
+
+/// Makes the column r_km rise. Throws InputError with the line unless it rises or falls strictly.
+void order_by_radius(TextTable& table, const std::string& path);
+
 }  // namespace nuboltz
