@@ -80,7 +80,8 @@ class WidthPlan {
   std::vector<double> scales_;
 };
 
-/// The core's size goes as density^(-1/3).
+/// The core's size goes as density^(-1/3). The power is a little steeper, as the smooth early core
+/// needs fewer cells across than the one in which the shock forms.
 double central_width(const Refinement& settings, double density, double outer_radius) {
   if (settings.cells < 4 || !positive.contains(settings.finest_width) ||
       !(4 * settings.finest_width <= outer_radius)) {
@@ -89,7 +90,7 @@ double central_width(const Refinement& settings, double density, double outer_ra
   }
   const double widest = std::min(settings.widest_centre, outer_radius / 4);
   const double ratio =
-      std::min(std::sqrt(2) * std::cbrt(1e14 / density), widest / settings.finest_width);
+      std::min(std::sqrt(2) * std::pow(1e14 / density, 0.4), widest / settings.finest_width);
   return settings.finest_width * std::exp2(std::floor(2 * std::log2(std::max(ratio, 1.0))) / 2);
 }
 

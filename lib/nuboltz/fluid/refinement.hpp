@@ -10,7 +10,7 @@ namespace nuboltz {
 struct Refinement {
   Index cells = 200;           ///< Fewer are taken only if cells of the finest width fill the mesh.
   double finest_width = 0.45;  ///< Reached at 1e14 g/cm^3 [km].
-  double widest_centre = 8;    ///< [km]
+  double widest_centre = 24;   ///< [km]
 
   /// For a smooth star. Throws InputError for settings that give no mesh.
   [[nodiscard]] Faces first_faces(double central_density, double outer_radius) const;
