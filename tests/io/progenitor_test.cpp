@@ -50,6 +50,7 @@ TEST(Progenitor, EveryFormatGivesTheMiddlesOfTheZones) {
 TEST(Progenitor, NamesTheFault) {
   for (const auto& fault : std::vector<std::array<const char*, 4>>{
            {short_file, "3\n", "4\n", "line 1: announces 4 zones"},
+           {short_file, "3\n", "", "nor is it a GR1D .short"},
            {short_file, "1e8", "nan", "line 3: density"},
            {short_file, " 2e7", " 5e7", "line 4: r_km"},
            {short_file, " 0.5 0", "", "line 4: has 6 fields"},

@@ -26,7 +26,8 @@ Profile::Profile(std::string path, const Units& units) : path_(std::move(path)) 
     table_ = std::move(progenitor->table);
     format_note_ = text(path_, ": read as ", progenitor->note);
   } else {
-    table_ = read_text_table(path_, radius_column, profile_columns());
+    table_ = read_text_table(path_, radius_column, profile_columns(),
+                             "a GR1D .short, FLASH 1d or MESA profile file");
     if (table_.lines.size() < 2) {
       throw InputError(path_, ": has ", table_.lines.size(),
                        " rows of numbers, expected 2 or more");

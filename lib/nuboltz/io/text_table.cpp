@@ -139,11 +139,12 @@ void order_by_radius(TextTable& table, const std::string& path) {
 }
 
 TextTable read_text_table(const std::string& path, const std::string& key,
-                          const std::map<std::string, Range>& known) {
+                          const std::map<std::string, Range>& known,
+                          const std::string& alternatives) {
   const std::vector<std::string> lines = read_text_lines(path);
   const Header header = find_header(lines, key, known);
   if (header.line < 0) {
-    throw InputError(path, ": no header row names the column ", key);
+    throw InputError(path, ": no header row names the column ", key, ", nor is it ", alternatives);
   }
   reject_rows_above(lines, header, path);
   TextTable table;

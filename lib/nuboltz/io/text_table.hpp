@@ -17,9 +17,11 @@ struct TextTable {
 /// Reads the known columns, whose values must lie in their ranges. The header is the line that
 /// names the `key` column; it may be a comment, in any case, and follow a title. Fields are divided
 /// by spaces, tabs, commas or semicolons; beside semicolons a comma is a decimal mark.
-/// Throws InputError with the line.
+/// Throws InputError with the line; without a header, the message also names what else the file
+/// might have been.
 TextTable read_text_table(const std::string& path, const std::string& key,
-                          const std::map<std::string, Range>& known);
+                          const std::map<std::string, Range>& known,
+                          const std::string& alternatives);
 
 /// The fields of one line of such a table, without its comment.
 std::vector<std::string> text_fields(std::string_view line);
