@@ -23,7 +23,7 @@ void declare(nuboltz::Options& options) {
 
 void run(nuboltz::Options& options, const std::function<void()>& reject_unused) {
   const nuboltz::Settings settings = nuboltz::read_settings(options);
-  const auto setup = nuboltz::choose_setup(PETSC_COMM_WORLD, options, settings.units);
+  const auto setup = nuboltz::choose_setup(PETSC_COMM_WORLD, options, settings);
   nuboltz::run(PETSC_COMM_WORLD, *setup, settings, reject_unused);
 }
 

@@ -5,11 +5,11 @@
 #include <nuboltz/fluid/numerics.hpp>
 #include <nuboltz/fluid/stellar_model.hpp>
 #include <nuboltz/fluid/tov_star.hpp>
+#include <nuboltz/support/roots.hpp>
 
 namespace nuboltz::test {
 namespace {
 
-using numerics::bracketed_root;
 using numerics::square;
 
 /// An ideal gas of index 5/3, with c = 1.

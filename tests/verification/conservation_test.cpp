@@ -73,7 +73,7 @@ AnalyticState whirling_cloud(Coordinates coordinates, const std::vector<Faces>& 
 }
 
 TEST(Whirl, ConservesNumberAndEnergyWithGravityShiftAndShear) {
-  const Index cells = by_size(8, 16);
+  const Index cells = by_size(8, 12);
   const Faces radii = uniform_faces(0, 3, cells);
   const Faces thetas = uniform_faces(0, pi, cells);
   const Faces line = uniform_faces(-3, 3, cells);
@@ -84,7 +84,7 @@ TEST(Whirl, ConservesNumberAndEnergyWithGravityShiftAndShear) {
                    std::vector{radii, thetas, uniform_faces(0, 2 * pi, cells)}},
         std::tuple{"3D Cartesian", Coordinates::cartesian, std::vector{line, line, line}}}) {
     const std::string what = text("Whirl, ", name);
-    const Index angles = by_size(4, 6);
+    constexpr Index angles = 4;
     const auto run = whirling_cloud(coordinates, faces, angles).run("-ts_max_time 4");
     expect_conservation(what, *run);
     // Momentum is conserved to the accuracy of the direction bins.

@@ -39,6 +39,14 @@ SolveReport after(const SolveReport& earlier, SolveReport later) {
 
 }  // namespace
 
+void CellReport::add(const CellReport& later) {
+  solve = after(solve, later.solve);
+  is_iterative = later.is_iterative;
+  fell_back = fell_back || later.fell_back;
+  was_blended = later.was_blended;
+  was_slowed = later.was_slowed;
+}
+
 std::string cell_solver_options() {
   return options_starting_with({"-snes_", "-ksp_", "-pc_", "-npc_", "-fallback_"});
 }

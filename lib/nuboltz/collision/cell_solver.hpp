@@ -16,6 +16,13 @@ struct CellReport {
   bool fell_back = false;
   bool was_blended = false;  ///< To keep f within [0, 1].
   bool was_slowed = false;   ///< See ExplicitKernels.
+
+  // See MatterSolver.
+  Index matter_iterations = 0;
+  bool was_bracketed = false;
+
+  /// A later solve of the same step decides the outcome; the work of both counts.
+  void add(const CellReport& later);
 };
 
 /// The options that are set and act on the cell solver, as they would be typed.

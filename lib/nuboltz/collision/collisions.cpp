@@ -27,6 +27,9 @@ void CollisionCounts::add(const CellReport& report) {
   fallbacks += report.fell_back ? 1 : 0;
   blended += report.was_blended ? 1 : 0;
   slowed += report.was_slowed ? 1 : 0;
+  matter_solves += report.matter_iterations > 0 ? 1 : 0;
+  matter_iterations += static_cast<double>(report.matter_iterations);
+  bracketed += report.was_bracketed ? 1 : 0;
 }
 
 Collisions::Collisions(const PhaseSpace& space, const std::vector<Frame>& frames,
@@ -62,9 +65,8 @@ Index Collisions::stiffest_cell() const {
   return std::ranges::max_element(rates_, {}, largest_opacity) - rates_.begin();
 }
 
-void Collisions::solve_cell(Index cell, const CellProblem& problem, double* f, CellSolver& solver,
-                            Worst& worst) {
-  const CellReport report = solver.solve(problem, f);
+void Collisions::take_report(Index cell, const CellProblem& problem, const CellReport& report,
+                             Worst& worst) {
   if (!report.solve.converged) {
     throw Error("the collision solve failed in ", space_.describe(cell), ", also in its fallback (",
                 report.solve.reason, ", residual ", report.solve.residual,
@@ -78,7 +80,7 @@ void Collisions::solve_cell(Index cell, const CellProblem& problem, double* f, C
   }
 }
 
-void Collisions::solve(double step, const double* initial, double* f) {
+void Collisions::solve(double step, const double* initial, double* f, RespondingMatter* matter) {
   const FlushDenormals flushing;
   const double earlier_fallbacks = counts_.fallbacks;
   Worst worst;
@@ -95,7 +97,11 @@ void Collisions::solve(double step, const double* initial, double* f) {
       }
       CellProblem problem = problem_of(cell, step, initial);
       problem.guess = f + first;
-      solve_cell(cell, problem, f + first, cell == probed ? *probe_ : *solver_, worst);
+      CellSolver& solver = cell == probed ? *probe_ : *solver_;
+      take_report(cell, problem,
+                  matter != nullptr ? matter->solve(cell, solver, problem, f + first)
+                                    : solver.solve(problem, f + first),
+                  worst);
     }
   });
   if (is_monitored_) {
@@ -139,10 +145,7 @@ std::string Collisions::description() const {
 }
 
 CollisionCounts Collisions::counts() const {
-  std::array totals{counts_.solves,    counts_.iterations, counts_.linear_iterations,
-                    counts_.fallbacks, counts_.blended,    counts_.slowed};
-  reduce_in_place(space_.mesh.comm(), totals, MPI_SUM);
-  return {totals[0], totals[1], totals[2], totals[3], totals[4], totals[5]};
+  return reduced_struct(space_.mesh.comm(), counts_, MPI_SUM);
 }
 
 }  // namespace nuboltz

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <functional>
-#include <nuboltz/collision/cell_solver.hpp>
+#include <nuboltz/collision/responding_matter.hpp>
 #include <nuboltz/mesh/phase_space.hpp>
 #include <nuboltz/spacetime/frame.hpp>
 
@@ -15,6 +15,9 @@ struct CollisionCounts {
   double fallbacks = 0;
   double blended = 0;
   double slowed = 0;
+  double matter_solves = 0;
+  double matter_iterations = 0;
+  double bracketed = 0;
 
   void add(const CellReport& report);
 };
@@ -32,8 +35,8 @@ class Collisions {
              StateDescriber describe_state);
 
   /// Takes a backward Euler step from `initial`. On entry `f` is a guess, such as the last stage.
-  /// Throws Error, naming the cell, if a solve fails.
-  void solve(double step, const double* initial, double* f);
+  /// Throws Error, naming the cell, if a solve fails. With `matter`, that is implicit too.
+  void solve(double step, const double* initial, double* f, RespondingMatter* matter = nullptr);
 
   /// Sets df/d(c t).
   void rate(const double* f, double* rate);
@@ -53,8 +56,7 @@ class Collisions {
   };
 
   [[nodiscard]] Index stiffest_cell() const;
-  void solve_cell(Index cell, const CellProblem& problem, double* f, CellSolver& solver,
-                  Worst& worst);
+  void take_report(Index cell, const CellProblem& problem, const CellReport& report, Worst& worst);
   void print_worst(const Worst& worst, double fallbacks) const;
 
   const PhaseSpace& space_;

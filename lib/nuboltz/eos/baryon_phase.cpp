@@ -13,7 +13,6 @@
 // nucleons in the gas, less the work P_gas A/n_0.
 
 namespace nuboltz::nuclear {
-namespace {
 
 /// A positive density, with its derivatives by the two Fermi levels.
 struct Tally {
@@ -26,8 +25,6 @@ struct Tally {
     slopes[proton] += factor * term_slopes[proton];
   }
 };
-
-}  // namespace
 
 /// Matter at given Fermi levels. It is neutral if the particles with more protons than Ye A make up
 /// for those with fewer. The logs of these sums are nearly linear in the levels, however cold.

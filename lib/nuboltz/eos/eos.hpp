@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <nuboltz/microphysics/matter.hpp>
 #include <string>
 
@@ -12,6 +13,28 @@ struct EosPoint {
   double temperature;
   double electron_fraction;
 };
+
+/// Of each cell. The matter must have the three fields.
+inline std::vector<EosPoint> points_of(const Matter& matter) {
+  const std::vector<double>& density = matter.at("density");
+  const std::vector<double>& temperature = matter.at("temperature");
+  const std::vector<double>& electron_fraction = matter.at("electron_fraction");
+  std::vector<EosPoint> points(density.size());
+  for (std::size_t cell = 0; cell < points.size(); ++cell) {
+    points[cell] = {density[cell], temperature[cell], electron_fraction[cell]};
+  }
+  return points;
+}
+
+inline Matter matter_of(std::span<const EosPoint> points) {
+  Matter matter;
+  for (const auto& [name, member] : {std::pair{"density", &EosPoint::density},
+                                     {"temperature", &EosPoint::temperature},
+                                     {"electron_fraction", &EosPoint::electron_fraction}}) {
+    std::ranges::transform(points, std::back_inserter(matter[name]), member);
+  }
+  return matter;
+}
 
 /// Of baryons, electrons, positrons and photons; neutrinos are not included.
 struct Thermodynamics {
@@ -52,6 +75,12 @@ class Eos {
 
   /// With chemical potentials and composition; those that are not known are NaN.
   [[nodiscard]] virtual MatterState matter(const EosPoint& point) const = 0;
+
+  /// That of nu_e in beta equilibrium, mu_e - mu_hat [MeV].
+  [[nodiscard]] virtual double neutrino_potential(const EosPoint& point) const {
+    const MatterState state = matter(point);
+    return state.mu_e - state.mu_hat;
+  }
 };
 
 }  // namespace nuboltz

@@ -232,6 +232,18 @@ Thermodynamics EosTable::inverted(const EosPoint& guess, double Node::*field,
   return state;
 }
 
+double EosTable::neutrino_potential(const EosPoint& point) const {
+  const AxisPlace place = grid_.temperature.place(point.temperature);
+  double potential = 0;
+  for (const auto& [first, share] : columns_around(point)) {
+    const auto& colder = potentials_[first + place.node];
+    const auto& hotter = potentials_[first + place.node + 1];
+    potential += share * ((1 - place.fraction) * (colder[0] - colder[1]) +
+                          place.fraction * (hotter[0] - hotter[1]));
+  }
+  return potential;
+}
+
 MatterState EosTable::matter(const EosPoint& point) const {
   const AxisPlace place = grid_.temperature.place(point.temperature);
   MatterState state{point.density, point.temperature, point.electron_fraction, 0, 0};

@@ -24,6 +24,8 @@ class EosTable final : public Eos {
   /// Light clusters that the table lacks are 0, as in any MatterState.
   [[nodiscard]] MatterState matter(const EosPoint& point) const override;
 
+  [[nodiscard]] double neutrino_potential(const EosPoint& point) const override;
+
   /// The names in matter_fields that matter() gives, in that order.
   [[nodiscard]] std::vector<std::string> known_fields() const;
 

@@ -10,7 +10,6 @@ namespace {
 using numerics::square;
 
 constexpr double fluid_courant_number = 0.4;
-constexpr double baryons_per_mass = gravity_units::mass / constants::atomic_mass_unit;
 
 void require_one_per_cell(const char* name, Index count, const Shells& shells) {
   if (count != shells.cells()) {
@@ -38,8 +37,8 @@ void advance(FluidState& state, double length, const FluidRates& rates) {
   for (std::size_t cell = 0; cell < state.conserved.size(); ++cell) {
     state.conserved[cell].add(length, rates.cells[cell]);
   }
-  state.books.outflow.baryons += length * rates.outflow.mass * baryons_per_mass;
-  state.books.outflow.electrons += length * rates.outflow.electrons * baryons_per_mass;
+  state.books.outflow.baryons += length * rates.outflow.mass * gravity_units::baryons;
+  state.books.outflow.electrons += length * rates.outflow.electrons * gravity_units::baryons;
   state.books.outflow.energy += length * rates.outflow.energy * gravity_units::energy;
 }
 
@@ -223,7 +222,7 @@ void Fluid::deposit(std::span<const FluidDeposit> deposits) {
   for (Index cell = 0; cell < shells().cells(); ++cell) {
     const FluidDeposit& gain = deposits[cell];
     next.conserved[cell].add(
-        1, {0, gain.electrons / baryons_per_mass,
+        1, {0, gain.electrons / gravity_units::baryons,
             square(next.metric.conformal_factor[cell]) * gain.momentum / gravity_units::energy,
             gain.energy / gravity_units::energy});
   }
@@ -272,7 +271,7 @@ FluidTotals Fluid::totals(std::span<const StressEnergy> radiation) const {
           ? mesh_.gravity->mass(with_matter(radiation_sources(radiation), shells(), state_),
                                 state_.metric)
           : sum.mass + sum.energy;
-  return {sum.mass * baryons_per_mass, sum.electrons * baryons_per_mass,
+  return {sum.mass * gravity_units::baryons, sum.electrons * gravity_units::baryons,
           mass * gravity_units::energy};
 }
 

@@ -11,6 +11,7 @@ inline constexpr double newton_constant = 6.67430e-8;  ///< CODATA 2018 [cm^3/(g
 inline constexpr double specific_energy = constants::light_speed * constants::light_speed;
 inline constexpr double mass = constants::cm_per_km * specific_energy / newton_constant;
 inline constexpr double energy = mass * specific_energy;
+inline constexpr double baryons = mass / constants::atomic_mass_unit;
 inline constexpr double volume = constants::cm_per_km * constants::cm_per_km * constants::cm_per_km;
 inline constexpr double density = mass / volume;
 inline constexpr double pressure = energy / volume;

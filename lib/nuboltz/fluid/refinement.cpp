@@ -1,6 +1,7 @@
 #include <nuboltz/fluid/diagnostics.hpp>
 #include <nuboltz/fluid/numerics.hpp>
 #include <nuboltz/fluid/refinement.hpp>
+#include <nuboltz/support/roots.hpp>
 
 namespace nuboltz {
 namespace {
@@ -34,7 +35,7 @@ class WidthPlan {
   Faces faces(Index cells) {
     const double outer = radii_.back();
     if (central_ * static_cast<double>(cells) >= outer) {
-      return uniform_faces(0, outer, static_cast<Index>(outer / central_));
+      return uniform_faces(0, outer, cells);
     }
     smooth();
     const auto excess = [&](double growth) {
@@ -44,7 +45,7 @@ class WidthPlan {
       throw InputError("a mesh of ", cells, " cells cannot reach from a width of ", central_,
                        " km to ", outer, " km");
     }
-    Faces result = march(cells, numerics::bracketed_root(excess, 0, largest_growth));
+    Faces result = march(cells, bracketed_root(excess, 0, largest_growth));
     result.back() = outer;
     return result;
   }

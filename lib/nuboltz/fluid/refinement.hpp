@@ -8,9 +8,9 @@ namespace nuboltz {
 /// falls with the central density in steps of sqrt(2). Further out, widths grow in proportion to
 /// the radius: less so at the shock and at the neutron star's surface, and more so far outside.
 struct Refinement {
-  Index cells = 200;           ///< Fewer are taken only if cells of the finest width fill the mesh.
-  double finest_width = 0.45;  ///< Reached at 1e14 g/cm^3 [km].
-  double widest_centre = 24;   ///< [km]
+  Index cells = 150;          ///< They are equal if that is finer than the centre needs.
+  double finest_width = 0.6;  ///< Reached at 1e14 g/cm^3 [km].
+  double widest_centre = 24;  ///< [km]
 
   /// For a smooth star. Throws InputError for settings that give no mesh.
   [[nodiscard]] Faces first_faces(double central_density, double outer_radius) const;

@@ -2,6 +2,7 @@
 #include <nuboltz/fluid/numerics.hpp>
 #include <nuboltz/fluid/tov_star.hpp>
 #include <nuboltz/support/error.hpp>
+#include <nuboltz/support/roots.hpp>
 
 namespace nuboltz {
 namespace {
@@ -175,7 +176,7 @@ TovStar beta_equilibrium_star(const Eos& eos, double central_density, double sur
     if (fraction == range.lower || excess(range.upper) < 0) {
       ++fractions_at_edge;
     } else {
-      fraction = numerics::bracketed_root(excess, range.lower, range.upper);
+      fraction = bracketed_root(excess, range.lower, range.upper);
     }
     const Thermodynamics found = state(fraction);
     temperatures_at_edge += found.is_unreachable ? 1 : 0;

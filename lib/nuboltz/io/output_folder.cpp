@@ -19,7 +19,8 @@ bool is_output(const std::string& name) {
   const std::size_t digits_end = name.find_first_not_of("0123456789", prefix.size());
   const bool is_snapshot = name.starts_with(prefix) && digits_end != std::string::npos &&
                            digits_end >= prefix.size() + 4 && name.substr(digits_end) == ".h5";
-  return is_snapshot || name == "final.h5" || name == "history.csv" || name == "summary.json";
+  return is_snapshot || name == "final.h5" || name == "bounce.h5" || name == "failed.h5" ||
+         name == "history.csv" || name == "summary.json";
 }
 
 /// Without this, a crash of the machine could leave the new name on a file without its data.

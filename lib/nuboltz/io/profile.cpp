@@ -21,7 +21,8 @@ std::map<std::string, Range> profile_columns() {
 
 }  // namespace
 
-Profile::Profile(std::string path, const Units& units) : path_(std::move(path)) {
+Profile::Profile(std::string path, const Units& units)
+    : path_(std::move(path)), unit_km_(constants::cm_per_km / units.length_in_cm) {
   if (std::optional<Progenitor> progenitor = read_progenitor(path_)) {
     table_ = std::move(progenitor->table);
     format_note_ = text(path_, ": read as ", progenitor->note);
@@ -34,9 +35,28 @@ Profile::Profile(std::string path, const Units& units) : path_(std::move(path)) 
     }
     order_by_radius(table_, path_);
   }
-  for (const double radius : table_.columns.at(radius_column)) {
-    radii_.push_back(radius * (constants::cm_per_km / units.length_in_cm));
-  }
+  radii_ = scaled_faces(table_.columns.at(radius_column), unit_km_);
+}
+
+Profile::Profile(std::string name, const StellarModel& star, const Units& units)
+    : path_(std::move(name)), unit_km_(1 / units.km()), radii_(scaled_faces(star.radii, unit_km_)) {
+  table_.columns = {{radius_column, star.radii},
+                    {"density", star.density},
+                    {"temperature", star.temperature},
+                    {"electron_fraction", star.electron_fraction},
+                    {"velocity", star.velocity}};
+}
+
+void Profile::set_metric(const std::vector<double>& radii, const std::vector<Frame>& frames) {
+  const auto set = [&](const char* name, auto value_of) {
+    table_.columns[name].resize(frames.size());
+    std::ranges::transform(frames, table_.columns[name].begin(), value_of);
+  };
+  set("lapse", &Frame::lapse);
+  set("conformal_factor", &Frame::conformal_factor);
+  set("shift", [](const Frame& frame) { return frame.shift[0]; });
+  table_.columns[radius_column] = radii;
+  radii_ = scaled_faces(radii, unit_km_);
 }
 
 bool Profile::is_areal() const { return !table_.columns.contains("conformal_factor"); }

@@ -14,6 +14,12 @@ class Profile {
   /// Throws InputError with the line.
   Profile(std::string path, const Units& units);
 
+  /// The name stands for the path.
+  Profile(std::string name, const StellarModel& star, const Units& units);
+
+  /// Replaces the radii by isotropic ones [km], and the metric. There is one of each per row.
+  void set_metric(const std::vector<double>& radii, const std::vector<Frame>& frames);
+
   /// Whether the radii are areal ones, as they are unless the file gives a conformal factor.
   [[nodiscard]] bool is_areal() const;
 
@@ -34,6 +40,7 @@ class Profile {
   std::string path_;
   std::string format_note_;  ///< Of a progenitor.
   TextTable table_;
+  double unit_km_;
   std::vector<double> radii_;  ///< Increasing, in the run's units.
 };
 

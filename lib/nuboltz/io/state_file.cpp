@@ -78,7 +78,8 @@ std::map<std::string, std::string> input_datasets(Coordinates coordinates, const
 constexpr std::array derived_datasets{"/radiation/number_density", "/radiation/flux",
                                       "/radiation/energy_density", "/radiation/pressure",
                                       "/radiation/mean_energy",    "/radiation/rms_energy",
-                                      "/radiation/luminosity"};
+                                      "/radiation/luminosity",     "/matter/pressure",
+                                      "/matter/entropy",           "/matter/specific_energy"};
 
 std::string leaf_of(const std::string& path) {
   return lower_case(path.substr(path.rfind('/') + 1));
@@ -134,7 +135,7 @@ void StateFile::check_names() {
       continue;
     }
     if (std::ranges::find(derived_datasets, dataset) != derived_datasets.end() ||
-        dataset.starts_with("/rates/")) {
+        dataset.starts_with("/rates/") || dataset.starts_with("/sources/")) {
       continue;
     }
     for (const auto& [known, unit] : inputs) {

@@ -197,6 +197,10 @@ void write_state(const std::string& path, const Snapshot& snapshot) {
     add_rates(snapshot, datasets);
   }
   add_radiation(snapshot, moments, datasets);
+  for (const CellField& field : snapshot.extras) {
+    add_array(datasets, field.path, field.units, {field.trailing.begin(), field.trailing.end()},
+              field.values);
+  }
 
   MPI_Comm comm = space.mesh.comm();
   write_atomically(comm, path, [&](const std::string& partial) {

@@ -6,6 +6,14 @@
 
 namespace nuboltz {
 
+/// A further dataset, with the same number of values for each own cell.
+struct CellField {
+  std::string path;
+  std::string units;
+  std::vector<Index> trailing;  ///< Its shape after the mesh's.
+  std::vector<double> values;
+};
+
 /// A moment of a run, on a rank's own cells.
 struct Snapshot {
   const PhaseSpace& space;
@@ -15,6 +23,7 @@ struct Snapshot {
   double time;
   Index step;
   std::span<const CellRates> rates{};  ///< Only if they follow from the matter.
+  std::vector<CellField> extras{};
 };
 
 /// Writes a state file. The path holds either the whole new file or what it held before.

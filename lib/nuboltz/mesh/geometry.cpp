@@ -133,6 +133,14 @@ void Geometry::choose_boundaries(Index axis,
   }
 }
 
+void Geometry::move_faces(const Faces& faces) {
+  if (faces.size() != faces_[0].size() || !is_increasing(faces) ||
+      faces.front() != faces_[0].front() || faces.back() != faces_[0].back()) {
+    throw Error("new faces must increase, and keep the number of cells and the ends of the mesh");
+  }
+  faces_[0] = faces;
+}
+
 CellGeometry Geometry::cell(const CellIndex& index) const {
   Vector3 width{};
   for (Index axis = 0; axis < 3; ++axis) {

@@ -74,6 +74,9 @@ class Geometry {
     return coordinates_ == Coordinates::spherical && dimension_ == 1;
   }
 
+  /// For axis 1. Throws Error unless their number and their ends are as before.
+  void move_faces(const Faces& faces);
+
   [[nodiscard]] CellGeometry cell(const CellIndex& index) const;
 
   /// The coordinate of the cell's centre of volume along one axis.

@@ -55,6 +55,9 @@ class Mesh {
   [[nodiscard]] Index dimension() const { return geometry_.dimension(); }
   [[nodiscard]] const Block& block() const { return block_; }
 
+  /// Gives axis 1 other faces, as many as before. What was derived from the old ones is void.
+  void move_faces(const Faces& faces) { geometry_.move_faces(faces); }
+
   [[nodiscard]] Index own_cells() const { return own_cells_; }
   [[nodiscard]] const std::vector<Ghost>& ghosts() const { return ghosts_; }
 

@@ -126,7 +126,13 @@ std::vector<std::string> BuiltinRates::notes() const {
   return {};
 }
 
-CellRates BuiltinRates::rates(const MatterState& matter) {
+CellRates BuiltinRates::rates(const MatterState& matter) { return evaluate(matter, true); }
+
+CellRates BuiltinRates::rates_but_kernels(const MatterState& matter) {
+  return evaluate(matter, false);
+}
+
+CellRates BuiltinRates::evaluate(const MatterState& matter, bool has_kernels) {
   const Index bins = request_.energy.size();
   CellRates result = CellRates::transparent(request_.species * bins);
   SpecialRules rules;
@@ -140,11 +146,11 @@ CellRates BuiltinRates::rates(const MatterState& matter) {
   if (elastic_) {
     set_elastic(elastic_->opacities(matter, rules), result);
   }
-  if (electron_scattering_) {
+  if (electron_scattering_ && has_kernels) {
     add_scattering(electron_scattering_->integrals(matter.temperature, matter.mu_e),
                    matter.temperature, result);
   }
-  if (has_pairs()) {
+  if (has_kernels ? has_pairs() : has_absent_partner()) {
     add_pairs(matter, result);
   }
   for (Index group = 0; group < result.groups(); ++group) {

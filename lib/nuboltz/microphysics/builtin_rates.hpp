@@ -19,6 +19,7 @@ class BuiltinRates : public RateModel {
   [[nodiscard]] std::string description() const override;
   [[nodiscard]] std::vector<std::string> needed_fields() const override;
   [[nodiscard]] CellRates rates(const MatterState& matter) override;
+  [[nodiscard]] CellRates rates_but_kernels(const MatterState& matter) override;
   [[nodiscard]] std::map<std::string, double> counts() const override { return counts_; }
   [[nodiscard]] std::vector<std::string> notes() const override;
 
@@ -27,6 +28,7 @@ class BuiltinRates : public RateModel {
   [[nodiscard]] bool has_pairs() const;
   [[nodiscard]] bool has_absent_partner() const;
 
+  CellRates evaluate(const MatterState& matter, bool has_kernels);
   void set_equilibrium(const MatterState& matter, CellRates& rates) const;
   void set_elastic(const ElasticScattering::Opacities& opacities, CellRates& rates) const;
   void add_scattering(const ChiralIntegrals& integrals, double temperature, CellRates& rates) const;

@@ -43,6 +43,13 @@ class RateModel {
   /// does not know. Each species has at most one kernel of each kind.
   [[nodiscard]] virtual CellRates rates(const MatterState& matter) = 0;
 
+  /// The same without the kernels, which are most of the cost.
+  [[nodiscard]] virtual CellRates rates_but_kernels(const MatterState& matter) {
+    CellRates result = rates(matter);
+    result.kernels.clear();
+    return result;
+  }
+
   /// How many states so far needed each special rule, such as "density_below_table". Every model
   /// of a kind has the same keys, so that ranks can add them up.
   [[nodiscard]] virtual std::map<std::string, double> counts() const { return {}; }

@@ -233,6 +233,14 @@ std::vector<std::string> TableRates::needed_fields() const {
 }
 
 CellRates TableRates::rates(const MatterState& matter) {
+  CellRates result = rates_but_kernels(matter);
+  if (!inelastic_.rates.empty() || !pairs_.rates.empty()) {
+    add_kernels(matter, result.kernels);
+  }
+  return result;
+}
+
+CellRates TableRates::rates_but_kernels(const MatterState& matter) {
   if (!positive.contains(matter.density) || !positive.contains(matter.temperature) ||
       !std::isfinite(matter.electron_fraction)) {
     throw Error("an opacity table has no rates at the density ", matter.density,
@@ -270,9 +278,6 @@ CellRates TableRates::rates(const MatterState& matter) {
         result.elastic[degree * groups + group] = elastic[species][degree * bins + bin];
       }
     }
-  }
-  if (!inelastic_.rates.empty() || !pairs_.rates.empty()) {
-    add_kernels(matter, result.kernels);
   }
   return result;
 }

@@ -20,6 +20,7 @@ class TableRates : public RateModel {
   [[nodiscard]] std::string description() const override { return description_; }
   [[nodiscard]] std::vector<std::string> needed_fields() const override;
   [[nodiscard]] CellRates rates(const MatterState& matter) override;
+  [[nodiscard]] CellRates rates_but_kernels(const MatterState& matter) override;
   [[nodiscard]] std::map<std::string, double> counts() const override;
   [[nodiscard]] std::vector<std::string> notes() const override { return notes_; }
 

@@ -25,6 +25,11 @@ inline double multiplicity(Index species, Index count) {
   return count == 3 ? 4 : 2;
 }
 
+/// The electron lepton number of a species, and so its chemical potential over that of nu_e.
+inline double lepton_charge(Index species) {
+  return species < 2 ? 1 - 2 * static_cast<double>(species) : 0;
+}
+
 /// The names of 1, 2, 3, 4 or 6 species, in NuLib's order. Throws InputError for another count.
 inline std::vector<std::string> species_names(Index count) {
   switch (count) {

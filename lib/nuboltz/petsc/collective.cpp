@@ -1,6 +1,8 @@
 #include <array>
+#include <climits>
 #include <nuboltz/petsc/check.hpp>
 #include <nuboltz/petsc/collective.hpp>
+#include <numeric>
 
 namespace nuboltz {
 
@@ -19,6 +21,19 @@ int size_of(MPI_Comm comm) {
 void reduce_in_place(MPI_Comm comm, std::span<double> values, MPI_Op operation) {
   MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, operation,
                 comm);
+}
+
+void gather_bytes(MPI_Comm comm, std::span<const std::byte> own, std::span<std::byte> all) {
+  if (all.size() > INT_MAX) {
+    throw Error("cannot gather ", all.size(), " bytes on one rank");
+  }
+  const auto count = static_cast<int>(own.size());
+  std::vector<int> counts(size_of(comm));
+  MPI_Allgather(&count, 1, MPI_INT, counts.data(), 1, MPI_INT, comm);
+  std::vector<int> offsets(counts.size());
+  std::exclusive_scan(counts.begin(), counts.end(), offsets.begin(), 0);
+  MPI_Allgatherv(own.data(), count, MPI_BYTE, all.data(), counts.data(), offsets.data(), MPI_BYTE,
+                 comm);
 }
 
 void share_failure(MPI_Comm comm, const std::exception_ptr& failure) {

@@ -2,9 +2,12 @@
 
 #include <mpi.h>
 
+#include <array>
+#include <bit>
 #include <exception>
 #include <span>
 #include <string>
+#include <vector>
 
 namespace nuboltz {
 
@@ -17,6 +20,25 @@ void reduce_in_place(MPI_Comm comm, std::span<double> values, MPI_Op operation);
 inline double reduced(MPI_Comm comm, double value, MPI_Op operation) {
   reduce_in_place(comm, {&value, 1}, operation);
   return value;
+}
+
+/// For a struct of doubles.
+template <class Values>
+Values reduced_struct(MPI_Comm comm, const Values& values, MPI_Op operation) {
+  auto array = std::bit_cast<std::array<double, sizeof(Values) / sizeof(double)>>(values);
+  reduce_in_place(comm, array, operation);
+  return std::bit_cast<Values>(array);
+}
+
+/// The bytes of all ranks, in their order; `all` must have room for them.
+void gather_bytes(MPI_Comm comm, std::span<const std::byte> own, std::span<std::byte> all);
+
+/// The items of all ranks, in their order, on every rank. There are `total` of them.
+template <class Item>
+std::vector<Item> gathered(MPI_Comm comm, std::span<const Item> own, std::ptrdiff_t total) {
+  std::vector<Item> all(total);
+  gather_bytes(comm, std::as_bytes(own), std::as_writable_bytes(std::span(all)));
+  return all;
 }
 
 /// If any rank holds an exception, all throw that of the lowest such rank.

@@ -129,6 +129,12 @@ bool Options::flag(const Option& option, bool fallback) {
   return value == PETSC_TRUE;
 }
 
+void Options::refuse(const std::vector<std::string>& prefixes, const std::string& reason) const {
+  if (const std::string given = reads_database_ ? options_starting_with(prefixes) : ""; !given.empty()) {
+    throw InputError(given, ": ", reason);
+  }
+}
+
 HiddenOptions::HiddenOptions(const std::vector<std::string>& names) {
   for (const std::string& name : names) {
     if (const std::optional<std::string> value = find_value(name)) {

@@ -84,6 +84,9 @@ class Options {
     return value.value_or(choices.front().value);
   }
 
+  /// Throws InputError with the reason if an option with one of the prefixes is set.
+  void refuse(const std::vector<std::string>& prefixes, const std::string& reason) const;
+
   [[nodiscard]] const std::vector<Declaration>& declarations() const { return declarations_; }
 
  private:

@@ -27,6 +27,7 @@ class ProblemOptions {
     return units_.opacity_scale * options_.real({name, "1/cm", help + geometric}, {0, 1e50},
                                                 fallback / unit_length() / units_.opacity_scale);
   }
+  [[nodiscard]] const Units& units() const { return units_; }
   [[nodiscard]] Options& plain() { return options_; }
 
  private:
@@ -55,6 +56,8 @@ std::unique_ptr<Setup> crossing_beams(ProblemOptions& options);
 std::unique_ptr<Setup> curved_sphere(ProblemOptions& options);
 std::unique_ptr<Setup> gaussian_diffusion(ProblemOptions& options);
 std::unique_ptr<Setup> homogeneous_sphere(ProblemOptions& options);
+std::unique_ptr<Setup> hot_star(ProblemOptions& options);
+std::unique_ptr<Setup> iron_core_setup(ProblemOptions& options);
 std::unique_ptr<Setup> packet(ProblemOptions& options);
 std::unique_ptr<Setup> post_bounce(ProblemOptions& options);
 std::unique_ptr<Setup> schwarzschild_beam(ProblemOptions& options);

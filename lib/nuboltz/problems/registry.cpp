@@ -2,6 +2,7 @@
 #include <nuboltz/problems/problem.hpp>
 #include <nuboltz/problems/registry.hpp>
 #include <nuboltz/simulation/file_setups.hpp>
+#include <nuboltz/simulation/star.hpp>
 
 namespace nuboltz {
 namespace {
@@ -13,6 +14,8 @@ const Choices<Factory>& problems() {
                                         {"curved_sphere", curved_sphere},
                                         {"gaussian_diffusion", gaussian_diffusion},
                                         {"homogeneous_sphere", homogeneous_sphere},
+                                        {"hot_star", hot_star},
+                                        {"iron_core", iron_core_setup},
                                         {"packet", packet},
                                         {"post_bounce", post_bounce},
                                         {"schwarzschild_beam", schwarzschild_beam},
@@ -33,7 +36,8 @@ Source read_source(Options& options) {
       options.choice({"-problem", "", "A built-in set-up"}, problems()),
       options.word({"-initial_file", "",
                     "A state file to start from at t = 0. Mesh and momentum options resample it"}),
-      options.word({"-profile", "", "A text file of spherically symmetric matter"})};
+      options.word(
+          {"-profile", "", "Spherically symmetric matter: a text profile or a progenitor"})};
 }
 
 std::unique_ptr<Setup> make_problem(Factory factory, Options& options, const Units& units) {
@@ -44,7 +48,8 @@ std::unique_ptr<Setup> make_problem(Factory factory, Options& options, const Uni
 
 }  // namespace
 
-std::unique_ptr<Setup> choose_setup(MPI_Comm comm, Options& options, const Units& units) {
+std::unique_ptr<Setup> choose_setup(MPI_Comm comm, Options& options, const Settings& settings) {
+  const Units& units = settings.units;
   const Source source = read_source(options);
   const int given =
       (source.problem ? 1 : 0) + (source.state_file ? 1 : 0) + (source.profile ? 1 : 0);
@@ -62,7 +67,7 @@ std::unique_ptr<Setup> choose_setup(MPI_Comm comm, Options& options, const Units
       setup = profile_setup(*source.profile, units);
     }
   });
-  return setup;
+  return prepared_setup(comm, std::move(setup), settings);
 }
 
 void declare_sources(Options& options) { read_source(options); }

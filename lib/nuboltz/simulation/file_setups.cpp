@@ -1,6 +1,7 @@
 #include <nuboltz/io/profile.hpp>
 #include <nuboltz/io/state_reader.hpp>
 #include <nuboltz/simulation/file_setups.hpp>
+#include <nuboltz/simulation/star.hpp>
 
 namespace nuboltz {
 namespace {
@@ -31,33 +32,58 @@ class StateFileSetup : public Setup {
   StateFile file_;
 };
 
+/// Its profile is read from a file, or made once there is an EOS.
 class ProfileSetup : public Setup {
  public:
-  ProfileSetup(const std::string& path, const Units& units) : path_(path), profile_(path, units) {}
+  ProfileSetup(const std::string& path, const Units& units)
+      : description_("profile " + path), units_(units), profile_(std::in_place, path, units) {}
+  ProfileSetup(std::string description, StarMaker make_star, const Units& units)
+      : description_(std::move(description)), units_(units), make_star_(make_star) {}
 
-  [[nodiscard]] std::string description() const override { return "profile " + path_; }
+  [[nodiscard]] bool needs_eos() const override { return !profile_; }
+  void prepare(const Eos& eos) override {
+    if (!profile_) {
+      profile_.emplace(description_, make_star_(eos), units_);
+    }
+  }
+  [[nodiscard]] std::optional<StellarModel> star() const override { return profile_->star(); }
+  bool take_metric_from_matter(const Eos& eos) override {
+    const ProfileMetric metric = metric_of(profile_->star(), eos);
+    description_ += text(", with the metric of its ", rounded_text(metric.mass, 4), " Msun");
+    profile_->set_metric(metric.isotropic_radii, metric.frames);
+    return true;
+  }
+
+  [[nodiscard]] std::string description() const override { return description_; }
   [[nodiscard]] Layout layout() const override {
     Layout layout;
     layout.coordinates = Coordinates::spherical;
-    layout.faces = {profile_.faces()};
+    layout.faces = {profile_->faces()};
     return layout;
   }
   [[nodiscard]] Background background(const PhaseSpace& space) const override {
-    return profile_.background(space.mesh);
+    return profile_->background(space.mesh);
   }
   [[nodiscard]] std::vector<std::string> notes(const PhaseSpace& space) const override {
-    return profile_.notes(space.mesh.geometry());
+    return profile_->notes(space.mesh.geometry());
   }
 
  private:
-  std::string path_;
-  Profile profile_;
+  std::string description_;
+  Units units_;
+  StarMaker make_star_ = nullptr;
+  std::optional<Profile> profile_;
 };
 
 }  // namespace
 
 std::unique_ptr<Setup> state_file_setup(const std::string& path, const Units& units) {
   return std::make_unique<StateFileSetup>(path, units);
+}
+
+std::unique_ptr<Setup> star_setup(const std::string& description, StarMaker make_star,
+                                  const Units& units) {
+  return std::make_unique<ProfileSetup>(description, make_star, units);
 }
 
 std::unique_ptr<Setup> profile_setup(const std::string& path, const Units& units) {

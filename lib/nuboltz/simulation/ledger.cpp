@@ -4,9 +4,13 @@
 namespace nuboltz {
 namespace {
 
+double states_of(const Units& units) {
+  return constants::state_density * units.length_in_cm * units.length_in_cm * units.length_in_cm;
+}
+
 /// Sums over the ranks, and converts to particles and erg.
 void make_total(const PhaseSpace& space, Amounts& amounts) {
-  const double states = constants::state_density * std::pow(space.units.length_in_cm, 3);
+  const double states = states_of(space.units);
   for (Index species = 0; species < space.momentum.species; ++species) {
     Amount& amount = amounts[species];
     reduce_in_place(space.mesh.comm(), amount, MPI_SUM);
@@ -17,6 +21,24 @@ void make_total(const PhaseSpace& space, Amounts& amounts) {
 }
 
 }  // namespace
+
+Exchange eulerian(const PhaseSpace& space, const Frame& frame, const Amounts& amounts) {
+  const double states = states_of(space.units);
+  const double stretch = frame.conformal_factor * frame.conformal_factor;
+  Exchange sum;
+  for (Index species = 0; species < space.momentum.species; ++species) {
+    const Amount& amount = amounts[species];
+    const double ergs =
+        multiplicity(species, space.momentum.species) * states * constants::erg_per_mev;
+    sum.energy += ergs * amount[energy_entry];
+    for (Index axis = 0; axis < 3; ++axis) {
+      sum.momentum[axis] += ergs * amount[momentum_entry + axis] / stretch;
+    }
+    sum.leptons += lepton_charge(species) * states * amount[number_entry];
+  }
+  sum.energy = (sum.energy + dot(frame.shift, sum.momentum)) / frame.lapse;
+  return sum;
+}
 
 Ledger::Ledger(const PhaseSpace& space, const Streaming& streaming)
     : space_(space),
@@ -37,12 +59,15 @@ Amounts Ledger::content(const double* f) {
   return total;
 }
 
-void Ledger::add_from_matter(Index cell, double weight, const double* before, const double* after) {
+Amounts Ledger::add_from_matter(Index cell, double weight, const double* before,
+                                const double* after) {
   if (before != nullptr) {
     std::transform(after, after + values_.size(), before, values_.begin(), std::minus());
     after = values_.data();
   }
-  add_to(from_matter_, weight, in_cell(cell, after));
+  const Amounts change = in_cell(cell, after);
+  add_to(from_matter_, weight, change);
+  return change;
 }
 
 void Ledger::add_from_source(Index position, double change) {

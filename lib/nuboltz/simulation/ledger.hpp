@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nuboltz/spacetime/exchange.hpp>
 #include <nuboltz/transport/streaming.hpp>
 #include <string>
 
@@ -17,6 +18,9 @@ struct Posting {
   Amounts amounts;  ///< Of one member of each species: particles, and erg.
 };
 
+/// All species of a cell together.
+Exchange eulerian(const PhaseSpace& space, const Frame& frame, const Amounts& amounts);
+
 /// Sums where the particles, their energy at infinity and their momentum are, and how they came
 /// there. The totals come from f, from its increments and from the fluxes alone.
 class Ledger {
@@ -26,8 +30,9 @@ class Ledger {
   /// Takes the f of all own cells as the start.
   void open(const double* f) { initial_ = content(f); }
 
-  /// Adds a multiple of the change that collisions made in a cell. `before` may be null, for 0.
-  void add_from_matter(Index cell, double weight, const double* before, const double* after);
+  /// Adds a multiple of the change that collisions made in a cell, and returns that change.
+  /// `before` may be null, for 0.
+  Amounts add_from_matter(Index cell, double weight, const double* before, const double* after);
 
   /// Adds what holding one bin at its value has put into it.
   void add_from_source(Index position, double change);
@@ -38,9 +43,10 @@ class Ledger {
   /// Per species, the share of the energy on the mesh that is in the highest bin. Collective.
   PerSpecies top_bin_shares(const double* f);
 
- private:
   /// At the end of the current background.
   Amounts in_cell(Index cell, const double* values);
+
+ private:
   Amounts content(const double* f);
 
   const PhaseSpace& space_;

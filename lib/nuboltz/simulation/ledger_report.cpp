@@ -94,6 +94,40 @@ Json ledger_summary(const MomentumGrid& momentum, const std::vector<Posting>& po
   return result;
 }
 
+std::array<RadiationTotal, 2> radiation_totals(const MomentumGrid& momentum,
+                                               const std::vector<Posting>& postings) {
+  const std::vector<Total> totals = totals_of(momentum);
+  const auto summed = [&](const char* name) {
+    RadiationTotal sum;
+    for (const Posting& posting : postings) {
+      const double value = std::ranges::find(totals, name, &Total::name)->of(posting);
+      if (posting.name == "initial" || posting.name == "in_domain") {
+        (posting.name == "initial" ? sum.initial : sum.in_domain) = value;
+      } else if (posting.kind == Posting::Kind::held || posting.name == "from_sources") {
+        sum.departed += posting.kind == Posting::Kind::held ? value : -value;
+      }
+    }
+    return sum;
+  };
+  return {summed("lepton_number"), summed("energy")};
+}
+
+std::string cold_cells_text(double count) {
+  return count > 0 ? text("\nWarning: in ", std::llround(count),
+                          " cell steps the matter had less energy than the ",
+                          "coldest state of the equation of state, and took that state's pressure "
+                          "and rates")
+                   : "";
+}
+
+Json json_of(const History::Row& row) {
+  Json result;
+  for (const auto& [name, value] : row) {
+    result.set(name, value);
+  }
+  return result;
+}
+
 std::string ledger_text(const MomentumGrid& momentum, const std::vector<Posting>& postings,
                         const PerSpecies& top_shares) {
   constexpr double worth_a_note = 1e-10;

@@ -2,6 +2,7 @@
 #include <nuboltz/microphysics/builtin_rates.hpp>
 #include <nuboltz/microphysics/table_rates.hpp>
 #include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/simulation/matter_completion.hpp>
 #include <nuboltz/simulation/rate_source.hpp>
 #include <nuboltz/simulation/size_check.hpp>
 
@@ -35,13 +36,10 @@ std::vector<std::vector<double>> nuclear_shapes(const PhaseSpace& space, const M
   return shapes;
 }
 
-void require_fields(const RateModel& model, const Matter& matter) {
+std::vector<std::string> missing_fields(const RateModel& model, const Matter& matter) {
   std::vector<std::string> missing = model.needed_fields();
   std::erase_if(missing, [&](const std::string& name) { return matter.contains(name); });
-  if (!missing.empty()) {
-    throw InputError("-interactions: the rates need the matter's ", joined(missing, ", "),
-                     ", which the set-up does not give; add them, or choose other interactions");
-  }
+  return missing;
 }
 
 /// What is not known passes. Coarse tables of composition miss these limits by a few percent.
@@ -74,8 +72,8 @@ CellRates given_rates(const Opacities& given, Index cell, Index groups) {
 
 }  // namespace
 
-RateSource::RateSource(MPI_Comm comm, InteractionSettings settings)
-    : settings_(std::move(settings)) {
+RateSource::RateSource(MPI_Comm comm, const Settings& settings)
+    : settings_(settings.interactions), matter_(settings.matter) {
   if (settings_.table && settings_.is_on) {
     failing_together(comm, [&] { table_ = read_nulib_table(*settings_.table); });
   }
@@ -92,7 +90,80 @@ Layout RateSource::completed(Layout layout) const {
   return layout;
 }
 
+void RateSource::take_from_eos(const PhaseSpace& space, Matter& matter) {
+  if (uses_eos_ || !has_eos_points(matter)) {
+    return;
+  }
+  uses_eos_ = true;
+  MPI_Comm comm = space.mesh.comm();
+  const EosTable& eos = matter_.eos.load(comm);
+  const std::size_t given = matter.size();
+  if (matter_.responds() && given > 3) {
+    matter = matter_of(points_of(matter));
+    notes_.emplace_back(
+        "the equation of state replaces the set-up's chemical potentials and composition, as the "
+        "matter responds");
+  }
+  Index outside = 0;
+  failing_together(comm,
+                   [&] { outside = complete_matter(space, eos, matter_.responds(), matter); });
+  if (!matter_.responds() && matter.size() == given) {
+    notes_.emplace_back("the equation of state adds nothing to the matter that the set-up gives");
+  }
+  if (const double cells = reduced(comm, static_cast<double>(outside), MPI_SUM); cells > 0) {
+    const EosRanges ranges = eos.ranges();
+    notes_.push_back(text(
+        std::llround(cells),
+        " cells take their composition from the nearest state of the equation of ",
+        "state, which starts at ", ranges.density.lower, " g/cm^3 and ", ranges.temperature.lower,
+        " MeV, and has Ye ", ranges.electron_fraction.description()));
+  }
+}
+
+void RateSource::complete(const PhaseSpace& space, Matter& matter) const {
+  if (uses_eos_) {
+    failing_together(space.mesh.comm(), [&] {
+      complete_matter(space, *matter_.eos.loaded(), matter_.responds(), matter);
+    });
+  }
+}
+
+void RateSource::require_suited_to_response(const PhaseSpace& space,
+                                            const Background& background) const {
+  if (!has_eos_points(background.matter)) {
+    throw InputError(
+        "-matter: matter that responds needs a density, a temperature and an electron_fraction, "
+        "which the set-up does not all give");
+  }
+  if (!settings_.is_on) {
+    return;
+  }
+  if (background.opacities && !settings_.processes && !table_) {
+    throw InputError(
+        "-matter: the set-up's own opacities cannot follow matter that responds; choose "
+        "-interactions or -opacity_table");
+  }
+  const Interactions processes = settings_.processes.value_or(Interactions{});
+  if (space.momentum.species == 1 && !table_ && settings_.has_electron_flavour_pairs &&
+      (processes.pair || processes.bremsstrahlung)) {
+    throw InputError(
+        "-species 1: pairs without their anti_nu_e would change the matter's Ye; add -pair_species "
+        "heavy");
+  }
+}
+
 void RateSource::choose(const PhaseSpace& space, Background& background) {
+  if (matter_.responds()) {
+    require_suited_to_response(space, background);
+  }
+  if (matter_.eos.is_given() && !has_eos_points(background.matter)) {
+    throw InputError(
+        "-eos_table: needs the matter's density, temperature and electron_fraction, which the "
+        "set-up does not all give");
+  }
+  if (matter_.responds() || matter_.eos.is_given()) {
+    take_from_eos(space, background.matter);
+  }
   if (!settings_.is_on) {
     background.opacities.reset();
     return;
@@ -109,7 +180,7 @@ void RateSource::choose(const PhaseSpace& space, Background& background) {
   description_ = background.opacities ? "the set-up's opacities" : "none";
 }
 
-void RateSource::make_model(const PhaseSpace& space, const Matter& matter) {
+void RateSource::make_model(const PhaseSpace& space, Matter& matter) {
   RateRequest request{space.momentum.energy,
                       space.momentum.species,
                       settings_.processes.value_or(Interactions{}),
@@ -117,6 +188,9 @@ void RateSource::make_model(const PhaseSpace& space, const Matter& matter) {
                       settings_.legendre_order,
                       std::max<Index>(settings_.legendre_order, 1)};
   if (settings_.kernel_tolerance) {
+    if (!matter.contains("a_heavy") || !matter.contains("x_heavy")) {
+      take_from_eos(space, matter);
+    }
     shapes_ = nuclear_shapes(space, matter, *settings_.kernel_tolerance);
     request.highest_elastic_degree = std::ssize(shapes_.back()) - 1;
   }
@@ -135,8 +209,18 @@ void RateSource::make_model(const PhaseSpace& space, const Matter& matter) {
       model_ = std::make_unique<BuiltinRates>(request,
                                               settings_.physics.value_or(WeakPhysics::corrected()));
     }
-    require_fields(*model_, matter);
   });
+  if (!missing_fields(*model_, matter).empty()) {
+    take_from_eos(space, matter);
+  }
+  if (const std::vector<std::string> missing = missing_fields(*model_, matter); !missing.empty()) {
+    throw InputError("-interactions: the rates need the matter's ", joined(missing, ", "),
+                     ", which ",
+                     uses_eos_ ? "neither the set-up nor the -eos_table gives; add them,"
+                               : "the set-up does not give; add them, or just its density, "
+                                 "temperature and electron_fraction,",
+                     " or choose other interactions");
+  }
   description_ = model_->description();
 }
 
@@ -148,33 +232,26 @@ AngularModel RateSource::angular_model(const PhaseSpace& space) const {
   return {directions, model_ ? settings_.legendre_order : 0};
 }
 
-std::vector<CellRates> RateSource::rates(const PhaseSpace& space, const Background& background) {
+CellRates RateSource::rates(const PhaseSpace& space, const Background& background, Index cell,
+                            bool has_kernels) {
   const Index groups = space.momentum.groups();
-  std::vector<CellRates> result;
-  failing_together(space.mesh.comm(), [&] {
-    for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
-      if (!model_) {
-        result.push_back(background.opacities ? given_rates(*background.opacities, cell, groups)
-                                              : CellRates::transparent(groups));
-        continue;
-      }
-      const MatterState matter = state_of(background.matter, cell);
-      require_possible(matter, space, cell);
-      CellRates& rates = result.emplace_back(model_->rates(matter));
-      rates.scale(space.units.length_in_cm);
-      if (!std::ranges::all_of(rates.transport_opacity(),
-                               [](double rate) { return std::isfinite(rate); })) {
-        throw InputError("the rates are not finite in ", space.describe(cell),
-                         ", whose matter has ", matter_text(background.matter, cell),
-                         "far from any in a star");
-      }
-    }
-  });
-  return result;
+  if (!model_) {
+    return background.opacities ? given_rates(*background.opacities, cell, groups)
+                                : CellRates::transparent(groups);
+  }
+  const MatterState matter = state_of(background.matter, cell);
+  require_possible(matter, space, cell);
+  CellRates rates = has_kernels ? model_->rates(matter) : model_->rates_but_kernels(matter);
+  rates.scale(space.units.length_in_cm);
+  return rates;
 }
 
 std::vector<std::string> RateSource::notes() const {
-  return model_ ? model_->notes() : std::vector<std::string>{};
+  std::vector<std::string> notes = notes_;
+  if (model_) {
+    std::ranges::copy(model_->notes(), std::back_inserter(notes));
+  }
+  return notes;
 }
 
 std::map<std::string, double> RateSource::counts(const PhaseSpace& space) const {

@@ -3,7 +3,7 @@
 #include <memory>
 #include <nuboltz/collision/angular_model.hpp>
 #include <nuboltz/microphysics/nulib_table.hpp>
-#include <nuboltz/simulation/interaction_settings.hpp>
+#include <nuboltz/simulation/settings.hpp>
 #include <nuboltz/simulation/setup.hpp>
 
 namespace nuboltz {
@@ -13,32 +13,43 @@ namespace nuboltz {
 class RateSource {
  public:
   /// Reads the table, if there is one. Collective.
-  RateSource(MPI_Comm comm, InteractionSettings settings);
+  RateSource(MPI_Comm comm, const Settings& settings);
 
   /// Gives a layout the table's species and energy bins, where it has none.
   [[nodiscard]] Layout completed(Layout layout) const;
 
-  /// Chooses the source, and takes from the background the opacities that it replaces. Call it
-  /// once, before any of the following.
+  /// Chooses the source, and takes from the background the opacities that it replaces. Where the
+  /// matter needs the EOS, that completes it. Call it once, before any of the following.
   void choose(const PhaseSpace& space, Background& background);
+
+  /// Does the same to a later background's matter.
+  void complete(const PhaseSpace& space, Matter& matter) const;
 
   [[nodiscard]] AngularModel angular_model(const PhaseSpace& space) const;
 
-  /// Per own cell and length.
-  [[nodiscard]] std::vector<CellRates> rates(const PhaseSpace& space, const Background& background);
+  /// Of an own cell, per length. It does not communicate.
+  [[nodiscard]] CellRates rates(const PhaseSpace& space, const Background& background, Index cell,
+                                bool has_kernels);
 
   /// Whether the rates follow from the matter.
   [[nodiscard]] bool has_model() const { return model_ != nullptr; }
+  /// Null unless it completes the matter.
+  [[nodiscard]] const EosTable* eos() const { return uses_eos_ ? matter_.eos.loaded() : nullptr; }
   [[nodiscard]] const std::string& description() const { return description_; }
   [[nodiscard]] std::vector<std::string> notes() const;
 
-  /// The cells of all ranks that needed each of the model's special rules.
+  /// The evaluations on all ranks that needed each of the model's special rules.
   [[nodiscard]] std::map<std::string, double> counts(const PhaseSpace& space) const;
 
  private:
-  void make_model(const PhaseSpace& space, const Matter& matter);
+  void make_model(const PhaseSpace& space, Matter& matter);
+  void take_from_eos(const PhaseSpace& space, Matter& matter);
+  void require_suited_to_response(const PhaseSpace& space, const Background& background) const;
 
   InteractionSettings settings_;
+  MatterSettings matter_;
+  bool uses_eos_ = false;
+  std::vector<std::string> notes_;
   std::optional<NulibTable> table_;
   std::unique_ptr<RateModel> model_;
   std::vector<std::vector<double>> shapes_;  ///< Of the exact elastic kernels.

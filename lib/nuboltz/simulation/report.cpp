@@ -63,6 +63,12 @@ std::string solver_text(Equation& equation) {
              rounded_text(counts.linear_iterations / counts.solves, 3),
              " linear iterations on average; ", std::llround(counts.fallbacks), " fallbacks to LU");
   }
+  if (counts.matter_solves > 0) {
+    words += text("\n  Temperature and Ye took ",
+                  rounded_text(counts.matter_iterations / counts.matter_solves, 3),
+                  " iterations on average, and were bracketed in ", std::llround(counts.bracketed),
+                  " cell steps");
+  }
   if (counts.blended > 0) {
     words +=
         text("\n  In ", std::llround(counts.blended), " cell steps a cut-off Legendre series was ",
@@ -83,7 +89,9 @@ std::string special_rules_text(const Equation& equation) {
       rules.push_back(text(rule, " ", std::llround(cells)));
     }
   }
-  return rules.empty() ? "" : "\nCells whose rates needed a special rule: " + joined(rules, ", ");
+  return rules.empty()
+             ? ""
+             : "\nEvaluations of the rates that needed a special rule: " + joined(rules, ", ");
 }
 
 /// Calls use(quantity, species name, value) for what leaves the mesh.
@@ -101,11 +109,13 @@ void for_each_outflow(Simulation& simulation, const Use& use) {
 
 }  // namespace
 
-std::string header_text(Simulation& simulation, const Setup& setup, const Schedule& schedule) {
+std::string header_text(Simulation& simulation, const Medium& medium, const Setup& setup,
+                        const Schedule& schedule) {
   const PhaseSpace& space = simulation.space();
   const MomentumGrid& momentum = space.momentum;
   const int ranks = size_of(space.mesh.comm());
   const double merged = merged_cells(simulation.equation());
+  const Eos* eos = simulation.equation().rate_source().eos();
   return text(
       "nuboltz ", version, " on ", ranks, ranks == 1 ? " rank" : " ranks", ", vectorised with ",
       instruction_set(),                        //
@@ -118,7 +128,9 @@ std::string header_text(Simulation& simulation, const Setup& setup, const Schedu
       "\n  Stepping    ", simulation.stepper().description(), ", about ",
       static_cast<Index>(schedule.expected_steps()), " steps of ",
       rounded_text(simulation.preferred_step(), 4), " ", space.units.time_name,  //
-      "\n  Rates       ", simulation.equation().rate_source().description(),     //
+      "\n  Matter      ", medium.description(),
+      eos != nullptr ? "\n  EOS         " + eos->description() : "",          //
+      "\n  Rates       ", simulation.equation().rate_source().description(),  //
       "\n  Collisions  ", simulation.equation().collisions().description());
 }
 
@@ -132,16 +144,19 @@ std::string progress_line(const Simulation& simulation, double fraction_done, do
                   : text("done in ", duration_text(seconds)));
 }
 
-History::Row history_row(Simulation& simulation) {
+History::Row history_row(Simulation& simulation, Medium& medium) {
   History::Row row{{"time", simulation.time()}, {"step", static_cast<double>(simulation.steps())}};
   for_each_outflow(simulation, [&](const char* quantity, const std::string& species, double value) {
     row.emplace_back(text(quantity, "_", species), value);
   });
-  append_ledger(simulation.space().momentum, simulation.balance(), row);
+  const std::vector<Posting> balance = simulation.balance();
+  append_ledger(simulation.space().momentum, balance, row);
+  std::ranges::move(medium.columns(balance), std::back_inserter(row));
   return row;
 }
 
-std::string closing_text(Simulation& simulation, const std::vector<Comparison>& comparisons) {
+std::string closing_text(Simulation& simulation, Medium& medium,
+                         const std::vector<Comparison>& comparisons) {
   std::string words =
       text("Leaving the mesh", per_symmetry_text(simulation.space()), ", as received at infinity:");
   const std::vector<std::string> names = species_names(simulation.space().momentum.species);
@@ -158,6 +173,7 @@ std::string closing_text(Simulation& simulation, const std::vector<Comparison>& 
   }
   words +=
       ledger_text(simulation.space().momentum, simulation.balance(), simulation.top_bin_shares());
+  words += medium.closing_text(simulation.balance());
   const auto [least, most] = simulation.f_range();
   if (least < -1e-10 || most > 1 + 1e-10) {
     words += text(
@@ -167,7 +183,7 @@ std::string closing_text(Simulation& simulation, const std::vector<Comparison>& 
   return words + solver_text(simulation.equation()) + special_rules_text(simulation.equation());
 }
 
-Json summary(Simulation& simulation, const std::vector<Comparison>& comparisons,
+Json summary(Simulation& simulation, Medium& medium, const std::vector<Comparison>& comparisons,
              const Timings& timings) {
   const PhaseSpace& space = simulation.space();
   Equation& equation = simulation.equation();
@@ -194,6 +210,7 @@ Json summary(Simulation& simulation, const std::vector<Comparison>& comparisons,
                             .set("stepping", stepping)
                             .set("streaming", slowest(equation.streaming_seconds()))
                             .set("collision", slowest(equation.collision_seconds()))
+                            .set("background", slowest(equation.background_seconds()))
                             .set("output", slowest(timings.output)));
   const CollisionCounts counts = equation.collisions().counts();
   result.set(
@@ -206,6 +223,9 @@ Json summary(Simulation& simulation, const std::vector<Comparison>& comparisons,
           .set("fallbacks", counts.fallbacks)
           .set("blended", counts.blended)
           .set("slowed", counts.slowed)
+          .set("matter_solves", counts.matter_solves)
+          .set("matter_iterations", counts.matter_iterations)
+          .set("bracketed", counts.bracketed)
           .set("angular_modes", static_cast<double>(equation.collisions().model().basis().size())));
   Json rates;
   rates.set("source", equation.rate_source().description());
@@ -221,6 +241,7 @@ Json summary(Simulation& simulation, const std::vector<Comparison>& comparisons,
     result.set(quantity, by_species);
   }
   result.set("ledger", ledger_summary(space.momentum, simulation.balance()));
+  medium.summarise(simulation.balance(), result);
   Json compared;
   for (const Comparison& comparison : comparisons) {
     compared.set(comparison.quantity,

@@ -2,6 +2,7 @@
 
 #include <nuboltz/io/history.hpp>
 #include <nuboltz/io/json.hpp>
+#include <nuboltz/simulation/medium.hpp>
 #include <nuboltz/simulation/schedule.hpp>
 
 namespace nuboltz {
@@ -15,17 +16,19 @@ struct Timings {
 
 // What a run tells its user. All but progress_line() are collective.
 
-std::string header_text(Simulation& simulation, const Setup& setup, const Schedule& schedule);
+std::string header_text(Simulation& simulation, const Medium& medium, const Setup& setup,
+                        const Schedule& schedule);
 
 std::string progress_line(const Simulation& simulation, double fraction_done, double seconds);
 
-History::Row history_row(Simulation& simulation);
+History::Row history_row(Simulation& simulation, Medium& medium);
 
 /// The results at the end of a run, for the terminal.
-std::string closing_text(Simulation& simulation, const std::vector<Comparison>& comparisons);
+std::string closing_text(Simulation& simulation, Medium& medium,
+                         const std::vector<Comparison>& comparisons);
 
 /// The same and more, for summary.json.
-Json summary(Simulation& simulation, const std::vector<Comparison>& comparisons,
+Json summary(Simulation& simulation, Medium& medium, const std::vector<Comparison>& comparisons,
              const Timings& timings);
 
 }  // namespace nuboltz

@@ -10,6 +10,9 @@ class Schedule {
   /// Throws InputError for a run that could never end, or that would flood its folder.
   Schedule(const Simulation& simulation, const Setup& setup, const Settings& settings);
 
+  /// Ends the run then, if that is sooner.
+  void end_by(double time) { end_time_ = std::min(end_time_, time); }
+
   /// Infinite if only the number of steps ends the run.
   [[nodiscard]] double end_time() const { return end_time_; }
   [[nodiscard]] double expected_steps() const { return expected_steps_; }

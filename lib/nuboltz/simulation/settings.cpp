@@ -141,8 +141,7 @@ Settings read_settings(Options& options) {
       {"-units", "", "geometric turns km, ms and 1/cm into G = c = Msun = 1, in options and files"},
       {{physical_units.name, physical_units}, {geometric_units.name, geometric_units}});
   settings.scheme = read_scheme(options);
-  options.choice_or_first<bool>({"-matter", "", "Matter and metric stay as they are given"},
-                                {{"frozen", true}});
+  settings.matter = read_matter_settings(options, settings.units);
   settings.interactions = read_interaction_settings(options);
   settings.collisions = read_collision_method(options);
   settings.time = read_time(options);

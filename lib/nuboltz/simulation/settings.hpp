@@ -4,6 +4,7 @@
 #include <nuboltz/momentum/energy_grid.hpp>
 #include <nuboltz/petsc/options.hpp>
 #include <nuboltz/simulation/interaction_settings.hpp>
+#include <nuboltz/simulation/matter_settings.hpp>
 #include <nuboltz/support/units.hpp>
 #include <nuboltz/transport/scheme.hpp>
 #include <optional>
@@ -51,6 +52,7 @@ struct Settings {
   MeshSettings mesh;
   MomentumSettings momentum;
   Scheme scheme;
+  MatterSettings matter;
   InteractionSettings interactions;
   CollisionMethod collisions;
   TimeSettings time;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nuboltz/fluid/stellar_model.hpp>
 #include <nuboltz/io/background.hpp>
 #include <nuboltz/io/state_file.hpp>
 #include <nuboltz/io/state_writer.hpp>
@@ -32,6 +33,16 @@ struct Comparison {
 class Setup {
  public:
   virtual ~Setup() = default;
+
+  /// If it needs one, prepare() comes before all that follows.
+  [[nodiscard]] virtual bool needs_eos() const { return false; }
+  virtual void prepare(const Eos& /*eos*/) {}
+
+  /// Its matter, if that is a star given on radii of its own.
+  [[nodiscard]] virtual std::optional<StellarModel> star() const { return std::nullopt; }
+
+  /// Takes the metric of that star in place of its own. Returns false if it has no star.
+  virtual bool take_metric_from_matter(const Eos& /*eos*/) { return false; }
 
   [[nodiscard]] virtual std::string description() const = 0;
   [[nodiscard]] virtual Layout layout() const = 0;

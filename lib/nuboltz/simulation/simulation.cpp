@@ -1,7 +1,9 @@
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/simulation/grid_choice.hpp>
 #include <nuboltz/simulation/initial_radiation.hpp>
+#include <nuboltz/simulation/radiation_remap.hpp>
 #include <nuboltz/simulation/simulation.hpp>
+#include <nuboltz/simulation/snapshot_extras.hpp>
 
 namespace nuboltz {
 namespace {
@@ -16,16 +18,17 @@ Background background_of(const Setup& setup, const PhaseSpace& space) {
 
 Simulation::Simulation(MPI_Comm comm, const Setup& setup, const Settings& settings,
                        const std::function<void(const Simulation&)>& before_allocating)
-    : Simulation(comm, setup, settings, before_allocating,
-                 RateSource(comm, settings.interactions)) {}
+    : Simulation(comm, setup, settings, before_allocating, RateSource(comm, settings)) {}
 
 Simulation::Simulation(MPI_Comm comm, const Setup& setup, const Settings& settings,
                        const std::function<void(const Simulation&)>& before_allocating,
                        RateSource source)
     : space_(choose_grid(comm, source.completed(setup.layout()), settings)),
       equation_(space_, background_of(setup, space_), std::move(source), settings),
-      stepper_(equation_, settings.collisions.mode) {
-  choose_step(settings.time);
+      stepper_(equation_, settings.collisions.mode),
+      time_settings_(settings.time) {
+  require_conservative_tableau(settings.matter);
+  choose_step();
   if (before_allocating) {
     before_allocating(*this);
   }
@@ -33,7 +36,17 @@ Simulation::Simulation(MPI_Comm comm, const Setup& setup, const Settings& settin
   set_initial_f(setup);
 }
 
-void Simulation::choose_step(const TimeSettings& settings) {
+void Simulation::require_conservative_tableau(const MatterSettings& matter) const {
+  if (matter.responds() && !stepper_.is_pdars() &&
+      (matter.is_exchange_implicit || !matter.holds_velocity)) {
+    throw InputError(
+        "-ts_arkimex_type: matter that responds needs pdars, unless it is coupled with -exchange "
+        "explicit and -hold_velocity");
+  }
+}
+
+void Simulation::choose_step() {
+  const TimeSettings& settings = time_settings_;
   const double longest = equation_.streaming().longest_step() / space_.units.light_speed;
   if (!(longest > 0)) {
     throw InputError("-mesh_first_width, -mesh_cells: a cell is too small to take any time step");
@@ -46,7 +59,6 @@ void Simulation::choose_step(const TimeSettings& settings) {
                      space_.units.time_name, ", beyond which streaming is unstable on this mesh");
   }
   const bool has_centre = space_.mesh.geometry().boundary(0, lower_side) == Boundary::regular;
-  is_step_fixed_ = settings.step.has_value();
   preferred_step_ = settings.step.value_or(
       std::min(settings.cfl.value_or(has_centre ? 0.75 : 0.5), 1 - 1e-6) * longest);
 }
@@ -66,26 +78,111 @@ void Simulation::set_initial_f(const Setup& setup) {
   equation_.ledger().open(f.data());
 }
 
-void Simulation::step_towards(double time) {
+TimeStep Simulation::plan_step(double time, double longest) const {
   // A step may be this much too long, so that round-off in the time leaves no tiny last one.
   constexpr double slack = 1e-7;
+  const double wanted = std::min(preferred_step_, longest);
   const double remaining = time - time_;
-  const double steps_left = std::max(1.0, std::ceil(remaining / preferred_step_ - slack));
+  const double steps_left = std::max(1.0, std::ceil(remaining / wanted - slack));
   // Equal steps keep a stationary field stationary, as it depends slightly on the step.
-  const bool is_divided = steps_left == 1 || (!is_step_fixed_ && std::isfinite(time));
-  const double step = is_divided ? remaining / steps_left : preferred_step_;
+  const bool is_divided = steps_left == 1 || (!time_settings_.step && std::isfinite(time));
+  const double duration = is_divided ? remaining / steps_left : wanted;
+  return {duration, steps_left == 1 ? time : time_ + duration};
+}
+
+std::string Simulation::time_text() const {
+  return text("at t = ", time_, " ", space_.units.time_name, ", after step ", steps_);
+}
+
+void Simulation::take_step(const TimeStep& step) {
   if (steps_ == 0) {
-    stepper_.monitor(f_, time_, step);
+    stepper_.monitor(f_, time_, step.duration);
   }
   try {
-    stepper_.step(f_, time_, step);
+    stepper_.step(f_, time_, step.duration);
   } catch (const Error& error) {
     throw Error("at t = ", time_, " ", space_.units.time_name, ", in step ", steps_ + 1, ", ",
                 error.what());
   }
-  time_ = steps_left == 1 ? time : time_ + step;
+  time_ = step.end;
+  last_duration_ = step.duration;
   ++steps_;
-  stepper_.monitor(f_, time_, step);
+  stepper_.monitor(f_, time_, step.duration);
+}
+
+void Simulation::step(const TimeStep& step) {
+  equation_.begin_step();
+  take_step(step);
+}
+
+void Simulation::step(const TimeStep& step, Background next) {
+  try {
+    equation_.begin_step(std::move(next), step.duration * space_.units.light_speed);
+    choose_step();
+  } catch (const Error& error) {
+    throw Error(time_text(), ", ", error.what());
+  }
+  take_step(step);
+}
+
+std::vector<Exchange> Simulation::radiation() {
+  const petsc::ReadEntries f(f_);
+  std::vector<Exchange> contents(space_.mesh.own_cells());
+  for (Index cell = 0; cell < std::ssize(contents); ++cell) {
+    contents[cell] =
+        eulerian(space_, background().frames[cell],
+                 equation_.ledger().in_cell(cell, f.data() + cell * space_.bins_per_cell()));
+  }
+  return contents;
+}
+
+double Simulation::proper_volume(Index cell) const {
+  return space_.mesh.geometry().cell(space_.mesh.index(cell)).volume *
+         std::pow(
+             space_.units.length_in_cm * std::pow(background().frames[cell].conformal_factor, 2),
+             3);
+}
+
+std::vector<PerSpecies> Simulation::cell_energies() {
+  const petsc::ReadEntries f(f_);
+  std::vector<PerSpecies> energies = equation_.streaming().accounts().carried();
+  for (Index cell = 0; cell < std::ssize(energies); ++cell) {
+    const Amounts held = equation_.ledger().in_cell(cell, f.data() + cell * space_.bins_per_cell());
+    for (Index species = 0; species < most_species; ++species) {
+      energies[cell][species] += held[species][energy_entry];
+    }
+  }
+  return energies;
+}
+
+// What the energy changes by is left to the correction, in proportion to each cell's energy.
+void Simulation::regrid(const Faces& faces, Background background) {
+  const auto total_of = [&](const std::vector<PerSpecies>& energies) {
+    PerSpecies total{};
+    for (const PerSpecies& cell : energies) {
+      std::ranges::transform(total, cell, total.begin(), std::plus());
+    }
+    return reduced_struct(space_.mesh.comm(), total, MPI_SUM);
+  };
+  const PerSpecies before = total_of(cell_energies());
+  remap_radiation(space_, equation_.streaming(), faces, background.frames,
+                  petsc::WriteEntries(f_).data());
+  space_.mesh.move_faces(faces);
+  try {
+    equation_.start_anew(std::move(background));
+    choose_step();
+  } catch (const Error& error) {
+    throw Error(time_text(), ", on new faces, ", error.what());
+  }
+  std::vector<PerSpecies> debts = cell_energies();
+  const PerSpecies after = total_of(debts);
+  for (PerSpecies& cell : debts) {
+    for (Index species = 0; species < most_species; ++species) {
+      cell[species] *= after[species] > 0 ? (before[species] - after[species]) / after[species] : 0;
+    }
+  }
+  Accounts& accounts = equation_.streaming().accounts();
+  accounts.resume(accounts.flows(), std::move(debts));
 }
 
 void Simulation::advance_to(double time) {
@@ -109,6 +206,11 @@ Snapshot Simulation::snapshot() {
     snapshot.luminosity = radial_luminosity(space_, equation_.streaming(), f.data(),
                                             preferred_step_ * space_.units.light_speed);
   }
+  snapshot.extras = source_fields(*this, last_duration_);
+  if (const EosTable* eos = equation_.rate_source().eos()) {
+    std::ranges::move(thermodynamic_fields(*eos, background().matter),
+                      std::back_inserter(snapshot.extras));
+  }
   return snapshot;
 }
 
@@ -119,8 +221,7 @@ void Simulation::inspect_f() {
     const auto bad = std::ranges::find_if(f, [](double value) { return !std::isfinite(value); });
     if (bad != f.end()) {
       const Index cell = (bad - f.begin()) / space_.bins_per_cell();
-      throw Error("at t = ", time_, " ", space_.units.time_name, ", after step ", steps_, ", f is ",
-                  *bad, " in ", space_.describe(cell),
+      throw Error(time_text(), ", f is ", *bad, " in ", space_.describe(cell),
                   "; the state there: ", matter_text(equation_.background().matter, cell), "lapse ",
                   equation_.background().frames[cell].lapse);
     }

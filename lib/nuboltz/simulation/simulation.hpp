@@ -6,6 +6,12 @@
 
 namespace nuboltz {
 
+/// One step of a run.
+struct TimeStep {
+  double duration;
+  double end;  ///< The time after it.
+};
+
 /// Radiation on a set-up's background, with its clock. It writes no files. Times are in the run's
 /// unit. All calls are collective.
 class Simulation {
@@ -20,8 +26,32 @@ class Simulation {
 
   /// Takes one step towards a later time, and lands on it exactly when it is near. Throws Error,
   /// naming time and cell, if a solve fails.
-  void step_towards(double time);
+  void step_towards(double time) { step(plan_step(time)); }
   void advance_to(double time);
+
+  /// That step, but no longer than a host's own longest one.
+  [[nodiscard]] TimeStep plan_step(double time, double longest = Range::unbounded) const;
+
+  /// The background stays, or becomes `next` by the end of the step; see Equation.
+  void step(const TimeStep& step);
+  void step(const TimeStep& step, Background next);
+
+  /// Per own cell: what the matter has gained in the last step, and what the radiation holds.
+  [[nodiscard]] const std::vector<Exchange>& exchange() const { return equation_.exchange(); }
+  [[nodiscard]] std::vector<Exchange> radiation();
+
+  /// Of an own cell [cm^3].
+  [[nodiscard]] double proper_volume(Index cell) const;
+
+  void show_matter(Matter matter) { equation_.show_matter(std::move(matter)); }
+
+  /// Moves a spherically symmetric run to other radial faces, as many as it has, with this
+  /// background on them. It keeps particles, energy and the bounds of f; see remap_radiation().
+  void regrid(const Faces& faces, Background background);
+
+  /// "at t = 3 ms, after step 12"
+  [[nodiscard]] std::string time_text() const;
+  [[nodiscard]] const Background& background() const { return equation_.background(); }
 
   [[nodiscard]] double time() const { return time_; }
   [[nodiscard]] Index steps() const { return steps_; }
@@ -51,7 +81,12 @@ class Simulation {
  private:
   Simulation(MPI_Comm comm, const Setup& setup, const Settings& settings,
              const std::function<void(const Simulation&)>& before_allocating, RateSource source);
-  void choose_step(const TimeSettings& settings);
+  void choose_step();
+  void take_step(const TimeStep& step);
+  void require_conservative_tableau(const MatterSettings& matter) const;
+
+  /// Per own cell and species: the energy at infinity, with what is carried.
+  std::vector<PerSpecies> cell_energies();
   void set_initial_f(const Setup& setup);
 
   PhaseSpace space_;
@@ -59,7 +94,8 @@ class Simulation {
   Stepper stepper_;
   petsc::Vector f_;
   double preferred_step_ = 0;
-  bool is_step_fixed_ = false;
+  TimeSettings time_settings_;
+  double last_duration_ = 0;
   double time_ = 0;
   Index steps_ = 0;
   std::array<double, 2> f_range_{Range::unbounded, -Range::unbounded};

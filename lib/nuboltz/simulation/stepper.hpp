@@ -30,6 +30,8 @@ class Stepper {
   /// Answers -ts_view.
   void view() const;
 
+  [[nodiscard]] bool is_pdars() const { return is_pdars_; }
+
   /// "TS arkimex (pdars)"
   [[nodiscard]] std::string description() const;
 

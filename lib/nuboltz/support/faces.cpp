@@ -36,6 +36,13 @@ Faces stretched_faces(double lower, double upper, Index cells, double first_widt
   return faces;
 }
 
+Faces scaled_faces(Faces faces, double factor) {
+  for (double& face : faces) {
+    face *= factor;
+  }
+  return faces;
+}
+
 bool is_increasing(std::span<const double> faces) {
   const auto out_of_order = [](double left, double right) { return !(left < right); };
   return faces.size() >= 2 && std::isfinite(faces.front()) && std::isfinite(faces.back()) &&

@@ -21,6 +21,8 @@ Faces uniform_faces(double lower, double upper, Index cells);
 /// Needs at least two cells.
 Faces stretched_faces(double lower, double upper, Index cells, double first_width);
 
+Faces scaled_faces(Faces faces, double factor);
+
 /// Whether there are at least two faces, all finite and strictly increasing.
 bool is_increasing(std::span<const double> faces);
 

@@ -17,6 +17,9 @@ struct Units {
   double light_speed;    ///< Lengths per unit of time.
   double opacity_scale;  ///< Turns an opacity in options and files into one per length.
 
+  /// This unit of length in km.
+  [[nodiscard]] constexpr double km() const { return length_in_cm / constants::cm_per_km; }
+
   /// G Msun/c^2 in this unit of length.
   [[nodiscard]] constexpr double solar_length() const {
     return constants::solar_length / length_in_cm;

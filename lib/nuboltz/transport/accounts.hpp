@@ -41,6 +41,12 @@ class Accounts {
   /// After the last stage of a time step.
   void finish_step();
 
+  /// Goes on from the flows() and carried() of an earlier run or mesh.
+  void resume(const Flows& flows, std::vector<PerSpecies> carried) {
+    flows_ = flows;
+    carried_ = std::move(carried);
+  }
+
   [[nodiscard]] const Flows& flows() const { return flows_; }
   [[nodiscard]] const BudgetCoefficients& budget(Index cell) const { return budgets_[cell]; }
 

@@ -51,6 +51,8 @@ class Streaming {
   }
 
   [[nodiscard]] const Accounts& accounts() const { return accounts_; }
+  /// A background must be set after any change to them.
+  [[nodiscard]] Accounts& accounts() { return accounts_; }
   [[nodiscard]] const Clusters& clusters() const { return merged_.clusters(); }
 
   /// The mean number of momentum substeps per cell and stage so far.

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <nuboltz/collision/matter_solver.hpp>
+#include <nuboltz/spacetime/frame.hpp>
+
+namespace nuboltz {
+
+/// Follows the energy and Ye of a rank's cells through the implicit stages of a time step. Each
+/// stage starts from what the earlier ones have added to the step, as those of PD-ARS do.
+class RespondingMatter {
+ public:
+  /// Keeps references to the EOS and to the rates, which are per own cell.
+  RespondingMatter(const MomentumGrid& momentum, const Eos& eos, double tolerance,
+                   std::vector<CellRates>& rates)
+      : eos_(eos),
+        rates_(rates),
+        solver_(momentum, eos, tolerance),
+        cells_(rates.size()),
+        defects_(rates.size()) {}
+
+  /// The matter must lie within the EOS.
+  void begin_step(const Matter& matter, const std::vector<Frame>& frames);
+
+  /// The time step takes `weight` times the change of f in this stage.
+  void begin_stage(double weight) {
+    weight_ = weight;
+    ++stage_;
+  }
+
+  /// As CellSolver::solve(), with `f` as the problem's guess.
+  CellReport solve(Index cell, CellSolver& solver, const CellProblem& problem, double* f);
+
+  /// Per own cell and stage: the guesses that one step hands to the next.
+  [[nodiscard]] std::vector<std::array<MatterPair, 2>>& defects() { return defects_; }
+
+ private:
+  const Eos& eos_;
+  std::vector<CellRates>& rates_;
+  MatterSolver solver_;
+  std::vector<CellMatter> cells_;
+  std::vector<std::array<MatterPair, 2>> defects_;
+  double weight_ = 0;
+  Index stage_ = 0;
+};
+
+}  // namespace nuboltz

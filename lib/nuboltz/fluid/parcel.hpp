@@ -1,0 +1,37 @@
+#pragma once
+
+#include <nuboltz/fluid/fluid_state.hpp>
+#include <nuboltz/spacetime/exchange.hpp>
+
+namespace nuboltz {
+
+/// The matter of a cell that keeps its baryons and its metric, and takes up what it is given.
+class Parcel {
+ public:
+  /// The volume is the proper one [km^3]. Throws Error outside the EOS.
+  Parcel(const Eos& eos, const EosPoint& point, const Vector3& velocity, double volume);
+
+  /// Throws Error if the result lies outside the EOS, unless it is only too cold.
+  void receive(const Eos& eos, const Exchange& gain);
+
+  /// The same at a fixed velocity. Returns what the force that holds it gives besides.
+  Exchange receive_held(const Eos& eos, const Exchange& gain);
+
+  [[nodiscard]] EosPoint point() const { return cell_.point(); }
+  [[nodiscard]] const Vector3& velocity() const { return velocity_; }
+
+  /// Whether it has less energy than the EOS's coldest state, which it then shows.
+  [[nodiscard]] bool is_cold() const { return cell_.thermodynamics.is_unreachable; }
+
+  /// From the state that it shows. The energy lacks that of the baryons' mass unit.
+  [[nodiscard]] Exchange content() const;
+
+ private:
+  double volume_;
+  FluidCell cell_;  ///< With the speed as its velocity.
+  Vector3 velocity_;
+  double mass_;  ///< In gravity_units.
+  Exchange conserved_;
+};
+
+}  // namespace nuboltz

@@ -1,0 +1,120 @@
+#include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/simulation/coupled_matter.hpp>
+#include <nuboltz/simulation/ledger_report.hpp>
+
+namespace nuboltz {
+namespace {
+
+double energy_at_infinity(const Frame& frame, const Exchange& amount) {
+  return frame.lapse * amount.energy - dot(frame.shift, amount.momentum);
+}
+
+}  // namespace
+
+CoupledMatter::CoupledMatter(Simulation& simulation, const MatterSettings& settings)
+    : Medium(simulation), eos_(*settings.eos.loaded()), settings_(settings) {
+  const PhaseSpace& space = simulation.space();
+  const Background& background = simulation.background();
+  const std::vector<EosPoint> points = points_of(background.matter);
+  for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
+    parcels_.emplace_back(eos_, points[cell], background.frames[cell].velocity,
+                          simulation.proper_volume(cell) / std::pow(constants::cm_per_km, 3));
+  }
+  initial_ = totals();
+}
+
+Matter CoupledMatter::matter() const {
+  std::vector<EosPoint> points(parcels_.size());
+  std::ranges::transform(parcels_, points.begin(), &Parcel::point);
+  return matter_of(points);
+}
+
+void CoupledMatter::receive(Index cell, Exchange gain) {
+  const PhaseSpace& space = simulation_.space();
+  Parcel& parcel = parcels_[cell];
+  if (space.mesh.geometry().is_spherically_symmetric()) {
+    gain.momentum = {gain.momentum[0], 0, 0};
+  }
+  try {
+    if (settings_.holds_velocity) {
+      support_ += energy_at_infinity(simulation_.background().frames[cell],
+                                     parcel.receive_held(eos_, gain));
+    } else {
+      parcel.receive(eos_, gain);
+    }
+  } catch (const Error& error) {
+    throw Error(simulation_.time_text(), ", the matter of ", space.describe(cell),
+                " failed: ", error.what(), "; it last had ",
+                matter_text(simulation_.background().matter, cell), "velocity ",
+                joined(parcel.velocity(), ","),
+                settings_.is_exchange_implicit ? "" : "; -exchange explicit may be unstable here");
+  }
+  cold_cells_ += parcel.is_cold() ? 1 : 0;
+}
+
+void CoupledMatter::step_towards(double time) {
+  Background next{simulation_.background().frames, matter(), std::nullopt};
+  for (std::size_t cell = 0; cell < parcels_.size(); ++cell) {
+    next.frames[cell].velocity = parcels_[cell].velocity();
+  }
+  simulation_.step(simulation_.plan_step(time), std::move(next));
+  failing_together(simulation_.space().mesh.comm(), [&] {
+    for (Index cell = 0; cell < std::ssize(parcels_); ++cell) {
+      receive(cell, simulation_.exchange()[cell]);
+    }
+  });
+}
+
+void CoupledMatter::show() { simulation_.show_matter(matter()); }
+
+CoupledMatter::Totals CoupledMatter::totals() {
+  Totals own{0, 0, support_, cold_cells_};
+  for (std::size_t cell = 0; cell < parcels_.size(); ++cell) {
+    const Exchange content = parcels_[cell].content();
+    own.electrons += content.leptons;
+    own.energy += energy_at_infinity(simulation_.background().frames[cell], content);
+  }
+  return reduced_struct(simulation_.space().mesh.comm(), own, MPI_SUM);
+}
+
+CoupledMatter::Errors CoupledMatter::errors(const std::vector<Posting>& balance) {
+  const Totals now = totals();
+  const auto [leptons, energy] = radiation_totals(simulation_.space().momentum, balance);
+  const double miss = now.energy - initial_.energy - now.support + energy.in_domain +
+                      energy.departed - energy.initial;
+  return {(now.electrons - initial_.electrons + leptons.in_domain + leptons.departed -
+           leptons.initial) /
+              initial_.electrons,
+          miss, miss / (std::abs(initial_.energy) + energy.initial)};
+}
+
+std::string CoupledMatter::description() const {
+  return text("coupled, with ", settings_.is_exchange_implicit ? "implicit" : "explicit",
+              " exchange", settings_.holds_velocity ? " and its velocity held" : "");
+}
+
+History::Row CoupledMatter::columns(const std::vector<Posting>& balance) {
+  const Totals now = totals();
+  const Errors miss = errors(balance);
+  return {{"matter_electrons", now.electrons},
+          {"matter_energy", now.energy},
+          {"total_lepton_number_error", miss.leptons},
+          {"total_energy_error", miss.energy}};
+}
+
+std::string CoupledMatter::closing_text(const std::vector<Posting>& balance) {
+  const Errors miss = errors(balance);
+  return text("\nRelative errors of matter and radiation together: lepton number ",
+              rounded_text(miss.leptons, 2), ", energy ", rounded_text(miss.relative_energy, 2),
+              cold_cells_text(totals().cold_cells));
+}
+
+void CoupledMatter::summarise(const std::vector<Posting>& balance, Json& summary) {
+  const Totals now = totals();
+  summary.set("matter", json_of(columns(balance))
+                            .set("relative_energy_error", errors(balance).relative_energy)
+                            .set("holding_work", now.support)
+                            .set("cold_cells", now.cold_cells));
+}
+
+}  // namespace nuboltz

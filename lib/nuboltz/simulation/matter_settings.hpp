@@ -1,0 +1,36 @@
+#pragma once
+
+#include <nuboltz/fluid/refinement.hpp>
+#include <nuboltz/petsc/options.hpp>
+#include <nuboltz/simulation/eos_source.hpp>
+#include <nuboltz/support/units.hpp>
+
+namespace nuboltz {
+
+enum class MatterMode { frozen, coupled, dynamic };
+
+/// What the matter is, and how it responds. Lengths are in km, and times in the run's unit.
+struct MatterSettings {
+  MatterMode mode = MatterMode::frozen;
+  EosSource eos;
+  bool computes_metric = false;
+
+  // Unless it is frozen.
+  bool is_exchange_implicit = true;
+  double exchange_tolerance = 1e-7;
+  double rate_tolerance = 0.02;
+
+  bool holds_velocity = false;  ///< If it is coupled.
+
+  // If it is dynamic.
+  std::optional<Refinement> refinement;  ///< Its cells are those of the mesh.
+  std::optional<double> time_after_bounce;
+  double sphere_radius = 500;
+
+  [[nodiscard]] bool responds() const { return mode != MatterMode::frozen; }
+};
+
+/// Throws InputError for an option that the mode has no use for.
+MatterSettings read_matter_settings(Options& options, const Units& units);
+
+}  // namespace nuboltz

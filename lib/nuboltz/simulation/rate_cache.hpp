@@ -1,0 +1,51 @@
+#pragma once
+
+#include <nuboltz/microphysics/detailed_balance.hpp>
+#include <nuboltz/simulation/rate_source.hpp>
+
+namespace nuboltz {
+
+/// The rates of a rank's cells, for matter that changes a little in every step.
+///
+/// A cell's kernels are computed anew once its density, temperature or Ye has changed by a share,
+/// the tolerance. Its opacities are far cheaper, and follow 40 times more closely.
+class RateCache {
+ public:
+  /// Keeps references to the space and the source.
+  RateCache(const PhaseSpace& space, RateSource& source, double tolerance);
+
+  /// Collective.
+  void update(const Background& background);
+
+  /// Moves each cell's equilibrium to its present matter, whatever the age of its rates.
+  void balance(const Matter& matter);
+
+  /// Makes the next update compute everything.
+  void forget() { std::ranges::fill(ages_, Age{}); }
+
+  /// Per own cell and length.
+  [[nodiscard]] std::vector<CellRates>& rates() { return rates_; }
+  [[nodiscard]] const std::vector<CellRates>& rates() const { return rates_; }
+
+  /// The opacity that damps a flux, as [own cell][group].
+  [[nodiscard]] const std::vector<double>& opacity() const { return opacity_; }
+
+ private:
+  /// The matter for which a cell's rates were computed.
+  struct Age {
+    EosPoint kernels{};
+    EosPoint opacities{};
+  };
+
+  void update_cell(const Background& background, Index cell, const EosPoint* point);
+
+  const PhaseSpace& space_;
+  RateSource& source_;
+  double tolerance_;
+  DetailedBalance balance_;
+  std::vector<CellRates> rates_;
+  std::vector<double> opacity_;
+  std::vector<Age> ages_;
+};
+
+}  // namespace nuboltz
