@@ -32,7 +32,8 @@ foreach(kind library program verification)
   target_compile_options(${target} PRIVATE -O1)  # Builds much faster; the library does the work.
   set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
   gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
-                       PROPERTIES TIMEOUT 3600 LABELS ${kind})
+                       PROPERTIES TIMEOUT 3600 LABELS ${kind}
+                                  ENVIRONMENT NUBOLTZ_CACHE=${PROJECT_BINARY_DIR}/cache)
 endforeach()
 
 add_test(NAME Layers.IncludeOnlyLowerOnes

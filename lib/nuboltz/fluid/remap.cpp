@@ -88,6 +88,16 @@ Remap Remap::weighted_by_radius() const {
   return result;
 }
 
+Remap Remap::towards(const Remap& other, double share) const {
+  Remap result = *this;
+  for (std::size_t overlap = 0; overlap < overlaps_.size(); ++overlap) {
+    result.overlaps_[overlap].weight =
+        std::lerp(overlaps_[overlap].weight, other.overlaps_[overlap].weight, share);
+  }
+  result.sum_overlaps();
+  return result;
+}
+
 std::vector<double> Remap::means(std::span<const double> values) const {
   const Index count = values_per_cell(values);
   std::vector<double> result(new_weights_.size() * count);

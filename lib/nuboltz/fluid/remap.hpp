@@ -21,6 +21,9 @@ class Remap {
   /// The same overlaps with their weights times r, for what vanishes at the centre.
   [[nodiscard]] Remap weighted_by_radius() const;
 
+  /// The same overlaps, with weights that lie a share of the way to those of another weighting.
+  [[nodiscard]] Remap towards(const Remap& other, double share) const;
+
   /// Maps values per unit of weight, such as densities.
   [[nodiscard]] std::vector<double> means(std::span<const double> values) const;
 

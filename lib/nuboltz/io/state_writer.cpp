@@ -110,6 +110,9 @@ void add_radiation(const Snapshot& snapshot, const std::vector<Moments>& moments
                               f[cell * shape.size() + bin];
                         });
                       }});
+  if (!snapshot.keeps_f) {
+    datasets.pop_back();
+  }
   const auto add_moment = [&](const char* name, const char* units, const hdf5::Shape& trailing,
                               auto part) {
     add_part(datasets, text("/radiation/", name), units, trailing, moments, part);
@@ -153,6 +156,9 @@ void lay_out(const std::string& path, const Snapshot& snapshot, const CellDatase
   file.add(bin_face_datasets[1], momentum.directions.theta_faces(), "rad");
   file.add(bin_face_datasets[2], momentum.directions.phi_faces(), "rad");
   file.add("/momentum/energy", momentum.energy.energies(), "MeV");
+  for (const WholeField& field : snapshot.whole_extras) {
+    file.add(field.path, field.values, field.units);
+  }
   const CellIndex cells{geometry.cells(0), geometry.cells(1), geometry.cells(2)};
   for (const CellDataset& dataset : datasets) {
     file.create(dataset.path, with_mesh_axes(cells, geometry.dimension(), dataset.trailing),

@@ -14,6 +14,13 @@ struct CellField {
   std::vector<double> values;
 };
 
+/// A further dataset with one axis, which is the same on all ranks.
+struct WholeField {
+  std::string path;
+  std::string units;
+  std::vector<double> values;
+};
+
 /// A moment of a run, on a rank's own cells.
 struct Snapshot {
   const PhaseSpace& space;
@@ -24,6 +31,8 @@ struct Snapshot {
   Index step;
   std::span<const CellRates> rates{};  ///< Only if they follow from the matter.
   std::vector<CellField> extras{};
+  std::vector<WholeField> whole_extras{};
+  bool keeps_f = true;
 };
 
 /// Writes a state file. The path holds either the whole new file or what it held before.

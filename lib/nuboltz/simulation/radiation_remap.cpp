@@ -26,6 +26,10 @@ void remap_radiation(const PhaseSpace& space, const Streaming& streaming, const 
 
   const Shells shells(faces);
   const Remap by_volume(Shells(mesh.geometry().faces(0)), shells);
+  // The states are linear in the direction, also in each overlap, whatever the slopes' limiter
+  // does.
+  const Remap by_outward = by_volume.weighted_by(states_towards({1, 0, 0}));
+  const Remap by_inward = by_volume.weighted_by(states_towards({-1, 0, 0}));
   std::vector<double> spectra(cells * shape.groups);
   for (Index direction = 0; direction < shape.directions; ++direction) {
     for (Index cell = 0; cell < cells; ++cell) {
@@ -33,7 +37,7 @@ void remap_radiation(const PhaseSpace& space, const Streaming& streaming, const 
                   &spectra[cell * shape.groups]);
     }
     const std::vector<double> moved =
-        by_volume.weighted_by(states_towards(space.momentum.directions.direction(direction)))
+        by_inward.towards(by_outward, (1 + space.momentum.directions.direction(direction)[0]) / 2)
             .means(spectra);
     for (Index cell = 0; cell < mesh.own_cells(); ++cell) {
       std::copy_n(&moved[(first + cell) * shape.groups], shape.groups,
@@ -42,12 +46,8 @@ void remap_radiation(const PhaseSpace& space, const Streaming& streaming, const 
   }
 
   // The states in a direction n are volume conformal_factor^6 W (1 + v n).
-  const auto shared_out = [&](double heading) {
-    const std::vector<double> states = states_towards({heading, 0, 0});
-    return by_volume.weighted_by(states).totals(states);
-  };
-  const std::vector<double> outward = shared_out(1);
-  const std::vector<double> inward = shared_out(-1);
+  const std::vector<double> outward = by_outward.totals(states_towards({1, 0, 0}));
+  const std::vector<double> inward = by_inward.totals(states_towards({-1, 0, 0}));
   for (Index cell = first; cell < first + mesh.own_cells(); ++cell) {
     Frame& frame = frames[cell - first];
     frame.velocity = {(outward[cell] - inward[cell]) / (outward[cell] + inward[cell]), 0, 0};

@@ -58,6 +58,30 @@ UncorrectedStep Accounts::step_of(const Stage& stage, Index cell, double* rate) 
           rate + first};
 }
 
+PerSpecies Accounts::shortfall(const UncorrectedStep& step, const CellBudget& budget,
+                               const PerSpecies& outflow) {
+  PerSpecies lacking = correction_.growth(step);
+  for (Index species = 0; species < space_.momentum.species; ++species) {
+    lacking[species] = budget.from_metric[species][energy_entry] - outflow[species] -
+                       budget.out_of_energy_grid[lower_side][species][energy_entry] -
+                       budget.out_of_energy_grid[upper_side][species][energy_entry] -
+                       lacking[species];
+  }
+  return lacking;
+}
+
+void Accounts::correct_member(const Stage& stage, double own_step, Index cell,
+                              const PerSpecies& outflow, const double* end_values, double* rate) {
+  if (needs_face_energies_ && budgets_[cell].shifts_energy) {
+    UncorrectedStep step = step_of(stage, cell, rate);
+    step.step = own_step;
+    correction_.add(
+        step,
+        shortfall(step, budget_tally_(coefficients_[cell], budgets_[cell], step.f, end_values),
+                  outflow));
+  }
+}
+
 void Accounts::close(const Stage& stage, Index cell, const PerSpecies& outflow,
                      const double* end_values, double* rate) {
   const BudgetCoefficients& coefficients = budgets_[cell];
@@ -78,12 +102,9 @@ void Accounts::close(const Stage& stage, Index cell, const PerSpecies& outflow,
   if (!is_corrected) {
     return;
   }
-  PerSpecies lacking = correction_.growth(step);
+  PerSpecies lacking = shortfall(step, budget, outflow);
   for (Index species = 0; species < space_.momentum.species; ++species) {
-    lacking[species] = budget.from_metric[species][energy_entry] - outflow[species] -
-                       budget.out_of_energy_grid[lower_side][species][energy_entry] -
-                       budget.out_of_energy_grid[upper_side][species][energy_entry] -
-                       lacking[species] + carried_[cell][species] / stage.step;
+    lacking[species] += carried_[cell][species] / stage.step;
   }
   if (cluster == Clusters::none) {
     correct(stage, cell, lacking, rate);

@@ -35,6 +35,11 @@ class Accounts {
   void close(const Stage& stage, Index cell, const PerSpecies& outflow, const double* end_values,
              double* rate);
 
+  /// The same for the rate that a merged cell has on its own. That only shapes its cluster, so
+  /// nothing is booked.
+  void correct_member(const Stage& stage, double own_step, Index cell, const PerSpecies& outflow,
+                      const double* end_values, double* rate);
+
   /// Corrects the merged cells, which share what each cluster lacks. Collective.
   void close_clusters(const Stage& stage, double* rate);
 
@@ -55,6 +60,8 @@ class Accounts {
 
  private:
   [[nodiscard]] UncorrectedStep step_of(const Stage& stage, Index cell, double* rate) const;
+  PerSpecies shortfall(const UncorrectedStep& step, const CellBudget& budget,
+                       const PerSpecies& outflow);
   void correct(const Stage& stage, Index cell, const PerSpecies& lacking, double* rate);
 
   const PhaseSpace& space_;

@@ -118,11 +118,10 @@ void Streaming::rate(const Stage& stage, double* rate) {
   cell_stages_ += static_cast<double>(space_.mesh.own_cells());
 }
 
-void Streaming::pass_face(const Stage& stage, const Face& face, PerSpecies& outflow) {
-  if (clusters().of(face.cell) != Clusters::none) {
-    if (clusters().is_inner_face(face)) {
-      return;
-    }
+void Streaming::pass_face(const Stage& stage, const Face& face, Outflows& outflows) {
+  const bool is_member = clusters().of(face.cell) != Clusters::none;
+  const bool is_inner = is_member && clusters().is_inner_face(face);
+  if (is_member && !is_inner) {
     merged_.add_flux(face, flux_slot(face));
   }
   const Index slot = slot_of_[face.cell][face.axis];
@@ -130,14 +129,16 @@ void Streaming::pass_face(const Stage& stage, const Face& face, PerSpecies& outf
     slot_energies_[slot] = accounts_.pass(stage, face, flux_slot(face));
   }
   for (Index species = 0; species < space_.momentum.species; ++species) {
-    outflow[species] += face.outward() * slot_energies_[slot][species];
+    const double energy = face.outward() * slot_energies_[slot][species];
+    outflows.of_cell[species] += energy;
+    outflows.of_cluster[species] += is_inner ? 0 : energy;
   }
 }
 
 void Streaming::stream_cell(const Stage& stage, Index cell, double* rate) {
   const CellCoefficients& coefficients = coefficients_[cell];
   double* outgoing = coefficients.heats || coefficients.turns ? outgoing_flux_.data() : nullptr;
-  PerSpecies outflow{};
+  Outflows outflow;
   for (Index axis = 0; axis < space_.mesh.dimension(); ++axis) {
     const Face lower{cell, axis, lower_side};
     const Face upper{cell, axis, upper_side};
@@ -163,10 +164,12 @@ void Streaming::stream_cell(const Stage& stage, Index cell, double* rate) {
                          accounts_.budget(cell).shifts_energy},
                         rate + first));
   if (is_alone) {
-    accounts_.close(stage, cell, outflow, momentum_.end_values().data(), rate);
+    accounts_.close(stage, cell, outflow.of_cell, momentum_.end_values().data(), rate);
     weight_second_stage(stage, cell, rate);
   } else {
-    member_outflows_.push_back(outflow);
+    accounts_.correct_member(stage, merged_.own_step(stage, cell), cell, outflow.of_cell,
+                             momentum_.end_values().data(), rate);
+    member_outflows_.push_back(outflow.of_cluster);
   }
 }
 

@@ -59,6 +59,12 @@ class Streaming {
   [[nodiscard]] double mean_substeps() const;
 
  private:
+  /// The energy that leaves through all faces of a cell, and through those of its cluster.
+  struct Outflows {
+    PerSpecies of_cell{};
+    PerSpecies of_cluster{};
+  };
+
   void plan_flux_slots();
   [[nodiscard]] double* flux_slot(const Face& face) {
     return &slots_[slot_of_[face.cell][face.axis] * space_.bins_per_cell()];
@@ -69,7 +75,7 @@ class Streaming {
   }
 
   /// Adds the energy that leaves through a face, whose flux is in its slot.
-  void pass_face(const Stage& stage, const Face& face, PerSpecies& outflow);
+  void pass_face(const Stage& stage, const Face& face, Outflows& outflows);
   void stream_cell(const Stage& stage, Index cell, double* rate);
   void stream_clusters(const Stage& stage, double* rate);
   void weight_second_stage(const Stage& stage, Index cell, double* rate) const;

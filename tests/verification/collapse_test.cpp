@@ -1,0 +1,31 @@
+#include <gtest/gtest.h>
+
+#include <helpers/verification.hpp>
+
+namespace nuboltz::test {
+namespace {
+
+// The ranges span published collapses of 15 Msun stars, with several equations of state.
+TEST(IronCore, BouncesAndConserves) {
+  if (!is_full_size()) {
+    GTEST_SKIP() << "share/quickstart verify runs it";
+  }
+  const PaperRun run("collapse_to_bounce", "",
+                     "-problem iron_core -mesh_cells 80 -mesh_upper 3000 -refinement_width 0.9 "
+                     "-energy_bins 12 -theta_bins 6 -time_after_bounce 2");
+  const auto bounce = [&](const char* name) { return run.summary({"bounce", name}); };
+  expect_below("Iron core: central density at bounce, from 3.9e14",
+               bounce("central_density") - 3.9e14, 0.9e14);
+  expect_below("Iron core: central Yl at bounce, from 0.34", bounce("central_yl") - 0.34, 0.03);
+  expect_below("Iron core: mass inside the shock, from 0.52 Msun", bounce("shock_mass") - 0.52,
+               0.08);
+  expect_above("Iron core: shock radius after 2 ms [km]", run.summary({"matter", "shock_radius"}),
+               40);
+  expect_below("Iron core: baryon number", run.summary({"matter", "baryon_number_error"}), 1e-9);
+  expect_below("Iron core: lepton number", run.summary({"matter", "total_lepton_number_error"}),
+               1e-9);
+  expect_below("Iron core: energy [erg]", run.summary({"matter", "total_energy_error"}), 1e50);
+}
+
+}  // namespace
+}  // namespace nuboltz::test
