@@ -1,9 +1,9 @@
 #include <gtest/gtest.h>
 
-#include <>
 #include <helpers/checks.hpp>
 #include <helpers/profiles.hpp>
 #include <helpers/programs.hpp>
+#include <nuboltz/io/resample.hpp>
 #include <nuboltz/support/constants.hpp>
 
 namespace nuboltz::test {

@@ -191,12 +191,8 @@ TEST(ClosedBox, ConservesAndEndsInTheEquilibriumOfItsContent) {
       if (stiffness == 1e6) {
         const EosPoint exact =
             equilibrium_of(before, start.matter.density, run.simulation.space().momentum.energy);
-        EXPECT_NEAR(run.point().temperature / exact.temperature, 1, 1e-5);
-        EXPECT_NEAR(run.point().electron_fraction / exact.electron_fraction, 1, 1e-5);
-        std::cout << "T " << run.point().temperature / exact.temperature - 1 << ", Ye "
-                  << run.point().electron_fraction / exact.electron_fraction - 1 << ", leptons "
-                  << run.content().leptons / before.leptons - 1 << ", energy "
-                  << run.content().energy / before.energy - 1 << '\n';
+        EXPECT_NEAR(run.point().temperature / exact.temperature, 1, 1e-10);
+        EXPECT_NEAR(run.point().electron_fraction / exact.electron_fraction, 1, 1e-10);
       }
     }
   }
