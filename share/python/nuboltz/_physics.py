@@ -1,0 +1,131 @@
+"""What is derived from a snapshot's moments and f, all in the fluid's frame."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ._files import Array, Snapshot
+
+LIGHT_SPEED = 2.99792458e10  # [cm/s]
+ERG_PER_MEV = 1.602176634e-6
+STATE_DENSITY = (2 * np.pi * 1.973269804e-11) ** -3  # 1/(hc)^3 [1/(cm^3 MeV^3 sr)]
+
+# Below this share of the largest value lie rounding errors and the scheme's precursor of a front.
+NEGLIGIBLE = 1e-12
+
+# The Eddington factor as a function of the flux factor. Minerbo's is the usual polynomial fit.
+CLOSURES: dict[str, Callable[[Array], Array]] = {
+    "Minerbo": lambda h: 1 / 3 + 2 * h**2 * (3 - h + 3 * h**2) / 15,
+    "Wilson": lambda h: (1 - h) / 3 + h**2,
+    "Kershaw": lambda h: (1 + 2 * h**2) / 3,
+    "Levermore": lambda h: (3 + 4 * h**2) / (5 + 2 * np.sqrt(4 - 3 * h**2)),
+}
+
+Cells = tuple[int | slice, ...]  # A selection from the mesh, slowest axis first.
+
+
+def ratio(above: Array, below: Array, floor: float | Array = 0) -> Array:
+    """NaN where the denominator does not exceed the floor."""
+    return above / np.where(below > floor, below, np.nan)
+
+
+def middles(faces: Array) -> Array:
+    return (faces[1:] + faces[:-1]) / 2
+
+
+def energy_weights(snapshot: Snapshot) -> Array:
+    """Per energy bin, the particles per cm^3 and steradian at f = 1."""
+    return STATE_DENSITY * np.diff(snapshot["momentum/energy_faces"][()] ** 3) / 3
+
+
+def solid_angles(snapshot: Snapshot) -> Array:
+    """As [theta][phi]."""
+    return np.outer(-np.diff(np.cos(snapshot["momentum/theta_faces"][()])),
+                    np.diff(snapshot["momentum/phi_faces"][()]))
+
+
+def directions(snapshot: Snapshot) -> Array:
+    """The scheme's direction of each bin, as [theta][phi][mesh axis].
+
+    It is the bin's mean, stretched so that an isotropic field has a third of its energy as
+    pressure. An axis that the bins do not resolve has 0.
+    """
+    theta, phi = snapshot["momentum/theta_faces"][()], snapshot["momentum/phi_faces"][()]
+    across = np.diff(theta / 2 - np.sin(2 * theta) / 4)
+    integrals = np.stack([np.outer(np.diff(np.sin(theta) ** 2) / 2, np.diff(phi)),
+                          np.outer(across, np.diff(np.sin(phi))),
+                          np.outer(across, -np.diff(np.cos(phi)))], axis=-1)
+    means = integrals / solid_angles(snapshot)[..., None]
+    squares = (means * integrals).sum(axis=(0, 1)) / (4 * np.pi)
+    stretched = means / np.sqrt(3 * np.where(squares > 1e-20, squares, np.inf))
+    return np.roll(stretched, snapshot.reference_axis - 1, axis=-1)
+
+
+def flux_factor(snapshot: Snapshot, cells: Cells) -> Array:
+    """|F|/(cE), as [cells][species]. NaN where there is no radiation to speak of."""
+    energy = snapshot["radiation/energy_density"][cells]
+    flux = np.linalg.norm(snapshot["radiation/flux"][cells], axis=-1)
+    return ratio(flux / LIGHT_SPEED, energy, NEGLIGIBLE * np.nanmax(energy, initial=0))
+
+
+def _heading(flux: Array, reference_axis: int) -> Array:
+    """The unit vector along the flux over cE, or the reference axis where it vanishes."""
+    size = np.linalg.norm(flux, axis=-1, keepdims=True)
+    return np.where(size > NEGLIGIBLE, ratio(flux, size), np.eye(3)[reference_axis - 1])
+
+
+def eddington_factor(snapshot: Snapshot, cells: Cells) -> Array:
+    """The pressure along the flux over the energy density, as [cells][species]."""
+    energy = snapshot["radiation/energy_density"][cells]
+    flux = ratio(snapshot["radiation/flux"][cells] / LIGHT_SPEED, energy[..., None])
+    heading = _heading(flux, snapshot.reference_axis)
+    pressure = snapshot["radiation/pressure"][cells]
+    return ratio(np.einsum("...i,...ij,...j", heading, pressure, heading), energy)
+
+
+def spectral_factors(snapshot: Snapshot, cells: Cells, species: int) -> tuple[Array, Array]:
+    """The flux and Eddington factors of each energy bin, as [cells][energy]."""
+    shares = snapshot["radiation/f"][(*cells, species)] * solid_angles(snapshot)
+    totals = shares.sum(axis=(-2, -1), keepdims=True)
+    shares = ratio(shares, totals, NEGLIGIBLE * np.nanmax(totals, initial=0))
+    bins = directions(snapshot)
+    flux = np.einsum("...tp,tpi->...i", shares, bins)
+    cosines = np.einsum("...i,tpi->...tp", _heading(flux, snapshot.reference_axis), bins)
+    return np.linalg.norm(flux, axis=-1), (shares * cosines**2).sum(axis=(-2, -1))
+
+
+def mean_occupation(snapshot: Snapshot, cells: Cells) -> Array:
+    """The mean of f over directions, as [cells][species][energy]."""
+    return np.tensordot(snapshot["radiation/f"][cells], solid_angles(snapshot)) / (4 * np.pi)
+
+
+def energy_spectrum(snapshot: Snapshot, cells: Cells) -> Array:
+    """[erg/(cm^3 MeV)], as [cells][species][energy]."""
+    energies = snapshot["momentum/energy"][()] * ERG_PER_MEV
+    return (4 * np.pi * mean_occupation(snapshot, cells) * energy_weights(snapshot) * energies
+            / np.diff(snapshot["momentum/energy_faces"][()]))
+
+
+def angular_density(snapshot: Snapshot, cells: Cells, species: slice = slice(None)) -> Array:
+    """Particles per cm^3 and steradian, as [cells][species][theta][phi]."""
+    return np.einsum("...etp,e->...tp", snapshot["radiation/f"][(*cells, species)],
+                     energy_weights(snapshot))
+
+
+def crossing_depth(snapshot: Snapshot) -> Array:
+    """Per cell, how deeply the electron lepton number changes sign in angle.
+
+    That is the smaller over the larger of its integrals over the directions of either sign: 0
+    without a crossing, and 1 where they cancel. It reads f one line of cells at a time.
+    """
+    weights = solid_angles(snapshot)
+    positive, negative, total = np.zeros((3, *snapshot.shape))
+    for line in np.ndindex(*snapshot.shape[:-1]):
+        pair = angular_density(snapshot, (*line, slice(None)), slice(2))
+        excess = pair[:, 0] - pair[:, 1]
+        positive[line] = np.tensordot(np.maximum(excess, 0), weights)
+        negative[line] = np.tensordot(np.maximum(-excess, 0), weights)
+        total[line] = np.tensordot(pair.sum(axis=1), weights)
+    smaller = np.minimum(positive, negative)
+    is_real = (smaller > NEGLIGIBLE * total) & (total > NEGLIGIBLE * np.nanmax(total, initial=0))
+    return np.where(is_real, ratio(smaller, np.maximum(positive, negative)), 0)

@@ -1,0 +1,147 @@
+"""nuboltz-plot"""
+
+import argparse
+import re
+import sys
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import NoReturn
+
+from . import _history_figures as of_history
+from . import _snapshot_figures as of_snapshot
+from ._files import ANGLES, AXES, InputError, Snapshot, read_history
+from ._history_figures import History
+from ._panels import Panel, Sheet, Skipped, save
+from ._view import View, choose_view
+
+SNAPSHOT_FIGURES: dict[str, Callable[[View], Sheet]] = {
+    figure.__name__: figure for figure in (
+        of_snapshot.profiles, of_snapshot.slices, of_snapshot.spectra, of_snapshot.angles,
+        of_snapshot.closure, of_snapshot.crossings)}
+HISTORY_FIGURES: dict[str, Callable[[History], Sheet]] = {
+    figure.__name__: figure for figure in (
+        of_history.lightcurves, of_history.collapse, of_history.ledger)}
+FIGURES = [*SNAPSHOT_FIGURES, *HISTORY_FIGURES]
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(message.removeprefix("argument "))
+
+
+def _position(words: str) -> list[float]:
+    try:
+        return [float(word) for word in words.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"got {words}, expected numbers between commas") from None
+
+
+def _figure_names(words: str) -> list[str]:
+    for name in words.split(","):
+        if name not in FIGURES:
+            raise argparse.ArgumentTypeError(f"got {name}, expected some of {','.join(FIGURES)}")
+    return [name for name in FIGURES if name in words.split(",")]
+
+
+def _parse(words: list[str]) -> argparse.Namespace:
+    parser = _Parser(prog="nuboltz-plot", add_help=False,
+                     description="Draws the output of a run, and ends by naming its overview.")
+    add = parser.add_argument
+    add("path", type=Path, metavar="OUTPUT_DIR", help="a run's folder, or one snapshot in it")
+    add("-at", type=_position, metavar="A[,B[,C]]",
+        help="the coordinates of the cell to show; profiles and slices pass through it")
+    add("-species", default="nu_e", metavar="NAME", help="for panels that show one (nu_e)")
+    add("-figures", type=_figure_names, default=FIGURES, metavar="LIST",
+        help=f"some of {', '.join(FIGURES)} (all)")
+    add("-format", choices=["png", "pdf", "svg"], default="png", help="the overview is always png")
+    add("-output", type=Path, metavar="DIR", help="where the figures go (OUTPUT_DIR/figures)")
+    add("-help", "-h", "--help", action="help", help="print this")
+    # argparse would take a position that starts with a minus sign for an option.
+    while "-at" in words[:-1]:
+        place = words.index("-at")
+        words = [*words[:place], "-at=" + words[place + 1], *words[place + 2:]]
+    return parser.parse_args(words)
+
+
+def _latest_snapshot(folder: Path) -> Path | None:
+    numbered = [path for path in folder.iterdir() if re.fullmatch(r"snapshot_\d+\.h5", path.name)]
+    numbered.sort(key=lambda path: (len(path.name), path.name))
+    times = {}
+    for path in [folder / "final.h5", folder / "failed.h5", *numbered[-1:]]:
+        if path.exists():
+            with Snapshot(path) as snapshot:
+                times[path] = snapshot.time
+    return max(times, key=times.__getitem__) if times else None
+
+
+def _history(folder: Path, snapshot: Snapshot | None) -> History | None:
+    path = folder / "history.csv"
+    columns = read_history(path) if path.exists() else {}
+    if not columns:
+        return None
+    if snapshot is None:
+        return History(columns)
+    symmetries = AXES[snapshot.coordinates][len(snapshot.axes):]
+    return History(columns, snapshot.time_units, snapshot.units("mesh/x1_faces"),
+                   sum(axis not in ANGLES for axis in symmetries))
+
+
+def _sheet(name: str, view: View | None, history: History | None) -> Sheet:
+    if name in SNAPSHOT_FIGURES:
+        if view is None:
+            raise Skipped("there is no snapshot")
+        return SNAPSHOT_FIGURES[name](view)
+    if history is None:
+        raise Skipped("there are no rows of history.csv")
+    return HISTORY_FIGURES[name](history)
+
+
+def _draw(options: argparse.Namespace, folder: Path, snapshot: Snapshot | None) -> None:
+    history = _history(folder, snapshot)
+    if snapshot is None and history is None:
+        raise InputError(f"{folder}: has no snapshot and no history.csv, expected a run's output")
+    view = choose_view(snapshot, options.at, options.species) if snapshot else None
+    run = title = folder.resolve().name
+    if snapshot:
+        title = f"{run}/{snapshot.path.name}, t = {snapshot.time:.5g} {snapshot.time_units}"
+    target = options.output or folder / "figures"
+    try:
+        target.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"-output: {target} cannot serve as a folder: {error.strerror}") from error
+
+    overview: list[Panel] = []
+    for name in options.figures:
+        path = target / f"{name}.{options.format}"
+        try:
+            sheet = _sheet(name, view, history)
+        except Skipped as reason:
+            print(f"Skipped {name}: {reason}")
+            path.unlink(missing_ok=True)  # It would be that of another run.
+            continue
+        save(sheet.panels, title if name in SNAPSHOT_FIGURES else run, path)
+        print(f"{path}: {sheet.remark}" if sheet.remark else path, flush=True)
+        overview += sheet.leading
+    if not overview:
+        raise InputError(f"{options.path}: allows none of the figures {','.join(options.figures)}")
+    save(overview, title, target / "overview.png")
+    print(target / "overview.png")
+
+
+def main() -> int:
+    """Returns the exit code: 0 when done, 1 for a failure, 2 for bad input."""
+    try:
+        options = _parse(sys.argv[1:])
+        is_folder = options.path.is_dir()
+        path = _latest_snapshot(options.path) if is_folder else options.path
+        with ExitStack() as stack:
+            _draw(options, options.path if is_folder else options.path.parent,
+                  stack.enter_context(Snapshot(path)) if path else None)
+    except InputError as error:
+        print(f"nuboltz-plot: {error}", file=sys.stderr)
+        return 2
+    except (OSError, MemoryError) as error:
+        print(f"nuboltz-plot: {str(error) or 'out of memory'}", file=sys.stderr)
+        return 1
+    return 0
