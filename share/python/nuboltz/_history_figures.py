@@ -7,7 +7,6 @@ import numpy as np
 
 from ._files import Array
 from ._panels import SPECIES_STYLES, Curve, Panel, Sheet, Skipped, curves, with_units
-from ._physics import ratio
 
 TOTALS = {"number": "Particles", "lepton_number": "Electron lepton number", "energy": "Energy"}
 LEAST_REMAINDER = 1e-17  # Smaller ones are drawn here.
@@ -76,7 +75,7 @@ def collapse(history: History) -> Sheet:
     return sheet
 
 
-def relative_remainders(history: History) -> dict[str, Array]:
+def _relative_remainders(history: History) -> dict[str, Array]:
     """Each total's remainder over the largest line so far in number, or else in energy."""
     result = {}
     for total in [*TOTALS, "momentum_1", "momentum_2", "momentum_3"]:
@@ -84,12 +83,12 @@ def relative_remainders(history: History) -> dict[str, Array]:
         gross = history.postings("number" if "number" in total else "energy")
         if "remainder" in lines and gross:
             scale = np.maximum.accumulate(np.abs(list(gross.values())).max(axis=0))
-            result[total] = ratio(abs(lines["remainder"]), scale)
+            result[total] = abs(lines["remainder"]) / np.where(scale > 0, scale, 1)
     return result
 
 
 def ledger(history: History) -> Sheet:
-    remainders = relative_remainders(history)
+    remainders = _relative_remainders(history)
     if not remainders:
         raise Skipped("history.csv has no ledger")
     sheet = Sheet()

@@ -11,6 +11,8 @@ from matplotlib.figure import Figure
 
 from ._files import Array
 
+COLUMNS = 3
+
 # Draws into matplotlib axes.
 Panel = Callable[[Any], None]
 
@@ -124,9 +126,9 @@ def colour_map(title: str, plane: tuple[Array, Array, str, str], values: Array, 
 
 
 def save(panels: Sequence[Panel], title: str, path: Path) -> None:
-    columns = 2 if len(panels) == 4 else min(len(panels), 3)
+    columns = 2 if len(panels) == 4 else min(len(panels), COLUMNS)
     rows = -(-len(panels) // columns)
-    figure = Figure(figsize=(5 * columns, 3.7 * rows + 0.3), constrained_layout=True)
+    figure = Figure(figsize=(5.2 * columns, 3.7 * rows + 0.3), constrained_layout=True)
     figure.suptitle(with_powers(title).replace("$", r"\$"))
     for number, panel in enumerate(panels, start=1):
         panel(figure.add_subplot(rows, columns, number))

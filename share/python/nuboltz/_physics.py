@@ -10,8 +10,7 @@ LIGHT_SPEED = 2.99792458e10  # [cm/s]
 ERG_PER_MEV = 1.602176634e-6
 STATE_DENSITY = (2 * np.pi * 1.973269804e-11) ** -3  # 1/(hc)^3 [1/(cm^3 MeV^3 sr)]
 
-# Below this share of the largest value lie rounding errors and the scheme's precursor of a front.
-NEGLIGIBLE = 1e-12
+NEGLIGIBLE = 1e-12  # A difference below this share of a sum is taken for rounding error.
 
 # The Eddington factor as a function of the flux factor. Minerbo's is the usual polynomial fit.
 CLOSURES: dict[str, Callable[[Array], Array]] = {
@@ -27,6 +26,11 @@ Cells = tuple[int | slice, ...]  # A selection from the mesh, slowest axis first
 def ratio(above: Array, below: Array, floor: float | Array = 0) -> Array:
     """NaN where the denominator does not exceed the floor."""
     return above / np.where(below > floor, below, np.nan)
+
+
+def darkness(values: Array, axis: tuple[int, ...] | None = None) -> Array:
+    """The level below which only rounding errors and the precursor of a front are left."""
+    return np.asarray(1e-14 * np.max(values, axis=axis, initial=0, where=np.isfinite(values)))
 
 
 def middles(faces: Array) -> Array:
@@ -65,7 +69,7 @@ def flux_factor(snapshot: Snapshot, cells: Cells) -> Array:
     """|F|/(cE), as [cells][species]. NaN where there is no radiation to speak of."""
     energy = snapshot["radiation/energy_density"][cells]
     flux = np.linalg.norm(snapshot["radiation/flux"][cells], axis=-1)
-    return ratio(flux / LIGHT_SPEED, energy, NEGLIGIBLE * np.nanmax(energy, initial=0))
+    return ratio(flux / LIGHT_SPEED, energy, darkness(energy, tuple(range(energy.ndim - 1))))
 
 
 def _heading(flux: Array, reference_axis: int) -> Array:
@@ -87,7 +91,7 @@ def spectral_factors(snapshot: Snapshot, cells: Cells, species: int) -> tuple[Ar
     """The flux and Eddington factors of each energy bin, as [cells][energy]."""
     shares = snapshot["radiation/f"][(*cells, species)] * solid_angles(snapshot)
     totals = shares.sum(axis=(-2, -1), keepdims=True)
-    shares = ratio(shares, totals, NEGLIGIBLE * np.nanmax(totals, initial=0))
+    shares = ratio(shares, totals, darkness(totals))
     bins = directions(snapshot)
     flux = np.einsum("...tp,tpi->...i", shares, bins)
     cosines = np.einsum("...i,tpi->...tp", _heading(flux, snapshot.reference_axis), bins)
@@ -127,5 +131,5 @@ def crossing_depth(snapshot: Snapshot) -> Array:
         negative[line] = np.tensordot(np.maximum(-excess, 0), weights)
         total[line] = np.tensordot(pair.sum(axis=1), weights)
     smaller = np.minimum(positive, negative)
-    is_real = (smaller > NEGLIGIBLE * total) & (total > NEGLIGIBLE * np.nanmax(total, initial=0))
+    is_real = (smaller > NEGLIGIBLE * total) & (total > darkness(total))
     return np.where(is_real, ratio(smaller, np.maximum(positive, negative)), 0)

@@ -8,11 +8,13 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import NoReturn
 
+import numpy as np
+
 from . import _history_figures as of_history
 from . import _snapshot_figures as of_snapshot
 from ._files import ANGLES, AXES, InputError, Snapshot, read_history
 from ._history_figures import History
-from ._panels import Panel, Sheet, Skipped, save
+from ._panels import COLUMNS, Panel, Sheet, Skipped, save
 from ._view import View, choose_view
 
 SNAPSHOT_FIGURES: dict[str, Callable[[View], Sheet]] = {
@@ -112,6 +114,7 @@ def _draw(options: argparse.Namespace, folder: Path, snapshot: Snapshot | None) 
         raise InputError(f"-output: {target} cannot serve as a folder: {error.strerror}") from error
 
     overview: list[Panel] = []
+    spare: list[Panel] = []
     for name in options.figures:
         path = target / f"{name}.{options.format}"
         try:
@@ -123,9 +126,10 @@ def _draw(options: argparse.Namespace, folder: Path, snapshot: Snapshot | None) 
         save(sheet.panels, title if name in SNAPSHOT_FIGURES else run, path)
         print(f"{path}: {sheet.remark}" if sheet.remark else path, flush=True)
         overview += sheet.leading
+        spare += [panel for panel in sheet.panels if panel not in sheet.leading]
     if not overview:
         raise InputError(f"{options.path}: allows none of the figures {','.join(options.figures)}")
-    save(overview, title, target / "overview.png")
+    save(overview + spare[:-len(overview) % COLUMNS], title, target / "overview.png")
     print(target / "overview.png")
 
 
@@ -135,7 +139,8 @@ def main() -> int:
         options = _parse(sys.argv[1:])
         is_folder = options.path.is_dir()
         path = _latest_snapshot(options.path) if is_folder else options.path
-        with ExitStack() as stack:
+        # The state of a run that failed may hold infinities.
+        with ExitStack() as stack, np.errstate(all="ignore"):
             _draw(options, options.path if is_folder else options.path.parent,
                   stack.enter_context(Snapshot(path)) if path else None)
     except InputError as error:

@@ -25,6 +25,8 @@ PER_STERADIAN = "dn/dΩ [1/(cm³ sr)]"
 def _require_f(snapshot: Snapshot) -> None:
     if "radiation/f" not in snapshot:
         raise Skipped(f"{snapshot.path.name} has no /radiation/f")
+    if not (snapshot["radiation/energy_density"][()] > 0).any():
+        raise Skipped("there is no radiation")
 
 
 def _require_directions(snapshot: Snapshot) -> None:
@@ -100,6 +102,20 @@ def _mean_energy(snapshot: Snapshot, cells: physics.Cells) -> Array:
     return np.where(is_empty, np.nan, snapshot["radiation/mean_energy"][cells])
 
 
+def _luminosity(view: View) -> Panel:
+    """An opaque core can carry far more than gets out, so it may run off the scale."""
+    values = view.snapshot["radiation/luminosity"][()]
+    lines = _by_species(view.snapshot, view.snapshot.faces[0][1:], values)
+    reach = 4 * np.nanmax(abs(values[len(values) // 3:]), initial=0)
+
+    def draw(axes: Any) -> None:
+        _profile(view, "Luminosity, as received at infinity", "L [erg/s]", lines)(axes)
+        if abs(values).max() > reach and values[-1].max() > reach / 100:
+            axes.set_ylim(np.clip(1.05 * np.array([min(values.min(), -reach / 20), values.max()]),
+                                  -reach, reach))
+    return draw
+
+
 def profiles(view: View) -> Sheet:
     snapshot, line = view.snapshot, view.along(0)
     x = physics.middles(snapshot.faces[0])
@@ -112,8 +128,7 @@ def profiles(view: View) -> Sheet:
         means = _by_species(snapshot, x, _mean_energy(snapshot, line))
         sheet.add(_profile(view, "Mean energy", "⟨ε⟩ [MeV]", means))
     if "radiation/luminosity" in snapshot:
-        lines = _by_species(snapshot, snapshot.faces[0][1:], snapshot["radiation/luminosity"][line])
-        sheet.add(_profile(view, "Luminosity, as received at infinity", "L [erg/s]", lines), True)
+        sheet.add(_luminosity(view), leads=True)
     for name, (title, decades) in BACKGROUND.items():
         if name in snapshot:
             sheet.add(_profile(view, title, with_units(title, snapshot.units(name)),
@@ -193,7 +208,7 @@ def angles(view: View) -> Sheet:
     along = physics.angular_density(snapshot, view.along(0))[:, view.species]
     along = _azimuthal_mean(snapshot, along)
     peaks = along.max(axis=-1, keepdims=True)
-    shape = physics.ratio(along, peaks, physics.NEGLIGIBLE * np.nanmax(peaks, initial=0))
+    shape = physics.ratio(along, peaks, physics.darkness(peaks))
     sheet.add(_direction_profile(view, f"Directions of {_symbol(view)}", shape,
                                  "dn/dΩ over its largest value in the cell"))
     return sheet
@@ -273,8 +288,7 @@ def crossings(view: View) -> Sheet:
     pair = physics.angular_density(snapshot, view.along(0), slice(2))
     means = _azimuthal_mean(snapshot, pair)
     total = means.sum(axis=1)
-    excess = physics.ratio(means[:, 0] - means[:, 1], total,
-                           physics.NEGLIGIBLE * np.nanmax(total, initial=0))
+    excess = physics.ratio(means[:, 0] - means[:, 1], total, physics.darkness(total))
     sheet.add(_direction_profile(view, "Electron lepton number", excess,
                                  r"$(\nu_e - \bar\nu_e)/(\nu_e + \bar\nu_e)$", is_signed=True),
               leads=not _planes(snapshot) or not depth.any())
