@@ -16,6 +16,7 @@ include(share/cmake/nuboltz-unity.cmake)
 
 add_subdirectory(lib)
 add_subdirectory(drivers)
+add_subdirectory(share/python)
 if(NUBOLTZ_TESTS)
   enable_testing()
   add_subdirectory(tests)

@@ -39,3 +39,5 @@ endforeach()
 add_test(NAME Layers.IncludeOnlyLowerOnes
          COMMAND ${CMAKE_COMMAND} -DLIBRARY=${PROJECT_SOURCE_DIR}/lib/nuboltz
                  -P ${CMAKE_CURRENT_SOURCE_DIR}/layers.cmake)
+
+add_subdirectory(python)

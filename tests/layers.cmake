@@ -1,7 +1,7 @@
 # Fails if a folder of the library includes one from a higher layer, or closes a cycle.
 # Within a layer a folder may include those named before it, except among the solvers.
-set(order support petsc momentum spacetime microphysics eos mesh transport collision fluid io
-          simulation problems benchmark tabulation)
+set(order support petsc momentum spacetime microphysics eos mesh transport collision fluid
+          stationary io simulation problems benchmark tabulation)
 set(solvers transport collision fluid)
 
 file(GLOB_RECURSE files RELATIVE ${LIBRARY} ${LIBRARY}/*.hpp ${LIBRARY}/*.cpp)

@@ -96,7 +96,6 @@ TEST(Fluid, ContinuesExactlyFromItsRecord) {
   const std::vector<StressEnergy> radiation(40, {1e22, 1e21, 1e22});
   run_steps(fluid, 5, radiation);
   FluidRecord record = record_of(fluid);
-  EXPECT_EQ(record.size(), fluid_record_names().size());
   Fluid restored = restored_fluid(core_eos, record);
   for (Fluid* each : {&fluid, &restored}) {
     run_steps(*each, 5, radiation);

@@ -36,7 +36,7 @@ StageSample::StageSample(const Setup& setup, const Settings& settings)
 
 CellProblem StageSample::problem(Index cell) {
   CellProblem problem = simulation_.equation().collisions().problem_of(
-      cell, step() * space().units.light_speed, streamed_.data());
+      cell, step() * space().units.light_speed, &streamed_[cell * space().bins_per_cell()]);
   problem.guess = &last_f_[cell * space().bins_per_cell()];
   return problem;
 }

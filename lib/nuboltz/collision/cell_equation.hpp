@@ -14,6 +14,7 @@ struct CellProblem {
   double path;                    ///< The lapse times c dt.
   const double* initial;          ///< Per bin.
   const double* guess = nullptr;  ///< If set, an f that is nearer to the solution.
+  bool is_at_rest = false;        ///< A promise that the inertia is 1.
 };
 
 /// A series that is cut off can be negative at some angles, and can then take f out of [0, 1].

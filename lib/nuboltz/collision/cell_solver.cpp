@@ -1,6 +1,7 @@
 #include <nuboltz/collision/blend_kernel.hpp>
 #include <nuboltz/collision/cell_solver.hpp>
 #include <nuboltz/collision/full_system.hpp>
+#include <nuboltz/support/simd.hpp>
 #include <numeric>
 
 namespace nuboltz {
@@ -58,6 +59,7 @@ CellSolver::CellSolver(const AngularModel& model, const MomentumGrid& momentum,
       has_options_(!first_solver_options().empty()),
       has_choices_(first_solver_options() != options_starting_with({"-snes_monitor"})),
       equation_(model, momentum),
+      isotropic_step_(model.basis(), momentum.shape()),
       linear_step_(equation_),
       anderson_(equation_, linear_step_),
       explicit_kernels_(model, momentum.shape()),
@@ -267,7 +269,11 @@ CellReport CellSolver::solve(const CellProblem& problem, double* f) {
   CellReport report;
   const bool is_isotropic = equation_.basis.size() == 1;
   if (is_isotropic && problem.rates->kernels.empty()) {
-    step(problem, Anisotropy::as_given, f, report);
+    if (uses_snes(false)) {
+      step(problem, Anisotropy::as_given, f, report);
+    } else {
+      isotropic_step_.solve(problem, f);
+    }
     return report;
   }
   step(problem, Anisotropy::as_given, result_.data(), report);
@@ -296,15 +302,16 @@ CellReport CellSolver::solve(const CellProblem& problem, double* f) {
   return report;
 }
 
-void CellSolver::explicit_rate(const CellProblem& problem, double* rate) {
+NUBOLTZ_VECTORISED void CellSolver::explicit_rate(const CellProblem& problem, double* rate) {
   equation_.set(problem, CollisionMode::msmg, Anisotropy::as_given);
   equation_.expand_terms(equation_.initial_moments.data());
   const CellEquation::Bins& bins = equation_.bins;
-  for_each_bin(equation_.shape, [&](Index direction, Index group, Index bin) {
+  for_each_bin(equation_.shape, [=, &bins, opacity = equation_.elastic.opacity.data()](
+                                    Index direction, Index group, Index bin) {
     const double f = problem.initial[bin];
-    rate[bin] = problem.path / problem.inertia[direction] *
-                (bins.source[bin] - bins.removal[bin] * f +
-                 equation_.elastic.opacity[group] * (bins.smooth[bin] - f));
+    rate[bin] =
+        problem.path / problem.inertia[direction] *
+        (bins.source[bin] - bins.removal[bin] * f + opacity[group] * (bins.smooth[bin] - f));
   });
 }
 

@@ -3,6 +3,7 @@
 #include <memory>
 #include <nuboltz/collision/anderson_iteration.hpp>
 #include <nuboltz/collision/explicit_kernels.hpp>
+#include <nuboltz/collision/isotropic_step.hpp>
 #include <nuboltz/collision/number_balance.hpp>
 #include <nuboltz/collision/reduced_system.hpp>
 #include <nuboltz/collision/snes_solver.hpp>
@@ -75,6 +76,7 @@ class CellSolver {
   bool has_options_;  ///< That act on the first solver.
   bool has_choices_;  ///< Among them, any but a monitor.
   CellEquation equation_;
+  IsotropicStep isotropic_step_;
   LinearStep linear_step_;
   AndersonIteration anderson_;
   ExplicitKernels explicit_kernels_;

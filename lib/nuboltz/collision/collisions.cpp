@@ -18,6 +18,11 @@ std::pair<Index, double> effort(const CellReport& report) {
   return {report.solve.iterations, report.solve.residual};
 }
 
+NUBOLTZ_VECTORISED void set_inertia(const DirectionGrid& grid, const Vector3& velocity,
+                                    double* inertia) {
+  expand(fluid_boost(velocity)[0], grid.components(), grid.size(), inertia);
+}
+
 }  // namespace
 
 void CollisionCounts::add(const CellReport& report) {
@@ -43,7 +48,7 @@ Collisions::Collisions(const PhaseSpace& space, const std::vector<Frame>& frames
       describe_state_(std::move(describe_state)),
       has_options_(!cell_solver_options().empty()),
       is_monitored_(!options_starting_with({"-snes_monitor"}).empty()),
-      inertia_(space.momentum.directions.size()) {
+      inertia_(space.momentum.directions.size(), 1.0) {
   failing_together(space.mesh.comm(), [&] {
     solver_ = std::make_unique<CellSolver>(model_, space.momentum, method, true);
     if (has_options_ && rank_in(space.mesh.comm()) == 0) {
@@ -53,20 +58,20 @@ Collisions::Collisions(const PhaseSpace& space, const std::vector<Frame>& frames
 }
 
 CellProblem Collisions::problem_of(Index cell, double step, const double* f) {
-  const Vector4 observer = fluid_boost(frames_[cell].velocity)[0];
-  for (Index direction = 0; direction < std::ssize(inertia_); ++direction) {
-    inertia_[direction] = contract(observer, space_.momentum.directions.direction(direction));
+  const Vector3& velocity = frames_[cell].velocity;
+  if (velocity != inertia_velocity_) {
+    inertia_velocity_ = velocity;
+    set_inertia(space_.momentum.directions, velocity, inertia_.data());
   }
-  return {&rates_[cell], inertia_.data(), frames_[cell].lapse * step,
-          f + cell * space_.bins_per_cell()};
+  return {&rates_[cell], inertia_.data(),      frames_[cell].lapse * step, f,
+          nullptr,       velocity == Vector3{}};
 }
 
 Index Collisions::stiffest_cell() const {
   return std::ranges::max_element(rates_, {}, largest_opacity) - rates_.begin();
 }
 
-void Collisions::take_report(Index cell, const CellProblem& problem, const CellReport& report,
-                             Worst& worst) {
+void Collisions::take_report(Index cell, const CellProblem& problem, const CellReport& report) {
   if (!report.solve.converged) {
     throw Error("the collision solve failed in ", space_.describe(cell), ", also in its fallback (",
                 report.solve.reason, ", residual ", report.solve.residual,
@@ -74,61 +79,65 @@ void Collisions::take_report(Index cell, const CellProblem& problem, const CellR
                 ", velocity ", joined(frames_[cell].velocity, ","), ", largest kappa c dt ",
                 problem.path * largest_opacity(rates_[cell]));
   }
-  counts_.add(report);
-  if (worst.cell < 0 || effort(report) > effort(worst.report)) {
-    worst = {cell, report};
+  if (report.is_iterative || matter_ != nullptr || report.was_blended || report.was_slowed) {
+    counts_.add(report);
+  }
+  if (is_monitored_ && (worst_.cell < 0 || effort(report) > effort(worst_.report))) {
+    worst_ = {cell, report};
   }
 }
 
-void Collisions::solve(double step, const double* initial, double* f, RespondingMatter* matter) {
-  const FlushDenormals flushing;
-  const double earlier_fallbacks = counts_.fallbacks;
-  Worst worst;
-  failing_together(space_.mesh.comm(), [&] {
-    const Index probed = probe_ ? stiffest_cell() : -1;
-    if (probe_ && is_monitored_) {
-      print_line(PETSC_COMM_SELF, "Collisions in " + space_.describe(probed) + ":");
-    }
-    for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
-      const Index first = cell * space_.bins_per_cell();
-      if (!has_options_ && rates_[cell].is_transparent()) {
-        std::copy_n(initial + first, space_.bins_per_cell(), f + first);
-        continue;
-      }
-      CellProblem problem = problem_of(cell, step, initial);
-      problem.guess = f + first;
-      CellSolver& solver = cell == probed ? *probe_ : *solver_;
-      take_report(cell, problem,
-                  matter != nullptr ? matter->solve(cell, solver, problem, f + first)
-                                    : solver.solve(problem, f + first),
-                  worst);
-    }
-  });
+void Collisions::begin_stage(double step, RespondingMatter* matter) {
+  step_ = step;
+  matter_ = matter;
+  probed_ = probe_ ? stiffest_cell() : -1;
+  worst_ = {};
+  earlier_fallbacks_ = counts_.fallbacks;
+  if (probe_ && is_monitored_) {
+    print_line(PETSC_COMM_SELF, "Collisions in " + space_.describe(probed_) + ":");
+  }
+}
+
+void Collisions::solve(Index cell, const double* initial, const double* guess, double* f) {
+  CellProblem problem = problem_of(cell, step_, initial);
+  CellSolver& solver = cell == probed_ ? *probe_ : *solver_;
+  if (matter_ != nullptr && guess != f) {
+    std::copy_n(guess, space_.bins_per_cell(), f);
+  }
+  problem.guess = matter_ != nullptr ? f : guess;
+  take_report(
+      cell, problem,
+      matter_ != nullptr ? matter_->solve(cell, solver, problem, f) : solver.solve(problem, f));
+}
+
+void Collisions::finish_stage() {
   if (is_monitored_) {
-    print_worst(worst, counts_.fallbacks - earlier_fallbacks);
+    print_worst();
   }
 }
 
-void Collisions::print_worst(const Worst& worst, double fallbacks) const {
-  const CellIndex& index = space_.mesh.index(worst.cell);
+void Collisions::print_worst() const {
+  const CellIndex& index = space_.mesh.index(worst_.cell);
   using Summary = std::array<double, 5>;
-  const Summary own{static_cast<double>(worst.report.solve.iterations), worst.report.solve.residual,
-                    static_cast<double>(index[0]), static_cast<double>(index[1]),
-                    static_cast<double>(index[2])};
+  const Summary own{static_cast<double>(worst_.report.solve.iterations),
+                    worst_.report.solve.residual, static_cast<double>(index[0]),
+                    static_cast<double>(index[1]), static_cast<double>(index[2])};
   MPI_Comm comm = space_.mesh.comm();
   std::vector<Summary> all(size_of(comm));
   MPI_Gather(own.data(), own.size(), MPI_DOUBLE, all.data(), own.size(), MPI_DOUBLE, 0, comm);
   const Summary most = std::ranges::max(all);
   const CellIndex place{static_cast<Index>(most[2]), static_cast<Index>(most[3]),
                         static_cast<Index>(most[4])};
-  print_line(comm, text("  worst over the mesh: ", most[0], " iterations, final norm ",
-                        rounded_text(most[1], 3), ", in ", space_.mesh.geometry().describe(place),
-                        "; ", reduced(comm, fallbacks, MPI_SUM), " fallbacks"));
+  print_line(comm,
+             text("  worst over the mesh: ", most[0], " iterations, final norm ",
+                  rounded_text(most[1], 3), ", in ", space_.mesh.geometry().describe(place), "; ",
+                  reduced(comm, counts_.fallbacks - earlier_fallbacks_, MPI_SUM), " fallbacks"));
 }
 
 void Collisions::rate(const double* f, double* rate) {
   for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
-    solver_->explicit_rate(problem_of(cell, 1, f), rate + cell * space_.bins_per_cell());
+    const Index first = cell * space_.bins_per_cell();
+    solver_->explicit_rate(problem_of(cell, 1, f + first), rate + first);
   }
 }
 

@@ -23,7 +23,7 @@ struct CollisionCounts {
 };
 
 /// The right-hand side of the Boltzmann equation on a rank's cells. Steps are light paths, c dt.
-/// All calls but problem_of() are collective.
+/// All calls but solve() and problem_of() are collective.
 class Collisions {
  public:
   /// What to say about an own cell's matter if its solve fails.
@@ -34,19 +34,27 @@ class Collisions {
              const std::vector<CellRates>& rates, AngularModel model, const CollisionMethod& method,
              StateDescriber describe_state);
 
-  /// Takes a backward Euler step from `initial`. On entry `f` is a guess, such as the last stage.
-  /// Throws Error, naming the cell, if a solve fails. With `matter`, that is implicit too.
-  void solve(double step, const double* initial, double* f, RespondingMatter* matter = nullptr);
+  /// A stage is a backward Euler step of every cell; with `matter`, that is implicit too. Cells
+  /// without any rate may be left out, unless wants_every_cell().
+  void begin_stage(double step, RespondingMatter* matter);
+  void finish_stage();
+  [[nodiscard]] bool wants_every_cell() const { return has_options_; }
+
+  /// Solves one cell of the stage, whose arrays these are. The guess, such as the last stage, may
+  /// be `f` itself. It does not communicate, and throws Error, naming the cell, if it fails.
+  void solve(Index cell, const double* initial, const double* guess, double* f);
 
   /// Sets df/d(c t).
   void rate(const double* f, double* rate);
 
-  /// `f` is that of all own cells. The result holds until the next call.
+  /// `f` is the cell's. The result holds until the next call.
   CellProblem problem_of(Index cell, double step, const double* f);
 
   [[nodiscard]] const AngularModel& model() const { return model_; }
   [[nodiscard]] std::string description() const;
   [[nodiscard]] CollisionCounts counts() const;
+
+  [[nodiscard]] CollisionCounts& own_counts() { return counts_; }
 
  private:
   /// The cell of a stage that took the most iterations, or else kept the largest residual.
@@ -56,8 +64,8 @@ class Collisions {
   };
 
   [[nodiscard]] Index stiffest_cell() const;
-  void take_report(Index cell, const CellProblem& problem, const CellReport& report, Worst& worst);
-  void print_worst(const Worst& worst, double fallbacks) const;
+  void take_report(Index cell, const CellProblem& problem, const CellReport& report);
+  void print_worst() const;
 
   const PhaseSpace& space_;
   const std::vector<Frame>& frames_;
@@ -69,8 +77,16 @@ class Collisions {
   bool is_monitored_;
   std::unique_ptr<CellSolver> solver_;
   std::unique_ptr<CellSolver> probe_;  ///< On rank 0: solves the one cell that PETSc reports on.
-  std::vector<double> inertia_;
+  AlignedValues inertia_;
+  Vector3 inertia_velocity_{};  ///< For which it holds.
   CollisionCounts counts_;
+
+  // Of the stage.
+  double step_ = 0;
+  RespondingMatter* matter_ = nullptr;
+  Index probed_ = -1;
+  Worst worst_;
+  double earlier_fallbacks_ = 0;
 };
 
 }  // namespace nuboltz

@@ -94,17 +94,6 @@ FluidRecord record_of(const Fluid& fluid) {
   return record;
 }
 
-std::vector<std::string> fluid_record_names() {
-  std::vector<std::string> names{faces_field.name, planar_field.name};
-  const auto list = [&](const RecordField& field, auto /*value*/) {
-    names.emplace_back(field.name);
-  };
-  const FluidState state = blank_state(1);
-  visit_books(state.books, list);
-  visit_cell(state, 0, list);
-  return names;
-}
-
 Fluid restored_fluid(const Eos& eos, const FluidRecord& record) {
   const Shells shells(recorded_values(record, faces_field),
                       recorded_value(record, planar_field, 0, 1) != 0);

@@ -15,9 +15,6 @@ using FluidRecord = std::map<std::string, FluidDataset>;
 
 FluidRecord record_of(const Fluid& fluid);
 
-/// The names of all datasets of a record.
-std::vector<std::string> fluid_record_names();
-
 /// Continues bit for bit; the units are not read. Throws InputError with the name of a dataset that
 /// is missing, has the wrong size or holds an impossible value.
 Fluid restored_fluid(const Eos& eos, const FluidRecord& record);

@@ -32,6 +32,15 @@ Exchange Parcel::content() const {
           shown.electrons * gravity_units::baryons};
 }
 
+void Parcel::resume(const Record& record) {
+  volume_ = record.volume;
+  mass_ = record.mass;
+  velocity_ = record.velocity;
+  conserved_ = record.conserved;
+  cell_.velocity = std::sqrt(dot(velocity_, velocity_));
+  cell_.thermodynamics.energy = record.energy;
+}
+
 void Parcel::receive(const Eos& eos, const Exchange& gain) {
   Exchange next = conserved_;
   next.add(1, gain);

@@ -26,6 +26,22 @@ class Parcel {
   /// From the state that it shows. The energy lacks that of the baryons' mass unit.
   [[nodiscard]] Exchange content() const;
 
+  /// What its state does not tell exactly.
+  struct Record {
+    double volume;
+    double mass;
+    Vector3 velocity;
+    Exchange conserved;
+    double energy;  ///< Specific [erg/g].
+  };
+
+  [[nodiscard]] Record record() const {
+    return {volume_, mass_, velocity_, conserved_, cell_.thermodynamics.energy};
+  }
+
+  /// It must have been made with the state that the recorded parcel showed.
+  void resume(const Record& record);
+
  private:
   double volume_;
   FluidCell cell_;  ///< With the speed as its velocity.

@@ -3,6 +3,7 @@
 #include <mpi.h>
 
 #include <fstream>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -14,14 +15,28 @@ class History {
   /// Each column's name and value. The first row gives the header.
   using Row = std::vector<std::pair<std::string, double>>;
 
-  History(MPI_Comm comm, std::string path) : comm_(comm), path_(std::move(path)) {}
+  /// Tells a file's beginning from that of any other run.
+  struct Mark {
+    double bytes = 0;
+    double checksum = 0;
+  };
+
+  /// The file starts with the text of earlier rows, which only rank 0 needs.
+  History(MPI_Comm comm, std::string path, const std::string& earlier = "");
 
   void append(const Row& row);
+
+  /// Of what has been written. Only rank 0 knows it.
+  [[nodiscard]] const Mark& mark() const { return mark_; }
+
+  /// The file's text up to the mark, if it has that. It does not communicate.
+  static std::optional<std::string> text_until(const std::string& path, const Mark& mark);
 
  private:
   MPI_Comm comm_;
   std::string path_;
   std::ofstream file_;
+  Mark mark_;
 };
 
 }  // namespace nuboltz

@@ -4,6 +4,7 @@
 
 #include <functional>
 #include <nuboltz/support/types.hpp>
+#include <optional>
 #include <string>
 
 namespace nuboltz {
@@ -11,10 +12,21 @@ namespace nuboltz {
 /// The folder that receives a run's files.
 class OutputFolder {
  public:
-  /// Creates the folder. An earlier run's files there are moved to a new subfolder previous_N, or
-  /// deleted if `overwrite` is set. Throws InputError if it cannot be written. Collective.
-  OutputFolder(MPI_Comm comm, std::string path, bool overwrite);
+  /// The snapshot from which a run goes on.
+  struct Origin {
+    std::string snapshot;
+    Index step;
+    bool is_own_folder;   ///< Whether this folder holds the run that wrote it.
+    bool has_later_rows;  ///< In its history.
+  };
 
+  /// Creates the folder. An earlier run's files there are moved to a new subfolder previous_N, or
+  /// deleted if `overwrite` is set. A run that goes on keeps its origin, and its snapshots until
+  /// then. Throws InputError if the folder cannot be written. Collective.
+  OutputFolder(MPI_Comm comm, std::string path, bool overwrite,
+               const std::optional<Origin>& origin = {});
+
+  [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] std::string file(const std::string& name) const;
   [[nodiscard]] std::string snapshot(Index number) const;
 
@@ -22,11 +34,14 @@ class OutputFolder {
   [[nodiscard]] const std::string& moved_to() const { return moved_to_; }
 
  private:
-  void prepare(bool overwrite);
+  void prepare(bool overwrite, const std::optional<Origin>& origin);
 
   std::string path_;
   std::string moved_to_;
 };
+
+/// The N of snapshot_N, for a file's name without its ending.
+std::optional<double> snapshot_number(const std::string& stem);
 
 /// Has `write` make the file under another name, and gives it its own only once it is whole.
 /// Collective, and `write` must fail on all ranks or none.

@@ -89,6 +89,14 @@ std::pair<Index, Index> Resampling::reach() const {
   return ends;
 }
 
+bool Resampling::is_identity() const {
+  Index source = first_source();
+  return sources() == targets() && std::ranges::all_of(rows_, [&](const Row& row) {
+           return row.size() == 1 && row[0].source == source++ && row[0].weight == 1 &&
+                  !row[0].slopes;
+         });
+}
+
 double Resampling::Part::value(const double* mean, Index stride) const {
   if (!slopes) {
     return *mean;
@@ -133,8 +141,10 @@ std::vector<double> Resampling::apply(const std::vector<double>& values, Index i
 std::vector<double> resampled(std::vector<double> values, const std::vector<Resampling>& axes,
                               Index inner, std::vector<double> importance) {
   for (Index axis = std::ssize(axes) - 1; axis >= 0; --axis) {
-    values = axes[axis].apply(values, inner, importance);
-    importance = axes[axis].apply(importance, inner);
+    if (!axes[axis].is_identity()) {
+      values = axes[axis].apply(values, inner, importance);
+      importance = axes[axis].apply(importance, inner);
+    }
     inner *= axes[axis].targets();
   }
   return values;

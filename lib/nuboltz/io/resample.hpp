@@ -31,6 +31,9 @@ class Resampling {
   [[nodiscard]] std::vector<double> apply(const std::vector<double>& values, Index inner,
                                           const std::vector<double>& importance = {}) const;
 
+  /// Whether it leaves the values that it needs as they are.
+  [[nodiscard]] bool is_identity() const;
+
  private:
   struct Part {
     Index source;

@@ -103,12 +103,16 @@ StateFile::StateFile(const std::string& path, const Units& units) : reader_(path
   read_momentum();
 }
 
-void StateFile::read_attributes() {
-  const double version = reader_.number_attribute("/", "format_version").value_or(1);
+void require_known_version(const hdf5::Reader& file) {
+  const double version = file.number_attribute("/", "format_version").value_or(1);
   if (version != state_format_version) {
-    throw InputError(reader_.path(), ": has format_version ", version, ", expected ",
+    throw InputError(file.path(), ": has format_version ", version, ", expected ",
                      state_format_version, "; a newer file needs a newer nuboltz");
   }
+}
+
+void StateFile::read_attributes() {
+  require_known_version(reader_);
   const std::optional<std::string> name = reader_.text_attribute("/", "coordinates");
   const auto found = std::ranges::find(coordinate_choices(), lower_case(name.value_or("")),
                                        &Choice<Coordinates>::name);
@@ -135,7 +139,8 @@ void StateFile::check_names() {
       continue;
     }
     if (std::ranges::find(derived_datasets, dataset) != derived_datasets.end() ||
-        dataset.starts_with("/rates/") || dataset.starts_with("/sources/")) {
+        dataset.starts_with("/rates/") || dataset.starts_with("/sources/") ||
+        dataset.starts_with("/restart/")) {
       continue;
     }
     for (const auto& [known, unit] : inputs) {

@@ -10,6 +10,9 @@ namespace nuboltz {
 /// The layout of state files that this release writes, and the newest that it reads.
 inline constexpr Index state_format_version = 1;
 
+/// Throws InputError for a file of any other version.
+void require_known_version(const hdf5::Reader& file);
+
 /// The grid on which a state file gives its fields.
 struct StateGrid {
   Coordinates coordinates = Coordinates::cartesian;

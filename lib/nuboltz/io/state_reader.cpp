@@ -257,7 +257,7 @@ Background StateReader::background() const {
   return result;
 }
 
-void StateReader::read_f(double* f) const {
+void StateReader::read_f(double* f, bool is_bounded) const {
   const DirectionGrid& directions = space_.momentum.directions;
   if (directions.reference_axis() != file_.grid().reference_axis) {
     throw InputError("-reference_axis: the f of ", file_.reader().path(), " is given about axis ",
@@ -273,7 +273,8 @@ void StateReader::read_f(double* f) const {
   bins.resampling.push_back(azimuthal_resampling(phi, directions.phi_faces(),
                                                  file_.reader().place(bin_face_datasets[2])));
   const BinShape shape = space_.momentum.shape();
-  std::vector<double> values = read(f_dataset, averaging_, bins, occupation);
+  std::vector<double> values =
+      read(f_dataset, averaging_, bins, is_bounded ? occupation : any_finite);
   Index given_bins = 1;
   for (const Resampling& axis : bins.resampling) {
     given_bins *= axis.sources();

@@ -20,8 +20,8 @@ class StateReader {
 
   [[nodiscard]] Background background() const;
 
-  /// The file must have an f.
-  void read_f(double* f) const;
+  /// The file must have an f. That of a run with another tableau need not keep its bounds.
+  void read_f(double* f, bool is_bounded = true) const;
 
  private:
   /// What follows the mesh's axes in a dataset.

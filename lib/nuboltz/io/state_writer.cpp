@@ -128,12 +128,6 @@ void add_radiation(const Snapshot& snapshot, const std::vector<Moments>& moments
   }
 }
 
-/// The mesh's axes, slowest first, and then the trailing ones.
-hdf5::Shape with_mesh_axes(const CellIndex& mesh_axes, Index dimension, hdf5::Shape trailing) {
-  trailing.insert(trailing.begin(), mesh_axes.rend() - dimension, mesh_axes.rend());
-  return trailing;
-}
-
 /// Strings of variable length cannot be written in parallel, so one rank lays the file out.
 void lay_out(const std::string& path, const Snapshot& snapshot, const CellDatasets& datasets) {
   const Geometry& geometry = snapshot.space.mesh.geometry();
@@ -142,7 +136,7 @@ void lay_out(const std::string& path, const Snapshot& snapshot, const CellDatase
   hdf5::Writer file(path);
   file.set_attribute("/", "format_version", state_format_version);
   file.set_attribute("/", "program_version", version);
-  file.set_attribute("/", "options", all_options());
+  file.set_attribute("/", "options", quoted_options());
   file.set_attribute("/", "coordinates", name_of(coordinate_choices(), geometry.coordinates()));
   file.set_attribute("/", "reference_axis", momentum.directions.reference_axis() + 1);
   file.set_attribute("/", "time", snapshot.time);
@@ -167,26 +161,35 @@ void lay_out(const std::string& path, const Snapshot& snapshot, const CellDatase
   file.close();
 }
 
-/// Goes plane by plane, so that no copy of a whole three-dimensional f is needed.
+/// Goes a few rows at a time, so that no copy of a whole f is needed.
 void write_own_cells(hdf5::Writer& file, const Mesh& mesh, const CellDataset& dataset) {
+  constexpr Index values_at_a_time = 1 << 20;
   const Block& block = mesh.block();
-  const Index plane_cells = block.count[0] * block.count[1];
   const Index count = dataset.values_per_cell();
-  std::vector<double> values(plane_cells * count);
-  for (Index plane = 0; plane < block.count[2]; ++plane) {
-    for (Index cell = 0; cell < plane_cells; ++cell) {
-      dataset.fill(plane * plane_cells + cell, &values[cell * count]);
+  const Index most_rows = std::max<Index>(values_at_a_time / (block.count[0] * count), 1);
+  std::vector<double> values;
+  for (Index plane = 0, cell = 0; plane < block.count[2]; ++plane) {
+    for (Index row = 0; row < block.count[1]; row += most_rows) {
+      const Index rows = std::min(most_rows, block.count[1] - row);
+      values.resize(rows * block.count[0] * count);
+      for (Index first = 0; first < std::ssize(values); first += count) {
+        dataset.fill(cell++, &values[first]);
+      }
+      file.write(dataset.path,
+                 {with_mesh_axes({block.first[0], block.first[1] + row, block.first[2] + plane},
+                                 mesh.dimension(), hdf5::Shape(dataset.trailing.size())),
+                  with_mesh_axes({block.count[0], rows, 1}, mesh.dimension(), dataset.trailing)},
+                 values);
     }
-    file.write(
-        dataset.path,
-        {with_mesh_axes({block.first[0], block.first[1], block.first[2] + plane}, mesh.dimension(),
-                        hdf5::Shape(dataset.trailing.size())),
-         with_mesh_axes({block.count[0], block.count[1], 1}, mesh.dimension(), dataset.trailing)},
-        values);
   }
 }
 
 }  // namespace
+
+hdf5::Shape with_mesh_axes(const CellIndex& mesh_axes, Index dimension, hdf5::Shape trailing) {
+  trailing.insert(trailing.begin(), mesh_axes.rend() - dimension, mesh_axes.rend());
+  return trailing;
+}
 
 void write_state(const std::string& path, const Snapshot& snapshot) {
   const PhaseSpace& space = snapshot.space;

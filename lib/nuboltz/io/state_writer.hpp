@@ -1,6 +1,7 @@
 #pragma once
 
 #include <nuboltz/io/background.hpp>
+#include <nuboltz/io/hdf5.hpp>
 #include <nuboltz/mesh/phase_space.hpp>
 #include <nuboltz/microphysics/cell_rates.hpp>
 
@@ -34,6 +35,9 @@ struct Snapshot {
   std::vector<WholeField> whole_extras{};
   bool keeps_f = true;
 };
+
+/// The mesh's axes, slowest first, and then the trailing ones.
+hdf5::Shape with_mesh_axes(const CellIndex& mesh_axes, Index dimension, hdf5::Shape trailing);
 
 /// Writes a state file. The path holds either the whole new file or what it held before.
 /// Collective.

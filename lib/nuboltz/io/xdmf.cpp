@@ -1,5 +1,6 @@
 #include <filesystem>
 #include <nuboltz/io/hdf5_writer.hpp>
+#include <nuboltz/io/output_folder.hpp>
 #include <nuboltz/io/state_file.hpp>
 #include <nuboltz/io/text_output.hpp>
 #include <nuboltz/io/xdmf.hpp>
@@ -261,11 +262,7 @@ std::optional<double> time_of_xdmf_grid(const std::string& grid) {
 
 /// Where a file of this stem comes in the series, if it belongs there.
 std::optional<double> place_in_series(const std::string& stem) {
-  const std::string prefix = "snapshot_";
-  if (stem == "final") {
-    return Range::unbounded;
-  }
-  return stem.starts_with(prefix) ? parse_number(stem.substr(prefix.size())) : std::nullopt;
+  return stem == "final" ? Range::unbounded : snapshot_number(stem);
 }
 
 void rewrite_xdmf(const fs::path& folder) {

@@ -77,6 +77,7 @@ Geometry::Geometry(Coordinates coordinates, const std::vector<Faces>& faces,
   for (Index axis = 0; axis < 3; ++axis) {
     faces_[axis] = axis < dimension_ ? faces[axis] : symmetry_faces(coordinates, axis);
     validate_axis(axis);
+    find_equal_width(axis);
     choose_boundaries(axis, boundaries[axis]);
   }
 }
@@ -100,6 +101,18 @@ void Geometry::validate_axis(Index axis) {
   if ((is_radius(coordinates_, axis) || is_colatitude(coordinates_, axis)) && faces.front() < 0) {
     throw InputError(name, " starts at ", faces.front(), ", expected 0 or more");
   }
+}
+
+void Geometry::find_equal_width(Index axis) {
+  const Faces& faces = faces_[axis];
+  const double width = (faces.back() - faces.front()) / static_cast<double>(cells(axis));
+  const double round_off = 1e-15 * std::max(std::abs(faces.front()), std::abs(faces.back()));
+  const bool is_equal =
+      std::ranges::adjacent_find(faces, [&](double lower, double upper) {
+        return std::abs(upper - lower - width) > std::min(round_off, 1e-9 * width);
+      }) == faces.end();
+  const bool is_straight = !is_radius(coordinates_, axis) && !is_colatitude(coordinates_, axis);
+  equal_widths_[axis] = is_equal && is_straight ? std::optional(width) : std::nullopt;
 }
 
 void Geometry::choose_boundaries(Index axis,
@@ -139,12 +152,14 @@ void Geometry::move_faces(const Faces& faces) {
     throw Error("new faces must increase, and keep the number of cells and the ends of the mesh");
   }
   faces_[0] = faces;
+  find_equal_width(0);
 }
 
 CellGeometry Geometry::cell(const CellIndex& index) const {
   Vector3 width{};
   for (Index axis = 0; axis < 3; ++axis) {
-    width[axis] = faces_[axis][index[axis] + 1] - faces_[axis][index[axis]];
+    width[axis] =
+        equal_widths_[axis].value_or(faces_[axis][index[axis] + 1] - faces_[axis][index[axis]]);
   }
   const double inner = faces_[0][index[0]];
   const double outer = faces_[0][index[0] + 1];

@@ -8,6 +8,7 @@ namespace nuboltz {
 /// Axes (x, y, z), (R, z, phi) and (r, theta, phi).
 enum class Coordinates { cartesian, cylindrical, spherical };
 
+/// Snapshots hold their numbers, so a new one goes last.
 enum class Boundary {
   vacuum,    ///< Nothing enters, as judged in the lab frame.
   reflect,   ///< A mirror.
@@ -77,6 +78,11 @@ class Geometry {
   /// For axis 1. Throws Error unless their number and their ends are as before.
   void move_faces(const Faces& faces);
 
+  /// The one width of all cells, if the axis is straight and they differ only by round-off.
+  [[nodiscard]] const std::optional<double>& equal_width(Index axis) const {
+    return equal_widths_[axis];
+  }
+
   [[nodiscard]] CellGeometry cell(const CellIndex& index) const;
 
   /// The coordinate of the cell's centre of volume along one axis.
@@ -90,11 +96,13 @@ class Geometry {
 
  private:
   void validate_axis(Index axis);
+  void find_equal_width(Index axis);
   void choose_boundaries(Index axis, const std::array<std::optional<Boundary>, 2>& requests);
 
   Coordinates coordinates_;
   Index dimension_;
   std::array<Faces, 3> faces_;
+  std::array<std::optional<double>, 3> equal_widths_;
   std::array<std::array<Boundary, 2>, 3> boundaries_{};
 };
 

@@ -61,6 +61,9 @@ Image image_of(const Geometry& geometry, CellIndex index, Index axis) {
 }
 
 Extent extent_of(const Geometry& geometry, Index axis, Index position) {
+  if (const std::optional<double>& width = geometry.equal_width(axis)) {
+    return {*width / 2, *width / 2};
+  }
   const Index cells = geometry.cells(axis);
   const bool repeats = geometry.boundary(axis, lower_side) == Boundary::periodic;
   position = wrapped(position, repeats ? cells : 2 * cells);

@@ -40,9 +40,10 @@ std::array<PetscInt, 3> rank_grid(const Geometry& geometry, int ranks) {
 
 }  // namespace
 
-Mesh::Mesh(MPI_Comm comm, Geometry geometry, Index values_per_cell, Index halo_width)
+Mesh::Mesh(MPI_Comm comm, Geometry geometry, Index values_per_cell, Index halo_width,
+           const Ownership& ownership)
     : comm_(comm), geometry_(std::move(geometry)), halo_width_(halo_width) {
-  partition(values_per_cell);
+  partition(values_per_cell, ownership);
   connect_own_cells();
   std::vector<CellIndex> sources;
   for (Index cell = 0; cell < own_cells_; ++cell) {
@@ -58,19 +59,28 @@ Mesh::Mesh(MPI_Comm comm, Geometry geometry, Index values_per_cell, Index halo_w
     }
   }
   find_wall_stencils();
-  std::vector<PetscSFNode> owners(sources.size());
-  std::ranges::transform(sources, owners.begin(),
+  ghost_owners_.resize(sources.size());
+  std::ranges::transform(sources, ghost_owners_.begin(),
                          [&](const CellIndex& source) { return owner_of(source); });
-  halo_ = petsc::StarForest(comm_, own_cells_, owners);
+  halo_ = petsc::StarForest(comm_, own_cells_, ghost_owners_);
 }
 
-void Mesh::partition(Index values_per_cell) {
+void Mesh::partition(Index values_per_cell, const Ownership& wanted) {
   const std::array<PetscInt, 3> ranks = rank_grid(geometry_, size_of(comm_));
   const auto cells = [&](Index axis) { return static_cast<PetscInt>(geometry_.cells(axis)); };
   check(DMDACreate(comm_, dm_.target()));
   check(DMSetDimension(dm_, static_cast<PetscInt>(dimension())));
   check(DMDASetSizes(dm_, cells(0), cells(1), cells(2)));
   check(DMDASetNumProcs(dm_, ranks[0], ranks[1], ranks[2]));
+  std::array<std::vector<PetscInt>, 3> counts;
+  for (Index axis = 0; axis < 3; ++axis) {
+    for (Index slab = 0; slab < ranks[axis]; ++slab) {
+      const Index equal = cells(axis) / ranks[axis] + (slab < cells(axis) % ranks[axis] ? 1 : 0);
+      ownership_[axis].push_back(wanted[axis].empty() ? equal : wanted[axis].at(slab));
+    }
+    counts[axis].assign(ownership_[axis].begin(), ownership_[axis].end());
+  }
+  check(DMDASetOwnershipRanges(dm_, counts[0].data(), counts[1].data(), counts[2].data()));
   check(DMDASetDof(dm_, static_cast<PetscInt>(values_per_cell)));
   check(DMDASetStencilWidth(dm_, 0));  // The halo is ours, since it also crosses the poles.
   check(DMSetMatType(dm_, MATSHELL));  // Nothing may assemble a global matrix.
@@ -140,24 +150,19 @@ void Mesh::find_wall_stencils() {
 }
 
 PetscSFNode Mesh::owner_of(const CellIndex& index) const {
-  std::array<PetscInt, 3> ranks{};
-  std::array<const PetscInt*, 3> counts{};
-  check(DMDAGetInfo(dm_, nullptr, nullptr, nullptr, nullptr, ranks.data(), &ranks[1], &ranks[2],
-                    nullptr, nullptr, nullptr, nullptr, nullptr, nullptr));
-  check(DMDAGetOwnershipRanges(dm_, counts.data(), &counts[1], &counts[2]));
-
-  PetscInt rank = 0;
-  PetscInt cell = 0;
+  Index rank = 0;
+  Index cell = 0;
   for (Index axis = dimension() - 1; axis >= 0; --axis) {
-    PetscInt slab = 0;
-    auto offset = static_cast<PetscInt>(index[axis]);
-    while (offset >= counts[axis][slab]) {
-      offset -= counts[axis][slab++];
+    const std::vector<Index>& counts = ownership_[axis];
+    Index slab = 0;
+    Index offset = index[axis];
+    while (offset >= counts[slab]) {
+      offset -= counts[slab++];
     }
-    rank = rank * ranks[axis] + slab;
-    cell = cell * counts[axis][slab] + offset;
+    rank = rank * std::ssize(counts) + slab;
+    cell = cell * counts[slab] + offset;
   }
-  return {rank, cell};
+  return {static_cast<PetscInt>(rank), static_cast<PetscInt>(cell)};
 }
 
 void Mesh::fill_ghosts(const void* own_values, void* ghost_values,

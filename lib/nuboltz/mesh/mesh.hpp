@@ -39,6 +39,9 @@ struct Ghost {
   Index previous = 0;
 };
 
+/// Per axis, the cells of each slab of ranks along it. Empty lists stand for equal slabs.
+using Ownership = std::array<std::vector<Index>, 3>;
+
 /// One rank's view of the mesh: its own cells, their neighbours, and a halo.
 ///
 /// Cells are numbered locally, own cells first (axis 1 fastest, as in the DMDA's vectors) and
@@ -46,7 +49,8 @@ struct Ghost {
 class Mesh {
  public:
   /// Throws InputError if the cells cannot be divided among the ranks.
-  Mesh(MPI_Comm comm, Geometry geometry, Index values_per_cell, Index halo_width = 2);
+  Mesh(MPI_Comm comm, Geometry geometry, Index values_per_cell, Index halo_width = 2,
+       const Ownership& ownership = {});
 
   [[nodiscard]] Index halo_width() const { return halo_width_; }
   [[nodiscard]] MPI_Comm comm() const { return comm_; }
@@ -54,6 +58,8 @@ class Mesh {
   [[nodiscard]] const Geometry& geometry() const { return geometry_; }
   [[nodiscard]] Index dimension() const { return geometry_.dimension(); }
   [[nodiscard]] const Block& block() const { return block_; }
+
+  [[nodiscard]] const Ownership& ownership() const { return ownership_; }
 
   /// Gives axis 1 other faces, as many as before. What was derived from the old ones is void.
   void move_faces(const Faces& faces) { geometry_.move_faces(faces); }
@@ -79,11 +85,14 @@ class Mesh {
   /// The rank that owns a cell of the whole mesh, and the cell's number there.
   [[nodiscard]] PetscSFNode owner_of(const CellIndex& index) const;
 
+  /// The same for the cell of which each ghost is an image.
+  [[nodiscard]] const std::vector<PetscSFNode>& ghost_owners() const { return ghost_owners_; }
+
   /// Copies each ghost's values from its source, without flipping them. Collective.
   void fill_ghosts(const void* own_values, void* ghost_values, std::size_t bytes_per_cell) const;
 
  private:
-  void partition(Index values_per_cell);
+  void partition(Index values_per_cell, const Ownership& wanted);
   void connect_own_cells();
   void add_ghosts(Index cell, Index axis, Index side, std::vector<CellIndex>& sources);
   void find_wall_stencils();
@@ -92,11 +101,13 @@ class Mesh {
   Geometry geometry_;
   Index halo_width_;
   petsc::Handle<DM, DMDestroy> dm_;
+  Ownership ownership_;
   Block block_{};
   Index own_cells_ = 0;
   std::vector<CellIndex> indices_;
   std::vector<std::array<std::array<Index, 2>, 3>> neighbours_;
   std::vector<Ghost> ghosts_;
+  std::vector<PetscSFNode> ghost_owners_;
   std::vector<Face> wall_faces_;
   petsc::StarForest halo_;
 };

@@ -9,10 +9,10 @@ namespace nuboltz {
 /// The grid in position and momentum. A rank's f is an array [own cell][bin]; see BinShape.
 struct PhaseSpace {
   PhaseSpace(MPI_Comm comm, Geometry geometry, MomentumGrid bins, const Units& run_units,
-             Index halo_width = 2)
+             Index halo_width = 2, const Ownership& ownership = {})
       : units(run_units),
         momentum(std::move(bins)),
-        mesh(comm, std::move(geometry), momentum.shape().size(), halo_width) {}
+        mesh(comm, std::move(geometry), momentum.shape().size(), halo_width, ownership) {}
 
   [[nodiscard]] Index bins_per_cell() const { return momentum.shape().size(); }
   [[nodiscard]] Index own_size() const { return mesh.own_cells() * bins_per_cell(); }

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <nuboltz/support/types.hpp>
+#include <nuboltz/support/strips.hpp>
 
 namespace nuboltz {
 
@@ -32,23 +32,17 @@ inline void for_each_bin(const BinShape shape, const Body body) {
   }
 }
 
-/// sums[group] = the sum over directions of term(direction, group, bin).
+/// sums[group] = the sum over directions of term(direction, group, bin), which may be evaluated
+/// twice.
 template <class Term>
 inline void sum_over_directions(const BinShape shape, double* sums, const Term term) {
   if (shape.groups == 1) {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (Index direction = 0; direction < shape.directions; ++direction) {
-      sum += term(direction, 0, direction);
-    }
-    *sums = sum;
+    *sums =
+        sum_of(shape.directions, [=](Index direction) { return term(direction, 0, direction); });
     return;
   }
-  for (Index group = 0; group < shape.groups; ++group) {
-    sums[group] = 0;
-  }
-  for_each_bin(shape, [=](Index direction, Index group, Index bin) {
-    sums[group] += term(direction, group, bin);
+  sum_rows(shape.directions, shape.groups, sums, [=](Index direction, Index group) {
+    return term(direction, group, direction * shape.groups + group);
   });
 }
 

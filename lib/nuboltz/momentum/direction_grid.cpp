@@ -54,7 +54,7 @@ Vector3 DirectionGrid::along_mesh_axes(const Vector3& about_reference) const {
 void DirectionGrid::integrate() {
   const Index bins = size();
   quadratic_.assign(quadratic_terms * bins, 0);
-  edges_.fill(std::vector<double>(3 * quadratic_terms * bins));
+  edges_.fill(AlignedValues(3 * quadratic_terms * bins));
   const auto add_to_edge = [&](Index angle, Index bin, const Vector3& direction,
                                const Vector3& normal, double length) {
     const Vector3 components = along_mesh_axes(normal);

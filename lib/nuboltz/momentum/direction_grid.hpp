@@ -1,6 +1,8 @@
 #pragma once
 
+#include <nuboltz/support/aligned.hpp>
 #include <nuboltz/support/faces.hpp>
+#include <nuboltz/support/strips.hpp>
 
 namespace nuboltz {
 
@@ -19,20 +21,27 @@ inline constexpr Index azimuthal_angle = 1;
 template <std::size_t Terms>
 inline void expand(const std::array<double, Terms>& coefficients, const double* integrals,
                    Index directions, double* values) {
-  const double first = coefficients[0];
+  std::array<double, Terms> factors;
+  std::array<const double*, Terms> rows;
+  Index count = 0;
+  for (std::size_t term = 0; term < Terms; ++term, integrals += directions) {
+    factors[count] = coefficients[term];
+    rows[count] = integrals;
+    count += coefficients[term] != 0 ? 1 : 0;
+  }
+  sum_rows(count, directions, values,
+           [&](Index term, Index direction) { return factors[term] * rows[term][direction]; });
+}
+
+/// The same for a linear polynomial.
+inline void expand(const Vector4 coefficients, const double* integrals, Index directions,
+                   double* values) {
 #pragma omp simd
   for (Index direction = 0; direction < directions; ++direction) {
-    values[direction] = first * integrals[direction];
-  }
-  for (std::size_t term = 1; term < Terms; ++term) {
-    integrals += directions;
-    const double coefficient = coefficients[term];
-    if (coefficient != 0) {
-#pragma omp simd
-      for (Index direction = 0; direction < directions; ++direction) {
-        values[direction] += coefficient * integrals[direction];
-      }
-    }
+    values[direction] = coefficients[0] * integrals[direction] +
+                        coefficients[1] * integrals[directions + direction] +
+                        coefficients[2] * integrals[2 * directions + direction] +
+                        coefficients[3] * integrals[3 * directions + direction];
   }
 }
 
@@ -96,10 +105,10 @@ class DirectionGrid {
   std::vector<Vector3> directions_;
   Vector3 scale_{1, 1, 1};
   std::array<bool, 3> resolves_{};
-  std::vector<double> components_;
-  std::vector<double> linear_;
-  std::vector<double> quadratic_;
-  std::array<std::vector<double>, 2> edges_;
+  AlignedValues components_;
+  AlignedValues linear_;
+  AlignedValues quadratic_;
+  std::array<AlignedValues, 2> edges_;
 };
 
 }  // namespace nuboltz

@@ -69,6 +69,22 @@ void append_options(const std::vector<std::string>& words, const std::string& pl
 
 }  // namespace
 
+OptionList option_list(const std::vector<std::string>& arguments) {
+  OptionList options;
+  for (const std::string& word : arguments) {
+    if (options.empty() || is_option_name(word)) {
+      options.emplace_back(lower_case(word), "");
+    } else {
+      options.back().second = word;
+    }
+  }
+  return options;
+}
+
+OptionList option_list(const std::string& line, const std::string& place) {
+  return option_list(words_of(line, place));
+}
+
 std::vector<std::string> expand_options_files(const std::vector<std::string>& arguments) {
   std::vector<std::string> result;
   append_options(arguments, "command line", 0, result);

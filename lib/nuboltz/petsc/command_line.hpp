@@ -11,4 +11,11 @@ namespace nuboltz {
 /// belongs to no option. Such a word throws InputError.
 std::vector<std::string> expand_options_files(const std::vector<std::string>& arguments);
 
+/// Options by their names in lower case, in their order. One without a value has an empty one.
+using OptionList = std::vector<std::pair<std::string, std::string>>;
+
+/// Of arguments, or of one line of an options file. `place` starts the message of an InputError.
+OptionList option_list(const std::vector<std::string>& arguments);
+OptionList option_list(const std::string& line, const std::string& place);
+
 }  // namespace nuboltz

@@ -38,6 +38,7 @@ class LogEvent {
   }
 
   [[nodiscard]] double seconds() const { return seconds_; }
+  [[nodiscard]] double& seconds() { return seconds_; }
 
  private:
   PetscLogEvent event_ = 0;

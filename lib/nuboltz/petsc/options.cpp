@@ -29,6 +29,13 @@ std::vector<Index> whole(const std::vector<double>& values) {
 
 }  // namespace
 
+void require_new_choice(const std::string& name, bool is_taken) {
+  if (is_taken || name.empty() ||
+      name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") != std::string::npos) {
+    throw Error("cannot register '", name, "': expected a new name of a-z, 0-9 and _");
+  }
+}
+
 Options Options::catalogue() {
   Options options;
   options.reads_database_ = false;
@@ -130,7 +137,8 @@ bool Options::flag(const Option& option, bool fallback) {
 }
 
 void Options::refuse(const std::vector<std::string>& prefixes, const std::string& reason) const {
-  if (const std::string given = reads_database_ ? options_starting_with(prefixes) : ""; !given.empty()) {
+  if (const std::string given = reads_database_ ? options_starting_with(prefixes) : "";
+      !given.empty()) {
     throw InputError(given, ": ", reason);
   }
 }
@@ -158,6 +166,23 @@ std::string all_options() {
   std::string result(trimmed(line != nullptr ? line : ""));
   petsc::check(PetscFree(line));
   return result;
+}
+
+std::string quoted_options() {
+  const std::string all = all_options();
+  std::vector<std::string> words;
+  for (std::size_t start = 0; start < all.size();) {
+    words.push_back(all.substr(start, all.find(' ', start) - start));
+    start += words.back().size() + 1;
+    if (const std::string value = find_value(words.back()).value_or(""); !value.empty()) {
+      const char* quote = value.find('"') == std::string::npos ? "\"" : "'";
+      words.push_back(value.find_first_of(" \t#\"'") == std::string::npos ? value
+                                                                          : quote + value + quote);
+      start += value.size() + 1;
+    }
+    start = std::min(all.find_first_not_of(' ', start), all.size());
+  }
+  return joined(words, " ");
 }
 
 std::string options_starting_with(const std::vector<std::string>& prefixes) {

@@ -40,6 +40,9 @@ const char* name_of(const Choices<Value>& choices, const Value& value) {
       ->name;
 }
 
+/// For a choice that a user's code adds. Throws Error if its name is taken, or cannot be typed.
+void require_new_choice(const std::string& name, bool is_taken);
+
 /// Reads and validates options from PETSc's database. Reading an option is also its only
 /// declaration: running the readers on Options::catalogue() collects all that -help shows.
 /// A missing, malformed or out-of-range value throws InputError.
@@ -130,6 +133,10 @@ class HiddenOptions {
 
 /// Every option that is set, as it would be typed.
 std::string all_options();
+
+/// The same with quotes around the values that need them, as in an options file. It marks
+/// all as read.
+std::string quoted_options();
 
 /// The options that are set and start with one of the prefixes, as they would be typed.
 std::string options_starting_with(const std::vector<std::string>& prefixes);

@@ -2,6 +2,7 @@
 
 #include <cstdlib>
 #include <iostream>
+#include <nuboltz/petsc/allocation.hpp>
 #include <nuboltz/petsc/check.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/petsc/command_line.hpp>
@@ -49,6 +50,12 @@ class PetscArguments {
     int count = static_cast<int>(words_.size());
     char** first = pointers_.data();
     petsc::capture_errors();
+    const bool traces_memory = std::ranges::any_of(words_, [](const std::string& word) {
+      return word.starts_with("-malloc") || word == "-memory_view" || word == "-log_view_memory";
+    });
+    if (!traces_memory && PetscDefined(USE_DEBUG) == 0) {
+      petsc::allocate_for_speed();
+    }
     petsc::blaming_options(
         "the options", [&] { petsc::check(PetscInitialize(&count, &first, nullptr, nullptr)); });
     petsc::check(PetscPopSignalHandler());  // A closed pipe or a kill is no crash to report.
@@ -71,7 +78,12 @@ void run_with_petsc(int argc, char** argv, const Program& program, PetscArgument
     }
     return;
   }
-  failing_together(MPI_COMM_WORLD, [&] { arguments = expand_options_files(arguments); });
+  failing_together(MPI_COMM_WORLD, [&] {
+    arguments = expand_options_files(arguments);
+    if (program.complete) {
+      program.complete(arguments);
+    }
+  });
   kept.start_petsc(argv[0], arguments);
   reject_unknown_options(declarations);
   // PETSc opens these only after the run.

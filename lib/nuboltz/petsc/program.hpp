@@ -14,6 +14,9 @@ struct Program {
 
   /// Does the work. It calls the second argument once all options have been read.
   std::function<void(Options&, const std::function<void()>& reject_unused)> run;
+
+  /// If set, it may change the arguments before PETSc sees them.
+  std::function<void(std::vector<std::string>&)> complete{};
 };
 
 /// The whole life of a driver: starts MPI and PETSc, answers -help and -version, refuses unknown

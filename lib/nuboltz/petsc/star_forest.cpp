@@ -18,10 +18,12 @@ StarForest::StarForest(MPI_Comm comm, Index roots, std::vector<PetscSFNode> owne
   check(PetscSFSetUp(forest_));
 }
 
-void StarForest::broadcast(const void* roots, void* leaves, Index doubles_per_node) const {
-  MPI_Datatype type = row_type(doubles_per_node);
-  check(PetscSFBcastBegin(forest_, type, roots, leaves, MPI_REPLACE));
-  check(PetscSFBcastEnd(forest_, type, roots, leaves, MPI_REPLACE));
+void StarForest::begin_broadcast(const void* roots, void* leaves, Index doubles_per_node) const {
+  check(PetscSFBcastBegin(forest_, row_type(doubles_per_node), roots, leaves, MPI_REPLACE));
+}
+
+void StarForest::end_broadcast(const void* roots, void* leaves, Index doubles_per_node) const {
+  check(PetscSFBcastEnd(forest_, row_type(doubles_per_node), roots, leaves, MPI_REPLACE));
 }
 
 void StarForest::reduce(const double* leaves, double* roots, Index doubles_per_node,

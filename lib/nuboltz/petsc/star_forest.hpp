@@ -19,7 +19,14 @@ class StarForest {
   StarForest(MPI_Comm comm, Index roots, std::vector<PetscSFNode> owners,
              std::vector<PetscInt> places = {});
 
-  void broadcast(const void* roots, void* leaves, Index doubles_per_node) const;
+  void broadcast(const void* roots, void* leaves, Index doubles_per_node) const {
+    begin_broadcast(roots, leaves, doubles_per_node);
+    end_broadcast(roots, leaves, doubles_per_node);
+  }
+  /// Between these two, the roots must not change and the leaves are undefined.
+  void begin_broadcast(const void* roots, void* leaves, Index doubles_per_node) const;
+  void end_broadcast(const void* roots, void* leaves, Index doubles_per_node) const;
+
   void reduce(const double* leaves, double* roots, Index doubles_per_node, MPI_Op operation) const;
 
  private:

@@ -2,62 +2,82 @@
 #include <nuboltz/problems/problem.hpp>
 #include <nuboltz/problems/registry.hpp>
 #include <nuboltz/simulation/file_setups.hpp>
+#include <nuboltz/simulation/restart.hpp>
 #include <nuboltz/simulation/star.hpp>
 
 namespace nuboltz {
 namespace {
 
-using Factory = std::unique_ptr<Setup> (*)(ProblemOptions&);
-
-const Choices<Factory>& problems() {
-  static const Choices<Factory> choices{{"crossing_beams", crossing_beams},
-                                        {"curved_sphere", curved_sphere},
-                                        {"gaussian_diffusion", gaussian_diffusion},
-                                        {"homogeneous_sphere", homogeneous_sphere},
-                                        {"hot_star", hot_star},
-                                        {"iron_core", iron_core_setup},
-                                        {"packet", packet},
-                                        {"post_bounce", post_bounce},
-                                        {"schwarzschild_beam", schwarzschild_beam},
-                                        {"shadow", shadow},
-                                        {"shocked_sphere", shocked_sphere}};
-  return choices;
+std::map<std::string, ProblemFactory>& problems() {
+  static std::map<std::string, ProblemFactory> factories{{"crossing_beams", crossing_beams},
+                                                         {"curved_sphere", curved_sphere},
+                                                         {"gaussian_diffusion", gaussian_diffusion},
+                                                         {"homogeneous_sphere", homogeneous_sphere},
+                                                         {"hot_star", hot_star},
+                                                         {"iron_core", iron_core_setup},
+                                                         {"packet", packet},
+                                                         {"post_bounce", post_bounce},
+                                                         {"schwarzschild_beam", schwarzschild_beam},
+                                                         {"shadow", shadow},
+                                                         {"shocked_sphere", shocked_sphere}};
+  return factories;
 }
 
 struct Source {
-  std::optional<Factory> problem;
+  std::optional<std::string> problem;
   std::optional<std::string> state_file;
   std::optional<std::string> profile;
+  std::optional<std::string> restart;
 };
 
 Source read_source(Options& options) {
   options.topic("Set-up (give one of these)");
+  Choices<std::string> names;
+  for (const auto& [name, factory] : problems()) {
+    names.push_back({name.c_str(), name});
+  }
   return {
-      options.choice({"-problem", "", "A built-in set-up"}, problems()),
+      options.choice({"-problem", "", "A built-in set-up"}, names),
       options.word({"-initial_file", "",
                     "A state file to start from at t = 0. Mesh and momentum options resample it"}),
       options.word(
-          {"-profile", "", "Spherically symmetric matter: a text profile or a progenitor"})};
+          {"-profile", "", "Spherically symmetric matter: a text profile or a progenitor"}),
+      options.word(
+          {"-restart", "", "A snapshot whose run goes on, with its options and in its folder"})};
 }
 
-std::unique_ptr<Setup> make_problem(Factory factory, Options& options, const Units& units) {
-  options.topic(text("-problem ", name_of(problems(), factory)));
+std::unique_ptr<Setup> make_problem(const std::string& name, Options& options, const Units& units) {
+  options.topic("-problem " + name);
   ProblemOptions reader(options, units);
-  return factory(reader);
+  return problems().at(name)(reader);
 }
 
 }  // namespace
 
+void register_problem(const std::string& name, ProblemFactory factory) {
+  require_new_choice(name, problems().contains(name));
+  problems()[name] = std::move(factory);
+}
+
 std::unique_ptr<Setup> choose_setup(MPI_Comm comm, Options& options, const Settings& settings) {
   const Units& units = settings.units;
   const Source source = read_source(options);
+  std::unique_ptr<Setup> setup;
+  if (source.restart) {
+    failing_together(comm, [&] {
+      setup = std::make_unique<RestartSetup>(
+          *source.restart, units,
+          source.problem ? make_problem(*source.problem, options, units) : nullptr);
+    });
+    return setup;
+  }
   const int given =
       (source.problem ? 1 : 0) + (source.state_file ? 1 : 0) + (source.profile ? 1 : 0);
   if (given != 1) {
     throw InputError("expected exactly one of -problem, -initial_file and -profile, got ", given,
                      "; -help lists all options");
   }
-  std::unique_ptr<Setup> setup;
+
   failing_together(comm, [&] {
     if (source.problem) {
       setup = make_problem(*source.problem, options, units);
@@ -73,8 +93,8 @@ std::unique_ptr<Setup> choose_setup(MPI_Comm comm, Options& options, const Setti
 void declare_sources(Options& options) { read_source(options); }
 
 void declare_problems(Options& options) {
-  for (const Choice<Factory>& problem : problems()) {
-    make_problem(problem.value, options, geometric_units);
+  for (const auto& [name, factory] : problems()) {
+    make_problem(name, options, geometric_units);
   }
 }
 

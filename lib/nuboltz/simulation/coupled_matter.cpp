@@ -67,6 +67,18 @@ void CoupledMatter::step_towards(double time) {
 
 void CoupledMatter::show() { simulation_.show_matter(matter()); }
 
+void CoupledMatter::archive(RunArchive& archive) {
+  std::vector<Parcel::Record> records(parcels_.size());
+  std::ranges::transform(parcels_, records.begin(), &Parcel::record);
+  archive.per_cell("matter/parcels", "code", records);
+  archive.summed("matter/holding_work", "erg", support_);
+  archive.summed("matter/cold_cells", "1", cold_cells_);
+  archive.whole("matter/initial", "code", initial_);
+  for (std::size_t cell = 0; cell < parcels_.size() && archive.restores(); ++cell) {
+    parcels_[cell].resume(records[cell]);
+  }
+}
+
 CoupledMatter::Totals CoupledMatter::totals() {
   Totals own{0, 0, support_, cold_cells_};
   for (std::size_t cell = 0; cell < parcels_.size(); ++cell) {

@@ -13,6 +13,7 @@ class CoupledMatter : public Medium {
 
   void step_towards(double time) override;
   void show() override;
+  void archive(RunArchive& archive) override;
   [[nodiscard]] std::string description() const override;
   History::Row columns(const std::vector<Posting>& balance) override;
   std::string closing_text(const std::vector<Posting>& balance) override;

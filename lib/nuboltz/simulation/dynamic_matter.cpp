@@ -1,3 +1,4 @@
+#include <nuboltz/fluid/fluid_record.hpp>
 #include <nuboltz/fluid/gravity_units.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/simulation/dynamic_matter.hpp>
@@ -91,6 +92,28 @@ void DynamicMatter::show() {
   simulation_.show_matter(background_of(fluid_, simulation_.space().mesh).matter);
 }
 
+void DynamicMatter::archive(RunArchive& archive) {
+  FluidRecord record = record_of(fluid_);
+  for (auto& [name, dataset] : record) {
+    archive.list("fluid/" + name, dataset.unit, dataset.values);
+  }
+  archive.whole("matter/initial", "code", initial_);
+  archive.whole("matter/row_time", simulation_.space().units.time_name, row_time_);
+  archive.whole("matter/row_density", "g/cm^3", row_density_);
+  archive.seconds("fluid", fluid_event_.seconds());
+  if (archive.has("matter/bounce", bounce_.has_value())) {
+    bounce_ = bounce_.value_or(Bounce{});
+    archive.whole("matter/bounce", "code", *bounce_);
+  }
+  if (archive.restores()) {
+    fluid_ = restored_fluid(*settings_.eos.loaded(), record);
+    if (fluid_.shells().cells() != std::ssize(radiation_)) {
+      throw InputError("-restart: the fluid has ", fluid_.shells().cells(),
+                       " cells, expected the mesh's ", radiation_.size());
+    }
+  }
+}
+
 double DynamicMatter::end_time() const {
   return bounce_ && settings_.time_after_bounce ? bounce_->time + *settings_.time_after_bounce
                                                 : Range::unbounded;
@@ -157,7 +180,7 @@ History::Row DynamicMatter::columns(const std::vector<Posting>& balance) {
                          {"baryon_number_error", miss.baryons},
                          {"total_lepton_number_error", miss.electrons},
                          {"total_energy_error", miss.energy}});
-  append_sphere_radiation(simulation_, settings_.sphere_radius / km_, row);
+  append_sphere_radiation(simulation_, settings_.extraction_radius / km_, row);
   return row;
 }
 

@@ -15,6 +15,7 @@ class DynamicMatter : public Medium {
 
   void step_towards(double time) override;
   void show() override;
+  void archive(RunArchive& archive) override;
   [[nodiscard]] double end_time() const override;
   [[nodiscard]] bool wants_row() const override;
   [[nodiscard]] bool has_just_bounced() const override {

@@ -23,7 +23,9 @@ Equation::Equation(const PhaseSpace& space, Background background, RateSource so
       collisions_(space, background_.frames, cache_.rates(), source_.angular_model(space),
                   settings.collisions,
                   [this](Index cell) { return matter_text(background_.matter, cell); }),
-      exchange_(space.mesh.own_cells()) {
+      exchange_(space.mesh.own_cells()),
+      start_(cells_per_batch(space) * space.bins_per_cell()),
+      cell_seconds_(space.mesh.own_cells()) {
   if (settings.matter.responds() && settings.matter.is_exchange_implicit && source_.has_model()) {
     responding_.emplace(space.momentum, *source_.eos(), settings.matter.exchange_tolerance,
                         cache_.rates());
@@ -44,9 +46,11 @@ void Equation::show_matter(Matter matter) {
 
 void Equation::start_anew(Background background) {
   const Flows flows = streaming_->accounts().flows();
+  const std::array<double, 2> substeps = streaming_->substep_counts();
   background_.frames = std::move(background.frames);
   show_matter(std::move(background.matter));
   streaming_.emplace(space_, scheme_);
+  streaming_->substep_counts() = substeps;
   streaming_->accounts().resume(flows, std::vector<PerSpecies>(space_.mesh.own_cells()));
   streaming_->set_background(background_.frames);
   cache_.forget();
@@ -92,47 +96,47 @@ void Equation::begin_step(Background next, double step) {
   });
 }
 
-void Equation::restore_held(double* f) const {
-  for (const HeldBin& bin : held_) {
-    f[bin.position] = bin.f;
+void Equation::archive_streaming(RunArchive& archive) {
+  Flows flows = streaming_->accounts().flows();
+  archive.summed("flows", "code", flows);
+  archive.summed("substeps", "1", streaming_->substep_counts());
+  std::vector<PerSpecies> carried = streaming_->accounts().carried();
+  if (archive.has("carried", space_.momentum.energy.size() > 1)) {
+    archive.per_cell("carried", "code", carried);
+  }
+  const Geometry& geometry = space_.mesh.geometry();
+  bool has_inflow = false;
+  for (Index face = 0; face < 2 * geometry.dimension(); ++face) {
+    has_inflow = has_inflow || geometry.boundary(face / 2, face % 2) == Boundary::inflow;
+  }
+  std::vector<double> inflow(has_inflow ? space_.own_size() : 0);
+  if (has_inflow) {
+    streaming_->copy_inflow(inflow.data());
+    archive.per_cell("inflow", "1", inflow);
+    streaming_->hold_inflow(inflow.data());
+  }
+  if (archive.restores()) {
+    streaming_->accounts().resume(flows, std::move(carried));
+    streaming_->set_background(background_.frames);
   }
 }
 
-void Equation::streaming_rate(const Stage& stage, double* rate) {
-  streaming_event_.time([&] { streaming_->rate(stage, rate); });
-  for (const HeldBin& bin : held_) {
-    ledger_.add_from_source(bin.position, -stage.weight * stage.step * rate[bin.position]);
-    rate[bin.position] = 0;
+void Equation::archive(RunArchive& archive) {
+  archive_streaming(archive);
+  ledger_.archive(archive);
+  if (has_eos_equilibrium_) {
+    cache_.archive(archive, background_);
+    streaming_->set_opacity(cache_.opacity());
   }
-}
-
-void Equation::book_collisions(double weight, const double* before, const double* after) {
-  for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
-    if (!rates()[cell].is_transparent()) {
-      const Index first = cell * space_.bins_per_cell();
-      const Amounts taken = ledger_.add_from_matter(
-          cell, weight, before != nullptr ? before + first : nullptr, after + first);
-      exchange_[cell].add(-weight, eulerian(space_, background_.frames[cell], taken));
-    }
+  source_.archive(archive);
+  if (responding_ && archive.has("exchange_guesses", true)) {
+    archive.per_cell("exchange_guesses", "code", responding_->defects());
   }
-}
-
-void Equation::collision_rate(const double* f, double weight, double* rate) {
-  collision_event_.time([&] { collisions_.rate(f, rate); });
-  for (const HeldBin& bin : held_) {
-    rate[bin.position] = 0;
-  }
-  book_collisions(weight, nullptr, rate);
-}
-
-void Equation::collide(double step, double weight, const double* initial, double* f) {
-  if (responding_) {
-    responding_->begin_stage(weight);
-  }
-  collision_event_.time(
-      [&] { collisions_.solve(step, initial, f, responding_ ? &*responding_ : nullptr); });
-  restore_held(f);
-  book_collisions(weight, initial, f);
+  archive.summed("collision_counts", "1", collisions_.own_counts());
+  streaming_event_.seconds() -= std::exchange(nested_seconds_, 0);
+  archive.seconds("streaming", streaming_event_.seconds());
+  archive.seconds("collision", collision_event_.seconds());
+  archive.seconds("background", background_event_.seconds());
 }
 
 }  // namespace nuboltz

@@ -8,6 +8,14 @@
 
 namespace nuboltz {
 
+/// A backward Euler step of the collisions in all own cells.
+struct ImplicitStage {
+  double step;
+  double weight;        ///< The time step takes so many times the change of f.
+  const double* guess;  ///< It may be `f`.
+  double* f;
+};
+
 /// The Boltzmann equation on a background, as the two terms that an IMEX integrator asks for.
 /// Steps are light paths, c dt, and rates are per light path. All calls are collective.
 class Equation {
@@ -16,7 +24,8 @@ class Equation {
   Equation(const PhaseSpace& space, Background background, RateSource source,
            const Settings& settings);
 
-  void hold(std::vector<HeldBin> bins) { held_ = std::move(bins); }
+  void hold(std::vector<HeldBin> bins);
+  [[nodiscard]] const std::vector<HeldBin>& held() const { return held_; }
   void restore_held(double* f) const;
 
   /// Before each time step. The background stays, or becomes `next` by the end of the step.
@@ -24,13 +33,22 @@ class Equation {
   void begin_step();
   void begin_step(Background next, double step);
 
-  /// The explicit term.
-  void streaming_rate(const Stage& stage, double* rate);
+  /// The explicit term, times a factor.
+  void streaming_rate(const Stage& stage, double* rate, double factor = 1);
 
-  /// The implicit term, and a backward Euler step of it; see Collisions. The time step takes
-  /// `weight` times the rate, or times the change of f.
+  /// The implicit term, of which the time step takes `weight` times.
   void collision_rate(const double* f, double weight, double* rate);
-  void collide(double step, double weight, const double* initial, double* f);
+
+  /// Sets part of the f from which a backward Euler step starts, from this entry on.
+  using StartSetter = std::function<void(Index first, std::span<double> start)>;
+
+  /// Both throw Error if a cell's solve fails, and the stage's f is then partly set.
+  void collide(const ImplicitStage& implicit, const StartSetter& set_start);
+
+  /// One stage of PD-ARS in one pass over the cells: a forward Euler step of streaming, in the
+  /// second stage its mean with the initial f, and collisions. The result may replace that initial
+  /// f.
+  void stream_and_collide(const Stage& stage, const ImplicitStage& implicit);
 
   void finish_step() { streaming_->finish_step(); }
 
@@ -43,6 +61,10 @@ class Equation {
   /// After the mesh's faces have moved. Nothing is carried afterwards.
   void start_anew(Background background);
 
+  /// Between two steps.
+  void archive(RunArchive& archive);
+
+  [[nodiscard]] const std::vector<double>& opacity() const { return cache_.opacity(); }
   [[nodiscard]] Ledger& ledger() { return ledger_; }
   [[nodiscard]] const PhaseSpace& space() const { return space_; }
   [[nodiscard]] const Background& background() const { return background_; }
@@ -50,19 +72,32 @@ class Equation {
   [[nodiscard]] Streaming& streaming() { return *streaming_; }
   [[nodiscard]] Collisions& collisions() { return collisions_; }
   [[nodiscard]] const RateSource& rate_source() const { return source_; }
-  [[nodiscard]] double streaming_seconds() const { return streaming_event_.seconds(); }
+  /// Per own cell: the seconds that its two terms have taken, without any wait for other ranks.
+  [[nodiscard]] std::vector<double>& cell_seconds() { return cell_seconds_; }
+
+  [[nodiscard]] double streaming_seconds() const {
+    return streaming_event_.seconds() - nested_seconds_;
+  }
   [[nodiscard]] double collision_seconds() const { return collision_event_.seconds(); }
   [[nodiscard]] double background_seconds() const { return background_event_.seconds(); }
 
  private:
   void update_rates();
+  void archive_streaming(RunArchive& archive);
   void hold_frames();
   void begin_exchange();
-  void book_collisions(double weight, const double* before, const double* after);
+  [[nodiscard]] std::span<const HeldBin> held_in(Index first_cell, Index cells) const;
+  void stream(const Stage& stage, const RateSink& sink);
+  void begin_collisions(const ImplicitStage& implicit);
+  void collide_cells(const ImplicitStage& implicit, Index first_cell, Index cells,
+                     const double* start);
+  void finish_collisions();
+  void book_collisions(Index cell, double weight, const double* before, const double* after);
+  void book_seconds(Index first_cell, Index cells, double seconds);
 
   const PhaseSpace& space_;
   Scheme scheme_;
-  bool has_eos_equilibrium_;
+  bool has_eos_equilibrium_;  ///< As matter that responds has.
   RateSource source_;
   Background background_;
   RateCache cache_;
@@ -70,8 +105,12 @@ class Equation {
   std::optional<Streaming> streaming_;  ///< Built anew, in place, for each mesh.
   Collisions collisions_;
   Ledger ledger_{space_, *streaming_};
-  std::vector<HeldBin> held_;
+  std::vector<HeldBin> held_;  ///< By position.
   std::vector<Exchange> exchange_;
+  std::exception_ptr failure_;  ///< Of the first cell that failed in the stage.
+  AlignedValues start_;
+  std::vector<double> cell_seconds_;
+  double nested_seconds_ = 0;  ///< Of collisions within the event of streaming.
   petsc::LogEvent streaming_event_{"Streaming"};
   petsc::LogEvent collision_event_{"Collisions"};
   petsc::LogEvent background_event_{"Background"};

@@ -155,7 +155,7 @@ PhaseSpace choose_grid(MPI_Comm comm, const Layout& proposal, const Settings& se
       layout, momentum,
       cells.size() > 1 || layout.coordinates == Coordinates::cylindrical || reference_axis != 0);
   const Index species = momentum.species.value_or(layout.species > 0 ? layout.species : 3);
-  require_room(comm, {cells, species, bins});
+  require_room(comm, {cells, species, bins}, solver_of(settings));
 
   return {comm,
           choose_geometry(layout, settings.mesh, cells),
@@ -163,7 +163,8 @@ PhaseSpace choose_grid(MPI_Comm comm, const Layout& proposal, const Settings& se
            DirectionGrid(choose_angle_faces(layout.bin_faces[1], bins[1], pi),
                          choose_angle_faces(layout.bin_faces[2], bins[2], 2 * pi), reference_axis)},
           settings.units,
-          settings.scheme.halo_width()};
+          settings.scheme.halo_width(),
+          settings.mesh.ownership};
 }
 
 }  // namespace nuboltz

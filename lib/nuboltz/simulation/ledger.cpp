@@ -25,6 +25,7 @@ void make_total(const PhaseSpace& space, Amounts& amounts) {
 Exchange eulerian(const PhaseSpace& space, const Frame& frame, const Amounts& amounts) {
   const double states = states_of(space.units);
   const double stretch = frame.conformal_factor * frame.conformal_factor;
+  const double per_stretch = 1 / stretch;
   Exchange sum;
   for (Index species = 0; species < space.momentum.species; ++species) {
     const Amount& amount = amounts[species];
@@ -32,7 +33,7 @@ Exchange eulerian(const PhaseSpace& space, const Frame& frame, const Amounts& am
         multiplicity(species, space.momentum.species) * states * constants::erg_per_mev;
     sum.energy += ergs * amount[energy_entry];
     for (Index axis = 0; axis < 3; ++axis) {
-      sum.momentum[axis] += ergs * amount[momentum_entry + axis] / stretch;
+      sum.momentum[axis] += ergs * amount[momentum_entry + axis] * per_stretch;
     }
     sum.leptons += lepton_charge(species) * states * amount[number_entry];
   }
@@ -46,9 +47,9 @@ Ledger::Ledger(const PhaseSpace& space, const Streaming& streaming)
       tally_(space.momentum),
       values_(space.bins_per_cell()) {}
 
-Amounts Ledger::in_cell(Index cell, const double* values) {
+Amounts Ledger::in_cell(Index cell, const double* values, const double* base) {
   return tally_.in_cell(streaming_.coefficients(cell).mass_after(streaming_.duration()),
-                        streaming_.accounts().budget(cell).momenta, values);
+                        streaming_.accounts().budget(cell).momenta, values, base);
 }
 
 Amounts Ledger::content(const double* f) {
@@ -61,12 +62,8 @@ Amounts Ledger::content(const double* f) {
 
 Amounts Ledger::add_from_matter(Index cell, double weight, const double* before,
                                 const double* after) {
-  if (before != nullptr) {
-    std::transform(after, after + values_.size(), before, values_.begin(), std::minus());
-    after = values_.data();
-  }
-  const Amounts change = in_cell(cell, after);
-  add_to(from_matter_, weight, change);
+  const Amounts change = in_cell(cell, after, before);
+  add_to(from_matter_, weight, change, space_.momentum.species);
   return change;
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nuboltz/io/run_archive.hpp>
 #include <nuboltz/spacetime/exchange.hpp>
 #include <nuboltz/transport/streaming.hpp>
 #include <string>
@@ -44,7 +45,13 @@ class Ledger {
   PerSpecies top_bin_shares(const double* f);
 
   /// At the end of the current background.
-  Amounts in_cell(Index cell, const double* values);
+  Amounts in_cell(Index cell, const double* values, const double* base = nullptr);
+
+  void archive(RunArchive& archive) {
+    archive.summed("ledger/initial", "code", initial_);
+    archive.summed("ledger/from_matter", "code", from_matter_);
+    archive.summed("ledger/from_sources", "code", from_sources_);
+  }
 
  private:
   Amounts content(const double* f);

@@ -35,10 +35,10 @@ void read_dynamics(Options& options, const Units& units, MatterSettings& setting
   settings.time_after_bounce = options.real(
       {"-time_after_bounce", "ms", "Ends a collapse this long after bounce, if that is sooner"},
       non_negative);
-  settings.sphere_radius =
-      km * options.real({"-sphere_radius", "km",
+  settings.extraction_radius =
+      km * options.real({"-extraction_radius", "km",
                          "The areal radius at which a collapse's history takes the radiation"},
-                        positive, settings.sphere_radius / km);
+                        positive, settings.extraction_radius / km);
 }
 
 }  // namespace
@@ -72,7 +72,8 @@ MatterSettings read_matter_settings(Options& options, const Units& units) {
     options.refuse({"-hold_velocity"}, "needs -matter coupled");
   }
   if (settings.mode != MatterMode::dynamic) {
-    options.refuse({"-refinement", "-time_after_bounce", "-sphere_radius"}, "needs -matter dynamic");
+    options.refuse({"-refinement", "-time_after_bounce", "-extraction_radius"},
+                   "needs -matter dynamic");
   }
   return settings;
 }

@@ -14,6 +14,7 @@ struct MatterSettings {
   MatterMode mode = MatterMode::frozen;
   EosSource eos;
   bool computes_metric = false;
+  bool is_completed = false;  ///< By the EOS, in the run that is continued.
 
   // Unless it is frozen.
   bool is_exchange_implicit = true;
@@ -25,7 +26,7 @@ struct MatterSettings {
   // If it is dynamic.
   std::optional<Refinement> refinement;  ///< Its cells are those of the mesh.
   std::optional<double> time_after_bounce;
-  double sphere_radius = 500;
+  double extraction_radius = 500;
 
   [[nodiscard]] bool responds() const { return mode != MatterMode::frozen; }
 };

@@ -30,6 +30,9 @@ class Medium {
   /// Whether the last step was that of bounce.
   [[nodiscard]] virtual bool has_just_bounced() const { return false; }
 
+  /// See Simulation::archive(), which must come first.
+  virtual void archive(RunArchive& /*archive*/) {}
+
   /// For the header, a progress line, the history and the end of a run.
   [[nodiscard]] virtual std::string description() const { return "frozen"; }
   [[nodiscard]] virtual std::string progress_text() const { return ""; }

@@ -22,31 +22,59 @@ RateCache::RateCache(const PhaseSpace& space, RateSource& source, double toleran
       balance_(space.momentum.energy),
       rates_(space.mesh.own_cells()),
       opacity_(space.mesh.own_cells() * space.momentum.groups()),
+      is_transparent_(rates_.size()),
       ages_(rates_.size()) {}
 
 void RateCache::update_cell(const Background& background, Index cell, const EosPoint* point) {
   constexpr double opacities_share = 1.0 / 40;
-  CellRates& rates = rates_[cell];
   Age& age = ages_[cell];
   if (point == nullptr) {
-    rates = source_.rates(space_, background, cell, true);
+    compute(background, cell, true);
   } else if (has_drifted(age.kernels, *point, tolerance_)) {
-    rates = source_.rates(space_, background, cell, true);
+    compute(background, cell, true);
     age = {*point, *point};
   } else if (has_drifted(age.opacities, *point, opacities_share * tolerance_)) {
-    std::vector<Kernel> kernels = std::move(rates.kernels);
-    rates = source_.rates(space_, background, cell, false);
-    rates.kernels = std::move(kernels);
-    balance_.set_kernels(point->temperature, rates);
+    compute(background, cell, false);
     age.opacities = *point;
-  } else {
+  }
+}
+
+void RateCache::archive(RunArchive& archive, const Background& background) {
+  const bool has_ages = source_.has_model() && has_eos_points(background.matter);
+  if (!archive.has("rate_matter", has_ages)) {
     return;
+  }
+  archive.per_cell("rate_matter", "g/cm^3, MeV, 1", ages_);
+  if (!archive.restores() || !has_ages) {
+    return;
+  }
+  for (const auto member : {&Age::kernels, &Age::opacities}) {
+    std::vector<EosPoint> points(ages_.size());
+    std::ranges::transform(ages_, points.begin(), member);
+    Background aged{background.frames, matter_of(points), std::nullopt};
+    source_.complete(space_, aged.matter);
+    failing_together(space_.mesh.comm(), [&] {
+      for (Index cell = 0; cell < std::ssize(points); ++cell) {
+        compute(aged, cell, member == &Age::kernels);
+      }
+    });
+  }
+}
+
+void RateCache::compute(const Background& background, Index cell, bool has_kernels) {
+  CellRates& rates = rates_[cell];
+  std::vector<Kernel> kernels = std::move(rates.kernels);
+  rates = source_.rates(space_, background, cell, has_kernels);
+  if (!has_kernels) {
+    rates.kernels = std::move(kernels);
+    balance_.set_kernels(background.matter.at("temperature")[cell], rates);
   }
   const std::vector<double> opacity = rates.transport_opacity();
   if (!std::ranges::all_of(opacity, [](double rate) { return std::isfinite(rate); })) {
     throw InputError("the rates are not finite in ", space_.describe(cell), ", whose matter has ",
                      matter_text(background.matter, cell), "far from any in a star");
   }
+  is_transparent_[cell] = rates.is_transparent() ? 1 : 0;
   std::ranges::copy(opacity, &opacity_[cell * space_.momentum.groups()]);
 }
 

@@ -23,9 +23,17 @@ class RateCache {
   /// Makes the next update compute everything.
   void forget() { std::ranges::fill(ages_, Age{}); }
 
+  /// Restoring computes the rates anew, for the matter that they were last computed for.
+  void archive(RunArchive& archive, const Background& background);
+
   /// Per own cell and length.
   [[nodiscard]] std::vector<CellRates>& rates() { return rates_; }
   [[nodiscard]] const std::vector<CellRates>& rates() const { return rates_; }
+
+  [[nodiscard]] bool are_transparent(Index first_cell, Index cells) const {
+    const auto first = is_transparent_.begin() + first_cell;
+    return std::find(first, first + cells, 0) == first + cells;
+  }
 
   /// The opacity that damps a flux, as [own cell][group].
   [[nodiscard]] const std::vector<double>& opacity() const { return opacity_; }
@@ -38,6 +46,7 @@ class RateCache {
   };
 
   void update_cell(const Background& background, Index cell, const EosPoint* point);
+  void compute(const Background& background, Index cell, bool has_kernels);
 
   const PhaseSpace& space_;
   RateSource& source_;
@@ -45,6 +54,7 @@ class RateCache {
   DetailedBalance balance_;
   std::vector<CellRates> rates_;
   std::vector<double> opacity_;
+  std::vector<char> is_transparent_;
   std::vector<Age> ages_;
 };
 

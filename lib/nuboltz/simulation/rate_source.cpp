@@ -73,7 +73,7 @@ CellRates given_rates(const Opacities& given, Index cell, Index groups) {
 }  // namespace
 
 RateSource::RateSource(MPI_Comm comm, const Settings& settings)
-    : settings_(settings.interactions), matter_(settings.matter) {
+    : settings_(settings.interactions), matter_(settings.matter), solver_(solver_of(settings)) {
   if (settings_.table && settings_.is_on) {
     failing_together(comm, [&] { table_ = read_nulib_table(*settings_.table); });
   }
@@ -153,6 +153,10 @@ void RateSource::require_suited_to_response(const PhaseSpace& space,
 }
 
 void RateSource::choose(const PhaseSpace& space, Background& background) {
+  if (matter_.is_completed) {
+    uses_eos_ = true;
+    static_cast<void>(matter_.eos.load(space.mesh.comm()));
+  }
   if (matter_.responds()) {
     require_suited_to_response(space, background);
   }
@@ -200,7 +204,7 @@ void RateSource::make_model(const PhaseSpace& space, Matter& matter) {
                                std::pow(request.energy.size(), 2);
   const Interactions& chosen = request.interactions;
   if (chosen.electron_scattering || chosen.pair || chosen.bremsstrahlung) {
-    require_room(space, kernel_values);
+    require_room(space, kernel_values, solver_);
   }
   failing_together(space.mesh.comm(), [&] {
     if (table_) {
@@ -260,9 +264,21 @@ std::map<std::string, double> RateSource::counts(const PhaseSpace& space) const 
     totals = model_->counts();
   }
   for (auto& [rule, count] : totals) {
-    count = reduced(space.mesh.comm(), count, MPI_SUM);
+    count =
+        reduced(space.mesh.comm(),
+                count + (earlier_counts_.contains(rule) ? earlier_counts_.at(rule) : 0), MPI_SUM);
   }
   return totals;
+}
+
+void RateSource::archive(RunArchive& archive) {
+  for (const auto& [rule, count] : model_ ? model_->counts() : std::map<std::string, double>()) {
+    double total = earlier_counts_[rule] + count;
+    if (archive.has("rules/" + rule, true)) {
+      archive.summed("rules/" + rule, "1", total);
+    }
+    earlier_counts_[rule] = total - count;
+  }
 }
 
 }  // namespace nuboltz

@@ -2,9 +2,11 @@
 
 #include <memory>
 #include <nuboltz/collision/angular_model.hpp>
+#include <nuboltz/io/run_archive.hpp>
 #include <nuboltz/microphysics/nulib_table.hpp>
 #include <nuboltz/simulation/settings.hpp>
 #include <nuboltz/simulation/setup.hpp>
+#include <nuboltz/simulation/size_check.hpp>
 
 namespace nuboltz {
 
@@ -41,6 +43,8 @@ class RateSource {
   /// The evaluations on all ranks that needed each of the model's special rules.
   [[nodiscard]] std::map<std::string, double> counts(const PhaseSpace& space) const;
 
+  void archive(RunArchive& archive);
+
  private:
   void make_model(const PhaseSpace& space, Matter& matter);
   void take_from_eos(const PhaseSpace& space, Matter& matter);
@@ -48,7 +52,9 @@ class RateSource {
 
   InteractionSettings settings_;
   MatterSettings matter_;
+  Solver solver_;
   bool uses_eos_ = false;
+  std::map<std::string, double> earlier_counts_;
   std::vector<std::string> notes_;
   std::optional<NulibTable> table_;
   std::unique_ptr<RateModel> model_;

@@ -109,8 +109,15 @@ void for_each_outflow(Simulation& simulation, const Use& use) {
 
 }  // namespace
 
+std::string stepping_text(const Simulation& simulation, const Schedule& schedule) {
+  return text(simulation.stepper().description(), ", about ",
+              static_cast<Index>(schedule.expected_steps()), " steps of ",
+              rounded_text(simulation.preferred_step(), 4), " ",
+              simulation.space().units.time_name);
+}
+
 std::string header_text(Simulation& simulation, const Medium& medium, const Setup& setup,
-                        const Schedule& schedule) {
+                        const std::string& method) {
   const PhaseSpace& space = simulation.space();
   const MomentumGrid& momentum = space.momentum;
   const int ranks = size_of(space.mesh.comm());
@@ -125,9 +132,7 @@ std::string header_text(Simulation& simulation, const Medium& medium, const Setu
       "\n  Momentum    ", momentum.species, " species, ", momentum.energy.size(), " energies from ",
       momentum.energy.faces().front(), " to ", momentum.energy.faces().back(), " MeV, ",
       momentum.directions.theta_bins(), " x ", momentum.directions.phi_bins(), " directions",  //
-      "\n  Stepping    ", simulation.stepper().description(), ", about ",
-      static_cast<Index>(schedule.expected_steps()), " steps of ",
-      rounded_text(simulation.preferred_step(), 4), " ", space.units.time_name,  //
+      "\n  Stepping    ", method,                                                              //
       "\n  Matter      ", medium.description(),
       eos != nullptr ? "\n  EOS         " + eos->description() : "",          //
       "\n  Rates       ", simulation.equation().rate_source().description(),  //
@@ -191,7 +196,7 @@ Json summary(Simulation& simulation, Medium& medium, const std::vector<Compariso
   const double stepping = slowest(timings.stepping);
   Json result;
   result.set("version", version)
-      .set("options", all_options())
+      .set("options", quoted_options())
       .set("units", space.units.name)
       .set("ranks", size_of(space.mesh.comm()))
       .set("instruction_set", instruction_set())
@@ -211,7 +216,8 @@ Json summary(Simulation& simulation, Medium& medium, const std::vector<Compariso
                             .set("streaming", slowest(equation.streaming_seconds()))
                             .set("collision", slowest(equation.collision_seconds()))
                             .set("background", slowest(equation.background_seconds()))
-                            .set("output", slowest(timings.output)));
+                            .set("output", slowest(timings.output))
+                            .set("balancing", slowest(timings.balancing)));
   const CollisionCounts counts = equation.collisions().counts();
   result.set(
       "collision",

@@ -12,12 +12,16 @@ struct Timings {
   double setup = 0;
   double stepping = 0;
   double output = 0;
+  double balancing = 0;
 };
 
 // What a run tells its user. All but progress_line() are collective.
 
 std::string header_text(Simulation& simulation, const Medium& medium, const Setup& setup,
-                        const Schedule& schedule);
+                        const std::string& method);
+
+/// The method of a run that takes time steps.
+std::string stepping_text(const Simulation& simulation, const Schedule& schedule);
 
 std::string progress_line(const Simulation& simulation, double fraction_done, double seconds);
 

@@ -12,7 +12,7 @@ double step_limit(const std::optional<Index>& max_steps) {
   return never;
 }
 
-double default_duration(const PhaseSpace& space) {
+double two_crossings(const PhaseSpace& space) {
   const Geometry& geometry = space.mesh.geometry();
   double extent = 0;
   for (Index axis = 0; axis < geometry.dimension(); ++axis) {
@@ -26,10 +26,9 @@ double default_duration(const PhaseSpace& space) {
 }  // namespace
 
 Schedule::Schedule(const Simulation& simulation, const Setup& setup, const Settings& settings)
-    : end_time_(settings.time.max_time.value_or(
-          settings.time.max_steps
-              ? never
-              : setup.duration().value_or(default_duration(simulation.space())))),
+    : default_duration_(setup.duration().value_or(two_crossings(simulation.space()))),
+      end_time_(
+          settings.time.max_time.value_or(settings.time.max_steps ? never : default_duration_)),
       max_steps_(settings.time.max_steps),
       interval_(settings.output.interval),
       expected_steps_(std::min(std::ceil(end_time_ / simulation.preferred_step() - 1e-7),
@@ -50,16 +49,18 @@ Schedule::Schedule(const Simulation& simulation, const Setup& setup, const Setti
   }
 }
 
-double Schedule::snapshot_time(Index number) const {
+double Schedule::next_snapshot(double time) const {
+  constexpr double round_off = 1e-9;
   if (!interval_) {
     return never;
   }
-  const double time = static_cast<double>(number) * *interval_;
-  return number > 0 && std::abs(time - end_time_) < 1e-9 * *interval_ ? end_time_ : time;
+  const double next = (std::floor(time / *interval_ + round_off) + 1) * *interval_;
+  return std::abs(next - end_time_) < round_off * *interval_ ? end_time_ : next;
 }
 
 double Schedule::fraction_done(const Simulation& simulation) const {
-  if (simulation.time() >= end_time_ || simulation.steps() == max_steps_) {
+  if (simulation.time() >= end_time_ ||
+      static_cast<double>(simulation.steps()) >= step_limit(max_steps_)) {
     return 1;
   }
   const double by_steps =

@@ -16,12 +16,18 @@ class Schedule {
   /// Infinite if only the number of steps ends the run.
   [[nodiscard]] double end_time() const { return end_time_; }
   [[nodiscard]] double expected_steps() const { return expected_steps_; }
-  /// Infinite if there is no such snapshot.
-  [[nodiscard]] double snapshot_time(Index number) const;
+  /// That of a run that is given no end.
+  [[nodiscard]] double default_duration() const { return default_duration_; }
+
+  [[nodiscard]] bool has_snapshots() const { return interval_.has_value(); }
+
+  /// The first after a time; infinite if there is none.
+  [[nodiscard]] double next_snapshot(double time) const;
   /// From 0 at the start to 1 when the run is over.
   [[nodiscard]] double fraction_done(const Simulation& simulation) const;
 
  private:
+  double default_duration_;
   double end_time_;
   std::optional<Index> max_steps_;
   std::optional<double> interval_;

@@ -1,4 +1,5 @@
 #include <nuboltz/momentum/species.hpp>
+#include <nuboltz/petsc/low_storage.hpp>
 #include <nuboltz/simulation/settings.hpp>
 
 namespace nuboltz {
@@ -109,7 +110,41 @@ TimeSettings read_time(Options& options) {
        "The step over the longest that keeps 0 <= f <= 1. 0.5 by default, or 0.75 on a mesh with "
        "the origin or axis, where only the first cells come near that limit"},
       {0, 1, true});
+  time.is_low_storage =
+      options.word({"-ts_type", "",
+                    "arkimex, or lowstorage: the same scheme in a sixth of the memory, and faster"},
+                   "arkimex") == petsc::low_storage_type;
+  time.wall_time =
+      options.real({"-wall_time", "s",
+                    "Before so much has passed, the run writes a snapshot for -restart and stops"},
+                   positive);
+  time.balances = options.flag(
+      {"-balance", "",
+       "Moves cells between ranks by their measured cost. Without it, runs repeat bit for bit"},
+      true);
   return time;
+}
+
+std::optional<SteadySettings> read_steady(Options& options, const MatterSettings& matter) {
+  options.topic("Stationary field (see also -steady_snes_* and -steady_diffusion_ksp_*)");
+  const bool is_steady = options.flag(
+      {"-steady_state", "", "Solves for the field that no longer changes, in place of time steps"});
+  SteadySettings steady;
+  steady.tolerance = options.real(
+      {"-steady_state_tolerance", "",
+       "Of the last relative correction of a cell's spectrum, as the root mean square over cells"},
+      {0, 1, true}, steady.tolerance);
+  steady.most_iterations =
+      options.integer({"-steady_state_iterations", "", "After so many the solve has failed"},
+                      {1, 1e9}, steady.most_iterations);
+  if (!is_steady) {
+    options.refuse({"-steady_state_"}, "needs -steady_state");
+    return std::nullopt;
+  }
+  if (matter.responds()) {
+    throw InputError("-steady_state: needs -matter frozen");
+  }
+  return steady;
 }
 
 OutputSettings read_output(Options& options) {
@@ -121,6 +156,10 @@ OutputSettings read_output(Options& options) {
   output.overwrite =
       options.flag({"-overwrite", "",
                     "Delete an earlier run's files there, instead of moving them to previous_N"});
+  output.keeps_f = options.flag({"-output_f", "",
+                                 "Whether the snapshots of -output_every hold f, without which "
+                                 "they are small but allow no restart"},
+                                true);
   return output;
 }
 
@@ -145,6 +184,7 @@ Settings read_settings(Options& options) {
   settings.interactions = read_interaction_settings(options);
   settings.collisions = read_collision_method(options);
   settings.time = read_time(options);
+  settings.steady = read_steady(options, settings.matter);
   settings.output = read_output(options);
   return settings;
 }

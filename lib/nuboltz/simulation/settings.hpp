@@ -1,10 +1,12 @@
 #pragma once
 
 #include <nuboltz/mesh/geometry.hpp>
+#include <nuboltz/mesh/mesh.hpp>
 #include <nuboltz/momentum/energy_grid.hpp>
 #include <nuboltz/petsc/options.hpp>
 #include <nuboltz/simulation/interaction_settings.hpp>
 #include <nuboltz/simulation/matter_settings.hpp>
+#include <nuboltz/support/stopwatch.hpp>
 #include <nuboltz/support/units.hpp>
 #include <nuboltz/transport/scheme.hpp>
 #include <optional>
@@ -21,6 +23,7 @@ struct MeshSettings {
   std::vector<double> upper;
   std::optional<double> first_width;
   std::array<std::vector<Boundary>, 2> boundaries;  ///< Per side.
+  Ownership ownership;
 };
 
 /// Changes to the bins that a set-up proposes.
@@ -38,12 +41,22 @@ struct TimeSettings {
   std::optional<Index> max_steps;
   std::optional<double> step;
   std::optional<double> cfl;
+  bool is_low_storage = false;      ///< As PETSc reads it from -ts_type.
+  std::optional<double> wall_time;  ///< [s]
+  Stopwatch since_start;
+  bool balances = true;
+};
+
+struct SteadySettings {
+  double tolerance = 1e-5;
+  Index most_iterations = 1000;
 };
 
 struct OutputSettings {
   std::string folder = "output";
   std::optional<double> interval;
   bool overwrite = false;
+  bool keeps_f = true;  ///< In the numbered snapshots.
 };
 
 /// The options of a run, apart from its set-up's and those that PETSc reads itself.
@@ -56,6 +69,7 @@ struct Settings {
   InteractionSettings interactions;
   CollisionMethod collisions;
   TimeSettings time;
+  std::optional<SteadySettings> steady;
   OutputSettings output;
 };
 

@@ -4,6 +4,7 @@
 #include <nuboltz/simulation/radiation_remap.hpp>
 #include <nuboltz/simulation/simulation.hpp>
 #include <nuboltz/simulation/snapshot_extras.hpp>
+#include <nuboltz/support/simd.hpp>
 
 namespace nuboltz {
 namespace {
@@ -12,6 +13,23 @@ Background background_of(const Setup& setup, const PhaseSpace& space) {
   Background background;
   failing_together(space.mesh.comm(), [&] { background = setup.background(space); });
   return background;
+}
+
+/// The least and the largest value; the first is NaN if any is not finite.
+NUBOLTZ_VECTORISED std::array<double, 2> extremes_or_nan(std::span<const double> values) {
+  double least = values[0];
+  double most = values[0];
+  double nothing = 0;
+  const double* entries = values.data();
+  const Index size = std::ssize(values);
+#pragma omp simd reduction(min : least) reduction(max : most) reduction(+ : nothing)
+  for (Index entry = 0; entry < size; ++entry) {
+    const double value = entries[entry];
+    least = smaller(least, value);
+    most = larger(most, value);
+    nothing += 0 * value;
+  }
+  return {least + nothing, most};
 }
 
 }  // namespace
@@ -45,9 +63,9 @@ void Simulation::require_conservative_tableau(const MatterSettings& matter) cons
   }
 }
 
-void Simulation::choose_step() {
+void Simulation::choose_step(double longest) {
   const TimeSettings& settings = time_settings_;
-  const double longest = equation_.streaming().longest_step() / space_.units.light_speed;
+  longest_step_ = longest;
   if (!(longest > 0)) {
     throw InputError("-mesh_first_width, -mesh_cells: a cell is too small to take any time step");
   }
@@ -98,8 +116,15 @@ void Simulation::take_step(const TimeStep& step) {
   if (steps_ == 0) {
     stepper_.monitor(f_, time_, step.duration);
   }
+  const auto in_terms = [&] {
+    return equation_.streaming_seconds() + equation_.collision_seconds();
+  };
+  const double earlier = in_terms();
+  const Stopwatch watch;
   try {
     stepper_.step(f_, time_, step.duration);
+    shared_seconds_ += has_stepped_ ? watch.seconds() - (in_terms() - earlier) : 0;
+    has_stepped_ = true;
   } catch (const Error& error) {
     throw Error("at t = ", time_, " ", space_.units.time_name, ", in step ", steps_ + 1, ", ",
                 error.what());
@@ -214,19 +239,53 @@ Snapshot Simulation::snapshot() {
   return snapshot;
 }
 
+void Simulation::archive(RunArchive& archive) {
+  const Geometry& geometry = space_.mesh.geometry();
+  std::vector<double> boundaries;
+  for (Index face = 0; face < 2 * geometry.dimension(); ++face) {
+    boundaries.push_back(static_cast<double>(geometry.boundary(face / 2, face % 2)));
+  }
+  archive.list("boundaries", "1", boundaries);
+  double uses_eos = equation_.rate_source().eos() != nullptr ? 1 : 0;
+  archive.whole("uses_eos", "1", uses_eos);
+  archive.whole("time", space_.units.time_name, time_);
+  archive.count("steps", steps_);
+  archive.whole("f_range", "1", f_range_);
+  archive.whole("top_bin_shares", "1", top_bin_shares_);
+  equation_.archive(archive);
+
+  // On a changing background the step is that which the last change allowed.
+  double longest = longest_step_;
+  archive.whole("longest_step", space_.units.time_name, longest);
+  if (archive.restores()) {
+    choose_step(longest);
+    stepper_.set_step_number(steps_);
+  }
+}
+
+std::vector<double> Simulation::take_cell_seconds() {
+  std::vector<double> seconds =
+      std::exchange(equation_.cell_seconds(), std::vector<double>(space_.mesh.own_cells()));
+  const double each = std::exchange(shared_seconds_, 0) / static_cast<double>(seconds.size());
+  for (double& cell : seconds) {
+    cell += each;
+  }
+  return seconds;
+}
+
 void Simulation::inspect_f() {
   const petsc::ReadEntries entries(f_);
   const std::span<const double> f = entries.span();
+  const auto [least, most] = extremes_or_nan(f);
   failing_together(space_.mesh.comm(), [&] {
-    const auto bad = std::ranges::find_if(f, [](double value) { return !std::isfinite(value); });
-    if (bad != f.end()) {
+    if (!std::isfinite(least)) {
+      const auto bad = std::ranges::find_if(f, [](double value) { return !std::isfinite(value); });
       const Index cell = (bad - f.begin()) / space_.bins_per_cell();
       throw Error(time_text(), ", f is ", *bad, " in ", space_.describe(cell),
                   "; the state there: ", matter_text(equation_.background().matter, cell), "lapse ",
                   equation_.background().frames[cell].lapse);
     }
   });
-  const auto [least, most] = std::ranges::minmax(f);
   f_range_ = {reduced(space_.mesh.comm(), std::min(least, f_range_[0]), MPI_MIN),
               reduced(space_.mesh.comm(), std::max(most, f_range_[1]), MPI_MAX)};
   std::ranges::transform(equation_.ledger().top_bin_shares(f.data()), top_bin_shares_,

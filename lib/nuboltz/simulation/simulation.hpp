@@ -68,6 +68,12 @@ class Simulation {
   /// It refers to this simulation, and holds until the next step.
   [[nodiscard]] Snapshot snapshot();
 
+  /// Stores or restores all that a snapshot lacks to go on exactly; see RestartSetup.
+  void archive(RunArchive& archive);
+
+  /// Per own cell: the seconds that its steps have taken since the last call.
+  [[nodiscard]] std::vector<double> take_cell_seconds();
+
   /// Throws Error, naming the first cell whose f is not finite, and widens f_range() and
   /// top_bin_shares().
   void inspect_f();
@@ -81,7 +87,10 @@ class Simulation {
  private:
   Simulation(MPI_Comm comm, const Setup& setup, const Settings& settings,
              const std::function<void(const Simulation&)>& before_allocating, RateSource source);
-  void choose_step();
+  void choose_step(double longest);
+  void choose_step() {
+    choose_step(equation_.streaming().longest_step() / space_.units.light_speed);
+  }
   void take_step(const TimeStep& step);
   void require_conservative_tableau(const MatterSettings& matter) const;
 
@@ -93,8 +102,11 @@ class Simulation {
   Equation equation_;
   Stepper stepper_;
   petsc::Vector f_;
+  double longest_step_ = 0;
   double preferred_step_ = 0;
   TimeSettings time_settings_;
+  double shared_seconds_ = 0;  ///< Of the integrator's own work, since take_cell_seconds().
+  bool has_stepped_ = false;   ///< The first step allocates.
   double last_duration_ = 0;
   double time_ = 0;
   Index steps_ = 0;

@@ -19,10 +19,16 @@ std::string gigabytes(double bytes) { return rounded_text(bytes / 1e9, 3) + " GB
 
 }  // namespace
 
-void require_room(MPI_Comm comm, const GridSize& size) {
-  // Doubles that a run keeps. ARKIMEX has 15 copies of f, streaming may take one, and
-  // writing a snapshot another.
-  constexpr double per_bin = 17;
+Solver solver_of(const Settings& settings) {
+  if (settings.steady) {
+    return Solver::steady;
+  }
+  return settings.time.is_low_storage ? Solver::low_storage : Solver::arkimex;
+}
+
+void require_room(MPI_Comm comm, const GridSize& size, Solver solver) {
+  // Doubles that a run keeps. Per bin they are the solver's copies of f, and one for the halo.
+  constexpr std::array<double, 3> per_bin{16, 3, 32};
   constexpr double per_group = 12;
   constexpr double per_cell = 2.0 * sizeof(CellCoefficients) / sizeof(double);
   constexpr double work_per_bin = 40;
@@ -44,35 +50,46 @@ void require_room(MPI_Comm comm, const GridSize& size) {
                      "-bit indices; use fewer, or a PETSc with 64-bit indices");
   }
 
-  const double per_rank =
-      sizeof(double) *
-      (cells / size_of(comm) *
-           (per_bin * bins + per_group * groups + directions + per_cell + size.kernel_values) +
-       work_per_bin * bins + work_per_direction * directions);
-  const double per_machine = per_rank * ranks_on_this_machine(comm);
+  const auto per_rank = [&](Solver chosen) {
+    return sizeof(double) * (cells / size_of(comm) *
+                                 (per_bin[static_cast<std::size_t>(chosen)] * bins +
+                                  per_group * groups + directions + per_cell + size.kernel_values) +
+                             work_per_bin * bins + work_per_direction * directions);
+  };
+  const double ranks = ranks_on_this_machine(comm);
+  const double least = per_rank(Solver::low_storage);
   failing_together(comm, [&] {
-    if (per_machine > machine_memory()) {
-      throw InputError(grid, "need about ", gigabytes(per_machine),
-                       " of memory on this machine, which has ", gigabytes(machine_memory()));
+    const bool would_fit = least * ranks <= machine_memory() && least <= process_memory();
+    const std::string advice =
+        would_fit ? text("; ", solver == Solver::steady ? "time steps with " : "",
+                         "-ts_type lowstorage would fit, in ", gigabytes(least * ranks))
+                  : "";
+    if (per_rank(solver) * ranks > machine_memory()) {
+      throw InputError(grid, "need about ", gigabytes(per_rank(solver) * ranks),
+                       " of memory on this machine, which has ", gigabytes(machine_memory()),
+                       advice);
     }
-    if (per_rank > process_memory()) {
-      throw InputError(grid, "need about ", gigabytes(per_rank),
-                       " of memory per process, whose limit is ", gigabytes(process_memory()));
+    if (per_rank(solver) > process_memory()) {
+      throw InputError(grid, "need about ", gigabytes(per_rank(solver)),
+                       " of memory per process, whose limit is ", gigabytes(process_memory()),
+                       advice);
     }
   });
 }
 
-void require_room(const PhaseSpace& space, double kernel_values) {
+void require_room(const PhaseSpace& space, double kernel_values, Solver solver) {
   const MomentumGrid& momentum = space.momentum;
   std::vector<Index> cells;
   for (const Faces& faces : space.mesh.geometry().active_faces()) {
     cells.push_back(cell_count(faces));
   }
-  require_room(space.mesh.comm(), {cells,
-                                   momentum.species,
-                                   {momentum.energy.size(), momentum.directions.theta_bins(),
-                                    momentum.directions.phi_bins()},
-                                   kernel_values});
+  require_room(
+      space.mesh.comm(),
+      {cells,
+       momentum.species,
+       {momentum.energy.size(), momentum.directions.theta_bins(), momentum.directions.phi_bins()},
+       kernel_values},
+      solver);
 }
 
 }  // namespace nuboltz

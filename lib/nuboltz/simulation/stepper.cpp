@@ -1,4 +1,6 @@
+#include <nuboltz/petsc/low_storage.hpp>
 #include <nuboltz/petsc/options.hpp>
+#include <nuboltz/simulation/stage_sums.hpp>
 #include <nuboltz/simulation/stepper.hpp>
 #include <nuboltz/support/simd.hpp>
 
@@ -64,23 +66,13 @@ Stepper& stepper_of(TS ts) {
   return *static_cast<Stepper*>(self);
 }
 
-/// target = factor * target + weight * source
-NUBOLTZ_VECTORISED void combine(std::span<double> target, double factor, double weight,
-                                const double* source) {
-  double* values = target.data();
-  const Index size = std::ssize(target);
-#pragma omp simd
-  for (Index entry = 0; entry < size; ++entry) {
-    values[entry] = factor * values[entry] + weight * source[entry];
-  }
-}
-
 }  // namespace
 
 Stepper::Stepper(Equation& equation, CollisionMode mode)
     : equation_(equation), light_speed_(equation.space().units.light_speed) {
   refuse_idle_options();
   register_pdars();
+  petsc::register_low_storage();
   const Mesh& mesh = equation.space().mesh;
   check(TSCreate(mesh.comm(), ts_.target()));
   check(TSSetApplicationContext(ts_, this));
@@ -91,7 +83,9 @@ Stepper::Stepper(Equation& equation, CollisionMode mode)
   connect_terms();
   connect_stage_solver();
   petsc::blaming_options(options_starting_with({"-ts_"}), [&] { apply_options(); });
-  require_suitable_tableau(ts_, mode);
+  if (!is_low_storage_) {
+    require_suitable_tableau(ts_, mode);
+  }
 }
 
 void Stepper::connect_terms() {
@@ -147,25 +141,41 @@ void Stepper::apply_options() {
     const HiddenOptions ours({"-ts_max_time", "-ts_max_steps", "-ts_dt"});
     check(TSSetFromOptions(ts_));
   }
-  if (!petsc::has_type<TS>(ts_, TSARKIMEX)) {
-    throw InputError("-ts_type ", petsc::type_name<TS>(ts_),
-                     ": would drop streaming or collisions; expected arkimex, which splits them");
+  is_low_storage_ = petsc::has_type<TS>(ts_, petsc::low_storage_type);
+  if (!is_low_storage_ && !petsc::has_type<TS>(ts_, TSARKIMEX)) {
+    throw InputError(
+        "-ts_type ", petsc::type_name<TS>(ts_),
+        ": would drop streaming or collisions; expected arkimex or lowstorage, which split them");
   }
+  if (!petsc::has_type(adapt, TSADAPTNONE)) {
+    throw InputError("-ts_adapt_type: expected none, as the step follows from -cfl or -ts_dt");
+  }
+  // The caller shortens its steps to land on a time.
+  check(TSSetMaxTime(ts_, PETSC_MAX_REAL / 2));
+  check(TSSetExactFinalTime(ts_, TS_EXACTFINALTIME_STEPOVER));
+  if (is_low_storage_) {
+    petsc::set_low_storage_stage(
+        ts_, [this](int stage, Vec from, Vec to) { fused_stage(stage == 1, from, to); });
+    return;
+  }
+
   PetscBool is_fully_implicit = PETSC_FALSE;
   check(TSARKIMEXGetFullyImplicit(ts_, &is_fully_implicit));
   if (is_fully_implicit == PETSC_TRUE) {
     throw InputError("-ts_arkimex_fully_implicit: would drop streaming, which is always explicit");
   }
-  if (!petsc::has_type(adapt, TSADAPTNONE)) {
-    throw InputError("-ts_adapt_type: expected none, as the step follows from -cfl or -ts_dt");
-  }
   TSARKIMEXType tableau = nullptr;
   check(TSARKIMEXGetType(ts_, &tableau));
   is_pdars_ = std::string_view(tableau) == pdars;
   weights_ = stage_weights(tableau);
-  // The caller shortens its steps to land on a time.
-  check(TSSetMaxTime(ts_, PETSC_MAX_REAL / 2));
-  check(TSSetExactFinalTime(ts_, TS_EXACTFINALTIME_STEPOVER));
+}
+
+void Stepper::fused_stage(bool is_second, Vec from, Vec to) {
+  const ReadEntries f(from);
+  const WriteEntries result(to);
+  equation_.stream_and_collide(
+      {f.data(), path_, 0.5, is_second ? result.data() : nullptr, result.data()},
+      {is_second ? path_ / 2 : path_, is_second ? 1 : 0.5, f.data(), result.data()});
 }
 
 void Stepper::explicit_term(Vec f, Vec rate) {
@@ -173,10 +183,11 @@ void Stepper::explicit_term(Vec f, Vec rate) {
     return;  // Its weight is zero, and the vector stays so.
   }
   const ReadEntries initial(solution_);
+  const WriteEntries result(rate);
   equation_.streaming_rate({ReadEntries(f).data(), path_, weights_.explicit_term[stage_],
-                            is_pdars_ && stage_ == 1 ? initial.data() : nullptr},
-                           WriteEntries(rate).data());
-  check(VecScale(rate, light_speed_));
+                            is_pdars_ && stage_ == 1 ? initial.data() : nullptr, result.data()},
+                           result.data(), light_speed_);
+  last_rate_ = rate;
 }
 
 void Stepper::implicit_residual(Vec f, Vec derivative, Vec residual) {
@@ -186,24 +197,36 @@ void Stepper::implicit_residual(Vec f, Vec derivative, Vec residual) {
     const WriteEntries values(residual);
     equation_.collision_rate(ReadEntries(f).data(), weights_.implicit_term[stage_] * path_,
                              values.data());
-    combine(values.span(), -light_speed_, 1, ReadEntries(derivative).data());
+    set_explicit_stage({ReadEntries(derivative).data(), nullptr, -light_speed_, values.data()},
+                       std::ssize(values.span()), values.data());
   }
 }
 
-// TS defines the stage by derivative = shift (f - z), and wants f = z + C(f)/shift.
+// TS wants f = z + C(f)/shift, and starts f as the last stage. It tells z only through
+// derivative = shift (f - z). For PD-ARS, z follows with fewer passes from the last rate.
 void Stepper::solve_stage(SNES snes, Vec f) {
-  Vec unused = nullptr;
-  check(SNESGetFunction(snes, &unused, nullptr, nullptr));
-  is_capturing_ = true;
-  check(SNESTSFormFunction(snes, f, unused, ts_));
-  is_capturing_ = false;
+  if (!is_pdars_) {
+    Vec unused = nullptr;
+    check(SNESGetFunction(snes, &unused, nullptr, nullptr));
+    is_capturing_ = true;
+    check(SNESTSFormFunction(snes, f, unused, ts_));
+    is_capturing_ = false;
+  }
   check(SNESTSFormJacobian(snes, f, placeholder_, placeholder_, ts_));
+
   const WriteEntries values(f);
-  const WriteEntries start(derivative_);  // TS sets it anew after the solve.
-  combine(start.span(), -1 / shift_, 1, values.data());
+  const ReadEntries initial(solution_);
+  const ReadEntries slope(is_pdars_ ? last_rate_ : derivative_);
+  const double duration = is_pdars_ ? path_ / light_speed_ : -1 / shift_;
   const double step = light_speed_ / shift_;
-  equation_.collide(step, weights_.implicit_term[stage_] * path_ / step, start.data(),
-                    values.data());
+  equation_.collide(
+      {step, weights_.implicit_term[stage_] * path_ / step, values.data(), values.data()},
+      [&](Index first, std::span<double> start) {
+        set_explicit_stage(
+            {values.data() + first, is_pdars_ && stage_ == 2 ? initial.data() + first : nullptr,
+             duration, slope.data() + first},
+            std::ssize(start), start.data());
+      });
 }
 
 void Stepper::prepare(Vec f, double time, double duration) {
@@ -222,7 +245,7 @@ void Stepper::step(Vec f, double time, double duration) {
   stage_ = 0;
   check(TSStep(ts_));
   equation_.finish_step();
-  if (is_pdars_) {
+  if (is_pdars_ && !is_low_storage_) {
     // Equal to TS's sum over stages, but without its round-off of the size of the old f.
     check(VecCopy(last_stage_, f));
   }
@@ -238,6 +261,9 @@ void Stepper::monitor(Vec f, double time, double duration) {
 void Stepper::view() const { check(TSViewFromOptions(ts_, nullptr, "-ts_view")); }
 
 std::string Stepper::description() const {
+  if (is_low_storage_) {
+    return text("TS ", petsc::low_storage_type, " (", pdars, ")");
+  }
   TSARKIMEXType tableau = nullptr;
   check(TSARKIMEXGetType(ts_, &tableau));
   return text("TS ", TSARKIMEX, " (", tableau, ")");

@@ -12,7 +12,8 @@ namespace nuboltz {
 /// solve is a loop over cells, so no global matrix exists. Times are in the run's unit. Collective.
 ///
 /// The default tableau is PD-ARS (Chu et al. 2019), whose stages are convex combinations of Euler
-/// steps: it keeps 0 <= f <= 1, and has the diffusion limit.
+/// steps: it keeps 0 <= f <= 1, and has the diffusion limit. -ts_type lowstorage is the same scheme
+/// with two copies of f in place of fifteen, and one pass over the cells in each stage.
 class Stepper {
  public:
   /// Reads the -ts_* options, and throws InputError for those that would give a wrong result.
@@ -27,6 +28,11 @@ class Stepper {
 
   /// Calls PETSc's monitors, such as -ts_monitor. `duration` is that of the next step.
   void monitor(Vec f, double time, double duration);
+  /// For the monitors of a run that goes on.
+  void set_step_number(Index steps) {
+    petsc::check(TSSetStepNumber(ts_, static_cast<PetscInt>(steps)));
+  }
+
   /// Answers -ts_view.
   void view() const;
 
@@ -40,6 +46,7 @@ class Stepper {
   void connect_stage_solver();
   void apply_options();
   void prepare(Vec f, double time, double duration);
+  void fused_stage(bool is_second, Vec from, Vec to);
   void explicit_term(Vec f, Vec rate);
   void implicit_residual(Vec f, Vec derivative, Vec residual);
   void solve_stage(SNES snes, Vec f);
@@ -49,6 +56,7 @@ class Stepper {
   petsc::Matrix placeholder_;
   petsc::Handle<TS, TSDestroy> ts_;
   bool is_pdars_ = true;
+  bool is_low_storage_ = false;
   StageWeights weights_;
 
   // Within a step.
@@ -56,6 +64,7 @@ class Stepper {
   double path_ = 0;  ///< c dt
   Index stage_ = 0;
   Vec last_stage_ = nullptr;
+  Vec last_rate_ = nullptr;
 
   // TS hands these to its callbacks only, so a stage's solve calls those to capture them.
   bool is_capturing_ = false;

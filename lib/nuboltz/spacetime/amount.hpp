@@ -17,8 +17,9 @@ inline constexpr Index momentum_entry = 2;
 using Amounts = std::array<Amount, most_species>;
 using PerSpecies = std::array<double, most_species>;
 
-inline void add_to(Amounts& sum, double factor, const Amounts& part) {
-  for (Index species = 0; species < most_species; ++species) {
+inline void add_to(Amounts& sum, double factor, const Amounts& part,
+                   Index all_species = most_species) {
+  for (Index species = 0; species < all_species; ++species) {
     for (std::size_t entry = 0; entry < sum[species].size(); ++entry) {
       sum[species][entry] += factor * part[species][entry];
     }
@@ -39,17 +40,20 @@ class Tally {
 
   Amounts in_flux(const Matrix4& momenta, const double* flux);
 
-  /// In a cell whose states per solid angle are mass_b n^b.
-  Amounts in_cell(const Vector4& mass, const Matrix4& momenta, const double* f);
+  /// In a cell whose states per solid angle are mass_b n^b. It counts f - base, if there is a base.
+  Amounts in_cell(const Vector4& mass, const Matrix4& momenta, const double* f,
+                  const double* base = nullptr);
 
  private:
-  /// Of the values times states_.
-  Amounts amounts(const Matrix4& momenta, const double* values);
+  /// Of value(bin), from weights [b][direction] that hold a factor n^b.
+  template <class Value>
+  Amounts amounts(const double* weights, const Matrix4& momenta, Value value);
 
   const MomentumGrid& momentum_;
-  std::vector<double> states_;   ///< Per direction.
-  std::vector<double> weights_;  ///< Per direction.
-  std::vector<double> sums_;     ///< Per group.
+  AlignedValues weights_;            ///< Per direction.
+  AlignedValues sums_;               ///< Per group.
+  AlignedValues moments_of_states_;  ///< Such weights for the last mass.
+  Vector4 last_mass_{};
   std::vector<double> energy_weights_;
 };
 

@@ -1,18 +1,13 @@
 #pragma once
 
-#include <nuboltz/support/types.hpp>
+#include <nuboltz/support/strips.hpp>
 
 // Products of a few hundred entries, for which a call into BLAS costs more than the arithmetic.
 
 namespace nuboltz {
 
 inline double dot(const double* left, const double* right, Index size) {
-  double sum = 0;
-#pragma omp simd reduction(+ : sum)
-  for (Index entry = 0; entry < size; ++entry) {
-    sum += left[entry] * right[entry];
-  }
-  return sum;
+  return sum_of(size, [=](Index entry) { return left[entry] * right[entry]; });
 }
 
 /// target += factor * source

@@ -9,12 +9,12 @@ constexpr Index pool_size = most_species + 1;
 }  // namespace
 
 Accounts::Accounts(const PhaseSpace& space, const Scheme& scheme, const Clusters& clusters,
-                   const std::vector<CellCoefficients>& coefficients)
+                   const CoefficientTable& coefficients)
     : space_(space),
       clusters_(clusters),
       coefficients_(coefficients),
       corrects_(scheme.corrects_energy && space.momentum.energy.size() > 1),
-      budgets_(space.mesh.own_cells()),
+
       tally_(space.momentum),
       budget_tally_(space.momentum, corrects_),
       correction_(space.momentum),
@@ -24,21 +24,25 @@ Accounts::Accounts(const PhaseSpace& space, const Scheme& scheme, const Clusters
 
 void Accounts::set_background(const FrameHistory& frames) {
   bool is_needed = false;
+  budgets_.restart(space_.mesh.own_cells());
   for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
-    budgets_[cell] = budget_coefficients(space_, frames, cell, coefficients_[cell]);
+    budgets_.push_back(budget_coefficients(space_, frames, cell, coefficients_[cell]));
     is_needed = is_needed || budgets_[cell].shifts_energy || carried_[cell] != PerSpecies{};
   }
   needs_face_energies_ = corrects_ && reduced(space_.mesh.comm(), is_needed ? 1 : 0, MPI_MAX) > 0;
+  wall_momenta_.restart(std::ssize(space_.mesh.wall_faces()));
   for (const Face& face : space_.mesh.wall_faces()) {
-    wall_momenta_[face] = Tetrad(frames.at_face(space_.mesh, face)).momenta();
+    wall_momenta_.push_back(Tetrad(frames.at_face(space_.mesh, face)).momenta());
   }
 }
 
 PerSpecies Accounts::pass(const Stage& stage, const Face& face, const double* flux) {
   if (space_.mesh.is_on_wall(face)) {
-    add_to(step_flows_.out_of_mesh[face.axis][face.side],
-           face.outward() * stage.weight * stage.step,
-           tally_.in_flux(wall_momenta_.at(face), flux));
+    const std::vector<Face>& walls = space_.mesh.wall_faces();
+    add_to(
+        step_flows_.out_of_mesh[face.axis][face.side], face.outward() * stage.weight * stage.step,
+        tally_.in_flux(wall_momenta_[std::ranges::lower_bound(walls, face) - walls.begin()], flux),
+        space_.momentum.species);
   }
   if (!needs_face_energies_) {
     return {};
@@ -55,7 +59,7 @@ UncorrectedStep Accounts::step_of(const Stage& stage, Index cell, double* rate) 
           stage.step,
           (stage.initial != nullptr ? stage.initial : stage.f) + first,
           stage.f + first,
-          rate + first};
+          rate};
 }
 
 PerSpecies Accounts::shortfall(const UncorrectedStep& step, const CellBudget& budget,
@@ -95,9 +99,10 @@ void Accounts::close(const Stage& stage, Index cell, const PerSpecies& outflow,
   const UncorrectedStep step = step_of(stage, cell, rate);
   const CellBudget budget = budget_tally_(coefficients_[cell], coefficients, step.f, end_values);
   const double path = stage.weight * stage.step;
-  add_to(step_flows_.from_metric, path, budget.from_metric);
+  add_to(step_flows_.from_metric, path, budget.from_metric, space_.momentum.species);
   for (const Index side : {lower_side, upper_side}) {
-    add_to(step_flows_.out_of_energy_grid[side], path, budget.out_of_energy_grid[side]);
+    add_to(step_flows_.out_of_energy_grid[side], path, budget.out_of_energy_grid[side],
+           space_.momentum.species);
   }
   if (!is_corrected) {
     return;
@@ -134,13 +139,16 @@ void Accounts::close_clusters(const Stage& stage, double* rate) {
       lacking[species] = pool[species] * coefficients_[cell].mass[0] / pool[most_species];
     }
     correct(stage, cell, lacking, rate);
+    rate += space_.bins_per_cell();
   }
   std::ranges::fill(pools_, 0);
 }
 
 void Accounts::finish_step() {
-  carried_.swap(next_carried_);
-  std::ranges::fill(next_carried_, PerSpecies{});
+  if (needs_face_energies_) {
+    carried_.swap(next_carried_);
+    std::ranges::fill(next_carried_, PerSpecies{});
+  }
   add_to(flows_.from_metric, 1, step_flows_.from_metric);
   for (const Index side : {lower_side, upper_side}) {
     add_to(flows_.out_of_energy_grid[side], 1, step_flows_.out_of_energy_grid[side]);

@@ -21,7 +21,7 @@ struct Flows {
 class Accounts {
  public:
   Accounts(const PhaseSpace& space, const Scheme& scheme, const Clusters& clusters,
-           const std::vector<CellCoefficients>& coefficients);
+           const CoefficientTable& coefficients);
 
   /// The coefficients must be those of these frames.
   void set_background(const FrameHistory& frames);
@@ -30,8 +30,11 @@ class Accounts {
   /// in it if the correction needs that.
   PerSpecies pass(const Stage& stage, const Face& face, const double* flux);
 
+  /// If not, pass() is needed only on walls.
+  [[nodiscard]] bool needs_face_energies() const { return needs_face_energies_; }
+
   /// `outflow` is the net energy that leaves through the cell's faces, and `end_values` are those
-  /// of MomentumKernel. `rate` is that of all own cells.
+  /// of MomentumKernel. `rate` is the cell's.
   void close(const Stage& stage, Index cell, const PerSpecies& outflow, const double* end_values,
              double* rate);
 
@@ -40,7 +43,8 @@ class Accounts {
   void correct_member(const Stage& stage, double own_step, Index cell, const PerSpecies& outflow,
                       const double* end_values, double* rate);
 
-  /// Corrects the merged cells, which share what each cluster lacks. Collective.
+  /// Corrects the merged cells, which share what each cluster lacks. Their rates are in their
+  /// order. Collective.
   void close_clusters(const Stage& stage, double* rate);
 
   /// After the last stage of a time step.
@@ -66,11 +70,11 @@ class Accounts {
 
   const PhaseSpace& space_;
   const Clusters& clusters_;
-  const std::vector<CellCoefficients>& coefficients_;
+  const CoefficientTable& coefficients_;
   bool corrects_;
   bool needs_face_energies_ = false;
-  std::vector<BudgetCoefficients> budgets_;
-  std::map<Face, Matrix4> wall_momenta_;
+  SharedRecords<BudgetCoefficients> budgets_;
+  SharedRecords<Matrix4> wall_momenta_;  ///< In the order of Mesh::wall_faces().
   Tally tally_;
   BudgetTally budget_tally_;
   EnergyCorrection correction_;

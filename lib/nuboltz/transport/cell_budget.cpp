@@ -1,5 +1,6 @@
 #include <nuboltz/support/constants.hpp>
 #include <nuboltz/support/simd.hpp>
+#include <nuboltz/support/small_products.hpp>
 #include <nuboltz/transport/cell_budget.hpp>
 
 namespace nuboltz {
@@ -101,21 +102,16 @@ NUBOLTZ_VECTORISED std::array<double, 5> end_sums(const DirectionGrid& grid, con
   const Index directions = grid.size();
   const double* components = grid.components();
   const double* solid_angle = grid.linear_integrals();
-  double number = 0;
-  double first = 0;
-  double second = 0;
-  double third = 0;
-  double filled = 0;
-#pragma omp simd reduction(+ : number, first, second, third, filled)
-  for (Index direction = 0; direction < directions; ++direction) {
-    const double flux = flow[direction] * f[direction];
-    number += flux;
-    first += flux * components[directions + direction];
-    second += flux * components[2 * directions + direction];
-    third += flux * components[3 * directions + direction];
-    filled += solid_angle[direction] * f[direction];
+  std::array<double, 5> sums{};
+  for (Index b = 0; b < 4; ++b) {
+    if (b == 0 || grid.resolves(b - 1)) {
+      sums[b] = sum_of(directions, [=](Index direction) {
+        return flow[direction] * f[direction] * components[b * directions + direction];
+      });
+    }
   }
-  return {number, first, second, third, filled};
+  sums[4] = dot(solid_angle, f, directions);
+  return sums;
 }
 
 }  // namespace

@@ -22,6 +22,8 @@ struct BudgetCoefficients {
   /// Whether a particle's energy at infinity differs between the bins and faces that it can reach.
   bool shifts_energy = false;
   bool has_forces = false;
+
+  bool operator==(const BudgetCoefficients&) const = default;
 };
 
 BudgetCoefficients budget_coefficients(const PhaseSpace& space, const FrameHistory& frames,

@@ -2,6 +2,7 @@
 
 #include <nuboltz/mesh/phase_space.hpp>
 #include <nuboltz/spacetime/tetrad.hpp>
+#include <nuboltz/support/shared_records.hpp>
 #include <nuboltz/transport/scheme.hpp>
 
 namespace nuboltz {
@@ -11,6 +12,8 @@ struct FaceCoefficients {
   Vector4 flow{};            ///< flow_b n^b is the integral of sqrt(-g) dx/dt over the face.
   Vector4 killing_energy{};  ///< k_b n^b is the energy at infinity over the fluid-frame one.
   double width = 0;          ///< The geometric mean of the two cells' proper widths.
+
+  bool operator==(const FaceCoefficients&) const = default;
 };
 
 /// All that transport knows of a cell's geometry, metric and motion: the coefficients of
@@ -26,12 +29,17 @@ struct CellCoefficients {
   bool heats = false;                                      ///< Whether A is not zero.
   bool turns = false;                                      ///< Whether B is not zero.
 
+  bool operator==(const CellCoefficients&) const = default;
+
   /// U^0 after a light path.
   [[nodiscard]] Vector4 mass_after(double path) const {
     return {mass[0] + path * mass_rate[0], mass[1] + path * mass_rate[1],
             mass[2] + path * mass_rate[2], mass[3] + path * mass_rate[3]};
   }
 };
+
+/// Per own cell.
+using CoefficientTable = SharedRecords<CellCoefficients>;
 
 /// The background over one step, for own cells and ghosts.
 struct FrameHistory {

@@ -1,5 +1,6 @@
 #include <cmath>
 #include <nuboltz/support/simd.hpp>
+#include <nuboltz/support/small_products.hpp>
 #include <nuboltz/transport/energy_correction.hpp>
 
 namespace nuboltz {
@@ -17,8 +18,7 @@ void expand_states(const UncorrectedStep& cell, CorrectionWork& work) {
 
 /// Per species, the sum over its bins of term(direction, bin) times a factor for each group.
 template <class Term>
-PerSpecies species_sums(CorrectionWork& work, const std::vector<double>& per_group,
-                        const Term term) {
+PerSpecies species_sums(CorrectionWork& work, const AlignedValues& per_group, const Term term) {
   double* sums = work.sums.data();
   sum_over_directions(
       work.momentum->shape(), sums,
@@ -27,12 +27,7 @@ PerSpecies species_sums(CorrectionWork& work, const std::vector<double>& per_gro
   const Index bins = work.momentum->energy.size();
   PerSpecies result{};
   for (Index species = 0; species < work.momentum->species; ++species) {
-    double sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (Index group = species * bins; group < (species + 1) * bins; ++group) {
-      sum += factors[group] * sums[group];
-    }
-    result[species] = sum;
+    result[species] = dot(factors + species * bins, sums + species * bins, bins);
   }
   return result;
 }

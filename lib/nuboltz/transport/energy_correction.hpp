@@ -34,13 +34,13 @@ class EnergyCorrection {
     const MomentumGrid* momentum;
 
     // Per direction.
-    std::vector<double> mass, mass_rate, energy, weights;
+    AlignedValues mass, mass_rate, energy, weights;
 
     // Per group. A link joins a bin to the one above it.
-    std::vector<double> link_states, link_energy, bin_energy, per_weight, rises, strength, sums;
+    AlignedValues link_states, link_energy, bin_energy, per_weight, rises, strength, sums;
 
     // Per bin, with a margin of one.
-    std::vector<double> after, moved;
+    AlignedValues after, moved;
   };
 
  private:

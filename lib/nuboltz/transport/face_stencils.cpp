@@ -34,7 +34,7 @@ std::vector<std::array<FaceWeights, 2>> weights_along(const Geometry& geometry, 
 }  // namespace
 
 FaceStencils::FaceStencils(const PhaseSpace& space, const Scheme& scheme, Halo& halo,
-                           MergedCells& merged, const std::vector<CellCoefficients>& coefficients)
+                           MergedCells& merged, const CoefficientTable& coefficients)
     : space_(space),
       is_parabolic_(scheme.reconstruction == Reconstruction::ppm),
       halo_(halo),
@@ -50,7 +50,15 @@ FaceStencils::FaceStencils(const PhaseSpace& space, const Scheme& scheme, Halo& 
     weights_[axis] = weights_along(mesh.geometry(), axis, scheme.reconstruction);
   }
   const Index cells = mesh.own_cells() + std::ssize(mesh.ghosts());
-  drain_time_.resize(cells * space.momentum.directions.size());
+  drain_rows_.resize(cells);
+  for (Index cell = 0; cell < mesh.own_cells(); ++cell) {
+    bool is_central = radial_step(cell) != nullptr || merged.clusters().of(cell) != Clusters::none;
+    for (Index face = 0; face < 2 * mesh.dimension(); ++face) {
+      is_central = is_central ||
+                   merged.clusters().of(mesh.neighbour(cell, face / 2, face % 2)) != Clusters::none;
+    }
+    is_central_.push_back(is_central);
+  }
   root_opacity_.resize(cells * space.momentum.groups());
 }
 
@@ -60,7 +68,8 @@ double FaceStencils::set_drain_times(double duration) {
   std::vector<double> mass_rate(grid.size());
   std::vector<double> own_outflow(grid.size());
   double shortest = never;
-  double* drain_time = drain_time_.data();
+  std::vector<double> all(drain_rows_.size() * grid.size());
+  double* drain_time = all.data();
   for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
     const Index cluster = merged_.clusters().of(cell);
     const bool is_alone = cluster == Clusters::none;
@@ -76,8 +85,22 @@ double FaceStencils::set_drain_times(double duration) {
       shortest = std::min(shortest, *drain_time);
     }
   }
-  halo_.fill_per_direction(drain_time_);
+  halo_.fill_per_direction(all);
+  share_drain_times(all);
   return reduced(space_.mesh.comm(), shortest, MPI_MIN);
+}
+
+void FaceStencils::share_drain_times(const std::vector<double>& all) {
+  const Index directions = space_.momentum.directions.size();
+  drain_times_.clear();
+  drain_times_.reserve(all.size());
+  for (Index cell = 0; cell < std::ssize(drain_rows_); ++cell) {
+    const auto row = all.begin() + cell * directions;
+    if (cell == 0 || !std::equal(row, row + directions, row - directions)) {
+      drain_times_.insert(drain_times_.end(), row, row + directions);
+    }
+    drain_rows_[cell] = std::ssize(drain_times_) - directions;
+  }
 }
 
 void FaceStencils::set_opacity(std::span<const double> opacity) {
@@ -99,8 +122,19 @@ const double* FaceStencils::least_opacity(Index cell) {
   return least_opacity_.data();
 }
 
+bool FaceStencils::must_wait(Index cell) const {
+  const Mesh& mesh = space_.mesh;
+  bool waits = is_central_[cell];
+  for (Index face = 0; face < 2 * mesh.dimension(); ++face) {
+    for (Index layer = 0, beyond = cell; layer < mesh.halo_width(); ++layer) {
+      beyond = mesh.neighbour(beyond, face / 2, face % 2);
+      waits = waits || halo_.is_awaited(beyond);
+    }
+  }
+  return waits;
+}
+
 void FaceStencils::prepare(const Stage& stage) {
-  halo_.fill_radiation(stage.f);
   radial_steps_.set(halo_, stage.f, weights_[0]);
   merged_.average(stage, radial_steps_);
 }
@@ -110,25 +144,34 @@ FaceStencil FaceStencils::of(const Stage& stage, const Face& face) {
   const auto [cell, axis, side] = face;
   const Index below = side == upper_side ? cell : mesh.neighbour(cell, axis, lower_side);
   const Index above = mesh.neighbour(below, axis, upper_side);
-  const BinShape shape = space_.momentum.shape();
   const Index far_below = mesh.neighbour(below, axis, lower_side);
   const Index far_above = mesh.neighbour(above, axis, upper_side);
   const auto f = [&](Index place) { return halo_.radiation(stage.f, place); };
-  FaceStencil stencil{.face = &coefficients_[cell].faces[axis][side],
-                      .f = {f(far_below), f(below), f(above), f(far_above)},
-                      .weights = &weights_[axis][mesh.index(cell)[axis] + side + 1],
-                      .drain_time = {&drain_time_[below * shape.directions],
-                                     &drain_time_[above * shape.directions]},
-                      .root_opacity = {root_opacity(below), root_opacity(above)},
-                      .step = stage.step};
+  FaceStencil stencil{
+      .face = &coefficients_[cell].faces[axis][side],
+      .f = {f(far_below), f(below), f(above), f(far_above)},
+      .weights = &weights_[axis][mesh.index(cell)[axis] + side + 1],
+      .drain_time = {&drain_times_[drain_rows_[below]], &drain_times_[drain_rows_[above]]},
+      .root_opacity = {root_opacity(below), root_opacity(above)},
+      .step = stage.step};
   if (is_parabolic_) {
     stencil.outer_f = {f(mesh.neighbour(far_below, axis, lower_side)),
                        f(mesh.neighbour(far_above, axis, upper_side))};
   }
-  const bool has_steps =
-      is_angle(mesh.geometry().coordinates(), axis) && radial_step(cell) != nullptr;
+  if (is_central_[cell]) {
+    add_centre_terms(face, {below, above}, stencil);
+  }
+  return stencil;
+}
+
+void FaceStencils::add_centre_terms(const Face& face, const std::array<Index, 2>& cells,
+                                    FaceStencil& stencil) {
+  const auto [below, above] = cells;
+  const bool has_steps = is_angle(space_.mesh.geometry().coordinates(), face.axis) &&
+                         radial_step(face.cell) != nullptr;
   std::array<const double*, 2> means{merged_.mean_beside(below), merged_.mean_beside(above)};
-  if (merged_.clusters().of(cell) != Clusters::none && merged_.clusters().is_inner_face(face)) {
+  if (merged_.clusters().of(face.cell) != Clusters::none &&
+      merged_.clusters().is_inner_face(face)) {
     // Its flux does not act on the cluster's mean, and needs no tight limit.
     constexpr double generous = 1e-3;
     means = {};
@@ -137,10 +180,9 @@ FaceStencil FaceStencils::of(const Stage& stage, const Face& face) {
   if (has_steps || means[0] != nullptr || means[1] != nullptr) {
     stencil.radial_step = {has_steps ? radial_step(below) : no_steps_.data(),
                            has_steps ? radial_step(above) : no_steps_.data()};
-    stencil.content = {means[0] != nullptr ? means[0] : f(below),
-                       means[1] != nullptr ? means[1] : f(above)};
+    stencil.content = {means[0] != nullptr ? means[0] : stencil.f[1],
+                       means[1] != nullptr ? means[1] : stencil.f[2]};
   }
-  return stencil;
 }
 
 }  // namespace nuboltz

@@ -1,4 +1,6 @@
+#include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/spacetime/tetrad.hpp>
+#include <nuboltz/support/simd.hpp>
 #include <nuboltz/transport/halo.hpp>
 
 namespace nuboltz {
@@ -15,12 +17,20 @@ double extrapolation_factor(const Mesh& mesh, const Ghost& ghost) {
                                              : 2 * static_cast<double>(ghost.layer) * to_wall;
 }
 
+NUBOLTZ_VECTORISED void extrapolate_bins(const double* previous, const double* last, double factor,
+                                         Index bins, double* target) {
+#pragma omp simd
+  for (Index bin = 0; bin < bins; ++bin) {
+    target[bin] = last[bin] + factor * (last[bin] - previous[bin]);
+  }
+}
+
 }  // namespace
 
 Halo::Halo(const PhaseSpace& space)
     : space_(space),
       bins_(space.bins_per_cell()),
-      ghost_f_(space.mesh.ghosts().size() * bins_),
+      own_cells_(space.mesh.own_cells()),
       unmirrored_(bins_) {
   const Geometry& geometry = space.mesh.geometry();
   for (Index axis = 0; axis < geometry.dimension(); ++axis) {
@@ -42,6 +52,46 @@ Halo::Halo(const PhaseSpace& space)
       inflows_.push_back({&ghost - space.mesh.ghosts().data(), std::vector<double>(bins_)});
     }
   }
+  place_ghosts();
+}
+
+void Halo::place_ghosts() {
+  const Mesh& mesh = space_.mesh;
+  const std::vector<Ghost>& ghosts = mesh.ghosts();
+  places_.resize(ghosts.size());
+  factors_.resize(ghosts.size());
+  is_awaited_.resize(ghosts.size());
+  std::vector<PetscSFNode> remote;
+  for (Index ghost = 0; ghost < std::ssize(ghosts); ++ghost) {
+    const PetscSFNode& owner = mesh.ghost_owners()[ghost];
+    is_awaited_[ghost] = ghosts[ghost].layer == 0 && owner.rank != rank_in(mesh.comm());
+    places_[ghost] = is_awaited_[ghost] ? own_cells_ + std::ssize(remote) : owner.index;
+    if (is_awaited_[ghost]) {
+      remote.push_back(owner);
+    }
+  }
+  remote_ = petsc::StarForest(mesh.comm(), own_cells_, remote);
+
+  // Mirror images come first, as an extrapolation may start from one.
+  Index rows = std::ssize(remote);
+  for (Index ghost = 0; ghost < std::ssize(ghosts); ++ghost) {
+    if (ghosts[ghost].layer == 0 && ghosts[ghost].flips != Flips{}) {
+      places_[ghost] = is_awaited_[ghost] ? places_[ghost] : own_cells_ + rows++;
+      work_[is_awaited_[ghost] ? 1 : 0].push_back(ghost);
+    }
+  }
+  for (Index number = 0; number < std::ssize(ghosts); ++number) {
+    const Ghost& ghost = ghosts[number];
+    if (ghost.open_wall == Boundary::vacuum && ghost.layer == mesh.halo_width()) {
+      places_[number] = 0;  // It only shapes what enters, which is nothing.
+    } else if (ghost.layer > 0) {
+      places_[number] = own_cells_ + rows++;
+      factors_[number] = extrapolation_factor(mesh, ghost);
+      is_awaited_[number] = is_awaited(ghost.last) || is_awaited(ghost.previous);
+      work_[is_awaited_[number] ? 1 : 0].push_back(number);
+    }
+  }
+  ghost_f_.resize(rows * bins_);
 }
 
 void Halo::find_entering(std::span<const Frame> frames) {
@@ -61,9 +111,17 @@ void Halo::find_entering(std::span<const Frame> frames) {
 }
 
 void Halo::hold_inflow(const double* f) {
-  space_.mesh.fill_ghosts(f, ghost_f_.data(), bins_ * sizeof(double));
+  fill_radiation(f);
   for (Inflow& inflow : inflows_) {
-    std::copy_n(&ghost_f_[inflow.ghost * bins_], bins_, inflow.f.begin());
+    std::copy_n(radiation(f, space_.mesh.ghosts()[inflow.ghost].last), bins_, inflow.f.begin());
+  }
+}
+
+void Halo::copy_inflow(double* f) const {
+  for (const Inflow& inflow : inflows_) {
+    if (const Index cell = space_.mesh.ghosts()[inflow.ghost].last; cell < own_cells_) {
+      std::ranges::copy(inflow.f, f + cell * bins_);
+    }
   }
 }
 
@@ -92,17 +150,6 @@ void Halo::mirror(const Flips& flips, const double* values, Index values_per_dir
   }
 }
 
-void Halo::mirror_ghosts(double* ghosts, Index values_per_direction) {
-  const Index values = space_.momentum.directions.size() * values_per_direction;
-  for (const Ghost& ghost : space_.mesh.ghosts()) {
-    if (ghost.flips != Flips{}) {
-      std::copy_n(ghosts, values, unmirrored_.begin());
-      mirror(ghost.flips, unmirrored_.data(), values_per_direction, ghosts);
-    }
-    ghosts += values;
-  }
-}
-
 void Halo::clear(double* ghosts, Index values_per_cell, Boundary wall) const {
   for (const Ghost& ghost : space_.mesh.ghosts()) {
     if (ghost.open_wall == wall) {
@@ -116,14 +163,13 @@ void Halo::fill_per_direction(std::vector<double>& values) {
   const Index directions = space_.momentum.directions.size();
   double* ghosts = &values[space_.mesh.own_cells() * directions];
   space_.mesh.fill_ghosts(values.data(), ghosts, directions * sizeof(double));
-  mirror_ghosts(ghosts, 1);
+  for (std::size_t number = 0; number < space_.mesh.ghosts().size(); ++number) {
+    if (const Flips& flips = space_.mesh.ghosts()[number].flips; flips != Flips{}) {
+      std::copy_n(ghosts + number * directions, directions, unmirrored_.begin());
+      mirror(flips, unmirrored_.data(), 1, ghosts + number * directions);
+    }
+  }
   clear(ghosts, directions, Boundary::vacuum);
-}
-
-void Halo::fill_per_bin(std::vector<double>& values) {
-  double* ghosts = &values[space_.own_size()];
-  space_.mesh.fill_ghosts(values.data(), ghosts, bins_ * sizeof(double));
-  mirror_ghosts(ghosts, space_.momentum.groups());
 }
 
 void Halo::fill_per_group(std::vector<double>& values) const {
@@ -134,27 +180,38 @@ void Halo::fill_per_group(std::vector<double>& values) const {
   clear(ghosts, groups, Boundary::inflow);
 }
 
-void Halo::fill_radiation(const double* f) {
-  space_.mesh.fill_ghosts(f, ghost_f_.data(), bins_ * sizeof(double));
-  mirror_ghosts(ghost_f_.data(), space_.momentum.groups());
-  double* target = ghost_f_.data();
-  for (const Ghost& ghost : space_.mesh.ghosts()) {
-    if (ghost.layer > 0) {
-      const double factor = extrapolation_factor(space_.mesh, ghost);
-      const double* last = radiation(f, ghost.last);
-      const double* previous = radiation(f, ghost.previous);
-      for (Index bin = 0; bin < bins_; ++bin) {
-        target[bin] = last[bin] + factor * (last[bin] - previous[bin]);
-      }
-    }
-    target += bins_;
-  }
+void Halo::fill_ghost(const double* f, Index ghost) {
+  const Ghost& kind = space_.mesh.ghosts()[ghost];
   const Index groups = space_.momentum.groups();
-  for (const Inflow& inflow : inflows_) {
+  double* target = row_of(ghost);
+  if (kind.layer == 0) {
+    const double* source =
+        is_awaited_[ghost] ? target : f + space_.mesh.ghost_owners()[ghost].index * bins_;
+    std::copy_n(source, bins_, unmirrored_.begin());
+    mirror(kind.flips, unmirrored_.data(), groups, target);
+    return;
+  }
+  extrapolate_bins(radiation(f, kind.previous), radiation(f, kind.last), factors_[ghost], bins_,
+                   target);
+  if (kind.open_wall == Boundary::inflow) {
+    const Inflow& inflow = *std::ranges::lower_bound(inflows_, ghost, {}, &Inflow::ghost);
     for (const Index direction : inflow.entering) {
-      std::copy_n(&inflow.f[direction * groups], groups,
-                  &ghost_f_[inflow.ghost * bins_ + direction * groups]);
+      std::copy_n(&inflow.f[direction * groups], groups, target + direction * groups);
     }
+  }
+}
+
+void Halo::begin_radiation(const double* f) {
+  remote_.begin_broadcast(f, ghost_f_.data(), bins_);
+  for (const Index ghost : work_[0]) {
+    fill_ghost(f, ghost);
+  }
+}
+
+void Halo::end_radiation(const double* f) {
+  remote_.end_broadcast(f, ghost_f_.data(), bins_);
+  for (const Index ghost : work_[1]) {
+    fill_ghost(f, ghost);
   }
 }
 

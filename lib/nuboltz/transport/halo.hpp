@@ -20,23 +20,36 @@ class Halo {
   /// Keeps the f of the cells at the inflow walls, as what enters from now on. It starts as 0.
   void hold_inflow(const double* f);
 
+  /// Sets the f of those cells to what hold_inflow() has kept, and leaves the others.
+  void copy_inflow(double* f) const;
+
   /// For an array [cell][direction] that has room for the ghosts; zero in vacuum.
   void fill_per_direction(std::vector<double>& values);
-
-  /// For an array [cell][bin] that has room for the ghosts.
-  void fill_per_bin(std::vector<double>& values);
 
   /// For an array [cell][group] that has room for the ghosts; zero beyond an open wall.
   void fill_per_group(std::vector<double>& values) const;
 
+  /// The first of these fills the ghosts of f that need no other rank, and the second the rest. f
+  /// must not change in between.
+  ///
   /// Beyond an open wall f is extrapolated, which only shapes the last cell's slope. The ghosts of
   /// an inflow wall have no width, and hold what enters.
-  void fill_radiation(const double* f);
+  void begin_radiation(const double* f);
+  void end_radiation(const double* f);
+  void fill_radiation(const double* f) {
+    begin_radiation(f);
+    end_radiation(f);
+  }
+
+  /// Whether a cell or ghost has its f only after end_radiation().
+  [[nodiscard]] bool is_awaited(Index cell) const {
+    return cell >= own_cells_ && is_awaited_[cell - own_cells_];
+  }
 
   /// The f of an own cell, or of a ghost as last filled.
   [[nodiscard]] const double* radiation(const double* f, Index cell) const {
-    const Index ghost = cell - space_.mesh.own_cells();
-    return ghost < 0 ? f + cell * bins_ : &ghost_f_[ghost * bins_];
+    const Index place = cell < own_cells_ ? cell : places_[cell - own_cells_];
+    return place < own_cells_ ? f + place * bins_ : &ghost_f_[(place - own_cells_) * bins_];
   }
 
   /// Sets `image` to values per direction as a ghost with these flips sees them.
@@ -44,13 +57,25 @@ class Halo {
               double* image) const;
 
  private:
-  void mirror_ghosts(double* ghosts, Index values_per_direction);
+  void place_ghosts();
+  void fill_ghost(const double* f, Index ghost);
   void clear(double* ghosts, Index values_per_cell, Boundary wall) const;
+  [[nodiscard]] double* row_of(Index ghost) {
+    return &ghost_f_[(places_[ghost] - own_cells_) * bins_];
+  }
 
   const PhaseSpace& space_;
   Index bins_;
+  Index own_cells_;
   std::map<Flips, std::vector<Index>> mirror_images_;
-  std::vector<double> ghost_f_;
+
+  /// Per ghost: the own cell whose f it shares, or else the own cells plus its row of ghost_f_.
+  std::vector<Index> places_;
+  std::vector<bool> is_awaited_;
+  std::array<std::vector<Index>, 2> work_;  ///< The ghosts to compute at once, and after waiting.
+  std::vector<double> factors_;             ///< Per ghost, of the extrapolation.
+  petsc::StarForest remote_;                ///< Fills the first rows.
+  AlignedValues ghost_f_;
   std::vector<double> unmirrored_;
 
   /// A ghost behind an inflow wall.

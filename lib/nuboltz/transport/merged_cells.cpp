@@ -53,7 +53,7 @@ double advective_share(const CellCoefficients& cell) {
 }  // namespace
 
 MergedCells::MergedCells(const PhaseSpace& space, const Scheme& scheme, const Halo& halo,
-                         const std::vector<CellCoefficients>& coefficients)
+                         const CoefficientTable& coefficients)
     : space_(space),
       halo_(halo),
       coefficients_(coefficients),
@@ -210,7 +210,7 @@ void MergedCells::advance_means(const Stage& stage, MomentumKernel& momentum) {
 // Collisions damp the flux, and the faces' upwinding fades with it. So in opaque matter a step is
 // stable for longer by the optical depth, until the fluid's own motion limits it.
 void MergedCells::propose_shape(const Stage& stage, Index cell, const double* opacity,
-                                double* rate) {
+                                double* own) {
   const BinShape shape = space_.momentum.shape();
   const Index cluster = clusters_.of(cell);
   const Member& member = members_.at(cell);
@@ -223,7 +223,6 @@ void MergedCells::propose_shape(const Stage& stage, Index cell, const double* op
   const double* f = stage.f + cell * shape.size();
   const double* mean_rate = fluxes_.at(cluster, net_row);
   const double* shares = state_shares(cell, stage.start() + stage.step);
-  double* own = rate + cell * shape.size();
   double* mean = shapes_.at(cluster, 0);
   double* highest = extremes_.at(cluster, highest_row);
   double* lowest = extremes_.at(cluster, lowest_row);
@@ -240,12 +239,14 @@ void MergedCells::advance(const Stage& stage, MomentumKernel& momentum,
                           const std::function<const double*(Index cell)>& opacity_of,
                           double* rate) {
   advance_means(stage, momentum);
-  for (const Index cell : clusters_.members()) {
-    propose_shape(stage, cell, opacity_of(cell), rate);
+  const BinShape shape = space_.momentum.shape();
+  for (double* own = rate; const Index cell : clusters_.members()) {
+    propose_shape(stage, cell, opacity_of(cell), own);
+    own += shape.size();
   }
   combine(shapes_);
   combine(extremes_, MPI_MAX);
-  const BinShape shape = space_.momentum.shape();
+
   for (const Index cell : clusters_.members()) {
     const Index cluster = clusters_.of(cell);
     const double* mean = averages_.at(cluster, mean_row);
@@ -254,7 +255,7 @@ void MergedCells::advance(const Stage& stage, MomentumKernel& momentum,
     const double* highest = extremes_.at(cluster, highest_row);
     const double* lowest = extremes_.at(cluster, lowest_row);
     const double* f = stage.f + cell * shape.size();
-    double* own = rate + cell * shape.size();
+    double* own = std::exchange(rate, rate + shape.size());
     over_bins(shape, [=, step = stage.step, per_step = 1 / stage.step](Index /*direction*/,
                                                                        Index /*group*/, Index bin) {
       const double next = mean[bin] + step * mean_rate[bin];

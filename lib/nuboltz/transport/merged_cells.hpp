@@ -21,7 +21,7 @@ class MergedCells {
  public:
   /// Keeps the references. Collective.
   MergedCells(const PhaseSpace& space, const Scheme& scheme, const Halo& halo,
-              const std::vector<CellCoefficients>& coefficients);
+              const CoefficientTable& coefficients);
 
   [[nodiscard]] const Clusters& clusters() const { return clusters_; }
 
@@ -49,7 +49,7 @@ class MergedCells {
     return std::min(stage.step, members_.at(cell).step);
   }
 
-  /// Replaces the members' own rates, within that of all own cells, by the final ones. The function
+  /// Replaces the members' own rates, which are in their order, by the final ones. The function
   /// gives the least opacity around a member, per group. Collective.
   void advance(const Stage& stage, MomentumKernel& momentum,
                const std::function<const double*(Index cell)>& opacity_of, double* rate);
@@ -86,11 +86,11 @@ class MergedCells {
   void sum_outflows();
   void share_turning();
   void advance_means(const Stage& stage, MomentumKernel& momentum);
-  void propose_shape(const Stage& stage, Index cell, const double* opacity, double* rate);
+  void propose_shape(const Stage& stage, Index cell, const double* opacity, double* own);
 
   const PhaseSpace& space_;
   const Halo& halo_;
-  const std::vector<CellCoefficients>& coefficients_;
+  const CoefficientTable& coefficients_;
   Clusters clusters_;
   std::map<Index, Member> members_;  ///< By own cell.
   std::vector<CellCoefficients> sums_;

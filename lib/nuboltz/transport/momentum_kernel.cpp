@@ -150,10 +150,16 @@ void add_turning(Index angle, const double* f, Work& work) {
   });
 }
 
-/// Sets the limited steps of the logit towards the faces through which particles leave their bins.
-void set_linear_steps(const EnergyStencils& stencils, const Work& work, double* step) {
-  const Index groups = work.momentum->groups();
-  const double* logit = work.logit.data() + 1;
+/// Before the first bin of the arrays in which a bin looks at its neighbours in energy.
+constexpr Index margin = strip_width;
+
+const EnergyStencils& stencils_of(const Work& work, Index direction) {
+  return work.energy[work.heating[direction] >= 0 ? 0 : 1];
+}
+
+/// Sets the limited steps of one direction's logit towards the faces through which particles leave.
+void set_linear_steps(const EnergyStencils& stencils, const double* logit, Index groups,
+                      double* step) {
   const double* logit_behind = logit - stencils.sense;
   const double* logit_ahead = logit + stencils.sense;
   const double* central = stencils.central.data();
@@ -172,14 +178,14 @@ void set_linear_steps(const EnergyStencils& stencils, const Work& work, double* 
 }
 
 /// Turns those steps into PPM's, except in the end bins.
-void make_steps_parabolic(const EnergyStencils& stencils, Work& work) {
+void make_steps_parabolic(const EnergyStencils& stencils, const double* logit, Work& work,
+                          double* step) {
   const Index groups = work.momentum->groups();
   const Index sense = stencils.sense;
-  const double* logit = work.logit.data() + 1;
-  double* step = work.step.data() + 1;
-  double* reverse = work.reverse_step.data() + 1;
-  double* to_face = work.to_face.data() + 1;
-  set_linear_steps(work.energy[sense > 0 ? 1 : 0], work, reverse);
+  double* reverse = work.reverse_step.data() + margin;
+  double* to_face = work.to_face.data() + margin;
+  set_linear_steps(work.energy[sense > 0 ? 1 : 0], logit, groups, reverse);
+
   const double* between = stencils.between.data();
 #pragma omp simd
   for (Index group = 0; group < groups; ++group) {
@@ -187,6 +193,7 @@ void make_steps_parabolic(const EnergyStencils& stencils, Work& work) {
     to_face[group] =
         parabolic_face(step[group], ahead + reverse[group + sense], between[group] * ahead);
   }
+
   const double* skew = stencils.limit_behind.data();
   const double* has_behind = stencils.has_behind.data();
   const double* has_ahead = stencils.has_ahead.data();
@@ -198,32 +205,41 @@ void make_steps_parabolic(const EnergyStencils& stencils, Work& work) {
   }
 }
 
-/// Sets the values on the faces through which one direction's particles leave their energy bins.
-void reconstruct_in_energy(const EnergyStencils& stencils, const double* f, const double* particles,
-                           double states, Work& work) {
+/// Sets the values on the faces through which particles leave their energy bins. Each pass covers
+/// the whole cell, so that the long chains of the logarithm and the exponential overlap.
+void reconstruct_in_energy(const double* f, Work& work) {
   constexpr double fewest_particles = 1e-100;
   constexpr double fewest_holes = 1e-16;
   constexpr double largest_step = 300;  // Beyond the range of the logit.
-  const Index groups = work.momentum->groups();
-  double* logit = work.logit.data() + 1;
+  const BinShape shape = work.momentum->shape();
+  const Index bins = shape.size();
+
+  double* logit = work.logit.data() + margin;
 #pragma omp simd
-  for (Index group = 0; group < groups; ++group) {
-    logit[group] =
-        log_of_ratio(larger(f[group], fewest_particles), larger(1 - f[group], fewest_holes));
+  for (Index bin = 0; bin < bins; ++bin) {
+    logit[bin] = log_of_ratio(larger(f[bin], fewest_particles), larger(1 - f[bin], fewest_holes));
   }
-  double* step = work.step.data() + 1;
-  set_linear_steps(stencils, work, step);
-  if (work.is_parabolic) {
-    make_steps_parabolic(stencils, work);
+
+  double* step = work.step.data() + margin;
+  for (Index direction = 0, first = 0; first < bins; ++direction, first += shape.groups) {
+    set_linear_steps(stencils_of(work, direction), logit + first, shape.groups, step + first);
+    if (work.is_parabolic) {
+      make_steps_parabolic(stencils_of(work, direction), logit + first, work, step + first);
+    }
   }
-  double* face_value = work.face_value.data() + 1;
+
+  double* value = work.face_value.data() + margin;
 #pragma omp simd
-  for (Index group = 0; group < groups; ++group) {
-    const Quotient growth = exponential(larger(-largest_step, smaller(step[group], largest_step)));
-    const double filled = larger(f[group], 0) * growth.numerator;
-    const double empty = larger(1 - f[group], 0) * growth.denominator;
-    face_value[group] = exportable(filled / (filled + empty), particles[group], states);
+  for (Index bin = 0; bin < bins; ++bin) {
+    const Quotient growth = exponential(larger(-largest_step, smaller(step[bin], largest_step)));
+    const double filled = larger(f[bin], 0) * growth.numerator;
+    const double empty = larger(1 - f[bin], 0) * growth.denominator;
+    value[bin] = filled / (filled + empty);
   }
+  for_each_bin(shape, [=, particles = work.particles.data(), states = work.states.data()](
+                          Index direction, Index /*group*/, Index bin) {
+    value[bin] = exportable(value[bin], particles[bin], states[direction]);
+  });
 }
 
 /// The value with which particles enter one species' energy grid at its end bin.
@@ -256,17 +272,12 @@ void add_end_values(const EnergyStencils& stencils, Index direction, const doubl
 void add_heating(const double* f, double share, Work& work) {
   const BinShape shape = work.momentum->shape();
   const Index bins = work.momentum->energy.size();
-  for (Index direction = 0; direction < shape.directions; ++direction) {
+  reconstruct_in_energy(f, work);
+  for (Index direction = 0, first = 0; direction < shape.directions;
+       ++direction, first += shape.groups) {
     const double speed = std::abs(work.heating[direction]);
-    const EnergyStencils& stencils = work.energy[work.heating[direction] >= 0 ? 0 : 1];
-    const Index first = direction * shape.groups;
-    if (speed == 0) {
-      add_end_values(stencils, direction, f + first, f + first, share, work);
-      continue;
-    }
-    reconstruct_in_energy(stencils, f + first, &work.particles[first], work.states[direction],
-                          work);
-    const double* own_value = work.face_value.data() + 1;
+    const EnergyStencils& stencils = stencils_of(work, direction);
+    const double* own_value = work.face_value.data() + margin + first;
     const double* value_behind = own_value - stencils.sense;
     const double* leaving = stencils.leaving.data();
     const double* entering = stencils.entering.data();
@@ -280,7 +291,7 @@ void add_heating(const double* f, double share, Work& work) {
     for (Index end = stencils.sense > 0 ? 0 : bins - 1; end < shape.groups; end += bins) {
       loss[end] -= speed * entering[end] * entering_value(f + first + end, stencils.sense);
     }
-    add_end_values(stencils, direction, f + first, own_value, share, work);
+    add_end_values(stencils, direction, f + first, speed > 0 ? own_value : f + first, share, work);
   }
 }
 
@@ -332,7 +343,8 @@ void apply_loss(const double* f, const double* loss, double substep, double shar
 const double* without_isotropic_change(const double* initial, const double* f, Work& work) {
   const BinShape shape = work.momentum->shape();
   const double* mass = work.mass.data();
-  const double per_mass = 1 / std::reduce(work.mass.begin(), work.mass.end());
+  const double per_mass =
+      1 / sum_of(shape.directions, [=](Index direction) { return mass[direction]; });
   double* change = work.face_value.data();
   double* result = work.anisotropic.data();
   sum_over_directions(shape, change, [=](Index direction, Index /*group*/, Index bin) {
@@ -374,6 +386,20 @@ void start_end_values(const CellStep& cell, Work& work) {
     const double* f = cell.f + direction * shape.groups;
     add_end_values(work.energy[0], direction, f, f, 1, work);
   }
+}
+
+/// For a cell that neither heats, turns nor changes.
+NUBOLTZ_VECTORISED void advance_plain_cell(const CellStep& cell, Work& work, double* rate) {
+  const DirectionGrid& grid = work.momentum->directions;
+  double* factor = work.factors[2].data();
+  if (std::exchange(work.plain_cell, cell.coefficients) != cell.coefficients) {
+    expand(cell.coefficients->mass, grid.linear_integrals(), grid.size(), factor);
+    std::transform(factor, factor + grid.size(), factor, [](double mass) { return -1 / mass; });
+  }
+  for_each_bin(work.momentum->shape(),
+               [=, loss = cell.net_flux](Index direction, Index /*group*/, Index bin) {
+                 rate[bin] = factor[direction] * loss[bin];
+               });
 }
 
 NUBOLTZ_VECTORISED Index advance_cell(const CellStep& cell, Work& work, double* rate) {
@@ -432,7 +458,7 @@ MomentumKernel::MomentumKernel(const PhaseSpace& space, const Scheme& scheme) : 
   work_.angles = {angle_stencils(momentum.directions, polar_angle, method),
                   angle_stencils(momentum.directions, azimuthal_angle, method)};
   work_.energy = {energy_stencils(momentum, 1, scheme), energy_stencils(momentum, -1, scheme)};
-  const std::vector<double> per_direction(momentum.directions.size());
+  const AlignedValues per_direction(momentum.directions.size());
   work_.mass = work_.mass_rate = work_.spatial_outflow = per_direction;
   work_.momentum_outflow = work_.heating = work_.states = per_direction;
   work_.turning.fill(per_direction);
@@ -441,11 +467,18 @@ MomentumKernel::MomentumKernel(const PhaseSpace& space, const Scheme& scheme) : 
   work_.anisotropic = work_.stepped = work_.particles = work_.loss = work_.edge_flux =
       work_.edge_value = work_.current;
   work_.end_values.resize(2 * momentum.species * momentum.directions.size());
-  work_.logit.resize(momentum.groups() + 2);
+  work_.logit.resize(space.bins_per_cell() + 2 * margin);
   work_.face_value = work_.step = work_.reverse_step = work_.to_face = work_.logit;
 }
 
 Index MomentumKernel::advance(const CellStep& cell, double* rate) {
+  const CellCoefficients& coefficients = *cell.coefficients;
+  if (!coefficients.heats && !coefficients.turns && !cell.wants_end_values &&
+      coefficients.mass_rate == Vector4{}) {
+    advance_plain_cell(cell, work_, rate);
+    return 1;
+  }
+  forget();
   return advance_cell(cell, work_, rate);
 }
 

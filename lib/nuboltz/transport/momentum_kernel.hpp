@@ -33,6 +33,9 @@ class MomentumKernel {
   /// Sets rate = (f after the step - f)/(c dt), and returns the number of substeps.
   Index advance(const CellStep& cell, double* rate);
 
+  /// Call it when the coefficients may have changed.
+  void forget() { work_.plain_cell = nullptr; }
+
   /// The f on the two ends of the energy grid, averaged over the last step that wanted them, as
   /// [side][species][direction]. It is 0 where the boundary lets nothing pass.
   [[nodiscard]] const std::vector<double>& end_values() const { return work_.end_values; }
@@ -45,16 +48,15 @@ class MomentumKernel {
     std::array<EnergyStencils, 2> energy;  ///< For a rising and for a falling energy.
 
     // Per direction.
-    std::vector<double> mass, mass_rate, spatial_outflow, momentum_outflow, heating, states;
-    std::array<std::vector<double>, 2> turning;
-    std::array<std::vector<double>, 3> factors;
-
+    AlignedValues mass, mass_rate, spatial_outflow, momentum_outflow, heating, states;
+    std::array<AlignedValues, 2> turning;
+    std::array<AlignedValues, 3> factors;
     // Per bin.
-    std::vector<double> current, anisotropic, stepped, particles, loss, edge_flux, edge_value;
-
-    // Per group, with a margin of one on either side.
-    std::vector<double> logit, face_value, step, reverse_step, to_face;
-
+    AlignedValues current, anisotropic, stepped, particles, loss, edge_flux, edge_value;
+    // Per bin, with a margin on either side.
+    AlignedValues logit, face_value, step, reverse_step, to_face;
+    /// A cell in which nothing happens but spatial advection, if the last factors are its own.
+    const CellCoefficients* plain_cell = nullptr;
     std::vector<double> end_values;
   };
 

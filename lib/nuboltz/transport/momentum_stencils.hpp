@@ -28,14 +28,14 @@ struct EnergyStencils {
   Index sense;  ///< 1 towards higher energies, -1 towards lower ones.
 
   /// The members of FaceWeights for the face through which particles leave.
-  std::vector<double> central, limit_behind, limit_ahead, between;
+  AlignedValues central, limit_behind, limit_ahead, between;
 
   /// 1 if the bin has a neighbour of its species there, else 0.
-  std::vector<double> has_behind, has_ahead;
+  AlignedValues has_behind, has_ahead;
 
   /// eps^3 on the faces through which particles leave and enter, over the bin's weight; 0 where
   /// the boundary forbids it.
-  std::vector<double> leaving, entering;
+  AlignedValues leaving, entering;
   double fastest;  ///< The largest of `leaving`.
 };
 

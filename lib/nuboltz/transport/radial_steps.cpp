@@ -21,7 +21,8 @@ NUBOLTZ_VECTORISED void set_inward_steps(const FaceWeights weights, double share
 
 RadialSteps::RadialSteps(const PhaseSpace& space, const Scheme& scheme)
     : space_(space),
-      needs_ghosts_(is_angle(space.mesh.geometry().coordinates(), space.mesh.dimension() - 1)) {
+      rows_(space.mesh.own_cells() + space.mesh.ghosts().size(), no_row),
+      unmirrored_(space.bins_per_cell()) {
   constexpr double least_share = 0.02;
   const Geometry& geometry = space.mesh.geometry();
   if (geometry.coordinates() == Coordinates::cartesian || scheme.rotation == Rotation::naive) {
@@ -35,29 +36,61 @@ RadialSteps::RadialSteps(const PhaseSpace& space, const Scheme& scheme)
     }
     shares_.push_back(share);
   }
-  const Index cells = space.mesh.own_cells() + std::ssize(space.mesh.ghosts());
-  steps_.resize(shares_.empty() ? 0 : cells * space.bins_per_cell());
+  place_rows();
 }
 
-void RadialSteps::set(Halo& halo, const double* f,
+void RadialSteps::place_rows() {
+  const Mesh& mesh = space_.mesh;
+  auto& [cells, ghosts] = users_;
+  for (Index cell = 0; cell < mesh.own_cells(); ++cell) {
+    if (mesh.index(cell)[0] >= std::ssize(shares_)) {
+      continue;
+    }
+    rows_[cell] = std::ssize(cells);
+    cells.push_back(cell);
+    for (Index face = 2; face < 2 * mesh.dimension(); ++face) {
+      const Index beyond = mesh.neighbour(cell, face / 2, face % 2);
+      if (beyond >= mesh.own_cells() && is_angle(mesh.geometry().coordinates(), face / 2)) {
+        ghosts.push_back(beyond);
+      }
+    }
+  }
+
+  std::vector<double> source_rows(rows_.begin(), rows_.end());
+  mesh.fill_ghosts(source_rows.data(), source_rows.data() + mesh.own_cells(), sizeof(double));
+  std::vector<PetscSFNode> owners;
+  for (const Index ghost : ghosts) {
+    rows_[ghost] = std::ssize(cells) + std::ssize(owners);
+    owners.push_back({mesh.ghost_owners()[ghost - mesh.own_cells()].rank,
+                      static_cast<PetscInt>(source_rows[ghost])});
+  }
+  sources_ = petsc::StarForest(mesh.comm(), std::ssize(cells), owners);
+  steps_.resize((cells.size() + ghosts.size()) * space_.bins_per_cell());
+}
+
+void RadialSteps::set(const Halo& halo, const double* f,
                       std::span<const std::array<FaceWeights, 2>> weights) {
   if (shares_.empty()) {
     return;
   }
   const Mesh& mesh = space_.mesh;
   const Index bins = space_.bins_per_cell();
-  for (Index cell = 0; cell < mesh.own_cells(); ++cell) {
+  const auto& [cells, ghosts] = users_;
+  for (const Index cell : cells) {
     const Index position = mesh.index(cell)[0];
-    if (position < std::ssize(shares_)) {
-      set_inward_steps(
-          weights[position + 1][upper_side], shares_[position],
-          {halo.radiation(f, mesh.neighbour(cell, 0, lower_side)), halo.radiation(f, cell),
-           halo.radiation(f, mesh.neighbour(cell, 0, upper_side))},
-          std::span(steps_).subspan(cell * bins, bins));
-    }
+    set_inward_steps(
+        weights[position + 1][upper_side], shares_[position],
+        {halo.radiation(f, mesh.neighbour(cell, 0, lower_side)), halo.radiation(f, cell),
+         halo.radiation(f, mesh.neighbour(cell, 0, upper_side))},
+        std::span(steps_).subspan(rows_[cell] * bins, bins));
   }
-  if (needs_ghosts_) {
-    halo.fill_per_bin(steps_);
+  sources_.broadcast(steps_.data(), steps_.data() + cells.size() * bins, bins);
+  for (const Index ghost : ghosts) {
+    if (const Flips& flips = mesh.ghosts()[ghost - mesh.own_cells()].flips; flips != Flips{}) {
+      std::copy_n(of(ghost), bins, unmirrored_.begin());
+      halo.mirror(flips, unmirrored_.data(), space_.momentum.groups(),
+                  &steps_[rows_[ghost] * bins]);
+    }
   }
 }
 

@@ -11,23 +11,30 @@ namespace nuboltz {
 /// origin or the axis the difference is of first order. Further out it is left at zero.
 class RadialSteps {
  public:
+  /// Collective.
   RadialSteps(const PhaseSpace& space, const Scheme& scheme);
 
   /// The halo must hold this f. The weights are those along axis 1, from the face before the first.
   /// Collective.
-  void set(Halo& halo, const double* f, std::span<const std::array<FaceWeights, 2>> weights);
+  void set(const Halo& halo, const double* f, std::span<const std::array<FaceWeights, 2>> weights);
 
   /// Per bin, for an own cell or a ghost along an angle. Null if they are zero.
   [[nodiscard]] const double* of(Index cell) const {
-    return space_.mesh.index(cell)[0] < std::ssize(shares_) ? &steps_[cell * space_.bins_per_cell()]
-                                                            : nullptr;
+    return rows_[cell] != no_row ? &steps_[rows_[cell] * space_.bins_per_cell()] : nullptr;
   }
 
  private:
+  static constexpr Index no_row = -1;
+
+  void place_rows();
+
   const PhaseSpace& space_;
-  bool needs_ghosts_;
   std::vector<double> shares_;  ///< Of the way to the inner face, for the first cells along axis 1.
-  std::vector<double> steps_;
+  std::vector<Index> rows_;     ///< Per cell or ghost, in steps_.
+  std::array<std::vector<Index>, 2> users_;  ///< The own cells and the ghosts that have a row.
+  petsc::StarForest sources_;                ///< From the rows of own cells to those of ghosts.
+  AlignedValues steps_;
+  std::vector<double> unmirrored_;
 };
 
 }  // namespace nuboltz

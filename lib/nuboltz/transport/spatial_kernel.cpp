@@ -1,4 +1,5 @@
 #include <cmath>
+#include <nuboltz/support/constants.hpp>
 #include <nuboltz/transport/spatial_kernel.hpp>
 
 namespace nuboltz {
@@ -6,26 +7,37 @@ namespace {
 
 using FaceWork = SpatialKernel::Work;
 
-void prepare(const FaceStencil& stencil, FaceWork& work) {
+void prepare_directions(const FaceStencil& stencil, FaceWork& work) {
+  work.face = stencil.face;
+  work.drain_time = stencil.drain_time;
+  work.step = stencil.step;
+  const Index directions = work.shape.directions;
   double* flow = work.flow.data();
   double* states = work.states.data();
-  expand(stencil.face->flow, work.integrals, work.shape.directions, flow);
+  expand(stencil.face->flow, work.integrals, directions, flow);
 
   const double* drain_below = stencil.drain_time[0];
   const double* drain_above = stencil.drain_time[1];
   const double per_step = 1 / stencil.step;
-  double net = 0;
-  double gross = 0;
-#pragma omp simd reduction(+ : net, gross)
-  for (Index direction = 0; direction < work.shape.directions; ++direction) {
+#pragma omp simd
+  for (Index direction = 0; direction < directions; ++direction) {
     const double below = drain_below[direction];
     const double above = drain_above[direction];
     states[direction] = per_step * (flow[direction] > 0 ? below : above);
-    net += flow[direction];
-    gross += std::abs(flow[direction]);
   }
+  const double net = 4 * constants::pi * std::abs(stencil.face->flow[0]);
+  work.advective =
+      net > 0 ? smaller(1, net / sum_of(directions,
+                                        [=](Index direction) { return std::abs(flow[direction]); }))
+              : 0;
+}
 
-  const double advective = gross > 0 ? std::abs(net) / gross : 1;
+void prepare(const FaceStencil& stencil, FaceWork& work) {
+  if (stencil.face != work.face || stencil.drain_time[0] != work.drain_time[0] ||
+      stencil.drain_time[1] != work.drain_time[1] || stencil.step != work.step) {
+    prepare_directions(stencil, work);
+  }
+  const double advective = work.advective;
   const double width = stencil.face->width;
   const double* root_below = stencil.root_opacity[0];
   const double* root_above = stencil.root_opacity[1];
@@ -51,7 +63,7 @@ double unlimited(const std::array<FaceWeights, 2>& weights, const Vector4& f) {
 
 /// Calls use(bin, flux) for every bin.
 template <class Use>
-void for_each_flux(const FaceStencil& stencil, FaceWork& work, const Use use) {
+void for_each_flux(const FaceStencil& stencil, FaceWork& work, double* next_value, const Use use) {
   prepare(stencil, work);
   const double* far_below = stencil.f[0];
   const double* below = stencil.f[1];
@@ -92,9 +104,15 @@ void for_each_flux(const FaceStencil& stencil, FaceWork& work, const Use use) {
         });
   };
   if (stencil.outer_f[0] == nullptr) {
+    // A cell has one slope, so the steps to its two faces differ only by a factor.
+    const FaceWeights onward = stencil.weights[1][0];
+    const double backward =
+        onward.central_ahead > 0 ? weights[1].central_ahead / onward.central_ahead : 0;
     sweep([=](Index bin, double low, double high) {
-      return Sides{weights[0].value(far_below[bin], low, high),
-                   weights[1].value(far_above[bin], high, low)};
+      const double step = onward.step(high - low, far_above[bin] - high);
+      const double left = next_value[bin];
+      next_value[bin] = high + step;
+      return Sides{left, high - backward * step};
     });
     return;
   }
@@ -111,15 +129,25 @@ void for_each_flux(const FaceStencil& stencil, FaceWork& work, const Use use) {
   });
 }
 
-NUBOLTZ_VECTORISED void set_flux(const FaceStencil& stencil, FaceWork& work, double* flux) {
-  for_each_flux(stencil, work, [=](Index bin, double value) { flux[bin] = value; });
+NUBOLTZ_VECTORISED void fill_slot(const FaceStencil& stencil, FaceWork& work, const FaceSlot slot) {
+  const std::array<const double*, 4> f = stencil.f;
+  const FaceWeights weights = stencil.weights[0][0];
+  const Index bins = work.shape.size();
+#pragma omp simd
+  for (Index bin = 0; bin < bins; ++bin) {
+    slot.next_value[bin] = weights.value(f[0][bin], f[1][bin], f[2][bin]);
+  }
+  for_each_flux(stencil, work, slot.next_value,
+                [=](Index bin, double value) { slot.flux[bin] = value; });
 }
 
 template <bool IsFirst, bool SumsOutgoing>
-void add_fluxes(const FaceStencil& stencil, FaceWork& work, double* flux, const FluxSums& sums) {
+void add_fluxes(const FaceStencil& stencil, FaceWork& work, const FaceSlot& slot,
+                const FluxSums& sums) {
+  double* flux = slot.flux;
   double* net = sums.net;
   double* outgoing = sums.outgoing;
-  for_each_flux(stencil, work, [=](Index bin, double upper) {
+  for_each_flux(stencil, work, slot.next_value, [=](Index bin, double upper) {
     const double lower = flux[bin];
     flux[bin] = upper;
     net[bin] = (IsFirst ? 0 : net[bin]) + (upper - lower);
@@ -129,33 +157,34 @@ void add_fluxes(const FaceStencil& stencil, FaceWork& work, double* flux, const 
   });
 }
 
-NUBOLTZ_VECTORISED void add_any_fluxes(const FaceStencil& stencil, FaceWork& work, double* flux,
-                                       const FluxSums& sums) {
+NUBOLTZ_VECTORISED void add_any_fluxes(const FaceStencil& stencil, FaceWork& work,
+                                       const FaceSlot& slot, const FluxSums& sums) {
   if (sums.outgoing == nullptr && sums.is_first) {
-    add_fluxes<true, false>(stencil, work, flux, sums);
+    add_fluxes<true, false>(stencil, work, slot, sums);
   } else if (sums.outgoing == nullptr) {
-    add_fluxes<false, false>(stencil, work, flux, sums);
+    add_fluxes<false, false>(stencil, work, slot, sums);
   } else if (sums.is_first) {
-    add_fluxes<true, true>(stencil, work, flux, sums);
+    add_fluxes<true, true>(stencil, work, slot, sums);
   } else {
-    add_fluxes<false, true>(stencil, work, flux, sums);
+    add_fluxes<false, true>(stencil, work, slot, sums);
   }
 }
 
 }  // namespace
 
-SpatialKernel::SpatialKernel(const MomentumGrid& momentum)
-    : work_{momentum.shape(), momentum.directions.linear_integrals(),
-            std::vector<double>(momentum.directions.size()),
-            std::vector<double>(momentum.directions.size()),
-            std::vector<double>(momentum.groups())} {}
-
-void SpatialKernel::flux(const FaceStencil& stencil, double* flux) {
-  set_flux(stencil, work_, flux);
+SpatialKernel::SpatialKernel(const MomentumGrid& momentum) : work_{} {
+  const AlignedValues per_direction(momentum.directions.size());
+  work_.fill({momentum.shape(), momentum.directions.linear_integrals(), per_direction,
+              per_direction, AlignedValues(momentum.groups())});
 }
 
-void SpatialKernel::cross_cell(const FaceStencil& stencil, double* flux, const FluxSums& sums) {
-  add_any_fluxes(stencil, work_, flux, sums);
+void SpatialKernel::start_line(const FaceStencil& stencil, const FaceSlot& slot) {
+  fill_slot(stencil, work_.back(), slot);
+}
+
+void SpatialKernel::cross_cell(const FaceStencil& stencil, Index axis, const FaceSlot& slot,
+                               const FluxSums& sums) {
+  add_any_fluxes(stencil, work_[axis], slot, sums);
 }
 
 }  // namespace nuboltz

@@ -20,6 +20,12 @@ struct FaceStencil {
   std::array<const double*, 2> content{};      ///< The f that limits exports; see MergedCells.
 };
 
+/// What one face hands to the next along a line of cells, per bin.
+struct FaceSlot {
+  double* flux;        ///< Along the axis.
+  double* next_value;  ///< The reconstructed f below the next face; PPM has no use for it.
+};
+
 /// A cell's spatial fluxes, per bin and per unit of the energy bin's weight.
 struct FluxSums {
   double* net;       ///< Outgoing minus incoming.
@@ -36,23 +42,36 @@ class SpatialKernel {
  public:
   explicit SpatialKernel(const MomentumGrid& momentum);
 
-  /// Sets the flux along the axis.
-  void flux(const FaceStencil& stencil, double* flux);
+  /// Fills the slot for the first face of a line.
+  void start_line(const FaceStencil& stencil, const FaceSlot& slot);
 
-  /// For the upper face of a cell: adds both faces to the sums, and replaces the lower face's
-  /// `flux` by the upper one's.
-  void cross_cell(const FaceStencil& stencil, double* flux, const FluxSums& sums);
+  /// For the upper face of a cell: adds both faces to the sums, and moves the slot on to it.
+  void cross_cell(const FaceStencil& stencil, Index axis, const FaceSlot& slot,
+                  const FluxSums& sums);
+
+  /// Call it when what a stencil points to may have changed.
+  void forget() {
+    for (Work& work : work_) {
+      work.face = nullptr;
+    }
+  }
 
   struct Work {
     BinShape shape;
     const double* integrals;
-    std::vector<double> flow;    ///< Per direction.
-    std::vector<double> states;  ///< Per direction, of the upwind cell; see exportable().
-    std::vector<double> blend;   ///< Per group: the share of the downwind value.
+    AlignedValues flow;    ///< Per direction.
+    AlignedValues states;  ///< Per direction, of the upwind cell; see exportable().
+    AlignedValues blend;   ///< Per group: the share of the downwind value.
+    double advective = 0;  ///< The fluid's share of the flow.
+
+    // All but the blend hold for a stencil with these.
+    const FaceCoefficients* face = nullptr;
+    std::array<const double*, 2> drain_time{};
+    double step = 0;
   };
 
  private:
-  Work work_;
+  std::array<Work, 4> work_;  ///< For each axis, and for the starts of lines.
 };
 
 }  // namespace nuboltz

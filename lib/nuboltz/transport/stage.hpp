@@ -12,6 +12,9 @@ struct Stage {
   /// changing background that stage is weighted so that the mean of the two conserves.
   const double* initial = nullptr;
 
+  /// If set, an array like f in which the results will be put. It is only prefetched.
+  const double* destination = nullptr;
+
   /// c times the time since the start of the background.
   [[nodiscard]] double start() const { return initial != nullptr ? step : 0; }
 };

@@ -3,8 +3,22 @@
 #include <functional>
 #include <nuboltz/transport/accounts.hpp>
 #include <nuboltz/transport/face_stencils.hpp>
+#include <nuboltz/transport/sweep_plan.hpp>
 
 namespace nuboltz {
+
+/// The rates of some consecutive own cells, while they are in the cache.
+struct RateBatch {
+  Index first_cell;
+  Index cells;
+  double* rates;   ///< They may be changed.
+  double seconds;  ///< That they took, without any wait for other ranks.
+};
+
+using RateSink = std::function<void(const RateBatch&)>;
+
+/// The most that a sink gets at a time.
+Index cells_per_batch(const PhaseSpace& space);
 
 /// The left-hand side of the Boltzmann equation: advection in space, angle and energy.
 ///
@@ -29,13 +43,20 @@ class Streaming {
   /// From now on, what enters through an inflow wall has this f of the cell at the wall.
   void hold_inflow(const double* f) { halo_.hold_inflow(f); }
 
+  /// Sets the f of those cells to what enters.
+  void copy_inflow(double* f) const { halo_.copy_inflow(f); }
+
   /// The opacity that damps a flux, per length, as [own cell][group].
   void set_opacity(std::span<const double> opacity) { stencils_.set_opacity(opacity); }
 
   /// The step in which the first bin anywhere would be emptied through its spatial faces.
   [[nodiscard]] double longest_step() const { return longest_step_; }
 
-  /// Sets rate = (f after an Euler step - f)/step.
+  /// Hands over (f after an Euler step - f)/step, once for each own cell. After that, streaming no
+  /// longer reads that cell's part of the stage's initial f.
+  void rate(const Stage& stage, const RateSink& sink);
+
+  /// Sets it for all own cells.
   void rate(const Stage& stage, double* rate);
 
   /// Call it after the last stage of each time step.
@@ -58,6 +79,9 @@ class Streaming {
   /// The mean number of momentum substeps per cell and stage so far.
   [[nodiscard]] double mean_substeps() const;
 
+  /// This rank's substeps, and its stages of a cell.
+  [[nodiscard]] std::array<double, 2>& substep_counts() { return substep_counts_; }
+
  private:
   /// The energy that leaves through all faces of a cell, and through those of its cluster.
   struct Outflows {
@@ -65,24 +89,23 @@ class Streaming {
     PerSpecies of_cluster{};
   };
 
-  void plan_flux_slots();
-  [[nodiscard]] double* flux_slot(const Face& face) {
-    return &slots_[slot_of_[face.cell][face.axis] * space_.bins_per_cell()];
-  }
-  /// Whether no own cell has left the flux through a lower face in its slot.
-  [[nodiscard]] bool is_line_start(const Face& face) const {
-    return space_.mesh.neighbour(face.cell, face.axis, lower_side) > face.cell;
+  [[nodiscard]] FaceSlot slot(Index number) {
+    double* flux = &slots_[2 * number * slot_length_];
+    return {flux, flux + slot_length_};
   }
 
   /// Adds the energy that leaves through a face, whose flux is in its slot.
-  void pass_face(const Stage& stage, const Face& face, Outflows& outflows);
-  void stream_cell(const Stage& stage, Index cell, double* rate);
-  void stream_clusters(const Stage& stage, double* rate);
-  void weight_second_stage(const Stage& stage, Index cell, double* rate) const;
+  void pass_face(const Stage& stage, const Face& face, const Visit& visit, Outflows& outflows);
+  void prefetch_for(const Stage& stage, Index cell) const;
+  void sweep(const Stage& stage, std::span<const Visit> visits, const RateSink& sink);
+  Outflows cross_faces(const Stage& stage, const Visit& visit, double* outgoing);
+  void stream_cell(const Stage& stage, const Visit& visit, double* rate);
+  void stream_clusters(const Stage& stage, const RateSink& sink);
+  void weight_second_stage(const Stage& stage, Index cell, double* rate);
 
   const PhaseSpace& space_;
   Scheme scheme_;
-  std::vector<CellCoefficients> coefficients_;
+  CoefficientTable coefficients_;
   Halo halo_;
   MergedCells merged_;
   FaceStencils stencils_;
@@ -92,16 +115,20 @@ class Streaming {
   double duration_ = 0;
   double longest_step_ = 0;
 
-  /// Each line of cells hands the flux through its last face on in one slot.
-  std::vector<std::array<Index, 3>> slot_of_;
-  std::vector<double> slots_;
+  SweepPlan plan_;
+  Index slot_length_;
+  AlignedValues slots_;
   std::vector<PerSpecies> slot_energies_;
-  std::vector<PerSpecies> member_outflows_;  ///< In the order of Clusters::members().
-  std::vector<double> net_flux_;
-  std::vector<double> outgoing_flux_;
 
-  double substeps_ = 0;
-  double cell_stages_ = 0;
+  // In the order of Clusters::members().
+  std::vector<PerSpecies> member_outflows_;
+  AlignedValues member_rates_;
+
+  AlignedValues batch_;  ///< Rates for the sink.
+  AlignedValues net_flux_;
+  AlignedValues outgoing_flux_;
+  std::array<AlignedValues, 2> masses_;  ///< Per direction.
+  std::array<double, 2> substep_counts_{};
 };
 
 }  // namespace nuboltz

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <petscts.h>
+
+#include <functional>
+
+namespace nuboltz::petsc {
+
+/// A TS type for methods of two stages in Shu and Osher's form, which needs one vector beside the
+/// solution. The first stage goes from the solution to that vector, and the second back.
+inline constexpr const char* low_storage_type = "lowstorage";
+
+/// Takes stage 0 or 1 from one vector to the other. On entry to stage 1, `to` is the old solution.
+using LowStorageStage = std::function<void(int stage, Vec from, Vec to)>;
+
+void register_low_storage();
+
+/// The TS must have that type.
+void set_low_storage_stage(TS ts, LowStorageStage stage);
+
+}  // namespace nuboltz::petsc

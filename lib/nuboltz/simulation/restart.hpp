@@ -1,0 +1,45 @@
+#pragma once
+
+#include <nuboltz/io/history.hpp>
+#include <nuboltz/io/state_reader.hpp>
+#include <nuboltz/simulation/settings.hpp>
+#include <nuboltz/simulation/setup.hpp>
+
+namespace nuboltz {
+
+/// If the arguments hold -restart, puts the options of its snapshot before them. The output then
+/// goes to the snapshot's folder by default. Throws InputError, also for an option that would
+/// change the grid or the set-up.
+void add_restart_options(std::vector<std::string>& arguments);
+
+/// A snapshot as the start of a run. Once the run is built, its RunArchive gives the rest.
+class RestartSetup : public Setup {
+ public:
+  /// `problem` may be null; it only holds bins and compares. Throws InputError.
+  RestartSetup(const std::string& path, const Units& units, std::shared_ptr<const Setup> problem);
+
+  [[nodiscard]] const hdf5::Reader& file() const { return file_.reader(); }
+  [[nodiscard]] Index step() const;
+  [[nodiscard]] History::Mark history_mark() const;
+
+  /// Without the changes to the grid, which the snapshot already has.
+  [[nodiscard]] Settings adapted(Settings settings) const;
+
+  [[nodiscard]] std::string description() const override {
+    return "continued from " + file().path();
+  }
+  [[nodiscard]] Layout layout() const override;
+  [[nodiscard]] Background background(const PhaseSpace& space) const override {
+    return StateReader(file_, space).background();
+  }
+  bool set_initial_f(const PhaseSpace& space, double* f) const override;
+  [[nodiscard]] std::vector<HeldBin> held_bins(const PhaseSpace& space) const override;
+  [[nodiscard]] std::optional<double> duration() const override;
+  [[nodiscard]] std::vector<Comparison> compare(const Snapshot& result) const override;
+
+ private:
+  StateFile file_;
+  std::shared_ptr<const Setup> problem_;
+};
+
+}  // namespace nuboltz

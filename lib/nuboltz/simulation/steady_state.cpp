@@ -1,0 +1,191 @@
+#include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/simulation/steady_state.hpp>
+#include <nuboltz/support/simd.hpp>
+#include <nuboltz/support/small_products.hpp>
+
+namespace nuboltz {
+namespace {
+
+/// With nothing to gain or lose, every number of particles has its own stationary field.
+void require_single_field(Equation& equation) {
+  const Mesh& mesh = equation.space().mesh;
+  const bool is_open = std::ranges::any_of(
+      mesh.ghosts(), [](const Ghost& ghost) { return ghost.open_wall.has_value(); });
+  const bool absorbs = std::ranges::any_of(equation.rates(), [](const CellRates& rates) {
+    return std::ranges::max(rates.absorption) > 0 ||
+           std::ranges::count(rates.kernels, Kernel::Kind::pair, &Kernel::kind) > 0;
+  });
+  if (reduced(mesh.comm(), is_open || absorbs || !equation.held().empty() ? 1 : 0, MPI_MAX) == 0) {
+    throw InputError(
+        "-steady_state: nothing absorbs and no boundary is open, so the stationary field depends "
+        "on the start; march instead");
+  }
+}
+
+std::vector<Index> positions_of(const std::vector<HeldBin>& bins) {
+  std::vector<Index> positions(bins.size());
+  std::ranges::transform(bins, positions.begin(), &HeldBin::position);
+  return positions;
+}
+
+}  // namespace
+
+SteadyState::SteadyState(Simulation& simulation, const Settings& settings)
+    : simulation_(simulation),
+      equation_(simulation.equation()),
+      space_(simulation.space()),
+      settings_(settings.steady.value()),
+      fixed_(positions_of(equation_.held())),
+      sweep_(space_, settings.scheme, equation_.streaming(), simulation.background().frames,
+             equation_.opacity(), fixed_),
+      diffusion_(space_, settings.scheme, equation_.streaming(), simulation.background().frames,
+                 equation_.rates(), equation_.opacity()),
+      weights_(space_.mesh.own_cells() * space_.momentum.groups()),
+      unit_norm_(std::sqrt(
+          static_cast<double>(space_.mesh.geometry().total_cells() * space_.momentum.species))),
+      rate_(space_.own_size()),
+      change_(space_.own_size()) {
+  require_single_field(equation_);
+  for (Index direction = 0; direction < space_.momentum.directions.size(); ++direction) {
+    direction_weights_.push_back(std::sqrt(space_.momentum.directions.solid_angle(direction)));
+  }
+  petsc::blaming_options(options_starting_with({"-steady_"}), [&] { create_solver(); });
+}
+
+void SteadyState::create_solver() {
+  using petsc::check;
+  check(VecDuplicate(simulation_.f(), unknowns_.target()));
+  check(SNESCreate(space_.mesh.comm(), snes_.target()));
+  check(SNESSetOptionsPrefix(snes_, "steady_"));
+  check(SNESSetType(snes_, SNESANDERSON));
+  check(SNESSetFunction(
+      snes_, nullptr,
+      [](SNES /*snes*/, Vec unknowns, Vec residual, void* self) {
+        return petsc::callback(
+            [&] { static_cast<SteadyState*>(self)->evaluate(unknowns, residual); });
+      },
+      this));
+  check(SNESSetDivergenceTolerance(snes_, -1));
+
+  // PETSc takes the depth of the history from its options alone.
+  constexpr const char* depth = "-steady_snes_anderson_m";
+  const bool is_given = !options_starting_with({depth}).empty();
+  check(is_given ? PETSC_SUCCESS : PetscOptionsSetValue(nullptr, depth, "10"));
+  check(SNESSetFromOptions(snes_));
+  check(is_given ? PETSC_SUCCESS : PetscOptionsClearValue(nullptr, depth));
+  if (petsc::type_name<SNES>(snes_).starts_with("newton") &&
+      options_starting_with({"-steady_snes_mf"}).empty()) {
+    throw InputError("-steady_snes_type: there is no Jacobian; add -steady_snes_mf");
+  }
+}
+
+// A bin counts by its energy, over that of its species in the cell.
+void SteadyState::set_weights() {
+  constexpr double faintest = 1e-9;  // Of the brightest cell.
+  const MomentumGrid& momentum = space_.momentum;
+  const Index bins = momentum.energy.size();
+  for (Index entry = 0; entry < std::ssize(weights_); ++entry) {
+    weights_[entry] =
+        momentum.energy.weight(entry % bins) * momentum.energy.energies()[entry % bins];
+  }
+  weigh(petsc::ReadEntries(simulation_.f()).data(), 1, rate_.data());
+  std::vector<double> squares(weights_.size() / bins);
+  for (Index row = 0; row < std::ssize(rate_) / bins; ++row) {
+    const Index cell = row * bins / space_.bins_per_cell();
+    squares[cell * momentum.species + row % momentum.species] +=
+        dot(&rate_[row * bins], &rate_[row * bins], bins);
+  }
+  const double brightest =
+      std::sqrt(reduced(space_.mesh.comm(), std::ranges::max(squares), MPI_MAX));
+  for (Index entry = 0; entry < std::ssize(weights_); ++entry) {
+    weights_[entry] /=
+        brightest > 0 ? std::max(std::sqrt(squares[entry / bins]), faintest * brightest) : 1;
+  }
+}
+
+NUBOLTZ_VECTORISED void SteadyState::weigh(const double* values, int power, double* result) const {
+  const BinShape shape = space_.momentum.shape();
+  const double* per_direction = direction_weights_.data();
+  for (Index cell = 0; cell < space_.mesh.own_cells();
+       ++cell, values += shape.size(), result += shape.size()) {
+    for_each_bin(shape, [=, per_group = &weights_[cell * shape.groups]](Index direction,
+                                                                        Index group, Index bin) {
+      const double weight = per_direction[direction] * per_group[group];
+      result[bin] = power > 0 ? values[bin] * weight : values[bin] / weight;
+    });
+  }
+}
+
+// The residual is the unknowns less the corrected f. An iterate need not lie in [0, 1], but the
+// solution does, so both f are taken at the nearest bound. The simulation keeps the corrected one.
+void SteadyState::evaluate(Vec unknowns, Vec residual) {
+  const double damping = getenv("DAMP") ? atof(getenv("DAMP"))
+                                        : 0.7;  // Limited slopes can double what upwinding expects.
+  const FlushDenormals flushing;
+  const petsc::WriteEntries entries(simulation_.f());
+  double* f = entries.data();
+  const Index size = space_.own_size();
+  weigh(petsc::ReadEntries(unknowns).data(), -1, f);
+  std::transform(f, f + size, f, [](double value) { return std::clamp(value, 0.0, 1.0); });
+  equation_.restore_held(f);
+
+  equation_.streaming_rate({f, simulation_.preferred_step() * space_.units.light_speed, 0},
+                           rate_.data());
+  equation_.collision_rate(f, 0, change_.data());
+  add_scaled(1, change_.data(), size, rate_.data());
+  sweep_.solve(rate_.data(), change_.data());
+  diffusion_.add_to(change_.data());
+
+  report_.bounded_bins = 0;
+  for (Index bin = 0; bin < size; ++bin) {
+    const double next = f[bin] + damping * change_[bin];
+    report_.bounded_bins += next < 0 || next > 1 ? 1 : 0;
+    f[bin] = std::clamp(next, 0.0, 1.0);
+  }
+  equation_.restore_held(f);
+  weigh(f, 1, petsc::WriteEntries(residual).data());
+  petsc::check(VecAYPX(residual, -1, unknowns));
+  ++report_.iterations;
+}
+
+void SteadyState::run_round(Index iterations) {
+  using petsc::check;
+  set_weights();
+  {
+    const petsc::ReadEntries f(simulation_.f());
+    diffusion_.linearise(f.data(), weights_);
+    weigh(f.data(), 1, petsc::WriteEntries(unknowns_).data());
+  }
+  check(SNESSetTolerances(snes_, settings_.tolerance * unit_norm_, 0, 0,
+                          static_cast<PetscInt>(iterations), PETSC_MAX_INT));
+  check(SNESSolve(snes_, nullptr, unknowns_));
+  check(SNESGetFunctionNorm(snes_, &report_.residual));
+  report_.residual /= unit_norm_;
+}
+
+// The weights and the kernels' derivatives are those of a round's start. So the first rounds are
+// short, and only one that is done at once ends the solve.
+SteadyReport SteadyState::solve(const std::function<bool(const SteadyReport&)>& progress) {
+  const Index longest_round = getenv("ROUND") ? atoi(getenv("ROUND")) : 40;
+  for (Index length = 1; report_.iterations < settings_.most_iterations;
+       length = std::min(2 * length, longest_round)) {
+    const Index before = report_.iterations;
+    run_round(std::min(length, settings_.most_iterations - before));
+    if (!std::isfinite(report_.residual)) {
+      break;
+    }
+    const bool is_done = report_.iterations == before + 1 && report_.residual < settings_.tolerance;
+    if (is_done || !progress(report_)) {
+      report_.bounded_bins = reduced(space_.mesh.comm(), report_.bounded_bins, MPI_SUM);
+      equation_.ledger().open(petsc::ReadEntries(simulation_.f()).data());
+      return report_;
+    }
+  }
+  throw Error("-steady_state did not converge: after ", report_.iterations,
+              " iterations the residual is ", rounded_text(report_.residual, 2),
+              ", expected below ", settings_.tolerance,
+              "; raise -steady_state_iterations or -steady_state_tolerance, try -reconstruction "
+              "minmod, or march");
+}
+
+}  // namespace nuboltz

@@ -1,0 +1,63 @@
+#pragma once
+
+#include <nuboltz/transport/streaming.hpp>
+
+namespace nuboltz {
+
+/// An approximate inverse of streaming and of the loss by collisions. It solves the first-order
+/// upwind equations by Gauss and Seidel's method, along the flow of each direction. Collective.
+class UpwindSweep {
+ public:
+  /// Keeps the references. The opacity is per length, as [own cell][group]. `fixed` has the
+  /// positions in f that never change, in rising order.
+  UpwindSweep(const PhaseSpace& space, const Scheme& scheme, const Streaming& streaming,
+              std::span<const Frame> frames, std::span<const double> opacity,
+              std::span<const Index> fixed);
+
+  /// Sets the change of f that would cancel this df/d(c t), if nothing scattered back.
+  void solve(const double* rate, double* change);
+
+ private:
+  /// Per direction.
+  struct CellFlows {
+    AlignedValues mass;
+    std::array<std::array<AlignedValues, 2>, 3> faces;  ///< Along the axis, as [axis][side].
+    std::array<AlignedValues, 2> turning;               ///< Through the upper edge in each angle.
+    AlignedValues heating;
+  };
+
+  /// Takes the directions that go down the axes whose bits are set, and up the others.
+  void pass(unsigned descending, const double* rate, double* change);
+  void relax_cell(Index cell, unsigned descending, const double* rate, double* change);
+  void expand_flows(const CellCoefficients& cell);
+  double add_inflows(Index cell, Index direction, const double* change);
+  void solve_in_energy(Index cell, Index direction, double outflow, double* change);
+
+  const PhaseSpace& space_;
+  const Streaming& streaming_;
+  std::span<const Frame> frames_;
+  std::span<const double> opacity_;
+  std::span<const Index> fixed_;
+  Halo halo_;
+  std::array<AngleStencils, 2> angles_;
+  std::array<EnergyStencils, 2> energy_;  ///< For a rising and for a falling energy.
+  Index rounds_;
+  CellFlows flows_;
+  AlignedValues source_;    ///< Per group.
+  AlignedValues coupling_;  ///< Per group.
+};
+
+/// The integral of sqrt(-g) over a cell, by which its collision term is multiplied.
+inline double four_volume(const CellCoefficients& cell, const Frame& frame) {
+  return cell.mass[0] * frame.lapse * std::sqrt(1 - dot(frame.velocity, frame.velocity));
+}
+
+/// eps^3 over the weight with which a bin loses particles, less what enters with its own f at an
+/// end of the grid.
+inline double net_leaving(const EnergyStencils& stencils, Index group) {
+  const bool enters_itself =
+      stencils.has_behind[group] == 0 && (stencils.sense > 0 || stencils.has_ahead[group] == 0);
+  return stencils.leaving[group] - (enters_itself ? stencils.entering[group] : 0);
+}
+
+}  // namespace nuboltz

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <nuboltz/mesh/phase_space.hpp>
+#include <span>
+#include <vector>
+
+namespace nuboltz {
+
+/// The turn of one own cell. Each line of cells hands the flux through its last face on in one
+/// slot.
+struct Visit {
+  Index cell;
+  std::array<std::int32_t, 3> slots;  ///< Per axis.
+  std::array<bool, 3> starts_line;    ///< Whether no earlier cell has left its flux in the slot.
+  bool is_on_wall;
+};
+
+/// The order in which streaming takes a rank's cells. In 3D it goes through tiles a few rows wide,
+/// so that the planes around a cell stay in the cache.
+class SweepPlan {
+ public:
+  /// The cells that must wait for the halo come last.
+  SweepPlan(const PhaseSpace& space, const std::function<bool(Index cell)>& must_wait);
+
+  [[nodiscard]] std::span<const Visit> early() const { return std::span(visits_).first(early_); }
+  [[nodiscard]] std::span<const Visit> late() const { return std::span(visits_).subspan(early_); }
+  [[nodiscard]] Index slots() const { return slots_; }
+
+ private:
+  void assign_slots(const Mesh& mesh);
+
+  std::vector<Visit> visits_;
+  std::size_t early_ = 0;
+  std::int32_t slots_ = 0;
+};
+
+}  // namespace nuboltz
