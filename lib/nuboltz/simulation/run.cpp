@@ -273,7 +273,7 @@ void Run::to_end() {
                Json()
                    .set("iterations", static_cast<double>(steady_report_->iterations))
                    .set("residual", steady_report_->residual)
-                   .set("bounded_bins", steady_report_->bounded_bins));
+                   .set("beyond_bounds", steady_report_->beyond_bounds));
   }
   if (!stop_reason_.empty()) {
     result.set("stopped_by", stop_reason_);

@@ -48,7 +48,7 @@ struct TimeSettings {
 };
 
 struct SteadySettings {
-  double tolerance = 1e-5;
+  double tolerance = 1e-4;
   Index most_iterations = 1000;
 };
 

@@ -116,11 +116,11 @@ NUBOLTZ_VECTORISED void SteadyState::weigh(const double* values, int power, doub
   }
 }
 
-// The residual is the unknowns less the corrected f. An iterate need not lie in [0, 1], but the
-// solution does, so both f are taken at the nearest bound. The simulation keeps the corrected one.
+// The residual is the unknowns less the corrected f, which the simulation keeps. An iterate need
+// not lie in [0, 1], but the solution does, so both are taken at the nearest bound.
 void SteadyState::evaluate(Vec unknowns, Vec residual) {
-  const double damping = getenv("DAMP") ? atof(getenv("DAMP"))
-                                        : 0.7;  // Limited slopes can double what upwinding expects.
+  // Slopes in energy are those of log(f), so a bin that is emptied at once disturbs fuller ones.
+  constexpr double least_kept = 0.3;
   const FlushDenormals flushing;
   const petsc::WriteEntries entries(simulation_.f());
   double* f = entries.data();
@@ -129,18 +129,17 @@ void SteadyState::evaluate(Vec unknowns, Vec residual) {
   std::transform(f, f + size, f, [](double value) { return std::clamp(value, 0.0, 1.0); });
   equation_.restore_held(f);
 
-  equation_.streaming_rate({f, simulation_.preferred_step() * space_.units.light_speed, 0},
-                           rate_.data());
+  const Stage stage{f, simulation_.preferred_step() * space_.units.light_speed, 0};
+  equation_.streaming_rate(stage, rate_.data());
   equation_.collision_rate(f, 0, change_.data());
   add_scaled(1, change_.data(), size, rate_.data());
-  sweep_.solve(rate_.data(), change_.data());
+  sweep_.solve(stage, rate_.data(), change_.data());
   diffusion_.add_to(change_.data());
 
-  report_.bounded_bins = 0;
   for (Index bin = 0; bin < size; ++bin) {
-    const double next = f[bin] + damping * change_[bin];
-    report_.bounded_bins += next < 0 || next > 1 ? 1 : 0;
-    f[bin] = std::clamp(next, 0.0, 1.0);
+    const double next = f[bin] + damping_ * change_[bin];
+    f[bin] = std::clamp(next, least_kept * f[bin], 1.0);
+    change_[bin] = next - f[bin];
   }
   equation_.restore_held(f);
   weigh(f, 1, petsc::WriteEntries(residual).data());
@@ -156,29 +155,38 @@ void SteadyState::run_round(Index iterations) {
     diffusion_.linearise(f.data(), weights_);
     weigh(f.data(), 1, petsc::WriteEntries(unknowns_).data());
   }
-  check(SNESSetTolerances(snes_, settings_.tolerance * unit_norm_, 0, 0,
+  check(SNESSetTolerances(snes_, settings_.tolerance * damping_ * unit_norm_, 0, 0,
                           static_cast<PetscInt>(iterations), PETSC_MAX_INT));
   check(SNESSolve(snes_, nullptr, unknowns_));
   check(SNESGetFunctionNorm(snes_, &report_.residual));
-  report_.residual /= unit_norm_;
+  report_.residual /= damping_ * unit_norm_;
 }
 
 // The weights and the kernels' derivatives are those of a round's start. So the first rounds are
 // short, and only one that is done at once ends the solve.
 SteadyReport SteadyState::solve(const std::function<bool(const SteadyReport&)>& progress) {
-  const Index longest_round = getenv("ROUND") ? atoi(getenv("ROUND")) : 40;
+  constexpr Index longest_round = 32;
+  constexpr double least_damping = 0.2;
   for (Index length = 1; report_.iterations < settings_.most_iterations;
        length = std::min(2 * length, longest_round)) {
-    const Index before = report_.iterations;
-    run_round(std::min(length, settings_.most_iterations - before));
+    const SteadyReport before = report_;
+    run_round(std::min(length, settings_.most_iterations - before.iterations));
     if (!std::isfinite(report_.residual)) {
       break;
     }
-    const bool is_done = report_.iterations == before + 1 && report_.residual < settings_.tolerance;
+    const bool is_done =
+        report_.iterations == before.iterations + 1 && report_.residual < settings_.tolerance;
     if (is_done || !progress(report_)) {
-      report_.bounded_bins = reduced(space_.mesh.comm(), report_.bounded_bins, MPI_SUM);
+      weigh(change_.data(), 1, change_.data());
+      report_.beyond_bounds =
+          std::sqrt(reduced(space_.mesh.comm(),
+                            dot(change_.data(), change_.data(), space_.own_size()), MPI_SUM)) /
+          (damping_ * unit_norm_);
       equation_.ledger().open(petsc::ReadEntries(simulation_.f()).data());
       return report_;
+    }
+    if (length == longest_round && report_.residual > before.residual / 2) {
+      damping_ = std::max(0.7 * damping_, least_damping);
     }
   }
   throw Error("-steady_state did not converge: after ", report_.iterations,

@@ -13,7 +13,7 @@ struct SteadyReport {
   /// The last correction of f over the size of the cell's spectrum, as the root mean square over
   /// cells and species.
   double residual = 0;
-  double bounded_bins = 0;  ///< That the last correction would have taken out of [0, 1].
+  double beyond_bounds = 0;  ///< The same of its part that was cut off, to keep f in [0, 1].
 };
 
 /// Finds the f for which streaming and collisions cancel, and which a time step therefore keeps.
@@ -55,6 +55,9 @@ class SteadyState {
   AlignedValues change_;
   petsc::Vector unknowns_;
   petsc::Handle<SNES, SNESDestroy> snes_;
+  /// The share of a correction that is taken. It shrinks while limiters keep the solve from
+  /// settling.
+  double damping_ = 0.5;
   SteadyReport report_;
 };
 

@@ -130,17 +130,28 @@ void DiffusionCorrection::add_face(const Face& face) {
   }
 }
 
+// Opposite directions shift opposite ways. Opacity does not damp the dissipation of that.
 void DiffusionCorrection::add_heating(Index cell) {
-  const auto& terms = streaming_.coefficients(cell).heating;
-  const double heating =
-      terms[0] +
-      (terms[quadratic_term(1, 1)] + terms[quadratic_term(2, 2)] + terms[quadratic_term(3, 3)]) / 3;
-  const EnergyStencils& stencils = energy_[heating >= 0 ? 0 : 1];
-  for (Index group = 0; group < groups_ && heating != 0; ++group) {
-    add_entry(cell, group, cell, group, std::abs(heating) * net_leaving(stencils, group));
-    if (stencils.has_behind[group] > 0) {
-      add_entry(cell, group, cell, group - stencils.sense,
-                -std::abs(heating) * stencils.entering[group]);
+  constexpr double dissipation = 0.25;  // That of limited slopes, over that of upwinding.
+  constexpr double largest_ratio = 30;
+  const DirectionGrid& grid = space_.momentum.directions;
+  std::vector<double> heating(grid.size());
+  expand(streaming_.coefficients(cell).heating, grid.quadratic_integrals(), grid.size(),
+         heating.data());
+  const double net = std::reduce(heating.begin(), heating.end()) / (4 * constants::pi);
+  const double gross =
+      sum_of(grid.size(), [&](Index direction) { return std::abs(heating[direction]); }) /
+      (4 * constants::pi);
+  std::vector<double> ratios(groups_);
+  for (const EnergyStencils& stencils : energy_) {
+    const double speed = std::max(static_cast<double>(stencils.sense) * net, 0.0) +
+                         dissipation * (gross - std::abs(net)) / 2;
+    set_face_ratios(stencils, &mean_f_[cell * groups_], largest_ratio, ratios.data());
+    for (Index group = 0; group < groups_ && gross > 0; ++group) {
+      add_entry(cell, group, cell, group, speed * net_leaving(stencils, group, ratios[group]));
+      if (const Index behind = group - stencils.sense; stencils.has_behind[group] > 0) {
+        add_entry(cell, group, cell, behind, -speed * stencils.entering[group] * ratios[behind]);
+      }
     }
   }
 }

@@ -18,6 +18,17 @@ Index rounds_for(const Mesh& mesh) {
 
 }  // namespace
 
+void set_face_ratios(const EnergyStencils& stencils, const double* f, double largest,
+                     double* ratios) {
+  constexpr double tiny = 1e-100;
+  for (Index group = 0; group < std::ssize(stencils.leaving); ++group) {
+    const Index to = stencils.has_ahead[group] > 0 ? group + stencils.sense : group;
+    const Index from =
+        to == group && stencils.has_behind[group] > 0 ? group - stencils.sense : group;
+    ratios[group] = std::min(std::sqrt((f[to] + tiny) / (f[from] + tiny)), largest);
+  }
+}
+
 UpwindSweep::UpwindSweep(const PhaseSpace& space, const Scheme& scheme, const Streaming& streaming,
                          std::span<const Frame> frames, std::span<const double> opacity,
                          std::span<const Index> fixed)
@@ -33,7 +44,8 @@ UpwindSweep::UpwindSweep(const PhaseSpace& space, const Scheme& scheme, const St
               energy_stencils(space.momentum, -1, scheme)},
       rounds_(rounds_for(space.mesh)),
       source_(space.momentum.groups()),
-      coupling_(source_) {
+      coupling_(source_),
+      ratios_(source_.size() + 2) {
   const AlignedValues row(space.momentum.directions.size());
   flows_ = {row, {{{row, row}, {row, row}, {row, row}}}, {row, row}, row};
 }
@@ -51,8 +63,8 @@ void UpwindSweep::expand_flows(const CellCoefficients& cell) {
   expand(cell.heating, grid.quadratic_integrals(), grid.size(), flows_.heating.data());
 }
 
-/// Adds what enters in space and angle to the source, and returns the flow that leaves.
-double UpwindSweep::add_inflows(Index cell, Index direction, const double* change) {
+/// Adds what enters in space and angle to the source, and returns the flows that leave in each.
+std::array<double, 2> UpwindSweep::add_inflows(Index cell, Index direction, const double* change) {
   const Mesh& mesh = space_.mesh;
   const Index groups = space_.momentum.groups();
   double outflow = 0;
@@ -71,6 +83,7 @@ double UpwindSweep::add_inflows(Index cell, Index direction, const double* chang
     add(flows_.faces[axis][upper_side][direction], mesh.neighbour(cell, axis, upper_side),
         direction);
   }
+  const double spatial = std::exchange(outflow, 0);
   for (const Index angle : {polar_angle, azimuthal_angle}) {
     if (!angles_[angle].edges.empty()) {
       const Index below = angles_[angle].lower_edge[direction];
@@ -78,10 +91,11 @@ double UpwindSweep::add_inflows(Index cell, Index direction, const double* chang
       add(flows_.turning[angle][direction], cell, angles_[angle].edges[direction][1].upwind);
     }
   }
-  return outflow;
+  return {spatial, outflow};
 }
 
-void UpwindSweep::solve_in_energy(Index cell, Index direction, double outflow, double* change) {
+void UpwindSweep::solve_in_energy(Index cell, Index direction,
+                                  const std::array<double, 2>& outflows, double* change) {
   constexpr double tiny = 1e-300;
   const Index groups = space_.momentum.groups();
   const double speed = std::abs(flows_.heating[direction]);
@@ -89,12 +103,22 @@ void UpwindSweep::solve_in_energy(Index cell, Index direction, double outflow, d
   const double volume = space_.momentum.directions.solid_angle(direction) *
                         four_volume(streaming_.coefficients(cell), frames_[cell]);
   const double* opacity = &opacity_[cell * groups];
+  const double outflow = outflows[0] + outflows[1];
+  double* ratios = ratios_.data() + 1;
+  if (speed > 0) {
+    const double exportable =
+        flows_.mass[direction] / (stage_.step * (outflows[1] + speed * stencils.fastest));
+    set_face_ratios(stencils, stage_.f + cell * space_.bins_per_cell() + direction * groups,
+                    std::max(exportable, 2.0), ratios);
+  }
 #pragma omp simd
   for (Index group = 0; group < groups; ++group) {
-    const double loss = outflow + volume * opacity[group] + speed * net_leaving(stencils, group);
+    const double loss =
+        outflow + volume * opacity[group] + speed * net_leaving(stencils, group, ratios[group]);
     const double inverse = loss > tiny ? 1 / loss : 0;
     change[group] = inverse * source_[group];
-    coupling_[group] = inverse * speed * stencils.has_behind[group] * stencils.entering[group];
+    coupling_[group] = inverse * speed * stencils.has_behind[group] * stencils.entering[group] *
+                       ratios[group - stencils.sense];
   }
   double behind = 0;
   for (Index done = 0, group = stencils.sense > 0 ? 0 : groups - 1; done < groups && speed > 0;
@@ -144,7 +168,8 @@ void UpwindSweep::pass(unsigned descending, const double* rate, double* change) 
   }
 }
 
-void UpwindSweep::solve(const double* rate, double* change) {
+void UpwindSweep::solve(const Stage& stage, const double* rate, double* change) {
+  stage_ = stage;
   const unsigned passes = 1U << static_cast<unsigned>(space_.mesh.dimension());
   std::fill_n(change, space_.own_size(), 0.0);
   for (Index round = 0; round < rounds_; ++round) {

@@ -14,8 +14,9 @@ class UpwindSweep {
               std::span<const Frame> frames, std::span<const double> opacity,
               std::span<const Index> fixed);
 
-  /// Sets the change of f that would cancel this df/d(c t), if nothing scattered back.
-  void solve(const double* rate, double* change);
+  /// Sets the change of f that would cancel this df/d(c t), if nothing scattered back. The rate is
+  /// that of a stage.
+  void solve(const Stage& stage, const double* rate, double* change);
 
  private:
   /// Per direction.
@@ -30,8 +31,9 @@ class UpwindSweep {
   void pass(unsigned descending, const double* rate, double* change);
   void relax_cell(Index cell, unsigned descending, const double* rate, double* change);
   void expand_flows(const CellCoefficients& cell);
-  double add_inflows(Index cell, Index direction, const double* change);
-  void solve_in_energy(Index cell, Index direction, double outflow, double* change);
+  std::array<double, 2> add_inflows(Index cell, Index direction, const double* change);
+  void solve_in_energy(Index cell, Index direction, const std::array<double, 2>& outflows,
+                       double* change);
 
   const PhaseSpace& space_;
   const Streaming& streaming_;
@@ -42,9 +44,11 @@ class UpwindSweep {
   std::array<AngleStencils, 2> angles_;
   std::array<EnergyStencils, 2> energy_;  ///< For a rising and for a falling energy.
   Index rounds_;
+  Stage stage_{};
   CellFlows flows_;
   AlignedValues source_;    ///< Per group.
   AlignedValues coupling_;  ///< Per group.
+  AlignedValues ratios_;    ///< Per group, with a margin of one on either side.
 };
 
 /// The integral of sqrt(-g) over a cell, by which its collision term is multiplied.
@@ -52,12 +56,18 @@ inline double four_volume(const CellCoefficients& cell, const Frame& frame) {
   return cell.mass[0] * frame.lapse * std::sqrt(1 - dot(frame.velocity, frame.velocity));
 }
 
+/// Per group: about the f on the face through which particles leave, over that of the bin. In a
+/// steep tail it is far from 1.
+void set_face_ratios(const EnergyStencils& stencils, const double* f, double largest,
+                     double* ratios);
+
 /// eps^3 over the weight with which a bin loses particles, less what enters with its own f at an
 /// end of the grid.
-inline double net_leaving(const EnergyStencils& stencils, Index group) {
+inline double net_leaving(const EnergyStencils& stencils, Index group, double ratio) {
   const bool enters_itself =
       stencils.has_behind[group] == 0 && (stencils.sense > 0 || stencils.has_ahead[group] == 0);
-  return stencils.leaving[group] - (enters_itself ? stencils.entering[group] : 0);
+  return stencils.leaving[group] * ratio -
+         (enters_itself ? stencils.entering[group] * std::min(ratio, 1.0) : 0);
 }
 
 }  // namespace nuboltz
