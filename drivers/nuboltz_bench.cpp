@@ -1,4 +1,5 @@
 #include <nuboltz/benchmark/collision_benchmark.hpp>
+#include <nuboltz/benchmark/throughput_benchmark.hpp>
 #include <nuboltz/petsc/program.hpp>
 #include <nuboltz/problems/problem.hpp>
 #include <nuboltz/simulation/file_setups.hpp>
@@ -6,13 +7,36 @@
 namespace {
 
 constexpr const char* usage =
-    R"(nuboltz-bench times every method and mode of the collision solver on a post-bounce profile.
+    R"(nuboltz-bench times whole steps, or every method of the collision solver on a post-bounce profile.
 
-  nuboltz-bench
+  nuboltz-bench -suite throughput
   nuboltz-bench -profile star.txt -theta_bins 14 -collision_mode msmg
 )";
 
+using Suite = void (*)(double seconds);
+
+/// Null for the collision solver's, which has options of its own.
+Suite read_suite(nuboltz::Options& options) {
+  options.topic("Benchmark");
+  return options.choice_or_first<Suite>(
+      {"-suite", "", "throughput and scaling time whole steps, and take no option but -seconds"},
+      {{"collisions", nullptr},
+       {"throughput", nuboltz::benchmark_throughput},
+       {"scaling", nuboltz::benchmark_scaling}});
+}
+
+void declare(nuboltz::Options& options) {
+  read_suite(options);
+  nuboltz::read_benchmark_settings(options);
+}
+
 void run(nuboltz::Options& options, const std::function<void()>& reject_unused) {
+  if (const Suite suite = read_suite(options)) {
+    const double seconds = nuboltz::read_seconds(options, 2);
+    reject_unused();
+    suite(seconds);
+    return;
+  }
   const nuboltz::BenchmarkSettings settings = nuboltz::read_benchmark_settings(options);
   reject_unused();
   nuboltz::ProblemOptions problem(options, settings.run.units);
@@ -25,6 +49,5 @@ void run(nuboltz::Options& options, const std::function<void()>& reject_unused) 
 }  // namespace
 
 int main(int argc, char** argv) {
-  return nuboltz::run_program(argc, argv,
-                              {"nuboltz-bench", usage, nuboltz::read_benchmark_settings, run});
+  return nuboltz::run_program(argc, argv, {"nuboltz-bench", usage, declare, run});
 }

@@ -1,16 +1,21 @@
 configure_file(nuboltz/support/version.hpp.in nuboltz/support/version.hpp)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS nuboltz/*.cpp)
-add_library(nuboltz_library ${sources})
+add_library(nuboltz_library STATIC ${sources})
 nuboltz_unite_folders(nuboltz_library)
 add_library(nuboltz::nuboltz ALIAS nuboltz_library)
-set_target_properties(nuboltz_library PROPERTIES OUTPUT_NAME nuboltz POSITION_INDEPENDENT_CODE ON)
+set_target_properties(nuboltz_library PROPERTIES OUTPUT_NAME nuboltz EXPORT_NAME nuboltz
+                                                 POSITION_INDEPENDENT_CODE ON)
 target_compile_features(nuboltz_library PUBLIC cxx_std_20)
 target_compile_options(nuboltz_library PUBLIC -fopenmp-simd)
-target_include_directories(nuboltz_library PUBLIC ${CMAKE_CURRENT_SOURCE_DIR}
-                                                  ${CMAKE_CURRENT_BINARY_DIR})
+target_include_directories(nuboltz_library PUBLIC
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}> $<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(nuboltz_library PUBLIC PkgConfig::SLEPC PkgConfig::PETSC MPI::MPI_CXX
                                              HDF5::HDF5 LAPACK::LAPACK ${CMAKE_DL_LIBS})
+
+# Within a project that has chosen no build type, it would run twenty times slower.
+target_compile_options(nuboltz_library PRIVATE $<$<CONFIG:>:-O3>)
 
 # Loops with a branch or a square root are vectorised only with these.
 target_compile_options(nuboltz_library PRIVATE -fno-trapping-math -fno-math-errno

@@ -41,3 +41,10 @@ add_test(NAME Layers.IncludeOnlyLowerOnes
                  -P ${CMAKE_CURRENT_SOURCE_DIR}/layers.cmake)
 
 add_subdirectory(python)
+
+add_test(NAME Installed.BuildsAndRunsTheExamples
+         COMMAND ${CMAKE_COMMAND} -DBUILD=${PROJECT_BINARY_DIR}
+                 -DWORK=${CMAKE_CURRENT_BINARY_DIR}/installed -DCOMPILER=${CMAKE_CXX_COMPILER}
+                 "-DFLAGS=${CMAKE_CXX_FLAGS}" -P ${CMAKE_CURRENT_SOURCE_DIR}/installed.cmake)
+set_tests_properties(Installed.BuildsAndRunsTheExamples PROPERTIES TIMEOUT 900 LABELS program
+                     ENVIRONMENT NUBOLTZ_CACHE=${PROJECT_BINARY_DIR}/cache)

@@ -5,6 +5,7 @@ set(order support petsc momentum spacetime microphysics eos mesh transport colli
 set(solvers transport collision fluid)
 
 file(GLOB_RECURSE files RELATIVE ${LIBRARY} ${LIBRARY}/*.hpp ${LIBRARY}/*.cpp)
+list(REMOVE_ITEM files nuboltz.hpp)  # It stands above all folders.
 if(NOT files)
   message(FATAL_ERROR "no sources in ${LIBRARY}")
 endif()

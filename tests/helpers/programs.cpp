@@ -13,10 +13,13 @@ Outcome launch(const std::string& program, const std::string& arguments, int ran
       "OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe ",
       "OMPI_MCA_hwloc_base_binding_policy=none OMPI_MCA_mpi_yield_when_idle=1 '", NUBOLTZ_MPIEXEC,
       "' -n ", ranks, " ");
+  return in_shell(text(ranks > 1 ? launcher : "", program, " ", arguments));
+}
+
+Outcome in_shell(const std::string& script) {
   const Scratch scratch;
-  const std::string command =
-      text(ranks > 1 ? launcher : "", "'", NUBOLTZ_PROGRAM_FOLDER, "/", program, "' ", arguments,
-           " </dev/null >'", scratch.path("printed"), "' 2>&1");
+  const std::string command = text("PATH='", NUBOLTZ_PROGRAM_FOLDER, "':$PATH; { ", script,
+                                   "\n} </dev/null >'", scratch.path("printed"), "' 2>&1");
   const int status = std::system(command.c_str());
   return {WIFEXITED(status) ? WEXITSTATUS(status) : -1, contents_of(scratch.path("printed"))};
 }

@@ -12,6 +12,9 @@ struct Outcome {
 /// Runs one of the project's programs, under mpiexec if there is more than one rank.
 Outcome launch(const std::string& program, const std::string& arguments, int ranks = 1);
 
+/// Runs commands that may name those programs.
+Outcome in_shell(const std::string& script);
+
 /// A run of nuboltz that must succeed, with its own output folder.
 class FinishedRun {
  public:

@@ -12,8 +12,9 @@ TEST(Supernova, SnapshotAgreesWithMonteCarlo) {
   if (data_file("").empty()) {
     GTEST_SKIP() << no_data;
   }
-  const PaperRun run("supernova_snapshot", "",
-                     "-initial_file '" + data_file("richers2017/state.h5") + "'");
+  const PaperRun run(
+      "supernova_snapshot", "",
+      "-ts_type lowstorage -initial_file '" + data_file("richers2017/state.h5") + "'");
   const Faces faces = run["/mesh/x1_faces"];
   const std::vector<std::string> names = species_names(3);
   int compared = 0;
@@ -39,6 +40,16 @@ TEST(Supernova, SnapshotAgreesWithMonteCarlo) {
   EXPECT_EQ(compared, 12);
   expect_below("Supernova snapshot: luminosity", worst_luminosity, 0.03);
   expect_below("Supernova snapshot: mean energy", worst_energy, 0.025);
+
+  const FinishedRun steady(text(shipped_options("supernova_snapshot"),
+                                "-steady_state -initial_file '", data_file("richers2017/state.h5"),
+                                "'"));
+  double worst_steady = 0;
+  for (const std::string& name : names) {
+    worst_steady = worse(
+        worst_steady, steady.summary({"luminosity", name}) / run.summary({"luminosity", name}) - 1);
+  }
+  expect_below("Supernova snapshot: -steady_state against time steps", worst_steady, 0.003);
 
   const auto history = read_csv(run.file("history.csv"));
   EXPECT_NEAR(std::stod(history[history.size() * 9 / 10].at("luminosity_nu_x")) /

@@ -157,6 +157,10 @@ std::vector<std::array<Index, 2>> read_angles(Options& options) {
 
 }  // namespace
 
+double read_seconds(Options& options, double fallback) {
+  return options.real({"-seconds", "s", "The least time for each entry"}, {0, 1e4}, fallback);
+}
+
 BenchmarkSettings read_benchmark_settings(Options& options) {
   BenchmarkSettings settings;
   options.topic("Benchmark");
@@ -174,8 +178,7 @@ BenchmarkSettings read_benchmark_settings(Options& options) {
   settings.run.time.step = options.real({"-ts_dt", "ms", "By default the step of a run"}, positive);
   settings.relaxation_time = options.real(
       {"-relaxation_time", "ms", "How long the field evolves before it is timed"}, {0, 100}, 1);
-  settings.seconds =
-      options.real({"-seconds", "s", "The least time for each entry"}, {0, 1e4}, 0.3);
+  settings.seconds = read_seconds(options, 0.3);
   settings.run.interactions = read_interaction_settings(options);
   return settings;
 }

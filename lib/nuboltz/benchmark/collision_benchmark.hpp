@@ -15,6 +15,7 @@ struct BenchmarkSettings {
   double seconds = 0;  ///< For each entry of the table.
 };
 
+double read_seconds(Options& options, double fallback);
 BenchmarkSettings read_benchmark_settings(Options& options);
 
 /// Times every method of the collision solver, and prints the table in Markdown. Needs one rank.

@@ -40,6 +40,16 @@ const char* name_of(const Choices<Value>& choices, const Value& value) {
       ->name;
 }
 
+/// The keys of a map, which must outlive them.
+template <class Map>
+Choices<std::string> names_of(const Map& map) {
+  Choices<std::string> names;
+  for (const auto& entry : map) {
+    names.push_back({entry.first.c_str(), entry.first});
+  }
+  return names;
+}
+
 /// For a choice that a user's code adds. Throws Error if its name is taken, or cannot be typed.
 void require_new_choice(const std::string& name, bool is_taken);
 

@@ -32,12 +32,8 @@ struct Source {
 
 Source read_source(Options& options) {
   options.topic("Set-up (give one of these)");
-  Choices<std::string> names;
-  for (const auto& [name, factory] : problems()) {
-    names.push_back({name.c_str(), name});
-  }
   return {
-      options.choice({"-problem", "", "A built-in set-up"}, names),
+      options.choice({"-problem", "", "A built-in set-up"}, names_of(problems())),
       options.word({"-initial_file", "",
                     "A state file to start from at t = 0. Mesh and momentum options resample it"}),
       options.word(

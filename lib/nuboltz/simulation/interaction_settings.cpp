@@ -25,32 +25,53 @@ std::optional<double> read_kernel_tolerance(Options& options) {
   return is_exact ? std::optional(tolerance.value_or(1e-3)) : std::nullopt;
 }
 
+AddedInteractions& registered_interactions() {
+  static AddedInteractions interactions;
+  return interactions;
+}
+
+const std::map<std::string, Interactions>& builtin_choices() {
+  static const std::map<std::string, Interactions> choices{
+      {"beta", {true, false, false, false, false}},
+      {"elastic", {false, true, false, false, false}},
+      {"electron_scattering", {false, false, true, false, false}},
+      {"pair", {false, false, false, true, false}},
+      {"bremsstrahlung", {false, false, false, false, true}},
+      {"all", {}},
+      {"none", no_process}};
+  return choices;
+}
+
 }  // namespace
 
-std::optional<Interactions> read_processes(Options& options, const std::string& help) {
-  const auto only = [](bool Interactions::*process) {
-    Interactions processes = no_process;
-    processes.*process = true;
-    return processes;
-  };
-  const std::vector<Interactions> listed = options.choice_list<Interactions>(
-      {"-interactions", "", help},
-      {{"beta", only(&Interactions::beta)},
-       {"elastic", only(&Interactions::elastic)},
-       {"electron_scattering", only(&Interactions::electron_scattering)},
-       {"pair", only(&Interactions::pair)},
-       {"bremsstrahlung", only(&Interactions::bremsstrahlung)},
-       {"all", {}},
-       {"none", no_process}});
+void register_interaction(const std::string& name, AddedInteraction interaction) {
+  require_new_choice(name,
+                     builtin_choices().contains(name) || registered_interactions().contains(name));
+  registered_interactions()[name] = std::move(interaction);
+}
+
+std::optional<Interactions> read_processes(Options& options, const std::string& help,
+                                           AddedInteractions* added) {
+  Choices<std::string> names = names_of(builtin_choices());
+  if (added != nullptr) {
+    std::ranges::copy(names_of(registered_interactions()), std::back_inserter(names));
+  }
+  const std::vector<std::string> listed = options.choice_list({"-interactions", "", help}, names);
   if (listed.empty()) {
     return std::nullopt;
   }
-  if (listed.size() > 1 && std::ranges::count(listed, no_process) > 0) {
+  if (listed.size() > 1 && std::ranges::count(listed, "none") > 0) {
     throw InputError("-interactions: none cannot be listed with other processes");
   }
   Interactions processes = no_process;
-  for (const auto member : process_members) {
-    processes.*member = std::ranges::any_of(listed, member);
+  for (const std::string& name : listed) {
+    if (!builtin_choices().contains(name)) {
+      (*added)[name] = registered_interactions().at(name);
+      continue;
+    }
+    for (const auto member : process_members) {
+      processes.*member = processes.*member || builtin_choices().at(name).*member;
+    }
   }
   return processes;
 }
@@ -69,8 +90,9 @@ InteractionSettings read_interaction_settings(Options& options) {
   settings.processes = read_processes(
       options,
       "The processes that act. By default the set-up's own opacities if it has any, else all "
-      "where it has matter");
-  settings.is_on = settings.processes != no_process;
+      "where it has matter",
+      &settings.added);
+  settings.is_on = settings.processes != no_process || !settings.added.empty();
   settings.physics = read_weak_physics(options);
   settings.table =
       options.word({"-opacity_table", "", "A NuLib table, in place of the built-in rates"});

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <nuboltz/collision/collision_method.hpp>
+#include <nuboltz/microphysics/added_rates.hpp>
 #include <nuboltz/microphysics/rate_model.hpp>
 #include <nuboltz/microphysics/weak_physics.hpp>
 #include <optional>
@@ -11,6 +12,7 @@ namespace nuboltz {
 struct InteractionSettings {
   bool is_on = true;
   std::optional<Interactions> processes;  ///< By default the set-up's opacities, or else all.
+  AddedInteractions added;
   std::optional<WeakPhysics> physics;
   std::optional<std::string> table;
   bool has_electron_flavour_pairs = true;
@@ -18,8 +20,13 @@ struct InteractionSettings {
   std::optional<double> kernel_tolerance;  ///< Set if elastic scattering is exact in angle.
 };
 
+/// Adds a choice to -interactions, which `all` does not include. Throws Error unless the name is
+/// new, and of a-z, 0-9 and _.
+void register_interaction(const std::string& name, AddedInteraction interaction);
+
 /// -interactions and -rates, for programs that take no other of these options.
-std::optional<Interactions> read_processes(Options& options, const std::string& help);
+std::optional<Interactions> read_processes(Options& options, const std::string& help,
+                                           AddedInteractions* added = nullptr);
 std::optional<WeakPhysics> read_weak_physics(Options& options);
 
 /// Throws InputError for options that contradict each other.

@@ -172,7 +172,8 @@ void RateSource::choose(const PhaseSpace& space, Background& background) {
     background.opacities.reset();
     return;
   }
-  if (settings_.processes || table_ || (!background.opacities && !background.matter.empty())) {
+  if (settings_.processes || table_ || !settings_.added.empty() ||
+      (!background.opacities && !background.matter.empty())) {
     background.opacities.reset();
     make_model(space, background.matter);
     return;
@@ -214,6 +215,9 @@ void RateSource::make_model(const PhaseSpace& space, Matter& matter) {
                                               settings_.physics.value_or(WeakPhysics::corrected()));
     }
   });
+  if (!settings_.added.empty()) {
+    model_ = std::make_unique<AddedRates>(std::move(model_), request.energy, settings_.added);
+  }
   if (!missing_fields(*model_, matter).empty()) {
     take_from_eos(space, matter);
   }

@@ -48,6 +48,15 @@ double updates_per_second(const Simulation& simulation, double seconds) {
   return updates > 0 ? updates / seconds : 0;
 }
 
+/// "40,80 x 32"
+std::string ownership_text(const Mesh& mesh) {
+  std::vector<std::string> axes;
+  for (Index axis = 0; axis < mesh.dimension(); ++axis) {
+    axes.push_back(joined(mesh.ownership()[axis], ","));
+  }
+  return joined(axes, " x ");
+}
+
 double merged_cells(Equation& equation) {
   return reduced(equation.space().mesh.comm(),
                  static_cast<double>(equation.streaming().clusters().members().size()), MPI_SUM);
@@ -199,6 +208,7 @@ Json summary(Simulation& simulation, Medium& medium, const std::vector<Compariso
       .set("options", quoted_options())
       .set("units", space.units.name)
       .set("ranks", size_of(space.mesh.comm()))
+      .set("cells_per_rank", ownership_text(space.mesh))
       .set("instruction_set", instruction_set())
       .set("steps", static_cast<double>(simulation.steps()))
       .set("time", simulation.time())

@@ -40,6 +40,9 @@ class Simulation {
   [[nodiscard]] const std::vector<Exchange>& exchange() const { return equation_.exchange(); }
   [[nodiscard]] std::vector<Exchange> radiation();
 
+  /// Writes a state file, from which -initial_file can start.
+  void write(const std::string& path) { write_state(path, snapshot()); }
+
   /// Of an own cell [cm^3].
   [[nodiscard]] double proper_volume(Index cell) const;
 

@@ -22,6 +22,25 @@ void require_single_field(Equation& equation) {
   }
 }
 
+/// Raises squared sizes, [own cell][species], to a share of those nearby. The dark cells between
+/// the rays of a few directions would otherwise count as much as the bright ones.
+void lighten_shadows(const Mesh& mesh, Index species, std::vector<double>& squares) {
+  constexpr Index reach = 4;     // [cells]
+  constexpr double share = 0.3;  // Per cell.
+  const std::size_t own = squares.size();
+  for (Index round = 0; round < reach; ++round) {
+    std::vector<double> all = squares;
+    all.resize(own + mesh.ghosts().size() * species);
+    mesh.fill_ghosts(all.data(), all.data() + own, species * sizeof(double));
+    for (Index entry = 0; entry < std::ssize(squares); ++entry) {
+      for (Index face = 0; face < 2 * mesh.dimension(); ++face) {
+        const Index beyond = mesh.neighbour(entry / species, face / 2, face % 2);
+        squares[entry] = std::max(squares[entry], share * all[beyond * species + entry % species]);
+      }
+    }
+  }
+}
+
 std::vector<Index> positions_of(const std::vector<HeldBin>& bins) {
   std::vector<Index> positions(bins.size());
   std::ranges::transform(bins, positions.begin(), &HeldBin::position);
@@ -95,6 +114,7 @@ void SteadyState::set_weights() {
     squares[cell * momentum.species + row % momentum.species] +=
         dot(&rate_[row * bins], &rate_[row * bins], bins);
   }
+  lighten_shadows(space_.mesh, momentum.species, squares);
   const double brightest =
       std::sqrt(reduced(space_.mesh.comm(), std::ranges::max(squares), MPI_MAX));
   for (Index entry = 0; entry < std::ssize(weights_); ++entry) {

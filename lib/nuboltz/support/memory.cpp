@@ -5,6 +5,10 @@
 #include <fstream>
 #include <nuboltz/support/memory.hpp>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 namespace nuboltz {
 
 double machine_memory() {
@@ -24,6 +28,16 @@ double process_memory() {
   rlimit limit{RLIM_INFINITY, RLIM_INFINITY};
   getrlimit(RLIMIT_AS, &limit);
   return std::min(machine_memory(), static_cast<double>(limit.rlim_cur));
+}
+
+double resident_memory() {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+  double pages = 0;
+  double resident = 0;
+  std::ifstream("/proc/self/statm") >> pages >> resident;
+  return resident * static_cast<double>(sysconf(_SC_PAGESIZE));
 }
 
 }  // namespace nuboltz

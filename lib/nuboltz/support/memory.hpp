@@ -9,4 +9,7 @@ double machine_memory();
 /// The bytes that this process may use: machine_memory(), or its own limit if that is lower.
 double process_memory();
 
+/// The bytes that this process has in use, once it has returned what it has freed; 0 if unknown.
+double resident_memory();
+
 }  // namespace nuboltz

@@ -1,0 +1,179 @@
+#include <nuboltz/benchmark/throughput_benchmark.hpp>
+#include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/petsc/scoped_options.hpp>
+#include <nuboltz/problems/problem.hpp>
+#include <nuboltz/simulation/simulation.hpp>
+#include <nuboltz/simulation/stage_sums.hpp>
+#include <nuboltz/support/memory.hpp>
+#include <nuboltz/support/simd.hpp>
+
+namespace nuboltz {
+namespace {
+
+struct TimedCase {
+  const char* name;
+  std::vector<Index> cells;   ///< Three axes make a box, and one a sphere whose matter falls in.
+  std::array<Index, 3> bins;  ///< Energy, theta and phi.
+  bool collides;
+};
+
+/// A cloud of radiation and of matter, 100 km across.
+class CloudSetup : public Setup {
+ public:
+  explicit CloudSetup(TimedCase timed) : case_(std::move(timed)) {}
+
+  [[nodiscard]] std::string description() const override { return case_.name; }
+
+  [[nodiscard]] Layout layout() const override {
+    Layout layout;
+    layout.coordinates = is_sphere() ? Coordinates::spherical : Coordinates::cartesian;
+    for (const Index cells : case_.cells) {
+      layout.faces.push_back(uniform_faces(is_sphere() ? 0 : -radius, radius, cells));
+    }
+    layout.species = 1;
+    layout.bins = case_.bins;
+    layout.bin_faces[0] = uniform_faces(0, 100, case_.bins[0]);
+    return layout;
+  }
+
+  [[nodiscard]] Background background(const PhaseSpace& space) const override {
+    Background background = empty_background(space);
+    const Index groups = space.momentum.groups();
+    for (Index entry = 0; entry < space.mesh.own_cells() * groups && case_.collides; ++entry) {
+      const double density = cloud(space.mesh, entry / groups);
+      background.opacities->absorption[entry] = density;
+      background.opacities->scattering[entry] = 3 * density;
+      background.opacities->equilibrium_f[entry] = spectrum(space.momentum, entry % groups);
+    }
+    for (Index cell = 0; cell < space.mesh.own_cells() && is_sphere(); ++cell) {
+      background.frames[cell].velocity[0] = -0.1 * distance(space.mesh, cell);
+    }
+    return background;
+  }
+
+  bool set_initial_f(const PhaseSpace& space, double* f) const override {
+    for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
+      for (Index bin = 0; bin < space.bins_per_cell(); ++bin) {
+        *f++ = cloud(space.mesh, cell) * spectrum(space.momentum, bin % space.momentum.groups());
+      }
+    }
+    return true;
+  }
+
+ private:
+  static constexpr double radius = 150;  // [km]
+
+  [[nodiscard]] bool is_sphere() const { return case_.cells.size() == 1; }
+
+  static double distance(const Mesh& mesh, Index cell) {
+    return mesh.geometry().radial_position(mesh.index(cell)).radius / radius;
+  }
+  static double cloud(const Mesh& mesh, Index cell) {
+    return std::exp(-9 * std::pow(distance(mesh, cell), 2));
+  }
+  static double spectrum(const MomentumGrid& momentum, Index group) {
+    return 1 / (1 + std::exp((momentum.energy.energies()[group] - 20) / 10));
+  }
+
+  TimedCase case_;
+};
+
+/// The shortest of at least five timings, on the slowest rank. Whatever else runs only adds time.
+double shortest_time(double seconds, const std::function<void()>& work) {
+  double shortest = Range::unbounded;
+  double spent = 0;
+  for (Index round = 0; round < 5 || spent < seconds; ++round) {
+    const Stopwatch watch;
+    work();
+    const double taken = reduced(PETSC_COMM_WORLD, watch.seconds(), MPI_MAX);
+    shortest = std::min(shortest, taken);
+    spent += taken;
+  }
+  return shortest;
+}
+
+/// STREAM's triad, on all ranks together [bytes/s].
+double triad_speed(double seconds) {
+  constexpr Index size = 20'000'000;
+  const AlignedValues left(size, 1.0);
+  const AlignedValues right(size, 2.0);
+  AlignedValues sum(size);
+  return 3.0 * sizeof(double) * size * size_of(PETSC_COMM_WORLD) / shortest_time(seconds, [&] {
+           set_explicit_stage({left.data(), nullptr, 3, right.data()}, size, sum.data());
+         });
+}
+
+struct Throughput {
+  double updates;  ///< Phase-space cells per second and whole step.
+  double bytes;    ///< Per phase-space cell.
+};
+
+Throughput time_case(const TimedCase& timed, const char* type, double seconds) {
+  const ScopedOptions options(text("-ts_type ", type));
+  const double earlier_bytes = resident_memory();
+  Options reader;
+  Simulation simulation(PETSC_COMM_WORLD, CloudSetup(timed), read_settings(reader));
+  const double step = shortest_time(seconds, [&] { simulation.step_towards(Range::unbounded); });
+  const auto size = static_cast<double>(simulation.space().total_size());
+  const double bytes = reduced(PETSC_COMM_WORLD, resident_memory() - earlier_bytes, MPI_SUM);
+  simulation.inspect_f();
+  return {size / step, bytes / size};
+}
+
+std::string grid_text(const TimedCase& timed) {
+  return text("| ", timed.name, " | ", joined(timed.cells, " x "), " | ", timed.bins[0], " | ",
+              timed.bins[1] * timed.bins[2]);
+}
+
+std::string machine_text() {
+  return text("Whole steps on ", size_of(PETSC_COMM_WORLD), " rank(s) with ", instruction_set(),
+              ", in million phase-space cells per second");
+}
+
+}  // namespace
+
+void benchmark_throughput(double seconds) {
+  constexpr double least_traffic = 5 * sizeof(double);  // Two stages read three f and write two.
+  const double triad = triad_speed(seconds);
+  print_line(
+      PETSC_COMM_WORLD,
+      text(
+          machine_text(), ". The memory's triad runs at ", rounded_text(triad / 1e9, 3),
+          " GB/s, which allows ", std::lround(triad / least_traffic / 1e6), ".\n\n",
+          "| Case | Cells | Groups | Directions | lowstorage | Its share of that limit | Its bytes "
+          "per cell | arkimex | Its bytes per cell |\n|---|---|---|---|---|---|---|---|---|"));
+  for (const TimedCase& timed :
+       {TimedCase{"Streaming", {32, 32, 32}, {1, 10, 8}, false},
+        TimedCase{"Absorption and scattering", {32, 32, 32}, {1, 10, 8}, true},
+        TimedCase{"The same in a moving sphere", {256}, {20, 20, 1}, true}}) {
+    const Throughput lean = time_case(timed, "lowstorage", seconds);
+    const Throughput usual = time_case(timed, "arkimex", seconds);
+    print_line(PETSC_COMM_WORLD,
+               text(grid_text(timed), " | ", rounded_text(lean.updates / 1e6, 3), " | ",
+                    std::lround(100 * lean.updates * least_traffic / triad), "% | ",
+                    std::lround(lean.bytes), " | ", rounded_text(usual.updates / 1e6, 3), " | ",
+                    std::lround(usual.bytes), " |"));
+  }
+}
+
+void benchmark_scaling(double seconds) {
+  print_line(PETSC_COMM_WORLD,
+             machine_text() +
+                 ", with lowstorage, absorption and scattering.\n\n| Case | Cells | Groups | "
+                 "Directions | Speed | Bytes per cell |\n|---|---|---|---|---|---|");
+  for (const TimedCase& timed : {TimedCase{"Box", {32, 32, 32}, {1, 10, 8}, true},
+                                 TimedCase{"More cells", {69, 69, 69}, {1, 10, 8}, true},
+                                 TimedCase{"More directions", {32, 32, 32}, {1, 25, 32}, true},
+                                 TimedCase{"More groups", {32, 32, 32}, {10, 10, 8}, true},
+                                 TimedCase{"Sphere", {256}, {20, 20, 1}, true},
+                                 TimedCase{"More cells", {2560}, {20, 20, 1}, true},
+                                 TimedCase{"More directions", {256}, {20, 200, 1}, true},
+                                 TimedCase{"More groups", {256}, {200, 20, 1}, true}}) {
+    const Throughput result = time_case(timed, "lowstorage", seconds);
+    print_line(PETSC_COMM_WORLD,
+               text(grid_text(timed), " | ", rounded_text(result.updates / 1e6, 3), " | ",
+                    std::lround(result.bytes), " |"));
+  }
+}
+
+}  // namespace nuboltz

@@ -1,0 +1,32 @@
+# What `cmake --install` and CPack deliver. The Python package has its own rules.
+include(CMakePackageConfigHelpers)
+
+set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/nuboltz)
+install(TARGETS nuboltz nuboltz-bench nuboltz-table)
+install(TARGETS nuboltz_library EXPORT nuboltz)
+install(EXPORT nuboltz NAMESPACE nuboltz:: FILE nuboltz-targets.cmake DESTINATION ${package_folder})
+install(DIRECTORY lib/nuboltz ${PROJECT_BINARY_DIR}/lib/nuboltz TYPE INCLUDE
+        FILES_MATCHING PATTERN *.hpp)
+install(DIRECTORY options examples DESTINATION ${CMAKE_INSTALL_DATADIR}/nuboltz)
+install(DIRECTORY share/doc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/nuboltz)
+
+configure_file(share/cmake/nuboltz-config.cmake.in package/nuboltz-config.cmake @ONLY)
+write_basic_package_version_file(${PROJECT_BINARY_DIR}/package/nuboltz-config-version.cmake
+                                 COMPATIBILITY AnyNewerVersion)
+install(FILES ${PROJECT_BINARY_DIR}/package/nuboltz-config.cmake
+              ${PROJECT_BINARY_DIR}/package/nuboltz-config-version.cmake
+              share/cmake/nuboltz-dependencies.cmake
+        DESTINATION ${package_folder})
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR DEB)
+  set(CPACK_PACKAGE_CONTACT "The nuboltz project" CACHE STRING "The maintainer of the .deb")
+  set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+  set(CPACK_DEBIAN_PACKAGE_SECTION science)
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, python3-h5py, python3-matplotlib")
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
+      "pkg-config, libpetsc-real-dev, libslepc-real-dev, libhdf5-openmpi-dev, libopenblas-dev")
+  set(CPACK_STRIP_FILES ON)
+  include(CPack)
+endif()

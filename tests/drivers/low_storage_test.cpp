@@ -1,0 +1,51 @@
+#include <gtest/gtest.h>
+
+#include <helpers/checks.hpp>
+#include <helpers/programs.hpp>
+
+namespace nuboltz::test {
+namespace {
+
+TEST(LowStorage, GivesTheResultOfArkimex) {
+  const Scratch scratch;
+  small_star(12).write(scratch.path("star.h5"));
+  const std::string star = "-initial_file " + scratch.path("star.h5");
+  for (const auto& [options, ranks] :
+       {std::pair{star + " -mesh_cells 10,6,4 -theta_bins 4 -phi_bins 4", 2},
+        std::pair{shipped_options("schwarzschild_redshift") + "-mesh_cells 24", 1},
+        std::pair{std::string("-problem post_bounce -mesh_cells 30 -mesh_first_width 2 "
+                              "-energy_bins 6 -theta_bins 4"),
+                  3},
+        std::pair{
+            std::string(
+                "-problem iron_core -matter dynamic -mesh_cells 30 -energy_bins 6 -theta_bins 4"),
+            1}}) {
+    const FinishedRun usual(options + " -ts_max_steps 8");
+    const FinishedRun lean(options + " -ts_max_steps 8 -ts_type lowstorage", ranks);
+    EXPECT_TRUE(contains(lean.printed(), "TS lowstorage"));
+    EXPECT_LT(largest_difference(lean["/radiation/f"], usual["/radiation/f"]), 1e-13) << options;
+    EXPECT_LT(std::abs(lean.summary({"ledger", "energy", "relative_remainder"})), 1e-12) << options;
+  }
+}
+
+// The mesh has several tiles, and cells that need not wait for the halo.
+TEST(Sweep, OrderDoesNotChangeF) {
+  const std::string box =
+      "-problem homogeneous_sphere -coordinates cartesian -mesh_cells 12,20,11 -mesh_upper 2,2,2 "
+      "-mesh_lower -2,-1,0 -boundary_lower periodic,vacuum,reflect -boundary_upper "
+      "periodic,copy,vacuum -theta_bins 18 -phi_bins 16 -ts_max_steps 4 -ts_type lowstorage";
+  const FinishedRun alone(box);
+  EXPECT_LT(largest_difference(FinishedRun(box, 4)["/radiation/f"], alone["/radiation/f"]), 1e-14);
+  EXPECT_LT(std::abs(alone.summary({"ledger", "number", "relative_remainder"})), 1e-13);
+}
+
+TEST(LowStorage, IsAdvisedIfItAloneFits) {
+  const Outcome outcome = in_shell(
+      "ulimit -v 8000000; nuboltz -problem homogeneous_sphere -mesh_cells 1000 -energy_bins 200 "
+      "-theta_bins 500");
+  EXPECT_EQ(outcome.exit_code, 2);
+  EXPECT_TRUE(contains(outcome.printed, "-ts_type lowstorage would fit"));
+}
+
+}  // namespace
+}  // namespace nuboltz::test

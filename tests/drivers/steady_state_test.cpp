@@ -1,0 +1,46 @@
+#include <gtest/gtest.h>
+
+#include <filesystem>
+#include <helpers/checks.hpp>
+#include <helpers/programs.hpp>
+
+namespace nuboltz::test {
+namespace {
+
+TEST(SteadyState, IsWhatTimeStepsKeep) {
+  const Scratch scratch;
+  small_star(16).write(scratch.path("star.h5"));
+  const std::string star = "-initial_file " + scratch.path("star.h5") + " -theta_bins 4";
+  for (const auto& [options, ranks] :
+       {std::pair{star, 3}, std::pair{star + " -mesh_cells 12,4,4 -phi_bins 4", 2},
+        std::pair{std::string("-problem post_bounce -mesh_cells 40 -mesh_first_width 2 "
+                              "-energy_bins 8 -theta_bins 6"),
+                  1}}) {
+    const FinishedRun steady(options + " -steady_state -steady_state_tolerance 1e-6", ranks);
+    EXPECT_LT(steady.summary({"steady_state", "residual"}), 1e-6);
+    const FinishedRun later("-restart " + steady.file("final.h5") +
+                            " -steady_state false -ts_max_steps 100");
+    EXPECT_LT(largest_difference(later["/radiation/f"], steady["/radiation/f"]), 1e-4) << options;
+    EXPECT_NEAR(later.summary({"luminosity", "nu_x"}) / steady.summary({"luminosity", "nu_x"}), 1,
+                1e-4);
+  }
+}
+
+TEST(SteadyState, FailsClearly) {
+  const Scratch scratch;
+  const std::string sphere =
+      "-problem homogeneous_sphere -steady_state -output " + scratch.path("out");
+  for (const auto& [options, code, words] :
+       {std::tuple{" -steady_state_iterations 3", 1, "did not converge"},
+        std::tuple{" -sphere_opacity 0 -boundary_upper reflect", 2, "depends on the start"},
+        std::tuple{" -matter coupled", 2, "needs -matter frozen"},
+        std::tuple{" -steady_snes_type nonsense", 2, "nonsense"}}) {
+    const Outcome outcome = launch("nuboltz", sphere + options);
+    EXPECT_EQ(outcome.exit_code, code);
+    EXPECT_TRUE(contains(outcome.printed, words));
+    EXPECT_FALSE(std::filesystem::exists(scratch.path("out/final.h5")));
+  }
+}
+
+}  // namespace
+}  // namespace nuboltz::test
