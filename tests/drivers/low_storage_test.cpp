@@ -23,7 +23,9 @@ TEST(LowStorage, GivesTheResultOfArkimex) {
     const FinishedRun usual(options + " -ts_max_steps 8");
     const FinishedRun lean(options + " -ts_max_steps 8 -ts_type lowstorage", ranks);
     EXPECT_TRUE(contains(lean.printed(), "TS lowstorage"));
-    EXPECT_LT(largest_difference(lean["/radiation/f"], usual["/radiation/f"]), 1e-13) << options;
+    // Round-off can change the number of iterations of a solve, whose tolerance is 1e-10.
+    const double limit = usual.summary({"collision", "solves"}) > 0 ? 1e-11 : 1e-13;
+    EXPECT_LT(largest_difference(lean["/radiation/f"], usual["/radiation/f"]), limit) << options;
     EXPECT_LT(std::abs(lean.summary({"ledger", "energy", "relative_remainder"})), 1e-12) << options;
   }
 }

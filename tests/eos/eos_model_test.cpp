@@ -70,7 +70,7 @@ TEST(EosModel, DerivesFromOneFreeEnergy) {
     const double temperature = random.log_between(0.011, 140);
     const double ye = random.between(0.011, 0.599);
     const EosModel model(
-        {temperature * (1 - 10 * step), temperature, temperature * (1 + 10 * step)});
+        {temperature * (1 - 50 * step), temperature, temperature * (1 + 50 * step)});
     const auto free_at = [&](double other_density, double other_ye) {
       return free_energy(model.states(other_density, other_ye)[1]);
     };
@@ -80,7 +80,7 @@ TEST(EosModel, DerivesFromOneFreeEnergy) {
     const double by_ye = free_at(density, ye + step) - free_at(density, ye - step);
     const double by_temperature = free_energy(states[2]) - free_energy(states[0]);
     of_pressure = worse(of_pressure, by_density / (2 * step * pressure_per_baryon(state)) - 1);
-    of_entropy = worse(of_entropy, by_temperature / (20 * step * temperature * state.entropy) + 1);
+    of_entropy = worse(of_entropy, by_temperature / (100 * step * temperature * state.entropy) + 1);
     // Where radiation dominates, its rounding hides the potentials.
     of_potentials =
         worse(of_potentials, (by_ye / (2 * step) - state.matter.mu_e + state.matter.mu_hat) /

@@ -125,6 +125,20 @@ std::string OutputFolder::snapshot(Index number) const {
   return file(text("snapshot_", std::setfill('0'), std::setw(4), number, ".h5"));
 }
 
+void require_disk_room(const std::string& path, [[maybe_unused]] double bytes) {
+  const int descriptor = open(path.c_str(), O_WRONLY | O_CREAT, 0666);
+  int failure = descriptor < 0 ? errno : 0;
+#ifdef __linux__
+  if (failure == 0 && fallocate(descriptor, 0, 0, static_cast<off_t>(bytes)) != 0) {
+    failure = errno == ENOSPC || errno == EFBIG || errno == EDQUOT ? errno : 0;
+  }
+#endif
+  close(descriptor);
+  if (failure != 0) {
+    throw Error(path, ": cannot be written: ", std::strerror(failure));
+  }
+}
+
 void write_atomically(MPI_Comm comm, const std::string& path,
                       const std::function<void(const std::string&)>& write) {
   const std::string partial = path + ".partial";

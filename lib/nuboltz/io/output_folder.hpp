@@ -43,6 +43,10 @@ class OutputFolder {
 /// The N of snapshot_N, for a file's name without its ending.
 std::optional<double> snapshot_number(const std::string& stem);
 
+/// Creates a file, and throws Error if the disk has no room for so many bytes in it. HDF5 does not
+/// recover well from a full disk.
+void require_disk_room(const std::string& path, double bytes);
+
 /// Has `write` make the file under another name, and gives it its own only once it is whole.
 /// Collective, and `write` must fail on all ranks or none.
 void write_atomically(MPI_Comm comm, const std::string& path,

@@ -133,6 +133,15 @@ void lay_out(const std::string& path, const Snapshot& snapshot, const CellDatase
   const Geometry& geometry = snapshot.space.mesh.geometry();
   const MomentumGrid& momentum = snapshot.space.momentum;
   const Units& units = snapshot.space.units;
+  constexpr double bytes_per_dataset = 1000;
+  double bytes =
+      bytes_per_dataset * static_cast<double>(datasets.size() + snapshot.whole_extras.size());
+  for (const CellDataset& dataset : datasets) {
+    bytes +=
+        sizeof(double) * static_cast<double>(dataset.values_per_cell() * geometry.total_cells());
+  }
+  require_disk_room(path, bytes);
+
   hdf5::Writer file(path);
   file.set_attribute("/", "format_version", state_format_version);
   file.set_attribute("/", "program_version", version);

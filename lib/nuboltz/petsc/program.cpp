@@ -1,4 +1,5 @@
 #include <dlfcn.h>
+#include <hdf5.h>
 
 #include <cstdlib>
 #include <iostream>
@@ -127,6 +128,10 @@ void start_mpi() {
     setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
   }
+  // Started now, HDF5 does not tidy up at the end, where it would crash on a file that failed to
+  // close.
+  H5dont_atexit();
+  H5open();
   MPI_Init(nullptr, nullptr);
   // Threads slow a cell's small factorisation many times over when ranks share the cores.
   if (void* set_threads = dlsym(RTLD_DEFAULT, "openblas_set_num_threads")) {

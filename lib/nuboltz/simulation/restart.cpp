@@ -58,6 +58,7 @@ bool is_outdated(const std::pair<std::string, std::string>& option, const Option
     return file.number_attribute("/", attribute) >= parse_number(limit);
   };
   return name == "-restart" || name == "-output" || name == "-overwrite" ||
+         (name.starts_with("-steady_") && is_given("-steady_state")) ||
          (name == "-ts_dt" && is_given("-cfl")) || (name == "-cfl" && is_given("-ts_dt")) ||
          (name == "-ts_arkimex_type" && is_given("-ts_type") &&
           *last_value(given, "-ts_type") != "arkimex") ||

@@ -21,8 +21,9 @@ MeshSettings read_mesh(Options& options) {
   mesh.lower =
       options.reals({"-mesh_lower", "km or radians", "Where each axis starts"}, coordinate);
   mesh.upper = options.reals({"-mesh_upper", "km or radians", "Where each axis ends"}, coordinate);
-  mesh.first_width = options.real(
-      {"-mesh_first_width", "km", "Widths along axis 1 grow geometrically from this"}, positive);
+  mesh.first_width =
+      options.real({"-mesh_first_width", "km", "Widths along axis 1 grow geometrically from this"},
+                   {1e-30, 1e30});
   mesh.boundaries[lower_side] = options.choice_list(
       {"-boundary_lower", "",
        "Per axis. By default the origin, axis and poles are regular, a full azimuth is periodic, "

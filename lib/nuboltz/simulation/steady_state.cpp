@@ -28,9 +28,9 @@ void lighten_shadows(const Mesh& mesh, Index species, std::vector<double>& squar
   constexpr Index reach = 4;     // [cells]
   constexpr double share = 0.3;  // Per cell.
   const std::size_t own = squares.size();
+  std::vector<double> all(own + mesh.ghosts().size() * species);
   for (Index round = 0; round < reach; ++round) {
-    std::vector<double> all = squares;
-    all.resize(own + mesh.ghosts().size() * species);
+    std::ranges::copy(squares, all.begin());
     mesh.fill_ghosts(all.data(), all.data() + own, species * sizeof(double));
     for (Index entry = 0; entry < std::ssize(squares); ++entry) {
       for (Index face = 0; face < 2 * mesh.dimension(); ++face) {

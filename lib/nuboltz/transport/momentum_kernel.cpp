@@ -244,8 +244,10 @@ void reconstruct_in_energy(const double* f, Work& work) {
 
 /// The value with which particles enter one species' energy grid at its end bin.
 double entering_value(const double* end, Index sense) {
+  // A redshift steepens any fall, so one of the size of round-off must count as none.
+  constexpr double flat = 1 - 1e-12;
   const double value = larger(0, smaller(end[0], 1));
-  return sense < 0 && value < end[-1] ? value * value / end[-1] : value;
+  return sense < 0 && value < flat * end[-1] ? value * value / (flat * end[-1]) : value;
 }
 
 /// Adds a share of the values with which one direction's particles leave and enter the grid.
