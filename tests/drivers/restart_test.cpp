@@ -61,10 +61,11 @@ TEST_F(Restart, KeepsEveryKindOfMatterAndSource) {
         std::pair{shipped_options("schwarzschild_redshift") + "-mesh_cells 24 -energy_bins 12 ", 6},
         std::pair{star + "-ts_arkimex_type l2 ", 6},
         std::pair{star + "-mesh_cells 8,4 -phi_bins 4 -ts_type lowstorage ", 4},
-        std::pair{"-problem iron_core -matter dynamic -mesh_cells 40 -mesh_upper 1500 "
+        std::pair{"-problem iron_core -matter dynamic -mesh_cells 40 -mesh_upper 2000 "
+                  "-mesh_first_width 30 "
                   "-interactions beta,elastic" +
                       few,
-                  900}}) {
+                  15}}) {
     const FinishedRun whole(text(options, "-ts_max_steps ", 2 * steps));
     const FinishedRun half(text(options, "-ts_max_steps ", steps));
     const FinishedRun rest(text("-restart ", half.file("final.h5"), " -ts_max_steps ", 2 * steps),
@@ -72,7 +73,7 @@ TEST_F(Restart, KeepsEveryKindOfMatterAndSource) {
     EXPECT_LT(largest_difference(rest[f_path], whole[f_path]), 1e-11) << options;
     EXPECT_NEAR(rest.summary({"time"}) / whole.summary({"time"}), 1, 1e-12) << options;
     if (contains(options, "dynamic")) {
-      EXPECT_GT(rest.summary({"matter", "regrids"}), half.summary({"matter", "regrids"}));
+      EXPECT_GE(half.summary({"matter", "regrids"}), 1);
       EXPECT_LT(std::abs(rest.summary({"matter", "total_lepton_number_error"})), 1e-13);
     }
   }

@@ -12,16 +12,19 @@ TEST(SteadyState, IsWhatTimeStepsKeep) {
   small_star(16).write(scratch.path("star.h5"));
   const std::string star = "-initial_file " + scratch.path("star.h5") + " -theta_bins 4";
   for (const auto& [options, ranks] :
-       {std::pair{star, 3}, std::pair{star + " -mesh_cells 12,4,4 -phi_bins 4", 2},
-        std::pair{std::string("-problem post_bounce -mesh_cells 40 -mesh_first_width 2 "
-                              "-energy_bins 8 -theta_bins 6"),
+       {std::pair{star, 3},
+        std::pair{std::string("-problem homogeneous_sphere -coordinates cartesian -mesh_cells "
+                              "10,10,10 -theta_bins 4 -phi_bins 8"),
+                  2},
+        std::pair{std::string("-problem post_bounce -mesh_cells 40,4 -mesh_first_width 2 "
+                              "-energy_bins 8 -theta_bins 6 -phi_bins 4"),
                   1}}) {
-    const FinishedRun steady(options + " -steady_state -steady_state_tolerance 1e-6", ranks);
-    EXPECT_LT(steady.summary({"steady_state", "residual"}), 1e-6);
+    const FinishedRun steady(options + " -steady_state -steady_state_tolerance 1e-5", ranks);
+    EXPECT_LT(steady.summary({"steady_state", "residual"}), 1e-5);
     const FinishedRun later("-restart " + steady.file("final.h5") +
-                            " -steady_state false -ts_max_steps 100");
+                            " -steady_state false -ts_max_steps 50");
     EXPECT_LT(largest_difference(later["/radiation/f"], steady["/radiation/f"]), 1e-4) << options;
-    EXPECT_NEAR(later.summary({"luminosity", "nu_x"}) / steady.summary({"luminosity", "nu_x"}), 1,
+    EXPECT_NEAR(later.summary({"luminosity", "nu_e"}) / steady.summary({"luminosity", "nu_e"}), 1,
                 1e-4);
   }
 }

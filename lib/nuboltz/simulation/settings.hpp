@@ -49,7 +49,7 @@ struct TimeSettings {
 
 struct SteadySettings {
   double tolerance = 1e-4;
-  Index most_iterations = 1000;
+  Index most_iterations = 2000;
 };
 
 struct OutputSettings {

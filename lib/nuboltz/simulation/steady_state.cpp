@@ -6,11 +6,51 @@
 namespace nuboltz {
 namespace {
 
+struct Tactic {
+  double damping;
+  double inertia;
+};
+
+/// Limited slopes can triple what upwinding expects, so even the first is damped. The others are
+/// slower, and serve in turn while the limiters keep the solve from settling.
+constexpr std::array<Tactic, 3> tactics{{{0.5, 0}, {0.5, 1}, {0.25, 0}}};
+
+bool has_wall(const Mesh& mesh, Boundary kind) {
+  const bool is_here = std::ranges::any_of(
+      mesh.ghosts(), [&](const Ghost& ghost) { return ghost.open_wall == kind; });
+  return reduced(mesh.comm(), is_here ? 1 : 0, MPI_MAX) > 0;
+}
+
+/// A species that can leave and has no source ends with f = 0, which no relative norm would find.
+void empty_unfed_species(const Equation& equation, std::span<double> f) {
+  const PhaseSpace& space = equation.space();
+  const auto species_of = [&](Index bin) {
+    return bin / space.momentum.energy.size() % space.momentum.species;
+  };
+  PerSpecies sources{};
+  for (const CellRates& rates : equation.rates()) {
+    for (Index group = 0; group < rates.groups(); ++group) {
+      sources[species_of(group)] += rates.emission[group];
+    }
+    for (const Kernel& kernel : rates.kernels) {
+      sources[kernel.species] += kernel.kind == Kernel::Kind::pair ? 1 : 0;
+    }
+  }
+  for (const HeldBin& bin : equation.held()) {
+    sources[species_of(bin.position)] += 1;
+  }
+  reduce_in_place(space.mesh.comm(), sources, MPI_MAX);
+  if (has_wall(space.mesh, Boundary::vacuum) && !has_wall(space.mesh, Boundary::inflow)) {
+    for (Index bin = 0; bin < std::ssize(f); ++bin) {
+      f[bin] = sources[species_of(bin)] > 0 ? f[bin] : 0;
+    }
+  }
+}
+
 /// With nothing to gain or lose, every number of particles has its own stationary field.
 void require_single_field(Equation& equation) {
   const Mesh& mesh = equation.space().mesh;
-  const bool is_open = std::ranges::any_of(
-      mesh.ghosts(), [](const Ghost& ghost) { return ghost.open_wall.has_value(); });
+  const bool is_open = has_wall(mesh, Boundary::vacuum) || has_wall(mesh, Boundary::inflow);
   const bool absorbs = std::ranges::any_of(equation.rates(), [](const CellRates& rates) {
     return std::ranges::max(rates.absorption) > 0 ||
            std::ranges::count(rates.kernels, Kernel::Kind::pair, &Kernel::kind) > 0;
@@ -167,46 +207,58 @@ void SteadyState::evaluate(Vec unknowns, Vec residual) {
   ++report_.iterations;
 }
 
-void SteadyState::run_round(Index iterations) {
+void SteadyState::run_round(Index iterations, std::size_t tactic) {
   using petsc::check;
+  damping_ = tactics[tactic].damping;
+  sweep_.set_inertia(tactics[tactic].inertia);
   set_weights();
   {
     const petsc::ReadEntries f(simulation_.f());
     diffusion_.linearise(f.data(), weights_);
     weigh(f.data(), 1, petsc::WriteEntries(unknowns_).data());
   }
-  check(SNESSetTolerances(snes_, settings_.tolerance * damping_ * unit_norm_, 0, 0,
+  const double unit =
+      damping_ * unit_norm_ / (1 + 2 * tactics[tactic].inertia);  // Inertia shrinks a correction.
+  check(SNESSetTolerances(snes_, settings_.tolerance * unit, 0, 0,
                           static_cast<PetscInt>(iterations), PETSC_MAX_INT));
   check(SNESSolve(snes_, nullptr, unknowns_));
   check(SNESGetFunctionNorm(snes_, &report_.residual));
-  report_.residual /= damping_ * unit_norm_;
+  report_.residual /= unit;
+}
+
+SteadyReport SteadyState::finish() {
+  weigh(change_.data(), 1, change_.data());
+  report_.beyond_bounds =
+      std::sqrt(reduced(space_.mesh.comm(), dot(change_.data(), change_.data(), space_.own_size()),
+                        MPI_SUM)) /
+      (damping_ * unit_norm_);
+  equation_.ledger().open(petsc::ReadEntries(simulation_.f()).data());
+  return report_;
 }
 
 // The weights and the kernels' derivatives are those of a round's start. So the first rounds are
 // short, and only one that is done at once ends the solve.
 SteadyReport SteadyState::solve(const std::function<bool(const SteadyReport&)>& progress) {
   constexpr Index longest_round = 32;
-  constexpr double least_damping = 0.2;
-  for (Index length = 1; report_.iterations < settings_.most_iterations;
+  empty_unfed_species(equation_, petsc::WriteEntries(simulation_.f()).span());
+  constexpr Index patience = 3;  // Rounds without a gain.
+  std::size_t tactic = 0;
+  double best = Range::unbounded;
+  Index idle = 0;
+  for (Index length = 1;
+       report_.iterations < settings_.most_iterations && std::isfinite(report_.residual);
        length = std::min(2 * length, longest_round)) {
     const SteadyReport before = report_;
-    run_round(std::min(length, settings_.most_iterations - before.iterations));
-    if (!std::isfinite(report_.residual)) {
-      break;
+    run_round(std::min(length, settings_.most_iterations - before.iterations), tactic);
+    const bool is_small = report_.residual < settings_.tolerance;
+    if ((is_small && report_.iterations == before.iterations + 1) || !progress(report_)) {
+      return finish();
     }
-    const bool is_done =
-        report_.iterations == before.iterations + 1 && report_.residual < settings_.tolerance;
-    if (is_done || !progress(report_)) {
-      weigh(change_.data(), 1, change_.data());
-      report_.beyond_bounds =
-          std::sqrt(reduced(space_.mesh.comm(),
-                            dot(change_.data(), change_.data(), space_.own_size()), MPI_SUM)) /
-          (damping_ * unit_norm_);
-      equation_.ledger().open(petsc::ReadEntries(simulation_.f()).data());
-      return report_;
-    }
-    if (length == longest_round && report_.residual > before.residual / 2) {
-      damping_ = std::max(0.7 * damping_, least_damping);
+    idle = report_.residual < 0.7 * best || length < longest_round ? 0 : idle + 1;
+    best = idle == 0 ? report_.residual : best;
+    if (idle == patience) {
+      tactic = (tactic + 1) % tactics.size();
+      best = Range::unbounded;
     }
   }
   throw Error("-steady_state did not converge: after ", report_.iterations,

@@ -39,7 +39,8 @@ class SteadyState {
   /// Multiplies each bin by its weight to this power, 1 or -1.
   void weigh(const double* values, int power, double* result) const;
   void evaluate(Vec unknowns, Vec residual);
-  void run_round(Index iterations);
+  void run_round(Index iterations, std::size_t tactic);
+  SteadyReport finish();
 
   Simulation& simulation_;
   Equation& equation_;
@@ -55,9 +56,7 @@ class SteadyState {
   AlignedValues change_;
   petsc::Vector unknowns_;
   petsc::Handle<SNES, SNESDestroy> snes_;
-  /// The share of a correction that is taken. It shrinks while limiters keep the solve from
-  /// settling.
-  double damping_ = 0.5;
+  double damping_ = 1;  ///< The share of a correction that is taken.
   SteadyReport report_;
 };
 

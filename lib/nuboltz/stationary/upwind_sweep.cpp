@@ -103,7 +103,7 @@ void UpwindSweep::solve_in_energy(Index cell, Index direction,
   const double volume = space_.momentum.directions.solid_angle(direction) *
                         four_volume(streaming_.coefficients(cell), frames_[cell]);
   const double* opacity = &opacity_[cell * groups];
-  const double outflow = outflows[0] + outflows[1];
+  const double outflow = (1 + inertia_) * (outflows[0] + outflows[1]);
   double* ratios = ratios_.data() + 1;
   if (speed > 0) {
     const double exportable =

@@ -14,6 +14,10 @@ class UpwindSweep {
               std::span<const Frame> frames, std::span<const double> opacity,
               std::span<const Index> fixed);
 
+  /// Makes the sweep a step in pseudo-time, of a cell's crossing time over this number. 0 by
+  /// default.
+  void set_inertia(double inertia) { inertia_ = inertia; }
+
   /// Sets the change of f that would cancel this df/d(c t), if nothing scattered back. The rate is
   /// that of a stage.
   void solve(const Stage& stage, const double* rate, double* change);
@@ -44,6 +48,7 @@ class UpwindSweep {
   std::array<AngleStencils, 2> angles_;
   std::array<EnergyStencils, 2> energy_;  ///< For a rising and for a falling energy.
   Index rounds_;
+  double inertia_ = 0;
   Stage stage_{};
   CellFlows flows_;
   AlignedValues source_;    ///< Per group.
