@@ -138,14 +138,14 @@ void SteadyState::create_solver() {
   }
 }
 
-// A bin counts by its energy, over that of its species in the cell.
+// The norm is the integral of (eps f)^2 over the states, over that of the species in the cell.
 void SteadyState::set_weights() {
   constexpr double faintest = 1e-9;  // Of the brightest cell.
   const MomentumGrid& momentum = space_.momentum;
   const Index bins = momentum.energy.size();
   for (Index entry = 0; entry < std::ssize(weights_); ++entry) {
     weights_[entry] =
-        momentum.energy.weight(entry % bins) * momentum.energy.energies()[entry % bins];
+        std::sqrt(momentum.energy.weight(entry % bins)) * momentum.energy.energies()[entry % bins];
   }
   weigh(petsc::ReadEntries(simulation_.f()).data(), 1, rate_.data());
   std::vector<double> squares(weights_.size() / bins);
