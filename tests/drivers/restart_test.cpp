@@ -150,6 +150,23 @@ TEST_F(Restart, LeavesAnotherRunsFilesWhole) {
       contents_of(other.file("history.csv")).starts_with(contents_of(first.file("history.csv"))));
 }
 
+TEST_F(Restart, NeverDeletesWhatItStartsFrom) {
+  const FinishedRun run(star + "-ts_max_steps 2");
+  const std::string first = contents_of(run.file("final.h5"));
+  EXPECT_EQ(launch("nuboltz", text("-ts_max_steps 1 -overwrite -initial_file ",
+                                   run.file("final.h5"), " -output ", run.file("")))
+                .exit_code,
+            0);
+  EXPECT_EQ(contents_of(run.file("previous_1/final.h5")), first);
+
+  ASSERT_EQ(interrupt("-ts_max_time 0.03 -output_every 0.01 -output_f false -wall_time 1e-6", ":")
+                .exit_code,
+            0);
+  const std::string stopped = contents_of(out("snapshot_0001.h5"));
+  EXPECT_EQ(launch("nuboltz", "-wall_time 1e6 -restart " + out("snapshot_0001.h5")).exit_code, 0);
+  EXPECT_EQ(contents_of(out("snapshot_0001.h5")), stopped);
+}
+
 // These files must never be written anew.
 TEST(FormatVersion1, OpensAndGoesOn) {
   for (const char* name : {"dynamic", "coupled"}) {

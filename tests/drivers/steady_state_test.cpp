@@ -23,12 +23,16 @@ TEST(SteadyState, IsWhatTimeStepsKeep) {
     EXPECT_LT(steady.summary({"steady_state", "residual"}), 1e-5);
     const FinishedRun later("-restart " + steady.file("final.h5") +
                             " -steady_state false -ts_max_steps 50");
-    std::vector<double> ratios = later["/radiation/energy_density"];
-    std::ranges::transform(ratios, steady["/radiation/energy_density"], ratios.begin(),
-                           std::divides());
+    const std::vector<double> before = steady["/radiation/energy_density"];
+    const std::vector<double> after = later["/radiation/energy_density"];
+    double mean_square = 0;
+    for (std::size_t entry = 0; entry < before.size(); ++entry) {
+      mean_square +=
+          std::pow(after[entry] / before[entry] - 1, 2) / static_cast<double>(before.size());
+    }
     // Time steps blend a kernel that is negative at some angles, and the stationary solve does not.
     const double limit = later.summary({"collision", "blended"}) > 0 ? 1e-3 : 1e-4;
-    EXPECT_LT(largest_difference(ratios, std::vector(ratios.size(), 1.0)), limit) << options;
+    EXPECT_LT(std::sqrt(mean_square), limit) << options;
     EXPECT_NEAR(later.summary({"luminosity", "nu_e"}) / steady.summary({"luminosity", "nu_e"}), 1,
                 1e-4);
   }

@@ -64,6 +64,17 @@ TEST(Fuzz, ProfilesAndProgenitors) {
   }
 }
 
+TEST(OptionsFile, MayHaveATitleButNoOptionWithoutItsDash) {
+  const Scratch scratch;
+  const auto read = [&](const std::string& first) {
+    return expand_options_files({"-options_file", scratch.write("case", first + "\n-cfl 0.3\n")});
+  };
+  EXPECT_EQ(read("My second case"), (std::vector<std::string>{"-cfl", "0.3"}));
+  for (const char* line : {"species 3", "Mesh_cells 4", "species = 3"}) {
+    EXPECT_THROW(read(line), InputError) << line;
+  }
+}
+
 TEST(Fuzz, OptionsFiles) {
   fuzz("# a case\n-mesh_cells 4,5  # cells\n-output 'a b'\n-overwrite\n",
        [](const std::string& path) {

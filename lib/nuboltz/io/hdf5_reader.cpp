@@ -99,7 +99,10 @@ std::vector<double> Reader::read(const std::string& dataset, const Slab& slab,
   const Id in_file = select(id, slab);
   if (!values.empty() &&
       H5Dread(id, H5T_NATIVE_DOUBLE, in_memory, in_file, H5P_DEFAULT, values.data()) < 0) {
-    throw InputError(place(dataset), " cannot be read (", last_error(), ")");
+    const std::string cause = last_error();
+    const bool is_filtered = H5Pall_filters_avail(Id(H5Dget_create_plist(id))) == 0;
+    throw InputError(place(dataset), " cannot be read (",
+                     is_filtered ? "HDF5 lacks its compression filter; use gzip" : cause, ")");
   }
   const auto bad =
       std::ranges::find_if(values, [&](double value) { return !range.contains(value); });

@@ -15,24 +15,18 @@ namespace {
 
 namespace fs = std::filesystem;
 
-bool is_state(const fs::path& path) {
-  const std::string stem = path.stem();
-  return path.extension() == ".h5" &&
-         (snapshot_number(stem) || stem == "final" || stem == "bounce" || stem == "failed");
-}
-
 bool is_output(const fs::path& path) {
   constexpr std::array names{"history.csv", "summary.json", "snapshots.xmf", "lightcurve.txt"};
   const bool is_side_folder =
       path.filename() == "xdmf" && fs::exists(path.parent_path() / "snapshots.xmf");
-  return is_state(path) || is_side_folder || std::ranges::count(names, path.filename()) > 0;
+  return is_state_name(path) || is_side_folder || std::ranges::count(names, path.filename()) > 0;
 }
 
 enum class Fate { stays, copied, goes };
 
 /// A file that is copied stays until the run has something newer in its place.
 Fate fate_of(const fs::path& path, const std::optional<OutputFolder::Origin>& origin) {
-  if (origin && origin->is_own_folder && is_state(path) && path.stem() != "final" &&
+  if (origin && origin->is_own_folder && is_state_name(path) && path.stem() != "final" &&
       path.stem() != "failed") {
     try {
       const double step =
@@ -42,8 +36,8 @@ Fate fate_of(const fs::path& path, const std::optional<OutputFolder::Origin>& or
       return Fate::goes;
     }
   }
-  if (origin && origin->is_own_folder && !is_state(path)) {
-    return path.filename() == "history.csv" ? Fate::copied : Fate::stays;
+  if (origin && origin->is_own_folder && !is_state_name(path)) {
+    return path.stem() == "snapshots" || path.stem() == "xdmf" ? Fate::stays : Fate::copied;
   }
   return origin && fs::equivalent(path, origin->snapshot) ? Fate::copied : Fate::goes;
 }
@@ -94,7 +88,8 @@ void OutputFolder::prepare(bool overwrite, const std::optional<Origin>& origin) 
     }
   }
   const bool is_newest =
-      origin && origin->is_own_folder && earlier.size() == 1 && !origin->has_later_rows;
+      origin && origin->is_own_folder && !origin->has_later_rows &&
+      std::ranges::none_of(earlier, [](const auto& file) { return is_state_name(file.first); });
   if (!earlier.empty() && !overwrite && !is_newest) {
     for (int number = 1; moved_to_.empty() || fs::exists(moved_to_); ++number) {
       moved_to_ = file(text("previous_", number));
@@ -110,6 +105,12 @@ void OutputFolder::prepare(bool overwrite, const std::optional<Origin>& origin) 
       link_or_copy(old, moved_to_ / old.filename());
     }
   }
+}
+
+bool is_state_name(const fs::path& path) {
+  const std::string stem = path.stem();
+  return path.extension() == ".h5" &&
+         (snapshot_number(stem) || stem == "final" || stem == "bounce" || stem == "failed");
 }
 
 std::optional<double> snapshot_number(const std::string& stem) {

@@ -2,6 +2,7 @@
 
 #include <mpi.h>
 
+#include <filesystem>
 #include <functional>
 #include <nuboltz/support/types.hpp>
 #include <optional>
@@ -39,6 +40,9 @@ class OutputFolder {
   std::string path_;
   std::string moved_to_;
 };
+
+/// Whether a run gives a state file this name.
+bool is_state_name(const std::filesystem::path& path);
 
 /// The N of snapshot_N, for a file's name without its ending.
 std::optional<double> snapshot_number(const std::string& stem);

@@ -146,6 +146,9 @@ void lay_out(const std::string& path, const Snapshot& snapshot, const CellDatase
   file.set_attribute("/", "format_version", state_format_version);
   file.set_attribute("/", "program_version", version);
   file.set_attribute("/", "options", quoted_options());
+  if (!options_starting_with({"-eos_table", "-opacity_table"}).empty()) {
+    file.set_attribute("/", "working_folder", std::filesystem::current_path().string());
+  }
   file.set_attribute("/", "coordinates", name_of(coordinate_choices(), geometry.coordinates()));
   file.set_attribute("/", "reference_axis", momentum.directions.reference_axis() + 1);
   file.set_attribute("/", "time", snapshot.time);

@@ -1,7 +1,9 @@
+#include <algorithm>
 #include <cctype>
 #include <nuboltz/petsc/command_line.hpp>
 #include <nuboltz/support/error.hpp>
 #include <nuboltz/support/text_file.hpp>
+#include <utility>
 
 namespace nuboltz {
 namespace {
@@ -32,15 +34,27 @@ std::vector<std::string> words_of(std::string_view line, const std::string& plac
 void append_options(const std::vector<std::string>& words, const std::string& place, int depth,
                     std::vector<std::string>& result);
 
+/// Words that cannot be an option which has lost its dash.
+bool is_title(const std::vector<std::string>& words) {
+  return (words.size() > 2 || std::isupper(static_cast<unsigned char>(words[0][0])) != 0) &&
+         words[0].find_first_of("_=") == std::string::npos && words[0][0] != '-' &&
+         std::ranges::none_of(
+             words, [](const std::string& word) { return is_option_name(word) || word == "="; });
+}
+
 void append_file(const std::string& path, int depth, std::vector<std::string>& result) {
   constexpr int deepest_nesting = 16;
   if (depth > deepest_nesting) {
     throw InputError(path, ": options files include each other without end");
   }
   int number = 0;
+  bool is_first = true;
   for (const std::string& line : read_text_lines(path)) {
     const std::string place = text(path, ", line ", ++number);
-    append_options(words_of(line, place), place, depth, result);
+    const std::vector<std::string> words = words_of(line, place);
+    if (!words.empty() && !(std::exchange(is_first, false) && is_title(words))) {
+      append_options(words, place, depth, result);
+    }
   }
 }
 

@@ -168,6 +168,11 @@ std::string all_options() {
   return result;
 }
 
+std::string quoted_value(const std::string& value) {
+  const char* quote = value.find('"') == std::string::npos ? "\"" : "'";
+  return value.find_first_of(" \t#\"'") == std::string::npos ? value : quote + value + quote;
+}
+
 std::string quoted_options() {
   const std::string all = all_options();
   std::vector<std::string> words;
@@ -175,9 +180,7 @@ std::string quoted_options() {
     words.push_back(all.substr(start, all.find(' ', start) - start));
     start += words.back().size() + 1;
     if (const std::string value = find_value(words.back()).value_or(""); !value.empty()) {
-      const char* quote = value.find('"') == std::string::npos ? "\"" : "'";
-      words.push_back(value.find_first_of(" \t#\"'") == std::string::npos ? value
-                                                                          : quote + value + quote);
+      words.push_back(quoted_value(value));
       start += value.size() + 1;
     }
     start = std::min(all.find_first_not_of(' ', start), all.size());

@@ -148,6 +148,8 @@ std::string all_options();
 /// all as read.
 std::string quoted_options();
 
+std::string quoted_value(const std::string& value);
+
 /// The options that are set and start with one of the prefixes, as they would be typed.
 std::string options_starting_with(const std::vector<std::string>& prefixes);
 

@@ -87,8 +87,8 @@ void run_with_petsc(int argc, char** argv, const Program& program, PetscArgument
   });
   kept.start_petsc(argv[0], arguments);
   reject_unknown_options(declarations);
-  // PETSc opens these only after the run.
-  for (const char* option : {"-log_view", "-ts_view"}) {
+  // PETSc opens these late, or on one rank alone.
+  for (const char* option : {"-log_view", "-ts_view", "-ts_monitor"}) {
     failing_together(PETSC_COMM_WORLD, [&] {
       petsc::blaming_options(option,
                              [&] { petsc::check(petsc::try_viewer(PETSC_COMM_SELF, option)); });

@@ -13,6 +13,7 @@ class StateFileSetup : public Setup {
   [[nodiscard]] std::string description() const override {
     return "state file " + file_.reader().path();
   }
+  [[nodiscard]] std::string input_file() const override { return file_.reader().path(); }
   [[nodiscard]] Layout layout() const override { return {file_.grid()}; }
   [[nodiscard]] Background background(const PhaseSpace& space) const override {
     return StateReader(file_, space).background();

@@ -9,13 +9,17 @@ namespace {
 
 constexpr const char* history_name = "history.csv";
 constexpr double history_rows = 200;
+constexpr double slow_disk = 1e8;  // [bytes/s]; it serves until a write has been timed.
 
 }  // namespace
 
-Recorder::Past Recorder::past_of(MPI_Comm comm, const RestartSetup* origin,
-                                 const std::string& folder) {
+Recorder::Past Recorder::past_of(MPI_Comm comm, const Setup& setup, const std::string& folder) {
   namespace fs = std::filesystem;
-  Past past;
+  const auto* origin = dynamic_cast<const RestartSetup*>(&setup);
+  std::error_code missing;
+  const fs::path input = setup.input_file();
+  Past past{
+      "", {}, is_state_name(input) && fs::equivalent(input, folder / input.filename(), missing)};
   if (origin == nullptr) {
     return past;
   }
@@ -27,15 +31,16 @@ Recorder::Past Recorder::past_of(MPI_Comm comm, const RestartSetup* origin,
     past = {
         rows ? *rows
              : History::text_until(snapshot.parent_path() / history_name, mark).value_or(""),
-        {{snapshot, origin->step(), rows.has_value(), rows && fs::file_size(own) > rows->size()}}};
+        {{snapshot, origin->step(), rows.has_value(), rows && fs::file_size(own) > rows->size()}},
+        past.holds_input && !rows};
   });
   return past;
 }
 
 Recorder::Recorder(Model& model, const Schedule& schedule, const OutputSettings& settings,
-                   const RestartSetup* origin)
+                   const Setup& setup)
     : Recorder(model, schedule, settings,
-               past_of(model.simulation->space().mesh.comm(), origin, settings.folder)) {}
+               past_of(model.simulation->space().mesh.comm(), setup, settings.folder)) {}
 
 Recorder::Recorder(Model& model, const Schedule& schedule, const OutputSettings& settings,
                    const Past& past)
@@ -43,8 +48,10 @@ Recorder::Recorder(Model& model, const Schedule& schedule, const OutputSettings&
       schedule_(schedule),
       keeps_f_(settings.keeps_f),
       comm_(model.simulation->space().mesh.comm()),
-      folder_(comm_, settings.folder, settings.overwrite, past.origin),
+      folder_(comm_, settings.folder, settings.overwrite && !past.holds_input, past.origin),
       history_(comm_, folder_.file(history_name), past.rows),
+      longest_write_(static_cast<double>(model.simulation->space().total_size()) * sizeof(double) /
+                     slow_disk),
       next_snapshot_(schedule.has_snapshots() ? 0 : Range::unbounded) {
   if (!folder_.moved_to().empty()) {
     notes_.push_back(text(past.origin && past.origin->is_own_folder
@@ -53,7 +60,8 @@ Recorder::Recorder(Model& model, const Schedule& schedule, const OutputSettings&
                           folder_.moved_to()));
   }
   if (past.origin && past.rows.empty()) {
-    notes_.emplace_back("the history starts anew, as that of the snapshot's run is not beside it");
+    notes_.emplace_back(
+        "the history starts anew, as that of the snapshot's run is missing or has been changed");
   }
 }
 
@@ -75,6 +83,7 @@ void Recorder::restore(const RestartSetup& origin) {
   archive(restored);
   plan_next_row();
   next_snapshot_ = schedule_.next_snapshot(model_.simulation->time());
+  update_exports();
 }
 
 void Recorder::write_restartable(const std::string& path, bool keeps_f) {
@@ -89,7 +98,10 @@ void Recorder::write_restartable(const std::string& path, bool keeps_f) {
     archive(stored);
   }
   write_state(path, snapshot);
-  longest_write_ = std::max(longest_write_, watch.seconds());
+  if (keeps_f) {
+    longest_write_ =
+        std::max(std::exchange(has_written_, true) ? longest_write_ : 0, watch.seconds());
+  }
 }
 
 void Recorder::plan_next_row() {
@@ -142,9 +154,9 @@ void Recorder::record() {
   });
 }
 
-void Recorder::record_end() {
+void Recorder::record_end(bool has_changed) {
   timed([&] {
-    if (row_step_ != model_.simulation->steps() ||
+    if (has_changed || row_step_ != model_.simulation->steps() ||
         reduced(comm_, history_.mark().bytes, MPI_MAX) == 0) {
       add_row();
     }
@@ -154,7 +166,7 @@ void Recorder::record_end() {
 }
 
 std::string Recorder::record_stop() {
-  std::string path = folder_.snapshot(snapshots_);
+  std::string path = folder_.snapshot(snapshots_++);
   timed([&] {
     write_restartable(path);
     on_first_rank(comm_, [&] { std::filesystem::remove(folder_.file("final.h5")); });  // An origin.

@@ -15,9 +15,9 @@ struct Model {
 /// Keeps the output folder of a run. All calls are collective.
 class Recorder {
  public:
-  /// Keeps the references. `origin` is null unless the run goes on from a snapshot.
+  /// Keeps the model and the schedule. A RestartSetup continues its run's files.
   Recorder(Model& model, const Schedule& schedule, const OutputSettings& settings,
-           const RestartSetup* origin);
+           const Setup& setup);
 
   [[nodiscard]] const OutputFolder& folder() const { return folder_; }
   [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
@@ -31,8 +31,8 @@ class Recorder {
   /// Writes the row and the snapshots that are due, at the start and after each step.
   void record();
 
-  /// Writes final.h5, with a row if it has none.
-  void record_end();
+  /// Writes final.h5, with a row if it has none or if f has changed without a step.
+  void record_end(bool has_changed);
 
   /// Writes a snapshot to go on from, under the next number, and returns its path.
   std::string record_stop();
@@ -48,11 +48,12 @@ class Recorder {
   struct Past {
     std::string rows;
     std::optional<OutputFolder::Origin> origin;
+    bool holds_input = false;  ///< Whether the folder does, as the output of another run.
   };
 
   Recorder(Model& model, const Schedule& schedule, const OutputSettings& settings,
            const Past& past);
-  static Past past_of(MPI_Comm comm, const RestartSetup* origin, const std::string& folder);
+  static Past past_of(MPI_Comm comm, const Setup& setup, const std::string& folder);
 
   void archive(RunArchive& archive);
   void plan_next_row();
@@ -68,7 +69,8 @@ class Recorder {
   History history_;
   std::vector<std::string> notes_;
   Timings timings_;
-  double longest_write_ = 0;
+  double longest_write_;
+  bool has_written_ = false;
   double next_row_ = 0;
   Index row_step_ = -1;
   double next_snapshot_;

@@ -6,6 +6,8 @@
 namespace nuboltz {
 namespace {
 
+namespace fs = std::filesystem;
+
 std::vector<double> archived(const hdf5::Reader& file, const std::string& name, Index values,
                              const Range& range) {
   file.require_shape(RunArchive::group + name, {values}, "value");
@@ -33,13 +35,19 @@ const std::string* last_value(const OptionList& options, const std::string& name
 void refuse_changes(const OptionList& stored, const OptionList& given) {
   constexpr std::array fixed{"-mesh_",       "-coordinates",    "-boundary_",      "-species",
                              "-energy_bins", "-energy_m",       "-energy_spacing", "-theta_bins",
-                             "-phi_bins",    "-reference_axis", "-units",          "-matter",
-                             "-metric",      "-problem",        "-profile",        "-initial_file"};
+                             "-phi_bins",    "-reference_axis", "-units",          "-merge_angle",
+                             "-matter",      "-metric",         "-problem",        "-profile",
+                             "-initial_file"};
   for (const auto& option : given) {
     const std::string& name = option.first;
     const std::string* before = last_value(stored, name);
-    const bool is_path = name == "-profile" || name == "-initial_file";  // It is not read again.
-    const bool is_same = before != nullptr && (is_path || *before == *last_value(given, name));
+    // A file is not read again, and may be named from another folder.
+    const auto compared = [&](const std::string& value) {
+      return name == "-profile" || name == "-initial_file" ? fs::path(value).filename().string()
+                                                           : value;
+    };
+    const bool is_same =
+        before != nullptr && compared(*before) == compared(*last_value(given, name));
     if (!is_same &&
         std::ranges::any_of(fixed, [&](const char* start) { return name.starts_with(start); })) {
       throw InputError(name, ": a restart keeps its grid and set-up, and that run had ",
@@ -58,13 +66,25 @@ bool is_outdated(const std::pair<std::string, std::string>& option, const Option
     return file.number_attribute("/", attribute) >= parse_number(limit);
   };
   return name == "-restart" || name == "-output" || name == "-overwrite" ||
-         (name.starts_with("-steady_") && is_given("-steady_state")) ||
+         (name.starts_with("-steady_") &&
+          (is_given("-steady_state") || is_given("-ts_max_time") || is_given("-ts_max_steps"))) ||
          (name == "-ts_dt" && is_given("-cfl")) || (name == "-cfl" && is_given("-ts_dt")) ||
          (name == "-ts_arkimex_type" && is_given("-ts_type") &&
           *last_value(given, "-ts_type") != "arkimex") ||
          (name == "-ts_max_steps" && (is_given("-ts_max_time") || is_given("-time_after_bounce")) &&
           is_reached("step")) ||
          (name == "-ts_max_time" && is_given("-ts_max_steps") && is_reached("time"));
+}
+
+/// Where a table of the run is now: seen from that run's working folder, or else from this one.
+std::string find_table(const std::string& name, const std::string& path, const hdf5::Reader& file) {
+  const fs::path first = fs::path(file.text_attribute("/", "working_folder").value_or("")) / path;
+  std::error_code missing;
+  if (!fs::exists(first, missing) && !fs::exists(path, missing)) {
+    throw InputError(name, ": the run of ", file.path(), " used ", first.string(),
+                     ", which is not there; give the option again");
+  }
+  return fs::exists(first, missing) ? first.string() : path;
 }
 
 }  // namespace
@@ -81,12 +101,14 @@ void add_restart_options(std::vector<std::string>& arguments) {
       option_list(file.text_attribute("/", "options").value_or(""), *path + ", its options");
   refuse_changes(stored, given);
 
-  const std::string folder = std::filesystem::path(*path).parent_path();
+  const std::string folder = fs::path(*path).parent_path();
   std::vector<std::string> earlier{"-output", folder.empty() ? "." : folder};
   for (const auto& option : stored) {
-    if (!is_outdated(option, given, file)) {
-      earlier.push_back(option.first);
-      earlier.insert(earlier.end(), option.second.empty() ? 0 : 1, option.second);
+    const auto& [name, value] = option;
+    if (!is_outdated(option, given, file) && last_value(given, name) == nullptr) {
+      earlier.push_back(name);
+      earlier.insert(earlier.end(), value.empty() ? 0 : 1,
+                     name.ends_with("_table") ? find_table(name, value, file) : value);
     }
   }
   arguments.insert(arguments.begin(), earlier.begin(), earlier.end());

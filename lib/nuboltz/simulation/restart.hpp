@@ -28,6 +28,7 @@ class RestartSetup : public Setup {
   [[nodiscard]] std::string description() const override {
     return "continued from " + file().path();
   }
+  [[nodiscard]] std::string input_file() const override { return file().path(); }
   [[nodiscard]] Layout layout() const override;
   [[nodiscard]] Background background(const PhaseSpace& space) const override {
     return StateReader(file_, space).background();

@@ -65,6 +65,13 @@ Run::Run(MPI_Comm comm, const Setup& setup, const Settings& settings,
   if (origin_ != nullptr) {
     failing_together(comm, [&] { settings_ = origin_->adapted(settings); });
   }
+  // A new solver would start a monitor's file anew.
+  const std::vector<std::string> monitors =
+      split(options_starting_with({"-ts_monitor", "-snes_monitor", "-ksp_monitor"}), ' ');
+  if (std::ranges::any_of(
+          monitors, [](const std::string& word) { return !word.empty() && word[0] != '-'; })) {
+    settings_.time.balances = false;
+  }
   if (settings_.steady) {
     settings_.time.max_steps = 0;
     settings_.output.interval.reset();
@@ -83,7 +90,7 @@ Run::Run(MPI_Comm comm, const Setup& setup, const Settings& settings,
     steady_.emplace(*model_.simulation, settings_);
     finish_reading();
   }
-  recorder_.emplace(model_, *schedule_, settings_.output, origin_);
+  recorder_.emplace(model_, *schedule_, settings_.output, setup);
   if (origin_ != nullptr) {
     recorder_->restore(*origin_);
   }
@@ -156,17 +163,16 @@ void Run::solve_steady() {
         text("  iteration ", report.iterations, ", residual ", rounded_text(report.residual, 2)),
         is_last);
   };
+  Stopwatch iteration;
   blaming_state([&] {
     steady_report_ = steady_->solve([&](const SteadyReport& report) {
+      step_seconds_ = std::exchange(iteration, {}).seconds();
       print(report, false);
       stop_reason_ = reason_to_stop();
       return stop_reason_.empty();
     });
   });
   print(*steady_report_, true);
-  if (!stop_reason_.empty()) {
-    recorder_->record();
-  }
 }
 
 // A restart within the run, so that one mechanism moves all that a cell remembers.
@@ -258,10 +264,10 @@ void Run::to_end() {
   }
   std::string ending = "The results are in " + settings_.output.folder;
   if (stop_reason_.empty()) {
-    recorder_->record_end();
+    recorder_->record_end(steady_.has_value());
   } else {
     ending = text("Stopped by ", stop_reason_, " ", model_.simulation->time_text(),
-                  "; go on with -restart ", recorder_->record_stop());
+                  "; go on with -restart ", quoted_value(recorder_->record_stop()));
   }
 
   Simulation& simulation = *model_.simulation;

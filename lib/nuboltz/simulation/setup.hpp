@@ -45,6 +45,10 @@ class Setup {
   virtual bool take_metric_from_matter(const Eos& /*eos*/) { return false; }
 
   [[nodiscard]] virtual std::string description() const = 0;
+
+  /// A file of its own that -overwrite must not delete; empty if it has none.
+  [[nodiscard]] virtual std::string input_file() const { return ""; }
+
   [[nodiscard]] virtual Layout layout() const = 0;
   [[nodiscard]] virtual Background background(const PhaseSpace& space) const = 0;
 

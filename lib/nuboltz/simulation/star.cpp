@@ -25,6 +25,7 @@ class GravitatingSetup : public Setup {
         eos_(*settings.matter.eos.loaded()) {}
 
   [[nodiscard]] std::string description() const override { return inner_->description(); }
+  [[nodiscard]] std::string input_file() const override { return inner_->input_file(); }
 
   [[nodiscard]] Layout layout() const override {
     Layout layout = inner_->layout();

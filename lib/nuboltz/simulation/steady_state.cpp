@@ -125,6 +125,19 @@ void SteadyState::create_solver() {
       },
       this));
   check(SNESSetDivergenceTolerance(snes_, -1));
+  check(SNESSetConvergenceTest(
+      snes_,
+      [](SNES snes, PetscInt iteration, PetscReal size, PetscReal step, PetscReal norm,
+         SNESConvergedReason* reason, void* context) {
+        return petsc::callback([&] {
+          auto& self = *static_cast<SteadyState*>(context);
+          check(SNESConvergedDefault(snes, iteration, size, step, norm, reason, nullptr));
+          self.report_.residual = norm / self.unit_;
+          self.is_stopped_ = !self.progress_(self.report_);
+          *reason = self.is_stopped_ ? SNES_CONVERGED_ITS : *reason;
+        });
+      },
+      this, nullptr));
 
   // PETSc takes the depth of the history from its options alone.
   constexpr const char* depth = "-steady_snes_anderson_m";
@@ -217,13 +230,13 @@ void SteadyState::run_round(Index iterations, std::size_t tactic) {
     diffusion_.linearise(f.data(), weights_);
     weigh(f.data(), 1, petsc::WriteEntries(unknowns_).data());
   }
-  const double unit =
+  unit_ =
       damping_ * unit_norm_ / (1 + 2 * tactics[tactic].inertia);  // Inertia shrinks a correction.
-  check(SNESSetTolerances(snes_, settings_.tolerance * unit, 0, 0,
+  check(SNESSetTolerances(snes_, settings_.tolerance * unit_, 0, 0,
                           static_cast<PetscInt>(iterations), PETSC_MAX_INT));
   check(SNESSolve(snes_, nullptr, unknowns_));
   check(SNESGetFunctionNorm(snes_, &report_.residual));
-  report_.residual /= unit;
+  report_.residual /= unit_;
 }
 
 SteadyReport SteadyState::finish() {
@@ -242,6 +255,7 @@ SteadyReport SteadyState::solve(const std::function<bool(const SteadyReport&)>& 
   constexpr Index longest_round = 32;
   empty_unfed_species(equation_, petsc::WriteEntries(simulation_.f()).span());
   constexpr Index patience = 3;  // Rounds without a gain.
+  progress_ = progress;
   std::size_t tactic = 0;
   double best = Range::unbounded;
   Index idle = 0;
@@ -251,7 +265,7 @@ SteadyReport SteadyState::solve(const std::function<bool(const SteadyReport&)>& 
     const SteadyReport before = report_;
     run_round(std::min(length, settings_.most_iterations - before.iterations), tactic);
     const bool is_small = report_.residual < settings_.tolerance;
-    if ((is_small && report_.iterations == before.iterations + 1) || !progress(report_)) {
+    if ((is_small && report_.iterations == before.iterations + 1) || is_stopped_) {
       return finish();
     }
     idle = report_.residual < 0.7 * best || length < longest_round ? 0 : idle + 1;

@@ -28,9 +28,8 @@ class SteadyState {
   SteadyState& operator=(const SteadyState&) = delete;
   ~SteadyState() = default;
 
-  /// Starts from the simulation's f, and replaces it. `progress` is called now and then, and says
-  /// whether to go on. Throws
-  /// Error if it does not converge.
+  /// Starts from the simulation's f, and replaces it. `progress` is called in each iteration, and
+  /// says whether to go on. Throws Error if it does not converge.
   SteadyReport solve(const std::function<bool(const SteadyReport&)>& progress);
 
  private:
@@ -57,7 +56,10 @@ class SteadyState {
   petsc::Vector unknowns_;
   petsc::Handle<SNES, SNESDestroy> snes_;
   double damping_ = 1;  ///< The share of a correction that is taken.
+  double unit_ = 1;     ///< The norm of the SNES at a residual of 1.
   SteadyReport report_;
+  std::function<bool(const SteadyReport&)> progress_;
+  bool is_stopped_ = false;
 };
 
 }  // namespace nuboltz
