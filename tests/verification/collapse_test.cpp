@@ -12,15 +12,17 @@ TEST(IronCore, BouncesAndConserves) {
   }
   const PaperRun run("collapse_to_bounce", "",
                      "-problem iron_core -mesh_cells 80 -mesh_upper 3000 -refinement_width 0.9 "
-                     "-energy_bins 12 -theta_bins 6 -time_after_bounce 2");
+                     "-energy_bins 12 -theta_bins 6 -time_after_bounce 15");
   const auto bounce = [&](const char* name) { return run.summary({"bounce", name}); };
   expect_below("Iron core: central density at bounce, from 3.9e14",
                bounce("central_density") - 3.9e14, 0.9e14);
   expect_below("Iron core: central Yl at bounce, from 0.34", bounce("central_yl") - 0.34, 0.03);
   expect_below("Iron core: mass inside the shock, from 0.52 Msun", bounce("shock_mass") - 0.52,
                0.08);
-  expect_above("Iron core: shock radius after 2 ms [km]", run.summary({"matter", "shock_radius"}),
-               40);
+  expect_above("Iron core: shock radius after 15 ms [km]", run.summary({"matter", "shock_radius"}),
+               60);
+  expect_below("Iron core: change of the trapped central Yl since bounce",
+               run.summary({"matter", "central_yl"}) - bounce("central_yl"), 0.003);
   expect_below("Iron core: baryon number", run.summary({"matter", "baryon_number_error"}), 1e-9);
   expect_below("Iron core: lepton number", run.summary({"matter", "total_lepton_number_error"}),
                1e-9);

@@ -204,7 +204,8 @@ void Fluid::step(double length, std::span<const StressEnergy> radiation) {
   settle(mesh_, predicted, slopes);
 
   advance(next, length / 2, first);
-  advance(next, length / 2, mesh_.hydrodynamics.rates(predicted, mesh_.at_faces(predicted.metric)));
+  const FluidRates second = mesh_.hydrodynamics.rates(predicted, mesh_.at_faces(predicted.metric));
+  advance(next, length / 2, second);
   for (Index cell = 0; cell < shells().cells(); ++cell) {
     slopes[cell] = slopes[cell] / 2 - stress_in(shells(), predicted, cell);
   }
@@ -214,6 +215,9 @@ void Fluid::step(double length, std::span<const StressEnergy> radiation) {
   next.books.cold_cells += std::ranges::count_if(
       next.cells, [](const FluidCell& cell) { return cell.thermodynamics.is_unreachable; });
   state_ = std::move(next);
+  flow_velocities_.resize(shells().cells());
+  std::ranges::transform(first.velocities, second.velocities, flow_velocities_.begin(),
+                         [](double early, double late) { return (early + late) / 2; });
 }
 
 void Fluid::deposit(std::span<const FluidDeposit> deposits) {
@@ -245,6 +249,7 @@ void Fluid::regrid(Faces faces) {
          mesh_.gravity->mass(old_sources, old_metric));
   }
   ++next.books.regrids;
+  flow_velocities_.clear();
   mesh_ = std::move(mesh);
   state_ = std::move(next);
 }
@@ -255,8 +260,9 @@ std::vector<Frame> Fluid::frames() const {
     const double middle = midpoint(shells().faces, cell);
     frames.push_back(state_.metric.frame(cell, middle));
     // A cell's velocity belongs to its centroid, and near the centre it grows as r.
-    frames.back().velocity[0] =
+    const double own =
         cells()[cell].velocity * (shells().is_planar ? 1 : middle / shells().centroids[cell]);
+    frames.back().velocity[0] = flow_velocities_.empty() ? own : flow_velocities_[cell];
   }
   return frames;
 }

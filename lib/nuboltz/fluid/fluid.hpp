@@ -41,7 +41,10 @@ class Fluid {
   [[nodiscard]] const FluidState& state() const { return state_; }
   [[nodiscard]] const std::vector<FluidCell>& cells() const { return state_.cells; }
 
-  /// At the middle of each cell.
+  /// At the middle of each cell. After a step, the velocity is that with which matter has passed
+  /// the
+  /// faces. A cell's own can stay at 1e-4 c in a star at rest, which would carry trapped radiation
+  /// through the matter.
   [[nodiscard]] std::vector<Frame> frames() const;
 
   [[nodiscard]] RadialMetric face_metric() const { return mesh_.at_faces(state_.metric); }
@@ -73,6 +76,7 @@ class Fluid {
   const Eos* eos_;
   Discretisation mesh_;
   FluidState state_;
+  std::vector<double> flow_velocities_;  ///< Of the last step on this mesh.
 };
 
 }  // namespace nuboltz

@@ -15,6 +15,7 @@ struct FaceFlow {
   double force_area = 0;  ///< Turns a pressure into a flux of momentum.
   double lapse = 1;
   double shift = 0;  ///< beta^r
+  double velocity = 0;
 
   /// The flux of ADM mass, less lapse * flux.mass.
   [[nodiscard]] double energy_at_infinity() const {
@@ -29,7 +30,7 @@ FaceFlow flow_through(const Shells& shells, const RadialMetric& faces, Index fac
   const double shift = faces.shift_over_radius[face] * shells.faces[face];
   const double area = lapse * square(stretch) * shells.area(shells.faces[face]);
   const FaceFlux local = hllc_flux(lower, upper, stretch * shift / lapse);
-  FaceFlow flow{{}, local.pressure, area * stretch, lapse, shift};
+  FaceFlow flow{{}, local.pressure, area * stretch, lapse, shift, local.velocity};
   flow.flux.add(area, local.flux);
   flow.flux.momentum *= stretch;
   return flow;
@@ -157,7 +158,8 @@ FluidRates Hydrodynamics::rates(const FluidState& state, const RadialMetric& fac
   const auto sides = reconstructed(state.cells, hydrostatic);
   const Index last = shells_.cells() - 1;
 
-  FluidRates rates{std::vector<Conserved>(shells_.cells()), {}};
+  FluidRates rates{
+      std::vector<Conserved>(shells_.cells()), {}, std::vector<double>(shells_.cells())};
   const auto book = [&](double sign, const FaceFlow& flow) {
     rates.outflow.add(sign, {flow.flux.mass, flow.flux.electrons, 0,
                              flow.energy_at_infinity() + flow.lapse * flow.flux.mass});
@@ -195,6 +197,7 @@ FluidRates Hydrodynamics::rates(const FluidState& state, const RadialMetric& fac
     };
     const double shift = state.metric.shift_over_radius[cell] * shells_.lever(cell);
     rate.energy = (gain(lower) - gain(upper) + shift * rate.momentum) / lapse;
+    rates.velocities[cell] = (lower.velocity + upper.velocity) / 2;
     lower = upper;
   }
   book(1, lower);

@@ -12,6 +12,9 @@ struct FluidRates {
 
   /// Its energy is the loss of ADM mass.
   Conserved outflow;
+
+  /// Per cell: the mean of the velocities with which matter passes its two faces.
+  std::vector<double> velocities;
 };
 
 /// The Euler equations in finite volumes on a given metric.

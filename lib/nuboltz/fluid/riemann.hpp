@@ -18,6 +18,7 @@ struct FaceMatter {
 struct FaceFlux {
   Conserved flux;  ///< Its momentum is the advected part alone.
   double pressure;
+  double velocity;  ///< Of the matter that passes.
 };
 
 /// The HLLC flux of Mignone & Bodo 2005 through a face that moves at the given speed.

@@ -22,8 +22,9 @@ struct Total {
            (posting.name != "from_metric" || entry != number_entry);
   }
 
-  /// Over the largest line of the balance in number, or else in energy, all species counting as
-  /// positive.
+  /// Over the largest line of the balance, or of that in number or else in energy if that is
+  /// larger,
+  /// all species counting as positive.
   [[nodiscard]] double relative(const std::vector<Posting>& postings,
                                 const std::string& line) const {
     Total gross{name, std::min(entry, energy_entry), weights};
@@ -31,7 +32,8 @@ struct Total {
                            [](double weight) { return std::abs(weight); });
     double scale = 0;
     for (const Posting& posting : postings) {
-      scale = std::max(scale, std::abs(gross.of(posting)));
+      scale = std::max({scale, std::abs(gross.of(posting)),
+                        posting.kind != Posting::Kind::rest ? std::abs(of(posting)) : 0});
     }
     const double value = of(*std::ranges::find(postings, line, &Posting::name));
     return scale > 0 ? value / scale : value;
