@@ -8,7 +8,7 @@ target_compile_options(nuboltz_test_helpers PRIVATE -O1)
 target_include_directories(nuboltz_test_helpers PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(nuboltz_test_helpers PUBLIC nuboltz::nuboltz GTest::gtest
                                                   ${HDF5_HL_LIBRARIES})
-target_compile_definitions(nuboltz_test_helpers PRIVATE
+target_compile_definitions(nuboltz_test_helpers PUBLIC
   NUBOLTZ_SOURCE_FOLDER="${PROJECT_SOURCE_DIR}"
   NUBOLTZ_PROGRAM_FOLDER="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}"
   NUBOLTZ_MPIEXEC="${MPIEXEC_EXECUTABLE}")

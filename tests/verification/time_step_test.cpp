@@ -55,7 +55,8 @@ TEST(TimeStep, IsNotSetByThePoles) {
   const std::string what = "Cloud through the origin, 2D spherical: ";
   // A cluster is as wide as an eighth of the cells in theta, and the step grows in proportion.
   expect_above(what + "gain in the step",
-               merged->summary({"time_step"}) / unmerged->summary({"time_step"}), cells / 8.0);
+               merged->summary({"time_step"}) / unmerged->summary({"time_step"}),
+               static_cast<double>(cells) / 8);
   expect_below(what + "error over that without merging",
                state.mean_difference((*merged)["/radiation/f"], exact) /
                    state.mean_difference((*unmerged)["/radiation/f"], exact),

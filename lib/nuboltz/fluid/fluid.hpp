@@ -42,9 +42,8 @@ class Fluid {
   [[nodiscard]] const std::vector<FluidCell>& cells() const { return state_.cells; }
 
   /// At the middle of each cell. After a step, the velocity is that with which matter has passed
-  /// the
-  /// faces. A cell's own can stay at 1e-4 c in a star at rest, which would carry trapped radiation
-  /// through the matter.
+  /// the faces. A cell's own can stay at 1e-4 c in a star at rest, which would carry trapped
+  /// radiation through the matter.
   [[nodiscard]] std::vector<Frame> frames() const;
 
   [[nodiscard]] RadialMetric face_metric() const { return mesh_.at_faces(state_.metric); }

@@ -22,7 +22,7 @@ struct Face {
 
   /// 1 if a flux along the axis leaves the cell, else -1.
   [[nodiscard]] double outward() const { return side == upper_side ? 1 : -1; }
-  auto operator<=>(const Face&) const = default;
+  auto operator<=>(const Face&) const = default;  // NOLINT(modernize-use-nullptr): clang 14 errs.
 };
 
 /// A cell of the halo: a copy of another rank's cell, or an image behind a boundary.

@@ -55,13 +55,13 @@ class HotStar : public Setup {
     // The finest cells lie where the spectra form.
     const auto thin =
         std::ranges::find_if(star_.density, [](double density) { return density < 1e12; });
-    const double finest = std::min(
+    const double sphere = std::min(
         km_ *
             star_.isotropic_radii[std::min(thin, star_.density.end() - 1) - star_.density.begin()],
         surface);
-    Faces faces = growing_faces(finest, 0, surface_width_, 4 * surface_width_);
+    Faces faces = growing_faces(sphere, 0, surface_width_, 4 * surface_width_);
     std::ranges::reverse(faces);
-    const Faces outer = growing_faces(finest, 4 * surface, surface_width_, Range::unbounded);
+    const Faces outer = growing_faces(sphere, 4 * surface, surface_width_, Range::unbounded);
     faces.insert(faces.end(), outer.begin() + 1, outer.end());
     Layout layout;
     layout.coordinates = Coordinates::spherical;

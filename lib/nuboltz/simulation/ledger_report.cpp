@@ -22,9 +22,8 @@ struct Total {
            (posting.name != "from_metric" || entry != number_entry);
   }
 
-  /// Over the largest line of the balance, or of that in number or else in energy if that is
-  /// larger,
-  /// all species counting as positive.
+  /// Over the largest line of this balance, or of that in number or energy if that is larger. There
+  /// all species count as positive.
   [[nodiscard]] double relative(const std::vector<Posting>& postings,
                                 const std::string& line) const {
     Total gross{name, std::min(entry, energy_entry), weights};
@@ -136,6 +135,7 @@ std::string ledger_text(const MomentumGrid& momentum, const std::vector<Posting>
   constexpr double worth_a_warning = 0.01;
   const std::vector<Total> totals = totals_of(momentum);
   std::vector<std::string> remainders;
+  remainders.reserve(totals.size());
   for (const Total& total : totals) {
     remainders.push_back(
         text(total.name, " ", rounded_text(total.relative(postings, "remainder"), 2)));

@@ -21,7 +21,7 @@ class Run {
  private:
   void build(const Setup& setup, const Settings& settings,
              const std::function<void(const Simulation&)>& before_allocating);
-  void restore_model(const RestartSetup& origin);
+  void restore_model(const RestartSetup& origin) const;
   void solve_steady();
   void march();
   /// Empty if the run may go on.
@@ -116,7 +116,7 @@ void Run::build(const Setup& setup, const Settings& settings,
   build_seconds_ = watch.seconds();
 }
 
-void Run::restore_model(const RestartSetup& origin) {
+void Run::restore_model(const RestartSetup& origin) const {
   RunArchive archive(model_.simulation->space().mesh, origin.file());
   model_.simulation->archive(archive);
   model_.medium->archive(archive);

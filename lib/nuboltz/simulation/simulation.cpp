@@ -243,7 +243,8 @@ void Simulation::archive(RunArchive& archive) {
   const Geometry& geometry = space_.mesh.geometry();
   std::vector<double> boundaries;
   for (Index face = 0; face < 2 * geometry.dimension(); ++face) {
-    boundaries.push_back(static_cast<double>(geometry.boundary(face / 2, face % 2)));
+    const Boundary boundary = geometry.boundary(face / 2, face % 2);
+    boundaries.push_back(static_cast<double>(boundary));
   }
   archive.list("boundaries", "1", boundaries);
   double uses_eos = equation_.rate_source().eos() != nullptr ? 1 : 0;
@@ -277,8 +278,9 @@ void Simulation::inspect_f() {
   const petsc::ReadEntries entries(f_);
   const std::span<const double> f = entries.span();
   const auto [least, most] = extremes_or_nan(f);
+  const bool is_finite = std::isfinite(least);
   failing_together(space_.mesh.comm(), [&] {
-    if (!std::isfinite(least)) {
+    if (!is_finite) {
       const auto bad = std::ranges::find_if(f, [](double value) { return !std::isfinite(value); });
       const Index cell = (bad - f.begin()) / space_.bins_per_cell();
       throw Error(time_text(), ", f is ", *bad, " in ", space_.describe(cell),

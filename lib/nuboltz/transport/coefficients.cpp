@@ -25,9 +25,9 @@ Matrix4 difference_quotient(const Matrix4& from, const Matrix4& to, double dista
 /// The two cells at a face, with their widths in its coordinate.
 struct CellPair {
   std::array<Frame, 2> frames;
-  std::array<double, 2> widths;
+  std::array<double, 2> widths{};
 
-  CellPair(const Mesh& mesh, const FrameHistory& history, const Face& face) : frames{}, widths{} {
+  CellPair(const Mesh& mesh, const FrameHistory& history, const Face& face) {
     for (const Index side : {lower_side, upper_side}) {
       const Index cell = side == face.side ? mesh.neighbour(face.cell, face.axis, side) : face.cell;
       frames[side] = history.at_half_step(cell);

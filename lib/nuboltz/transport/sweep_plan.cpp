@@ -17,9 +17,9 @@ SweepPlan::SweepPlan(const PhaseSpace& space, const std::function<bool(Index cel
   std::ranges::stable_sort(visits_, {}, [&](const Visit& visit) {
     return (mesh.index(visit.cell)[1] - mesh.block().first[1]) / rows;
   });
-  early_ = visits_.size() - std::ranges::stable_partition(visits_, [&](const Visit& visit) {
-                              return !must_wait(visit.cell);
-                            }).size();
+  early_ = std::stable_partition(visits_.begin(), visits_.end(),
+                                 [&](const Visit& visit) { return !must_wait(visit.cell); }) -
+           visits_.begin();
   assign_slots(mesh);
 }
 
