@@ -28,4 +28,4 @@ execute_process(COMMAND ${python} -c "import h5py" RESULT_VARIABLE lacks_h5py ER
 if(lacks_h5py)
   set(python /usr/bin/python3)  # Debian's packages belong to this one.
 endif()
-run(${python} ${data}/examples/glowing_shell/study.py ${prefix}/bin/nuboltz)
+run(${python} ${data}/examples/glowing_shell/shell.py ${prefix}/bin/nuboltz)

@@ -1,6 +1,6 @@
 """How bright is the cavity within a glowing shell? A study that is set up from h5py.
 
-Usage: python3 study.py [NUBOLTZ]
+Usage: python3 shell.py [NUBOLTZ]
 
 Every ray that reaches the centre has crossed the shell once, so f there is 1 - exp(-depth).
 """
