@@ -6,15 +6,8 @@
 namespace nuboltz {
 namespace {
 
-/// Per species, the sum over its groups with a weight for each energy.
-PerSpecies over_energies(const MomentumGrid& momentum, const double* weights, const double* sums) {
-  const Index bins = momentum.energy.size();
-  PerSpecies result{};
-  for (Index species = 0; species < momentum.species; ++species) {
-    result[species] =
-        bins == 1 ? *weights * sums[species] : dot(weights, sums + species * bins, bins);
-  }
-  return result;
+double over_bins(const double* weights, const double* sums, Index bins) {
+  return bins == 1 ? *weights * *sums : dot(weights, sums, bins);
 }
 
 }  // namespace
@@ -22,10 +15,13 @@ PerSpecies over_energies(const MomentumGrid& momentum, const double* weights, co
 Tally::Tally(const MomentumGrid& momentum)
     : momentum_(momentum),
       weights_(momentum.directions.size()),
-      sums_(momentum.groups()),
+      sums_(4 * momentum.groups()),
       moments_of_states_(4 * momentum.directions.size()) {
   for (Index bin = 0; bin < momentum.energy.size(); ++bin) {
     energy_weights_.push_back(momentum.energy.weight(bin) * momentum.energy.energies()[bin]);
+  }
+  for (Index axis = 0; axis < 3; ++axis) {
+    resolved_[axis + 1] = momentum.directions.resolves(axis) ? 1 : 0;
   }
 }
 
@@ -34,7 +30,12 @@ NUBOLTZ_VECTORISED PerSpecies Tally::energy(const double* weights, const double*
                       [=](Index direction, Index /*group*/, Index bin) {
                         return weights[direction] * values[bin];
                       });
-  return over_energies(momentum_, energy_weights_.data(), sums_.data());
+  const Index bins = momentum_.energy.size();
+  PerSpecies result{};
+  for (Index species = 0; species < momentum_.species; ++species) {
+    result[species] = over_bins(energy_weights_.data(), &sums_[species * bins], bins);
+  }
+  return result;
 }
 
 NUBOLTZ_VECTORISED PerSpecies Tally::energy_in_flux(const Vector4& killing_energy,
@@ -46,28 +47,31 @@ NUBOLTZ_VECTORISED PerSpecies Tally::energy_in_flux(const Vector4& killing_energ
 
 template <class Value>
 Amounts Tally::amounts(const double* weights, const Matrix4& momenta, const Value value) {
-  const DirectionGrid& grid = momentum_.directions;
-  Amounts result{};
+  const BinShape shape = momentum_.shape();
+  const Index bins = momentum_.energy.size();
+  double* sums = sums_.data();
   for (Index b = 0; b < 4; ++b) {
-    if (b > 0 && !grid.resolves(b - 1)) {
-      continue;
+    if (resolved_[b] > 0) {
+      sum_over_directions(shape, sums + b * shape.groups,
+                          [=, weight = weights + b * shape.directions](Index direction,
+                                                                       Index /*group*/, Index bin) {
+                            return weight[direction] * value(bin);
+                          });
     }
-    sum_over_directions(
-        momentum_.shape(), sums_.data(),
-        [=, weight = weights + b * grid.size()](Index direction, Index /*group*/, Index bin) {
-          return weight[direction] * value(bin);
-        });
-    const PerSpecies energy = over_energies(momentum_, energy_weights_.data(), sums_.data());
-    const PerSpecies number =
-        b == 0 ? over_energies(momentum_, momentum_.energy.weights().data(), sums_.data())
-               : PerSpecies{};
-    for (Index species = 0; species < momentum_.species; ++species) {
-      result[species][number_entry] += number[species];
-      for (Index component = 0; component < 4; ++component) {
-        const bool is_resolved = component == 0 || grid.resolves(component - 1);
-        result[species][energy_entry + component] +=
-            is_resolved ? momenta[component][b] * energy[species] : 0;
-      }
+  }
+  Amounts result{};
+  for (Index species = 0; species < momentum_.species; ++species, sums += bins) {
+    result[species][number_entry] = over_bins(momentum_.energy.weights().data(), sums, bins);
+    Vector4 energy{};
+    for (Index b = 0; b < 4; ++b) {
+      energy[b] =
+          resolved_[b] > 0 ? over_bins(energy_weights_.data(), sums + b * shape.groups, bins) : 0;
+    }
+    for (Index component = 0; component < 4; ++component) {
+      const Vector4& row = momenta[component];
+      result[species][energy_entry + component] =
+          resolved_[component] *
+          (row[0] * energy[0] + row[1] * energy[1] + row[2] * energy[2] + row[3] * energy[3]);
     }
   }
   return result;

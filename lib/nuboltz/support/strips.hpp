@@ -1,8 +1,8 @@
 #pragma once
 
 #include <array>
+#include <cstring>
 #include <nuboltz/support/types.hpp>
-#include <type_traits>
 
 // Loops in strips of a fixed width, whose sums stay in registers. A compiler's own reduction costs
 // more to start and to finish than the few vectors of a cell take.
@@ -11,30 +11,38 @@ namespace nuboltz {
 
 inline constexpr Index strip_width = 8;
 
+/// Half a strip. Sums in a plain array would often pass through memory in each round.
+using Quad = double __attribute__((vector_size(4 * sizeof(double))));
+
+/// Adds four consecutive terms.
+template <class Term>
+inline void add_terms(const Term& term, Index first, Quad& sums) {
+  alignas(Quad) std::array<double, 4> terms{};
+#pragma omp simd
+  for (Index lane = 0; lane < 4; ++lane) {
+    terms[lane] = term(first + lane);
+  }
+  Quad values;
+  std::memcpy(&values, terms.data(), sizeof(values));
+  sums += values;
+}
+
 /// The sum of term(entry) over so many entries.
 template <class Term>
 inline double sum_of(Index size, const Term term) {
-  std::array<double, strip_width> lanes{};
+  Quad low{};
+  Quad high{};
   Index entry = 0;
   for (; entry + strip_width <= size; entry += strip_width) {
-#pragma omp simd
-    for (Index lane = 0; lane < strip_width; ++lane) {
-      lanes[lane] += term(entry + lane);
-    }
+    add_terms(term, entry, low);
+    add_terms(term, entry + 4, high);
   }
-  std::array<double, strip_width / 2> halves{};
-#pragma omp simd
-  for (Index lane = 0; lane < strip_width / 2; ++lane) {
-    halves[lane] = lanes[lane] + lanes[lane + strip_width / 2];
+  low += high;
+  if (entry + 4 <= size) {
+    add_terms(term, entry, low);
+    entry += 4;
   }
-  if (entry + strip_width / 2 <= size) {
-#pragma omp simd
-    for (Index lane = 0; lane < strip_width / 2; ++lane) {
-      halves[lane] += term(entry + lane);
-    }
-    entry += strip_width / 2;
-  }
-  double sum = (halves[0] + halves[2]) + (halves[1] + halves[3]);
+  double sum = (low[0] + low[2]) + (low[1] + low[3]);
   for (; entry < size; ++entry) {
     sum += term(entry);
   }
@@ -43,27 +51,28 @@ inline double sum_of(Index size, const Term term) {
 
 /// sums[column] = the sum over rows of term(row, column). Strips may overlap, so a term may be
 /// evaluated twice.
-template <Index Width = strip_width, class Term>
+template <class Term>
 inline void sum_rows(Index rows, Index columns, double* sums, const Term term) {
-  if constexpr (Width > 1) {
-    if (columns < Width) {
-      sum_rows<Width / 2>(rows, columns, sums, term);
-      return;
+  if (columns < 4) {
+    for (Index column = 0; column < columns; ++column) {
+      sums[column] = sum_of(rows, [&](Index row) { return term(row, column); });
     }
+    return;
   }
-  for (Index next = 0; next < columns; next += Width) {
-    const Index first = next + Width <= columns ? next : columns - Width;
-    std::array<double, Width> lanes{};
+  for (Index next = 0; next < columns; next += strip_width) {
+    const Index first = next + 4 <= columns ? next : columns - 4;
+    const Index second = next + strip_width <= columns ? next + 4 : columns - 4;
+    Quad low{};
+    Quad high{};
     for (Index row = 0; row < rows; ++row) {
-#pragma omp simd
-      for (Index lane = 0; lane < Width; ++lane) {
-        lanes[lane] += term(row, first + lane);
+      const auto in_row = [&](Index column) { return term(row, column); };
+      add_terms(in_row, first, low);
+      if (second != first) {
+        add_terms(in_row, second, high);
       }
     }
-#pragma omp simd
-    for (Index lane = 0; lane < Width; ++lane) {
-      sums[first + lane] = lanes[lane];
-    }
+    std::memcpy(sums + second, &high, sizeof(high));
+    std::memcpy(sums + first, &low, sizeof(low));
   }
 }
 
