@@ -100,7 +100,7 @@ TEST_P(Convergence, InEnergy) {
     state.f = spectrum_at(0);
     // The step is short, so that its own error does not enter.
     std::vector<double> f =
-        (*state.run("-ts_max_time 60 -cfl 0.2 -reconstruction " + GetParam()))["/radiation/f"];
+        (*state.run("-ts_max_time 60 -cfl 0.05 -reconstruction " + GetParam()))["/radiation/f"];
     const std::vector<double> exact = spectrum_at(60);
     state.faces = {{0, 1}};
     f.resize(state.bins());
