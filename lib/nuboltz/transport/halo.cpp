@@ -208,6 +208,12 @@ void Halo::begin_radiation(const double* f) {
   }
 }
 
+void Halo::make_progress() const {
+  if (int has_message = 0; size_of(space_.mesh.comm()) > 1) {
+    MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, space_.mesh.comm(), &has_message, MPI_STATUS_IGNORE);
+  }
+}
+
 void Halo::end_radiation(const double* f) {
   remote_.end_broadcast(f, ghost_f_.data(), bins_);
   for (const Index ghost : work_[1]) {

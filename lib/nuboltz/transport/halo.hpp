@@ -36,6 +36,10 @@ class Halo {
   /// an inflow wall have no width, and hold what enters.
   void begin_radiation(const double* f);
   void end_radiation(const double* f);
+
+  /// Call it now and then in between. MPI moves large messages only within its calls, so a rank
+  /// would otherwise wait until its neighbours reach their ends too.
+  void make_progress() const;
   void fill_radiation(const double* f) {
     begin_radiation(f);
     end_radiation(f);

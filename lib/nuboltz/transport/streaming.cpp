@@ -125,7 +125,10 @@ void Streaming::rate(const Stage& stage, const RateSink& sink) {
   spatial_.forget();
   momentum_.forget();
   halo_.begin_radiation(stage.f);
-  sweep(stage, plan_.early(), sink);
+  sweep(stage, plan_.early(), [&](const RateBatch& batch) {
+    halo_.make_progress();
+    sink(batch);
+  });
   halo_.end_radiation(stage.f);
   stencils_.prepare(stage);
   sweep(stage, plan_.late(), sink);
