@@ -1,6 +1,6 @@
 #include <algorithm>
-#include <nuboltz/io/hdf5_reader.hpp>
 #include <nuboltz/io/nulib_reader.hpp>
+#include <nuboltz/io/table_file.hpp>
 #include <nuboltz/microphysics/matter.hpp>
 #include <nuboltz/momentum/species.hpp>
 #include <nuboltz/support/memory.hpp>
@@ -10,10 +10,7 @@ namespace nuboltz {
 namespace {
 
 Index read_nulib_count(const hdf5::Reader& file, const std::string& dataset) {
-  if (!file.shape(dataset).empty()) {
-    file.require_shape(dataset, {1}, "one number");
-  }
-  const double count = file.read(dataset, Range{1, 1e9}).front();
+  const double count = read_single_number(file, dataset, {1, 1e9});
   if (count != std::floor(count)) {
     throw InputError(file.place(dataset), " is ", exact_text(count), ", expected a whole number");
   }
@@ -27,14 +24,7 @@ std::vector<double> read_nulib_axis(const hdf5::Reader& file, const std::string&
   if (length > 1 || !file.shape(dataset).empty()) {
     file.require_shape(dataset, {length}, count);
   }
-  std::vector<double> points = file.read(dataset, range);
-  const auto before = std::ranges::adjacent_find(points, std::greater_equal());
-  if (before != points.end()) {
-    throw InputError(file.place(dataset), "[", before - points.begin() + 1, "] is ",
-                     exact_text(before[1]), " after ", exact_text(*before),
-                     ", expected increasing values");
-  }
-  return points;
+  return read_table_axis(file, dataset, range);
 }
 
 void read_nulib_bins(const hdf5::Reader& file, NulibTable& table) {

@@ -17,7 +17,7 @@ BACKGROUND = {
     "matter/density": ("Density", 12),
     "matter/temperature": ("Temperature", 0),
     "matter/electron_fraction": ("Electron fraction", 0),
-    "matter/entropy": ("Entropy", 0),
+    "matter/entropy": ("Entropy", 6),
 }
 PER_STERADIAN = "dn/dΩ [1/(cm³ sr)]"
 
