@@ -42,6 +42,9 @@ TEST(Sweep, OrderDoesNotChangeF) {
 }
 
 TEST(LowStorage, IsAdvisedIfItAloneFits) {
+#ifdef __SANITIZE_ADDRESS__
+  GTEST_SKIP() << "the sanitizer cannot start under a limit on memory";
+#endif
   const Outcome outcome = in_shell(
       "ulimit -v 8000000; nuboltz -problem homogeneous_sphere -mesh_cells 1000 -energy_bins 200 "
       "-theta_bins 500");
