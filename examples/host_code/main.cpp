@@ -56,8 +56,8 @@ class Box : public nuboltz::Setup {
 /// Returns the relative error of the lepton number.
 double squeeze() {
   nuboltz::Options options;
-  nuboltz::Settings settings = nuboltz::read_settings(options);
-  settings.matter.mode = nuboltz::MatterMode::coupled;  // Keeps a stiff exchange stable.
+  // Coupled matter keeps a stiff exchange stable.
+  nuboltz::Settings settings = nuboltz::read_settings(options, nuboltz::MatterMode::coupled);
   settings.scheme.energy_boundaries.fill(nuboltz::EnergyBoundary::closed);
   const nuboltz::Eos& eos = settings.matter.eos.load(PETSC_COMM_WORLD);
   nuboltz::Simulation radiation(PETSC_COMM_WORLD, Box(), settings);

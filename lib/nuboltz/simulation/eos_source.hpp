@@ -7,8 +7,10 @@ namespace nuboltz {
 /// A run's equation of state, which is loaded when it is first needed. Copies share it.
 class EosSource {
  public:
+  EosSource() = default;
+
   /// That of -eos_table, or empty for the built-in one.
-  explicit EosSource(std::string path = "") : path_(std::move(path)) {}
+  explicit EosSource(std::string path) : path_(std::move(path)) {}
 
   [[nodiscard]] bool is_given() const { return !path_.empty(); }
 

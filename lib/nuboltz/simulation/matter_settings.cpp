@@ -43,16 +43,18 @@ void read_dynamics(Options& options, const Units& units, MatterSettings& setting
 
 }  // namespace
 
-MatterSettings read_matter_settings(Options& options, const Units& units) {
+MatterSettings read_matter_settings(Options& options, const Units& units, MatterMode usual) {
   options.topic("Matter");
   MatterSettings settings;
+  Choices<MatterMode> modes{{"frozen", MatterMode::frozen},
+                            {"coupled", MatterMode::coupled},
+                            {"dynamic", MatterMode::dynamic}};
+  std::swap(modes.front(), modes[static_cast<std::size_t>(usual)]);
   settings.mode = options.choice_or_first<MatterMode>(
       {"-matter", "",
        "coupled lets temperature, Ye and velocity respond. dynamic evolves hydrodynamics and "
        "gravity too, in spherical symmetry"},
-      {{"frozen", MatterMode::frozen},
-       {"coupled", MatterMode::coupled},
-       {"dynamic", MatterMode::dynamic}});
+      modes);
   settings.eos =
       EosSource(options
                     .word({"-eos_table", "",

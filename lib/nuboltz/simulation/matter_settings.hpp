@@ -32,6 +32,6 @@ struct MatterSettings {
 };
 
 /// Throws InputError for an option that the mode has no use for.
-MatterSettings read_matter_settings(Options& options, const Units& units);
+MatterSettings read_matter_settings(Options& options, const Units& units, MatterMode usual);
 
 }  // namespace nuboltz

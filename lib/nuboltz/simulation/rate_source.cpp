@@ -104,13 +104,14 @@ void RateSource::take_from_eos(const PhaseSpace& space, Matter& matter) {
         "the equation of state replaces the set-up's chemical potentials and composition, as the "
         "matter responds");
   }
-  Index outside = 0;
-  failing_together(comm,
-                   [&] { outside = complete_matter(space, eos, matter_.responds(), matter); });
+
+  failing_together(
+      comm, [&] { cells_beyond_eos_ = complete_matter(space, eos, matter_.responds(), matter); });
   if (!matter_.responds() && matter.size() == given) {
     notes_.emplace_back("the equation of state adds nothing to the matter that the set-up gives");
   }
-  if (const double cells = reduced(comm, static_cast<double>(outside), MPI_SUM); cells > 0) {
+  if (const double cells = reduced(comm, static_cast<double>(cells_beyond_eos_), MPI_SUM);
+      cells > 0) {
     const EosRanges ranges = eos.ranges();
     notes_.push_back(text(
         std::llround(cells),
@@ -120,10 +121,26 @@ void RateSource::take_from_eos(const PhaseSpace& space, Matter& matter) {
   }
 }
 
-void RateSource::complete(const PhaseSpace& space, Matter& matter) const {
+void RateSource::require_suited(const Background& next) const {
+  const bool needs_opacities = has_own_opacities_ && settings_.is_on && !model_;
+  if (next.opacities ? !has_own_opacities_ : needs_opacities) {
+    throw InputError("the background has ", next.opacities ? "" : "no ",
+                     "opacities, unlike the set-up's");
+  }
+  if (uses_eos_ && !has_eos_points(next.matter)) {
+    throw InputError(
+        "the background's matter needs a density, a temperature and an electron_fraction");
+  }
+  if (model_ && !uses_eos_ && !missing_fields(*model_, next.matter).empty()) {
+    throw InputError("the background's matter lacks ",
+                     joined(missing_fields(*model_, next.matter), ", "));
+  }
+}
+
+void RateSource::complete(const PhaseSpace& space, Matter& matter) {
   if (uses_eos_) {
     failing_together(space.mesh.comm(), [&] {
-      complete_matter(space, *matter_.eos.loaded(), matter_.responds(), matter);
+      cells_beyond_eos_ = complete_matter(space, *matter_.eos.loaded(), matter_.responds(), matter);
     });
   }
 }
@@ -153,6 +170,7 @@ void RateSource::require_suited_to_response(const PhaseSpace& space,
 }
 
 void RateSource::choose(const PhaseSpace& space, Background& background) {
+  has_own_opacities_ = background.opacities.has_value();
   if (matter_.is_completed) {
     uses_eos_ = true;
     static_cast<void>(matter_.eos.load(space.mesh.comm()));

@@ -25,7 +25,14 @@ class RateSource {
   void choose(const PhaseSpace& space, Background& background);
 
   /// Does the same to a later background's matter.
-  void complete(const PhaseSpace& space, Matter& matter) const;
+  void complete(const PhaseSpace& space, Matter& matter);
+
+  /// The own cells that took the nearest state of the EOS when matter was last completed.
+  [[nodiscard]] Index cells_beyond_eos() const { return cells_beyond_eos_; }
+
+  /// Throws InputError if a later background lacks what the rates need, or has opacities that the
+  /// first had not.
+  void require_suited(const Background& next) const;
 
   [[nodiscard]] AngularModel angular_model(const PhaseSpace& space) const;
 
@@ -54,6 +61,8 @@ class RateSource {
   MatterSettings matter_;
   Solver solver_;
   bool uses_eos_ = false;
+  bool has_own_opacities_ = false;  ///< Whether the set-up came with any.
+  Index cells_beyond_eos_ = 0;
   std::map<std::string, double> earlier_counts_;
   std::vector<std::string> notes_;
   std::optional<NulibTable> table_;

@@ -112,9 +112,10 @@ TimeSettings read_time(Options& options) {
        "the origin or axis, where only the first cells come near that limit"},
       {0, 1, true});
   time.is_low_storage =
-      options.word({"-ts_type", "",
-                    "arkimex, or lowstorage: the same scheme in a sixth of the memory, and faster"},
-                   "arkimex") == petsc::low_storage_type;
+      options.word(
+          {"-ts_type", "",
+           "arkimex, or lowstorage: the same scheme in a quarter of the memory, and faster"},
+          "arkimex") == petsc::low_storage_type;
   time.wall_time =
       options.real({"-wall_time", "s",
                     "Before so much has passed, the run writes a snapshot for -restart and stops"},
@@ -172,7 +173,7 @@ std::optional<Index> read_species(Options& options) {
       {{"1", 1}, {"2", 2}, {"3", 3}, {"4", 4}, {"6", 6}});
 }
 
-Settings read_settings(Options& options) {
+Settings read_settings(Options& options, MatterMode usual) {
   Settings settings;
   settings.mesh = read_mesh(options);
   settings.momentum = read_momentum(options);
@@ -181,7 +182,7 @@ Settings read_settings(Options& options) {
       {"-units", "", "geometric turns km, ms and 1/cm into G = c = Msun = 1, in options and files"},
       {{physical_units.name, physical_units}, {geometric_units.name, geometric_units}});
   settings.scheme = read_scheme(options);
-  settings.matter = read_matter_settings(options, settings.units);
+  settings.matter = read_matter_settings(options, settings.units, usual);
   settings.interactions = read_interaction_settings(options);
   settings.collisions = read_collision_method(options);
   settings.time = read_time(options);

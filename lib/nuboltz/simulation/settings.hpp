@@ -73,7 +73,8 @@ struct Settings {
   OutputSettings output;
 };
 
-Settings read_settings(Options& options);
+/// `usual` is the default of -matter.
+Settings read_settings(Options& options, MatterMode usual = MatterMode::frozen);
 std::optional<Index> read_species(Options& options);
 
 }  // namespace nuboltz

@@ -1,4 +1,5 @@
 #include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/simulation/background_check.hpp>
 #include <nuboltz/simulation/grid_choice.hpp>
 #include <nuboltz/simulation/initial_radiation.hpp>
 #include <nuboltz/simulation/radiation_remap.hpp>
@@ -11,7 +12,10 @@ namespace {
 
 Background background_of(const Setup& setup, const PhaseSpace& space) {
   Background background;
-  failing_together(space.mesh.comm(), [&] { background = setup.background(space); });
+  failing_together(space.mesh.comm(), [&] {
+    background = setup.background(space);
+    require_valid(space, background);
+  });
   return background;
 }
 
@@ -142,6 +146,10 @@ void Simulation::step(const TimeStep& step) {
 
 void Simulation::step(const TimeStep& step, Background next) {
   try {
+    failing_together(space_.mesh.comm(), [&] {
+      require_valid(space_, next);
+      equation_.rate_source().require_suited(next);
+    });
     equation_.begin_step(std::move(next), step.duration * space_.units.light_speed);
     choose_step();
   } catch (const Error& error) {

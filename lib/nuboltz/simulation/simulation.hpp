@@ -40,6 +40,11 @@ class Simulation {
   [[nodiscard]] const std::vector<Exchange>& exchange() const { return equation_.exchange(); }
   [[nodiscard]] std::vector<Exchange> radiation();
 
+  /// The own cells of frozen matter that lie beyond the EOS, and take its nearest state.
+  [[nodiscard]] Index cells_beyond_eos() const {
+    return equation_.rate_source().cells_beyond_eos();
+  }
+
   /// Writes a state file, from which -initial_file can start.
   void write(const std::string& path) { write_state(path, snapshot()); }
 

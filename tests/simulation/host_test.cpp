@@ -1,0 +1,71 @@
+#include <gtest/gtest.h>
+
+#include <helpers/checks.hpp>
+#include <nuboltz/problems/problem.hpp>
+#include <nuboltz/simulation/simulation.hpp>
+
+namespace nuboltz::test {
+namespace {
+
+using Spoiler = std::function<void(Background&)>;
+
+/// Four transparent cells, whose background is spoiled from the start if there is a spoiler.
+struct HostSlab : Setup {
+  Spoiler spoil;
+
+  [[nodiscard]] std::string description() const override { return "slab"; }
+  [[nodiscard]] Layout layout() const override {
+    return line_layout(Coordinates::cartesian, uniform_faces(0, 4, 4), uniform_faces(0, 9, 3), 2);
+  }
+  [[nodiscard]] Background background(const PhaseSpace& space) const override {
+    Background background = empty_background(space);
+    if (spoil) {
+      spoil(background);
+    }
+    return background;
+  }
+};
+
+/// The message with which a step to a spoiled background fails. The clock must not have moved.
+std::string step_failure(Simulation& simulation, const Spoiler& spoil) {
+  Background next = empty_background(simulation.space());
+  spoil(next);
+  try {
+    simulation.step(simulation.plan_step(1), next);
+  } catch (const Error& error) {
+    return simulation.steps() == 0 ? error.what() : "";
+  }
+  return "";
+}
+
+TEST(Host, LearnsWhatIsWrongWithItsBackground) {
+  Simulation simulation(PETSC_COMM_SELF, HostSlab(), {});
+  for (const auto& [words, spoil] : std::vector<std::pair<std::string, Spoiler>>{
+           {"3 values of frames", [](Background& given) { given.frames.pop_back(); }},
+           {"lapse is nan", [](Background& given) { given.frames[2].lapse = NAN; }},
+           {"speed is 1", [](Background& given) { given.frames[0].velocity[0] = -1; }},
+           {"1 values of density", [](Background& given) { given.matter["density"] = {1}; }},
+           {"has rho", [](Background& given) { given.matter["rho"].assign(4, 1); }},
+           {"scattering is -1", [](Background& given) { given.opacities->scattering[5] = -1; }}}) {
+    HostSlab spoiled;
+    spoiled.spoil = spoil;
+    EXPECT_TRUE(is_refused([&] { const Simulation refused(PETSC_COMM_SELF, spoiled, {}); }, words));
+    EXPECT_TRUE(contains(step_failure(simulation, spoil), words));
+  }
+}
+
+TEST(Host, NeitherDropsNorAddsOpacities) {
+  const Spoiler drop = [](Background& given) { given.opacities.reset(); };
+  Simulation opaque(PETSC_COMM_SELF, HostSlab(), {});
+  EXPECT_TRUE(contains(step_failure(opaque, drop), "has no opacities"));
+
+  HostSlab bare;
+  bare.spoil = drop;
+  Simulation clear(PETSC_COMM_SELF, bare, {});
+  EXPECT_TRUE(contains(step_failure(clear, [](Background& /*given*/) {}), "has opacities"));
+  EXPECT_EQ(step_failure(clear, drop), "");
+  EXPECT_EQ(clear.steps(), 1);
+}
+
+}  // namespace
+}  // namespace nuboltz::test
