@@ -6,8 +6,8 @@
 namespace nuboltz {
 namespace {
 
-double over_bins(const double* weights, const double* sums, Index bins) {
-  return bins == 1 ? *weights * *sums : dot(weights, sums, bins);
+double over_bins(const double* factors, const double* sums, Index bins) {
+  return bins == 1 ? *factors * *sums : dot(factors, sums, bins);
 }
 
 }  // namespace
