@@ -67,5 +67,21 @@ TEST(Host, NeitherDropsNorAddsOpacities) {
   EXPECT_EQ(clear.steps(), 1);
 }
 
+TEST(Host, IsToldOfCellsBeyondTheEos) {
+  const auto with_thin_cells = [](Index thin) -> Spoiler {
+    return [=](Background& given) {
+      std::vector<EosPoint> points(4, {1e10, 2, 0.3});
+      std::fill_n(points.begin(), thin, EosPoint{1, 2, 0.3});
+      given = {given.frames, matter_of(points), std::nullopt};
+    };
+  };
+  HostSlab slab;
+  slab.spoil = with_thin_cells(1);
+  Simulation simulation(PETSC_COMM_SELF, slab, {});
+  EXPECT_EQ(simulation.cells_beyond_eos(), 1);
+  EXPECT_EQ(step_failure(simulation, with_thin_cells(3)), "");
+  EXPECT_EQ(simulation.cells_beyond_eos(), 3);
+}
+
 }  // namespace
 }  // namespace nuboltz::test

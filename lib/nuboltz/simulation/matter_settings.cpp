@@ -49,7 +49,7 @@ MatterSettings read_matter_settings(Options& options, const Units& units, Matter
   Choices<MatterMode> modes{{"frozen", MatterMode::frozen},
                             {"coupled", MatterMode::coupled},
                             {"dynamic", MatterMode::dynamic}};
-  std::swap(modes.front(), modes[static_cast<std::size_t>(usual)]);
+  std::swap(modes.front(), *std::ranges::find(modes, usual, &Choice<MatterMode>::value));
   settings.mode = options.choice_or_first<MatterMode>(
       {"-matter", "",
        "coupled lets temperature, Ye and velocity respond. dynamic evolves hydrodynamics and "

@@ -96,7 +96,7 @@ void RateSource::take_from_eos(const PhaseSpace& space, Matter& matter) {
   }
   uses_eos_ = true;
   MPI_Comm comm = space.mesh.comm();
-  const EosTable& eos = matter_.eos.load(comm);
+  const EosRanges ranges = matter_.eos.load(comm).ranges();
   const std::size_t given = matter.size();
   if (matter_.responds() && given > 3) {
     matter = matter_of(points_of(matter));
@@ -104,15 +104,12 @@ void RateSource::take_from_eos(const PhaseSpace& space, Matter& matter) {
         "the equation of state replaces the set-up's chemical potentials and composition, as the "
         "matter responds");
   }
-
-  failing_together(
-      comm, [&] { cells_beyond_eos_ = complete_matter(space, eos, matter_.responds(), matter); });
+  complete(space, matter);
   if (!matter_.responds() && matter.size() == given) {
     notes_.emplace_back("the equation of state adds nothing to the matter that the set-up gives");
   }
   if (const double cells = reduced(comm, static_cast<double>(cells_beyond_eos_), MPI_SUM);
       cells > 0) {
-    const EosRanges ranges = eos.ranges();
     notes_.push_back(text(
         std::llround(cells),
         " cells take their composition from the nearest state of the equation of ",

@@ -2,6 +2,7 @@
 #include <nuboltz/spacetime/amount.hpp>
 #include <nuboltz/support/simd.hpp>
 #include <nuboltz/support/small_products.hpp>
+#include <numeric>
 
 namespace nuboltz {
 namespace {
@@ -19,9 +20,6 @@ Tally::Tally(const MomentumGrid& momentum)
       moments_of_states_(4 * momentum.directions.size()) {
   for (Index bin = 0; bin < momentum.energy.size(); ++bin) {
     energy_weights_.push_back(momentum.energy.weight(bin) * momentum.energy.energies()[bin]);
-  }
-  for (Index axis = 0; axis < 3; ++axis) {
-    resolved_[axis + 1] = momentum.directions.resolves(axis) ? 1 : 0;
   }
 }
 
@@ -49,9 +47,10 @@ template <class Value>
 Amounts Tally::amounts(const double* weights, const Matrix4& momenta, const Value value) {
   const BinShape shape = momentum_.shape();
   const Index bins = momentum_.energy.size();
+  const auto is_resolved = [&](Index b) { return b == 0 || momentum_.directions.resolves(b - 1); };
   double* sums = sums_.data();
   for (Index b = 0; b < 4; ++b) {
-    if (resolved_[b] > 0) {
+    if (is_resolved(b)) {
       sum_over_directions(shape, sums + b * shape.groups,
                           [=, weight = weights + b * shape.directions](Index direction,
                                                                        Index /*group*/, Index bin) {
@@ -65,13 +64,13 @@ Amounts Tally::amounts(const double* weights, const Matrix4& momenta, const Valu
     Vector4 energy{};
     for (Index b = 0; b < 4; ++b) {
       energy[b] =
-          resolved_[b] > 0 ? over_bins(energy_weights_.data(), sums + b * shape.groups, bins) : 0;
+          is_resolved(b) ? over_bins(energy_weights_.data(), sums + b * shape.groups, bins) : 0;
     }
     for (Index component = 0; component < 4; ++component) {
       const Vector4& row = momenta[component];
       result[species][energy_entry + component] =
-          resolved_[component] *
-          (row[0] * energy[0] + row[1] * energy[1] + row[2] * energy[2] + row[3] * energy[3]);
+          is_resolved(component) ? std::inner_product(row.begin(), row.end(), energy.begin(), 0.0)
+                                 : 0;
     }
   }
   return result;

@@ -54,7 +54,6 @@ class Tally {
   AlignedValues sums_;               ///< [b][group]
   AlignedValues moments_of_states_;  ///< Such weights for the last mass.
   Vector4 last_mass_{};
-  Vector4 resolved_{1};  ///< 1 for each n^b that the directions resolve, else 0.
   std::vector<double> energy_weights_;
 };
 

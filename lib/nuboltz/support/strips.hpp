@@ -9,17 +9,18 @@
 
 namespace nuboltz {
 
-inline constexpr Index strip_width = 8;
+inline constexpr Index quad_width = 4;
+inline constexpr Index strip_width = 2 * quad_width;
 
 /// Half a strip. Sums in a plain array would often pass through memory in each round.
-using Quad = double __attribute__((vector_size(4 * sizeof(double))));
+using Quad = double __attribute__((vector_size(quad_width * sizeof(double))));
 
 /// Adds four consecutive terms.
 template <class Term>
 inline void add_terms(const Term& term, Index first, Quad& sums) {
-  alignas(Quad) std::array<double, 4> terms{};
+  alignas(Quad) std::array<double, quad_width> terms{};
 #pragma omp simd
-  for (Index lane = 0; lane < 4; ++lane) {
+  for (Index lane = 0; lane < quad_width; ++lane) {
     terms[lane] = term(first + lane);
   }
   Quad values;
@@ -35,12 +36,12 @@ inline double sum_of(Index size, const Term term) {
   Index entry = 0;
   for (; entry + strip_width <= size; entry += strip_width) {
     add_terms(term, entry, low);
-    add_terms(term, entry + 4, high);
+    add_terms(term, entry + quad_width, high);
   }
   low += high;
-  if (entry + 4 <= size) {
+  if (entry + quad_width <= size) {
     add_terms(term, entry, low);
-    entry += 4;
+    entry += quad_width;
   }
   double sum = (low[0] + low[2]) + (low[1] + low[3]);
   for (; entry < size; ++entry) {
@@ -53,15 +54,15 @@ inline double sum_of(Index size, const Term term) {
 /// evaluated twice.
 template <class Term>
 inline void sum_rows(Index rows, Index columns, double* sums, const Term term) {
-  if (columns < 4) {
+  if (columns < quad_width) {
     for (Index column = 0; column < columns; ++column) {
       sums[column] = sum_of(rows, [&](Index row) { return term(row, column); });
     }
     return;
   }
   for (Index next = 0; next < columns; next += strip_width) {
-    const Index first = next + 4 <= columns ? next : columns - 4;
-    const Index second = next + strip_width <= columns ? next + 4 : columns - 4;
+    const Index first = next + quad_width <= columns ? next : columns - quad_width;
+    const Index second = next + strip_width <= columns ? next + quad_width : columns - quad_width;
     Quad low{};
     Quad high{};
     for (Index row = 0; row < rows; ++row) {
@@ -72,7 +73,7 @@ inline void sum_rows(Index rows, Index columns, double* sums, const Term term) {
       }
     }
     std::memcpy(sums + second, &high, sizeof(high));
-    std::memcpy(sums + first, &low, sizeof(low));
+    std::memcpy(sums + first, &low, sizeof(low));  // Last, as `high` is 0 if the two coincide.
   }
 }
 
