@@ -44,7 +44,7 @@ def our_run(folder: Path) -> tuple[Columns, Columns]:
         lorentz = 1 / np.sqrt(1 - state["matter/velocity"][:, 0] ** 2)
         masses = profile["density"] * lorentz * volumes * state["spacetime/conformal_factor"][:]**6
     profile["mass"] = (np.cumsum(masses) - masses / 2) / SOLAR_MASS
-    rows = np.genfromtxt(folder / "history.csv", delimiter=",", names=True)
+    rows: np.ndarray = np.genfromtxt(folder / "history.csv", delimiter=",", names=True)
     history = {name: rows[name] for name in rows.dtype.names or ()}
     history["time"] -= json.loads((folder / "summary.json").read_text())["bounce"]["time"]
     return profile, history
