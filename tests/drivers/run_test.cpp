@@ -1,3 +1,5 @@
+#include <hdf5_hl.h>
+
 #include <filesystem>
 #include <helpers/checks.hpp>
 #include <helpers/programs.hpp>
@@ -27,15 +29,48 @@ TEST_F(StarRun, RanksDoNotChangeF) {
   }
 }
 
+TEST_F(StarRun, ConvertsTheUnitsThatTheFileNames) {
+  UserFile file = small_star(23);
+  file.datasets["/matter/temperature"] = filled({23}, 4);
+  file.datasets["/spacetime/shift"] = file.datasets["/matter/velocity"];
+  file.write(scratch.path("star.h5"));
+  const FinishedRun usual(star);
+
+  const auto conversions = {std::tuple{"/matter/temperature", "K", 1.160451812e10},
+                            std::tuple{"/matter/velocity", "km/s", 2.99792458e5},
+                            std::tuple{"/spacetime/shift", "cm/s", 2.99792458e10},
+                            std::tuple{"/mesh/x1_faces", "cm", 1e5},
+                            std::tuple{"/momentum/energy_faces", "keV", 1e3},
+                            std::tuple{"/opacity/scattering", "1/km", 1e5}};
+  for (const auto& [dataset, unit, factor] : conversions) {
+    for (double& value : file.datasets[dataset].values) {
+      value *= factor;
+    }
+  }
+  file.write(scratch.path("star.h5"));
+  const hid_t handle = H5Fopen(scratch.path("star.h5").c_str(), H5F_ACC_RDWR, H5P_DEFAULT);
+  for (const auto& [dataset, unit, factor] : conversions) {
+    EXPECT_GE(H5LTset_attribute_string(handle, dataset, "units", unit), 0);
+  }
+  H5Fclose(handle);
+  const FinishedRun converted(star);
+  EXPECT_LT(largest_difference(converted["/matter/temperature"], usual["/matter/temperature"]),
+            1e-8);
+  EXPECT_LT(largest_difference(converted["/radiation/f"], usual["/radiation/f"]), 1e-10);
+}
+
 TEST_F(StarRun, SolversDoNotChangeF) {
   const FinishedRun closed(star);
   EXPECT_TRUE(contains(closed.printed(), "closed form"));
   for (const auto& [options, named] :
-       {std::pair{"-snes_type newtonls", "PC woodbury"}, std::pair{"-pc_type lu", "PC lu"},
+       {std::pair{"-snes_type newtonls", "PC woodbury; fallback"},
+        std::pair{"-pc_type lu", "PC lu"},
         std::pair{"-pc_type jacobi", "KSP richardson, PC jacobi"},
         std::pair{"-ksp_type bcgs -pc_type ilu", "KSP bcgs, PC ilu"},
         std::pair{"-snes_type newtontr", "SNES newtontr"}, std::pair{"-snes_mf", "PC none"},
-        std::pair{"-snes_fd", "PC lu"}, std::pair{"-snes_type anderson", "SNES anderson"}}) {
+        std::pair{"-snes_fd", "PC lu"},
+        std::pair{"-snes_mf false -snes_fd false", "PC woodbury; fallback"},
+        std::pair{"-snes_type anderson", "SNES anderson"}}) {
     const FinishedRun run(star + options);
     EXPECT_TRUE(contains(run.printed(), named));
     EXPECT_EQ(run.summary({"collision", "solves"}), 2 * 30 * 23);

@@ -29,18 +29,24 @@ SnesSolver& solver_of(PC preconditioner) {
   return solver_of(shell);
 }
 
+bool is_on(const std::string& prefix, const char* name) {
+  return Options().flag({text("-", prefix, name), "", ""}, false);
+}
+
+bool has_differenced_jacobian(const std::string& prefix) {
+  return is_on(prefix, "snes_fd") || is_on(prefix, "snes_fd_color");
+}
+
 /// PETSc's own Jacobians, by finite differences, have no blocks to factorise.
 std::string preconditioner_type(const std::string& prefix, const char* usual) {
-  const auto given = [&](const char* name) {
-    return split(options_starting_with({text("-", prefix, name)}), ' ');
-  };
-  if (given("pc_type").size() > 1) {
-    return given("pc_type")[1];
+  const auto given = split(options_starting_with({text("-", prefix, "pc_type")}), ' ');
+  if (given.size() > 1) {
+    return given[1];
   }
-  if (given("snes_mf").front() == text("-", prefix, "snes_mf")) {
+  if (is_on(prefix, "snes_mf")) {
     return PCNONE;
   }
-  return given("snes_fd").front().empty() ? usual : PCLU;
+  return has_differenced_jacobian(prefix) ? PCLU : usual;
 }
 
 double norm_of(const std::vector<double>& values) {
@@ -86,8 +92,7 @@ SnesSolver::SnesSolver(CellSystem& system, const std::string& prefix, const Coll
   }
   choose_linear_solver(prefix,
                        method.jacobian == JacobianForm::full && method.mode == CollisionMode::msmg);
-  const bool is_differenced =
-      assembled_ != nullptr && !options_starting_with({"-" + prefix + "snes_fd"}).empty();
+  const bool is_differenced = assembled_ != nullptr && has_differenced_jacobian(prefix);
   check(SNESSetJacobian(
       snes_, is_differenced ? assembled_ : shell_, assembled_ != nullptr ? assembled_ : shell_,
       [](SNES /*snes*/, Vec unknowns, Mat shell, Mat /*assembled*/, void* context) {

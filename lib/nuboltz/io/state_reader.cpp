@@ -34,7 +34,7 @@ void require_energies_within(const StateFile& file, const Faces& faces) {
   }
 }
 
-/// Averages in azimuth, where the two grids may start at different angles.
+/// Averages in azimuth, where the two grids may start at different angles if either has one bin.
 Resampling azimuthal_resampling(const Faces& source, const Faces& target,
                                 const std::string& place) {
   if (cell_count(source) == 1 || cell_count(target) == 1) {
@@ -164,8 +164,10 @@ std::vector<double> StateReader::read(const std::string& dataset,
     names.insert(names.begin(), text("n", names.size() + 1));
   }
   file_.reader().require_shape(dataset, shape, joined(names, ", ") + trailing.meaning);
-  std::vector<double> values = file_.reader().read(dataset, slab_of(mesh_axes, trailing), range);
   const double scale = file_.scale(dataset);
+  const Range in_file_units{range.lower / scale, range.upper / scale, range.open};
+  std::vector<double> values =
+      file_.reader().read(dataset, slab_of(mesh_axes, trailing), in_file_units);
   for (double& value : values) {
     value *= scale;
   }
