@@ -38,6 +38,20 @@ TEST(SteadyState, IsWhatTimeStepsKeep) {
   }
 }
 
+TEST(SteadyState, OpensTheLedgerAnewAfterTimeSteps) {
+  const FinishedRun marched(
+      "-problem homogeneous_sphere -units geometric -mesh_cells 20 -mesh_upper 5 -theta_bins 6 "
+      "-ts_max_time 8");
+  const FinishedRun steady("-restart " + marched.file("final.h5") + " -steady_state");
+  const FinishedRun later("-restart " + steady.file("final.h5") +
+                          " -steady_state false -ts_max_time 10");
+  for (const FinishedRun* run : {&steady, &later}) {
+    for (const char* total : {"number", "energy"}) {
+      EXPECT_NEAR(run->summary({"ledger", total, "relative_remainder"}), 0, 1e-13) << total;
+    }
+  }
+}
+
 TEST(SteadyState, FailsClearly) {
   const Scratch scratch;
   const std::string sphere =

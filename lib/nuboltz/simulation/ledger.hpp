@@ -28,8 +28,12 @@ class Ledger {
  public:
   Ledger(const PhaseSpace& space, const Streaming& streaming);
 
-  /// Takes the f of all own cells as the start.
-  void open(const double* f) { initial_ = content(f); }
+  /// Takes the f of all own cells as the start. The flows of streaming must be 0.
+  void open(const double* f) {
+    initial_ = content(f);
+    from_matter_ = {};
+    from_sources_ = {};
+  }
 
   /// Adds a multiple of the change that collisions made in a cell, and returns that change.
   /// `before` may be null, for 0.

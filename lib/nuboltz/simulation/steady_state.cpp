@@ -253,6 +253,8 @@ SteadyReport SteadyState::finish() {
 // short, and only one that is done at once ends the solve.
 SteadyReport SteadyState::solve(const std::function<bool(const SteadyReport&)>& progress) {
   constexpr Index longest_round = 32;
+  // The stationary field owes nothing to the steps of a run that is continued.
+  equation_.streaming().accounts().resume({}, std::vector<PerSpecies>(space_.mesh.own_cells()));
   empty_unfed_species(equation_, petsc::WriteEntries(simulation_.f()).span());
   constexpr Index patience = 3;  // Rounds without a gain.
   progress_ = progress;
