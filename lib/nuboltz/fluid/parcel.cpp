@@ -63,8 +63,10 @@ Exchange Parcel::receive_held(const Eos& eos, const Exchange& gain) {
   const double heat = lorentz * (gain.energy - dot(velocity_, gain.momentum));
   EosPoint next = point();
   next.electron_fraction = (conserved_.leptons + gain.leptons) / (mass_ * gravity_units::baryons);
-  cell_.thermodynamics =
-      eos.at_energy(next, cell_.thermodynamics.energy + heat / (mass_ * gravity_units::mass));
+  const double energy = cell_.thermodynamics.energy + heat / (mass_ * gravity_units::mass);
+  const Thermodynamics state = eos.at_energy(next, energy);
+  require_not_too_hot(state, energy);
+  cell_.thermodynamics = state;
   cell_.electron_fraction = next.electron_fraction;
   const Exchange before = std::exchange(conserved_, content());
   Exchange support = conserved_;

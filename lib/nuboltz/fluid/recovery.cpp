@@ -66,10 +66,7 @@ class RecoveryEquation {
   [[nodiscard]] FluidCell accepted(double evaluated, double z) const {
     const double density =
         within_eos("density", lab_.density / std::sqrt(1 + square(evaluated)), ranges_.density);
-    if (state_.is_unreachable && asked_ - state_.energy > 1e-11 * std::abs(asked_)) {
-      throw Error("the energy would be ", asked_, " erg/g, but the EOS reaches only ",
-                  state_.energy, " erg/g, at ", state_.temperature, " MeV");
-    }
+    require_not_too_hot(state_, asked_);
     return {density, lab_.electron_fraction, z / std::sqrt(1 + z * z), state_};
   }
 
@@ -95,6 +92,13 @@ Conserved conserved_of(const FluidCell& cell, double flat_volume, double conform
   const double work = cell.thermodynamics.pressure / cell.density / gravity_units::specific_energy;
   return {mass, mass * cell.electron_fraction, mass * stretch * (1 + energy + work) * z,
           mass * (lorentz * energy + z * z * (1 / (1 + lorentz) + work / lorentz))};
+}
+
+void require_not_too_hot(const Thermodynamics& state, double energy) {
+  if (state.is_unreachable && energy - state.energy > 1e-11 * std::abs(energy)) {
+    throw Error("the energy would be ", energy, " erg/g, but the EOS reaches only ", state.energy,
+                " erg/g, at ", state.temperature, " MeV");
+  }
 }
 
 FluidCell recovered_cell(const Eos& eos, const EosRanges& ranges, const Conserved& conserved,

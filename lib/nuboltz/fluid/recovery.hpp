@@ -11,4 +11,7 @@ Conserved conserved_of(const FluidCell& cell, double flat_volume, double conform
 FluidCell recovered_cell(const Eos& eos, const EosRanges& ranges, const Conserved& conserved,
                          double flat_volume, double conformal_factor, const FluidCell& guess);
 
+/// Throws Error if the state that the EOS found for this energy [erg/g] falls short of it.
+void require_not_too_hot(const Thermodynamics& state, double energy);
+
 }  // namespace nuboltz
