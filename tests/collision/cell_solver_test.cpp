@@ -89,6 +89,19 @@ TEST(CellSolver, TakesABackwardEulerStepOfTheCollisionIntegrals) {
   }
 }
 
+TEST(CellSolver, GivesAnExplicitRateInProportionToThePath) {
+  for_each_cell(only_pairs, std::array{1e6}, [](const RandomCell& cell, double depth) {
+    CellSolver solver(cell.model, cell.momentum, {}, true);
+    std::vector<double> mild(cell.initial.size());
+    std::vector<double> stiff(mild);
+    solver.explicit_rate(cell.problem(1), mild.data());
+    solver.explicit_rate(cell.problem(depth), stiff.data());
+    for (std::size_t bin = 0; bin < mild.size(); ++bin) {
+      ASSERT_NEAR(stiff[bin] / depth, mild[bin], 1e-13);
+    }
+  });
+}
+
 class Processes : public testing::TestWithParam<Interactions> {};
 
 TEST_P(Processes, AllMethodsAgree) {

@@ -303,7 +303,9 @@ CellReport CellSolver::solve(const CellProblem& problem, double* f) {
 }
 
 NUBOLTZ_VECTORISED void CellSolver::explicit_rate(const CellProblem& problem, double* rate) {
-  equation_.set(problem, CollisionMode::msmg, Anisotropy::as_given);
+  CellProblem instant = problem;
+  instant.path = 0;  // A rate has no step, whose stiffness would make pairs isotropic.
+  equation_.set(instant, CollisionMode::msmg, Anisotropy::as_given);
   equation_.expand_terms(equation_.initial_moments.data());
   const CellEquation::Bins& bins = equation_.bins;
   for_each_bin(equation_.shape, [=, &bins, opacity = equation_.elastic.opacity.data()](
