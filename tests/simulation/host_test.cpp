@@ -83,5 +83,23 @@ TEST(Host, IsToldOfCellsBeyondTheEos) {
   EXPECT_EQ(simulation.cells_beyond_eos(), 3);
 }
 
+TEST(Host, KeepsThePotentialsOfTheEosWhereMatterResponds) {
+  const Spoiler with_potential = [](Background& given) {
+    given = {given.frames, matter_of(std::vector<EosPoint>(4, {1e10, 2, 0.3})), std::nullopt};
+    given.matter["mu_e"].assign(4, 77);
+  };
+  HostSlab slab;
+  slab.spoil = with_potential;
+  Settings settings;
+  settings.matter.mode = MatterMode::coupled;
+  settings.momentum.species = 2;
+  Simulation simulation(PETSC_COMM_SELF, slab, settings);
+  const std::vector<double> first = simulation.background().matter.at("mu_e");
+  EXPECT_LT(first[0], 10);
+  EXPECT_EQ(step_failure(simulation, with_potential), "");
+  EXPECT_EQ(simulation.steps(), 1);
+  EXPECT_EQ(simulation.background().matter.at("mu_e"), first);
+}
+
 }  // namespace
 }  // namespace nuboltz::test

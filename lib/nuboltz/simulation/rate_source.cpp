@@ -99,7 +99,6 @@ void RateSource::take_from_eos(const PhaseSpace& space, Matter& matter) {
   const EosRanges ranges = matter_.eos.load(comm).ranges();
   const std::size_t given = matter.size();
   if (matter_.responds() && given > 3) {
-    matter = matter_of(points_of(matter));
     notes_.emplace_back(
         "the equation of state replaces the set-up's chemical potentials and composition, as the "
         "matter responds");
@@ -136,6 +135,9 @@ void RateSource::require_suited(const Background& next) const {
 
 void RateSource::complete(const PhaseSpace& space, Matter& matter) {
   if (uses_eos_) {
+    if (matter_.responds() && matter.size() > 3) {
+      matter = matter_of(points_of(matter));
+    }
     failing_together(space.mesh.comm(), [&] {
       cells_beyond_eos_ = complete_matter(space, *matter_.eos.loaded(), matter_.responds(), matter);
     });

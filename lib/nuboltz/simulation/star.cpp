@@ -80,6 +80,14 @@ class GravitatingSetup : public Setup {
     return inner_->notes(space);
   }
 
+  [[nodiscard]] std::vector<HeldBin> held_bins(const PhaseSpace& space) const override {
+    return inner_->held_bins(space);
+  }
+
+  [[nodiscard]] std::vector<Comparison> compare(const Snapshot& result) const override {
+    return inner_->compare(result);
+  }
+
  private:
   [[nodiscard]] bool is_dynamic() const { return settings_.matter.mode == MatterMode::dynamic; }
   [[nodiscard]] const char* option() const {
