@@ -1,4 +1,3 @@
-include(GNUInstallDirs)
 
 # Makes a program that runs a Python module. `packages` is the folder that holds the nuboltz
 # package, absolute or from the program's own.

@@ -8,10 +8,6 @@
 namespace nuboltz::test {
 namespace {
 
-EosPoint random_toy_point(Random& random) {
-  return {random.log_between(1e6, 1e14), random.log_between(0.1, 30), random.between(0.1, 0.5)};
-}
-
 EosData uneven_toy_eos() {
   EosData axes;
   axes.densities = {1e6, 2e6, 3e6, 1e10, 9e13, 1e14};

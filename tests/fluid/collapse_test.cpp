@@ -54,6 +54,7 @@ TEST(Fluid, CollapsesTheIronCoreThroughBounceAndKeepsItsBooks) {
       ASSERT_FALSE(refinement.proposed_faces(fluid));
     }
   }
+  EXPECT_TRUE(bounce);
   const FluidTotals end = fluid.totals();
   const FluidBooks& books = fluid.state().books;
   const double error = end.energy + books.outflow.energy - start.energy;

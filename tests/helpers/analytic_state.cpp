@@ -1,5 +1,6 @@
 #include <cmath>
 #include <helpers/analytic_state.hpp>
+#include <nuboltz/fluid/numerics.hpp>
 #include <nuboltz/support/constants.hpp>
 #include <numeric>
 
@@ -25,7 +26,6 @@ std::vector<Sample> samples_in(const Faces& faces, Index cell, const Density& de
 
 double sine_of(double angle) { return std::sin(angle); }
 double unity(double /*position*/) { return 1; }
-double square_of(double value) { return value * value; }
 
 /// A point, with the Cartesian components of the mesh's axes there.
 struct Point {
@@ -99,8 +99,9 @@ std::vector<MomentumSample> momentum_samples(const AnalyticState& state) {
   std::vector<MomentumSample> samples;
   for (Index bin = 0; bin < state.bins(); ++bin) {
     const std::vector<Sample> energies =
-        state.energy_faces.size() > 2 ? samples_in(state.energy_faces, bin / directions, square_of)
-                                      : std::vector<Sample>{{1, 1}};
+        state.energy_faces.size() > 2
+            ? samples_in(state.energy_faces, bin / directions, numerics::square)
+            : std::vector<Sample>{{1, 1}};
     for (const Sample& energy : energies) {
       for (const Sample& theta : samples_in(thetas, bin % directions / state.phi_bins, sine_of)) {
         for (const Sample& phi : samples_in(phis, bin % state.phi_bins, unity)) {

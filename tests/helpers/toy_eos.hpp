@@ -1,6 +1,7 @@
 #pragma once
 
 #include <helpers/files.hpp>
+#include <helpers/random.hpp>
 #include <nuboltz/eos/eos_data.hpp>
 
 namespace nuboltz::test {
@@ -19,6 +20,10 @@ struct ToyState {
 
 /// On even axes over 1e6 to 1e14 g/cm^3, 0.1 to 30 MeV and Ye from 0.1 to 0.5.
 EosData toy_eos(Index densities = 9, Index temperatures = 7, Index electron_fractions = 4);
+
+inline EosPoint random_toy_point(Random& random) {
+  return {random.log_between(1e6, 1e14), random.log_between(0.1, 30), random.between(0.1, 0.5)};
+}
 
 /// At the nodes of the data's axes.
 EosData toy_eos_on(EosData axes);

@@ -234,6 +234,7 @@ TEST_F(Compose, RealTablesHaveTheExpectedElectronsAndSoundSpeed) {
                                        electron_chemical_potential(electrons, point.temperature)));
   });
   const auto ninetieth_percentile = [](std::vector<double> errors) {
+    EXPECT_TRUE(std::ranges::none_of(errors, [](double error) { return std::isnan(error); }));
     std::ranges::sort(errors);
     return errors[errors.size() * 9 / 10];
   };

@@ -1,11 +1,12 @@
 #include <helpers/checks.hpp>
 #include <helpers/random.hpp>
+#include <nuboltz/fluid/numerics.hpp>
 #include <nuboltz/io/resample.hpp>
 
 namespace nuboltz::test {
 namespace {
 
-double cube(double value) { return value * value * value; }
+using numerics::cube;
 
 double content(const Faces& faces, const std::vector<double>& means) {
   double sum = 0;

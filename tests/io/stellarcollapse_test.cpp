@@ -36,8 +36,7 @@ class Stellarcollapse : public testing::Test {
     const EosTable after(found);
     Random random(1);
     for (int trial = 0; trial < 100; ++trial) {
-      const EosPoint point{random.log_between(1e6, 1e14), random.log_between(0.1, 30),
-                           random.between(0.1, 0.5)};
+      const EosPoint point = random_toy_point(random);
       const Thermodynamics left = before.at(point);
       const Thermodynamics right = after.at(point);
       EXPECT_NEAR(right.energy, left.energy, 1e-12 * (1e18 + std::abs(left.energy)));

@@ -1,6 +1,7 @@
 #include <helpers/checks.hpp>
 #include <helpers/nulib_file.hpp>
 #include <helpers/random.hpp>
+#include <microphysics/weak_rates.hpp>
 #include <nuboltz/io/nulib_reader.hpp>
 #include <nuboltz/microphysics/electron_gas.hpp>
 #include <nuboltz/microphysics/table_rates.hpp>
@@ -384,9 +385,7 @@ TEST(TableRates, TakeOnlyTheChosenProcesses) {
 TEST(TableRates, RefuseAChosenProcessThatTheTableLacks) {
   NulibTable table = synthetic_table({.has_inelastic = false, .has_pairs = false});
   const auto refuses = [&](Index species, bool Interactions::*process, const std::string& name) {
-    Interactions chosen{false, false, false, false, false};
-    chosen.*process = true;
-    return is_refused([&] { TableRates(table, own_grid_request(species, chosen)); },
+    return is_refused([&] { TableRates(table, own_grid_request(species, only(process))); },
                       "synthetic.h5: cannot give the interaction " + name);
   };
   EXPECT_TRUE(refuses(3, &Interactions::electron_scattering, "electron_scattering"));

@@ -120,6 +120,7 @@ class BoxRun {
   std::unique_ptr<Medium> medium_;
 };
 
+/// Apart from the library's root finders, which the run under test uses.
 template <class Function>
 double bisected(const Function& rising, double lower, double upper) {
   for (int round = 0; round < 50; ++round) {

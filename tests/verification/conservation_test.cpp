@@ -34,7 +34,8 @@ TEST_P(PacketStudy, ConservesNumberAndEnergy) {
   for (const int bins : {10, 20, 40}) {
     const auto run = [&](const std::string& options) {
       return PaperRun("packet_" + GetParam(), "-mesh_cells 48 -theta_bins 12",
-                      text("-energy_bins ", bins, options));
+                      text("-energy_bins ", bins, options),
+                      text("_", bins, options.empty() ? "" : "_uncorrected"));
     };
     const std::string what = text("Packet, ", GetParam(), ", ", bins, " bins");
     const PaperRun corrected = run("");

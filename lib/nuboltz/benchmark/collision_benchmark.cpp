@@ -158,7 +158,10 @@ std::vector<std::array<Index, 2>> read_angles(Options& options) {
 }  // namespace
 
 double read_seconds(Options& options, double fallback) {
-  return options.real({"-seconds", "s", "The least time for each entry"}, {0, 1e4}, fallback);
+  return options.real(
+      {"-seconds", "s",
+       "The least time for each entry; the suites throughput and scaling default to 2"},
+      {0, 1e4}, fallback);
 }
 
 BenchmarkSettings read_benchmark_settings(Options& options) {

@@ -6,8 +6,8 @@
 namespace nuboltz {
 namespace {
 
-/// Turns erg/g into MeV per baryon.
-constexpr double mev_per_baryon = constants::atomic_mass_unit / constants::erg_per_mev;
+/// 1 erg/g [MeV per baryon].
+constexpr double erg_per_gram = constants::atomic_mass_unit / constants::erg_per_mev;
 
 /// Per group, the sum over directions of shares (f - base); `base` may be null.
 NUBOLTZ_VECTORISED void sum_changes(const BinShape shape, const double* shares, const double* f,
@@ -48,7 +48,7 @@ MatterEquation::MatterEquation(const MomentumGrid& momentum, const Eos& eos)
 }
 
 MatterPair MatterEquation::amounts_at(const Eos& eos, const EosPoint& point) {
-  return {mev_per_baryon * eos.at(point).energy, point.electron_fraction};
+  return {erg_per_gram * eos.at(point).energy, point.electron_fraction};
 }
 
 void MatterEquation::set(const CellProblem& problem, CellRates& rates, const CellMatter& matter) {

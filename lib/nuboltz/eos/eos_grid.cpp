@@ -88,9 +88,9 @@ std::vector<double> even_points(const Range& range, Index count, TableAxis::Scal
   if (scale == TableAxis::Scale::linear) {
     return uniform_faces(range.lower, range.upper, count - 1);
   }
-  std::vector<double> points = uniform_faces(0, std::log(range.upper / range.lower), count - 1);
+  std::vector<double> points = uniform_faces(0, 1, count - 1);
   for (double& point : points) {
-    point = range.lower * std::exp(point);
+    point = range.lower * std::pow(range.upper / range.lower, point);
   }
   points.back() = range.upper;
   return points;

@@ -61,7 +61,8 @@ double logarithmic_slope(const std::vector<double>& values, Index node, Index st
          std::log(axis[place + above] / axis[place - below]);
 }
 
-/// Gamma P/(e + P), where Gamma = chi_rho + chi_T^2 P/(n T c_v).
+/// Gamma P/(e + P), where Gamma = chi_rho + chi_T^2 P/(n T c_v). Unlike in
+/// sound_speeds_squared_from_slopes, c_v comes from the entropy, not from the energy.
 void fill_sound_speeds(EosData& data) {
   using namespace constants;
   const Index densities = std::ssize(data.densities);

@@ -89,7 +89,8 @@ double central_width(const Refinement& settings, double density, double outer_ra
     throw InputError("refinement needs 4 or more cells, and a finest width above 0 and below ",
                      outer_radius / 4, " km");
   }
-  const double widest = std::min(settings.widest_centre, outer_radius / 4);
+  constexpr double widest_centre = 24;  // [km]
+  const double widest = std::min(widest_centre, outer_radius / 4);
   const double ratio =
       std::min(std::sqrt(2) * std::pow(1e14 / density, 0.4), widest / settings.finest_width);
   return settings.finest_width * std::exp2(std::floor(2 * std::log2(std::max(ratio, 1.0))) / 2);

@@ -10,7 +10,6 @@ namespace nuboltz {
 struct Refinement {
   Index cells = 150;          ///< They are equal if that is finer than the centre needs.
   double finest_width = 0.6;  ///< Reached at 1e14 g/cm^3 [km].
-  double widest_centre = 24;  ///< [km]
 
   /// For a smooth star. Throws InputError for settings that give no mesh.
   [[nodiscard]] Faces first_faces(double central_density, double outer_radius) const;

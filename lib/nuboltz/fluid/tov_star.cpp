@@ -103,7 +103,7 @@ void check_densities(const Range& range, double central, double surface) {
 Frame TovStar::frame_at(double radius) const {
   if (radius >= isotropic_radii.back()) {
     const double potential = gravitational_mass * gravity_units::solar_mass / (2 * radius);
-    return {(1 - potential) / (1 + potential), 1 + potential};
+    return schwarzschild_frame(potential);
   }
   const numerics::Between place(isotropic_radii, radius);
   return {place.linear(lapse), place.linear(conformal_factor)};

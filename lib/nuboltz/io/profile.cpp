@@ -22,7 +22,7 @@ std::map<std::string, Range> profile_columns() {
 }  // namespace
 
 Profile::Profile(std::string path, const Units& units)
-    : path_(std::move(path)), unit_km_(constants::cm_per_km / units.length_in_cm) {
+    : path_(std::move(path)), unit_km_(units.unit_km()) {
   if (std::optional<Progenitor> progenitor = read_progenitor(path_)) {
     table_ = std::move(progenitor->table);
     format_note_ = text(path_, ": read as ", progenitor->note);
@@ -39,7 +39,9 @@ Profile::Profile(std::string path, const Units& units)
 }
 
 Profile::Profile(std::string name, const StellarModel& star, const Units& units)
-    : path_(std::move(name)), unit_km_(1 / units.km()), radii_(scaled_faces(star.radii, unit_km_)) {
+    : path_(std::move(name)),
+      unit_km_(units.unit_km()),
+      radii_(scaled_faces(star.radii, unit_km_)) {
   table_.columns = {{radius_column, star.radii},
                     {"density", star.density},
                     {"temperature", star.temperature},

@@ -10,7 +10,7 @@ namespace {
 
 using TextRows = std::span<const TextRow>;
 
-constexpr double mev_per_kelvin = 8.617333262e-11;
+using constants::mev_per_kelvin;
 constexpr double solar_radius_in_km = 6.957e5;
 constexpr double solar_mass_in_grams = 1.98841e33;
 

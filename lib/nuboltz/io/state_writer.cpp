@@ -161,7 +161,7 @@ void lay_out(const std::string& path, const Snapshot& snapshot, const CellDatase
   file.add(bin_face_datasets[0], momentum.energy.faces(), "MeV");
   file.add(bin_face_datasets[1], momentum.directions.theta_faces(), "rad");
   file.add(bin_face_datasets[2], momentum.directions.phi_faces(), "rad");
-  file.add("/momentum/energy", momentum.energy.energies(), "MeV");
+  file.add(energy_dataset, momentum.energy.energies(), "MeV");
   for (const WholeField& field : snapshot.whole_extras) {
     file.add(field.path, field.values, field.units);
   }

@@ -20,7 +20,7 @@ class MergePlan {
   Block block_of(const CellIndex& index);
 
  private:
-  /// Narrows the block along an angle to the run that holds the index.
+  /// Widens the block along an angle to the run that holds the index.
   void merge_along(Index axis, const CellIndex& index, Block& block);
 
   const Geometry& geometry_;

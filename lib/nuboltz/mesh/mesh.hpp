@@ -8,7 +8,7 @@
 
 namespace nuboltz {
 
-/// The box of cells that a rank owns.
+/// A box of cells, such as those that a rank owns.
 struct Block {
   CellIndex first;
   CellIndex count;

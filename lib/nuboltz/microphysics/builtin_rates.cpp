@@ -164,12 +164,11 @@ CellRates BuiltinRates::evaluate(const MatterState& matter, bool has_kernels) {
 
 void BuiltinRates::set_equilibrium(const MatterState& matter, CellRates& rates) const {
   const double mu = electron_neutrino_potential(matter);
-  const std::array<double, 6> potentials{mu, -mu};
   rates.equilibrium_f.clear();
   for (Index species = 0; species < request_.species; ++species) {
     for (const double energy : request_.energy.energies()) {
       rates.equilibrium_f.push_back(
-          occupation_at((energy - potentials[species]) / matter.temperature));
+          occupation_at((energy - lepton_charge(species) * mu) / matter.temperature));
     }
   }
 }

@@ -9,15 +9,7 @@ std::vector<double> CellRates::transport_opacity() const {
     opacity[group] = absorption[group] + elastic_damping(1, group);
   }
   for (const Kernel& kernel : kernels) {
-    for (Index other = 0; other < kernel.bins; ++other) {
-      const double f = equilibrium_f[kernel.partner * kernel.bins + other];
-      const double gaining = kernel.kind == Kernel::Kind::scattering ? f : 1 - f;
-      for (Index own = 0; own < kernel.bins; ++own) {
-        const Index entry = kernel.entry(0, other, own);
-        opacity[kernel.species * kernel.bins + own] +=
-            gaining * kernel.gain[entry] + (1 - gaining) * kernel.loss[entry];
-      }
-    }
+    kernel.add_opacity(equilibrium_f, opacity);
   }
   return opacity;
 }

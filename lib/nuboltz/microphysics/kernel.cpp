@@ -1,13 +1,8 @@
 #include <cmath>
 #include <nuboltz/microphysics/kernel.hpp>
-#include <nuboltz/support/constants.hpp>
 
 namespace nuboltz {
 namespace {
-
-/// Turns Phi_l times a bin's weight into a rate per cm.
-constexpr double phase_space =
-    2 * constants::pi * constants::state_density / constants::light_speed;
 
 Kernel empty_kernel(Kernel::Kind kind, Index species, Index partner, Index bins, std::size_t size) {
   return {kind, species, partner, bins, std::vector<double>(size), std::vector<double>(size)};
@@ -38,6 +33,18 @@ Kernel with_scales(Kernel kernel) {
 
 }  // namespace
 
+void Kernel::add_opacity(std::span<const double> f, std::span<double> opacity) const {
+  for (Index other = 0; other < bins; ++other) {
+    const double filled = f[partner * bins + other];
+    const auto [gaining, losing] =
+        kind == Kind::scattering ? std::pair{filled, 1 - filled} : std::pair{1 - filled, filled};
+    for (Index own = 0; own < bins; ++own) {
+      const Index place = entry(0, other, own);
+      opacity[species * bins + own] += gaining * gain[place] + losing * loss[place];
+    }
+  }
+}
+
 Kernel scattering_kernel(const EnergyGrid& grid, double temperature, Index species,
                          std::span<const double> downward) {
   const Index bins = grid.size();
@@ -46,7 +53,7 @@ Kernel scattering_kernel(const EnergyGrid& grid, double temperature, Index speci
     for (Index low = 0; low <= high; ++low) {
       const double reverse = std::exp((grid.energies()[low] - grid.energies()[high]) / temperature);
       for (Index degree = 0; degree < kernel.degrees(); ++degree) {
-        const double down = phase_space * downward[(degree * bins + high) * bins + low];
+        const double down = Kernel::phase_space * downward[(degree * bins + high) * bins + low];
         kernel.gain[kernel.entry(degree, high, low)] = down * grid.weight(high);
         kernel.loss[kernel.entry(degree, low, high)] = down * grid.weight(low);
         kernel.gain[kernel.entry(degree, low, high)] = reverse * down * grid.weight(low);
@@ -71,7 +78,7 @@ void add_pair_kernels(const EnergyGrid& grid, double temperature, Index species,
       for (Index other = 0; other < bins; ++other) {
         for (Index own = 0; own < bins; ++own) {
           const Index entry = kernel.entry(degree, other, own);
-          kernel.loss[entry] = phase_space * grid.weight(other) *
+          kernel.loss[entry] = Kernel::phase_space * grid.weight(other) *
                                (share * annihilation[(degree * bins + own) * bins + other] +
                                 (1 - share) * annihilation[entry]);
           kernel.gain[entry] = kernel.loss[entry] * boltzmann[own] * boltzmann[other];

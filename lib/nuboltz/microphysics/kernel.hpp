@@ -1,6 +1,7 @@
 #pragma once
 
 #include <nuboltz/momentum/energy_grid.hpp>
+#include <nuboltz/support/constants.hpp>
 #include <span>
 
 namespace nuboltz {
@@ -14,6 +15,10 @@ namespace nuboltz {
 /// The matrices are [degree][partner's bin][own bin], per length, with the partner's phase space.
 struct Kernel {
   enum class Kind { scattering, pair };
+
+  /// Turns Phi_l times a bin's weight into a rate per cm.
+  static constexpr double phase_space =
+      2 * constants::pi * constants::state_density / constants::light_speed;
 
   Kind kind;
   Index species;
@@ -35,6 +40,9 @@ struct Kernel {
   [[nodiscard]] Index entry(Index degree, Index partner_bin, Index own_bin) const {
     return (degree * bins + partner_bin) * bins + own_bin;
   }
+
+  /// Adds the opacity that it is while the partner has this isotropic f. Both are per group.
+  void add_opacity(std::span<const double> f, std::span<double> opacity) const;
 };
 
 // These make kernels from the Legendre coefficients of R = sum_l (l + 1/2) Phi_l P_l(cos), in

@@ -13,7 +13,7 @@ struct NulibTable {
   static constexpr double opacity_floor = 1.000001e-30;
   static constexpr double emissivity_floor = 1.000001e-300;
 
-  std::string name;  ///< For messages: the file's path.
+  std::string name;  ///< The path of a table that was read, or the description of one to write.
   Index species = 0;
   Faces energy_faces;            ///< [MeV]
   std::vector<double> energies;  ///< Where the rates were computed, one in each bin [MeV].

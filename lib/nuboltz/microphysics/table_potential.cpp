@@ -54,7 +54,7 @@ std::vector<double> recovered_potentials(const NulibTable& table) {
       for (Index node = 0; node < nodes; ++node) {
         const ImpliedOccupation implied =
             implied_occupation(table.emissivity[first + node], table.absorption[first + node],
-                               table.energies[bin], species == 0 ? 1 : -1);
+                               table.energies[bin], lepton_charge(species));
         if (implied.merit > best[node].merit) {
           best[node] = implied;
         }

@@ -257,7 +257,6 @@ CellRates TableRates::rates_but_kernels(const MatterState& matter) {
                       temperature_.visit(matter.temperature), temperature_.axis.size()),
       density_.visit(matter.density), density_.axis.size());
   const double potential = chemical_potential(matter, state);
-  const std::array<double, 6> potentials{potential, -potential};
   const std::vector<std::vector<double>> absorption = absorption_.at(state);
   const std::vector<std::vector<double>> elastic = elastic_.at(state);
 
@@ -266,13 +265,12 @@ CellRates TableRates::rates_but_kernels(const MatterState& matter) {
   const Index elastic_degrees = std::ssize(elastic.front()) / bins;
   CellRates result = CellRates::transparent(groups);
   result.elastic.resize(std::max<Index>(elastic_degrees, 1) * groups);
-  result.equilibrium_f.resize(groups);
   for (Index species = 0; species < request_.species; ++species) {
     std::ranges::copy(absorption[species], result.absorption.begin() + species * bins);
     for (Index bin = 0; bin < bins; ++bin) {
       const Index group = species * bins + bin;
       result.equilibrium_f[group] =
-          occupation_at((energies[bin] - potentials[species]) / matter.temperature);
+          occupation_at((energies[bin] - lepton_charge(species) * potential) / matter.temperature);
       result.emission[group] = result.absorption[group] * result.equilibrium_f[group];
       for (Index degree = 0; degree < elastic_degrees; ++degree) {
         result.elastic[degree * groups + group] = elastic[species][degree * bins + bin];

@@ -26,6 +26,10 @@ bool fits_nulib_spacing(double lower, double upper, Index bins) {
   return bins >= 3 && upper - lower >= nulib_first_width * static_cast<double>(bins);
 }
 
+EnergySpacing default_spacing(double lower, double upper, Index bins) {
+  return fits_nulib_spacing(lower, upper, bins) ? EnergySpacing::nulib : EnergySpacing::uniform;
+}
+
 Faces energy_faces(EnergySpacing spacing, double lower, double upper, Index bins) {
   if (!(lower < upper)) {
     throw InputError("-energy_max: got ", upper, " MeV, expected more than -energy_min, ", lower);

@@ -34,6 +34,12 @@ enum class EnergySpacing {
 /// Whether NuLib's spacing fits: at least three bins, none narrower than 2 MeV.
 bool fits_nulib_spacing(double lower, double upper, Index bins);
 
+/// NuLib's where it fits, else uniform.
+EnergySpacing default_spacing(double lower, double upper, Index bins);
+
+inline constexpr double default_energy_max = 300;      ///< [MeV]
+inline constexpr double default_log_energy_min = 0.1;  ///< [MeV]
+
 /// Throws InputError if the spacing does not suit the range.
 Faces energy_faces(EnergySpacing spacing, double lower, double upper, Index bins);
 

@@ -23,7 +23,7 @@ class HotStar : public Setup {
  public:
   explicit HotStar(ProblemOptions& options)
       : km_(options.unit_km()),
-        ms_(physical_units.light_speed * km_ * options.unit_time() / options.unit_length()),
+        ms_(options.unit_ms()),
         central_density_(options.plain().real({"-star_density", "g/cm^3", "At the centre"},
                                               {1e14, 1e16}, 6.7e14)),
         entropy_(options.plain().real({"-star_entropy", "k_B", "Per baryon"}, {0.01, 10}, 1)),

@@ -17,7 +17,10 @@ class ProblemOptions {
   [[nodiscard]] double unit_length() const { return units_.solar_length(); }
   [[nodiscard]] double unit_time() const { return unit_length() / units_.light_speed; }
 
-  [[nodiscard]] double unit_km() const { return constants::cm_per_km / units_.length_in_cm; }
+  [[nodiscard]] double unit_km() const { return units_.unit_km(); }
+  [[nodiscard]] double unit_ms() const {
+    return physical_units.light_speed * unit_km() / units_.light_speed;
+  }
 
   double length(const std::string& name, const std::string& help, double fallback) {
     return options_.real({name, "km", help + geometric}, positive, fallback * unit_length());
@@ -37,7 +40,7 @@ class ProblemOptions {
   Units units_;
 };
 
-/// One species, with equal cells along one axis and equal bins in theta.
+/// One species, with these faces along one axis and equal bins in theta.
 Layout line_layout(Coordinates coordinates, Faces faces, Faces energy_faces, Index theta_bins);
 
 /// Flat, at rest, and with opacities of zero.

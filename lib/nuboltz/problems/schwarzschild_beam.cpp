@@ -35,7 +35,7 @@ class SchwarzschildBeam : public Setup {
     for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
       const double potential =
           mass_ / (2 * geometry.radial_position(space.mesh.index(cell)).radius);
-      background.frames.push_back({(1 - potential) / (1 + potential), 1 + potential});
+      background.frames.push_back(schwarzschild_frame(potential));
     }
     return background;
   }

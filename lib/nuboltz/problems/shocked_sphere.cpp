@@ -15,8 +15,7 @@ class ShockedSphere : public Setup {
  public:
   explicit ShockedSphere(ProblemOptions& options)
       : km_(options.unit_km()),
-        millisecond_(km_ * physical_units.light_speed * options.unit_time() /
-                     options.unit_length()),
+        millisecond_(options.unit_ms()),
         mass_(options.plain().real({"-shock_mass", "Msun", "The mass within the sphere"}, {0, 5},
                                    1.4) *
               physical_units.solar_length()),
@@ -53,7 +52,7 @@ class ShockedSphere : public Setup {
                ? 1 / radius
                : (3 - std::pow(radius / glowing_radius, 2)) / (2 * glowing_radius));
       Frame& frame = background.frames[cell];
-      frame = {(1 - potential) / (1 + potential), 1 + potential};
+      frame = schwarzschild_frame(potential);
       const double speed =
           speed_ * (radius > shock_radius ? std::pow(shock_radius / radius, 2)
                                           : std::max(0.0, 1 - (shock_radius - radius) / width_));

@@ -107,12 +107,11 @@ std::optional<EnergySpacing> spacing_of(const Faces& faces) {
 }
 
 Faces choose_energy_faces(const Faces& proposed, const MomentumSettings& settings, Index bins) {
-  constexpr double default_max = 300;      // [MeV]
-  constexpr double default_log_min = 0.1;  // [MeV]
   const double proposed_min = proposed.empty() ? 0 : proposed.front();
-  const double proposed_max = proposed.empty() ? default_max : proposed.back();
+  const double proposed_max = proposed.empty() ? default_energy_max : proposed.back();
   const bool needs_floor = settings.energy_spacing == EnergySpacing::log && proposed_min == 0;
-  const double lower = settings.energy_min.value_or(needs_floor ? default_log_min : proposed_min);
+  const double lower =
+      settings.energy_min.value_or(needs_floor ? default_log_energy_min : proposed_min);
   const double upper = settings.energy_max.value_or(proposed_max);
   if (bins == cell_count(proposed) && lower == proposed_min && upper == proposed_max &&
       !settings.energy_spacing) {
@@ -120,8 +119,7 @@ Faces choose_energy_faces(const Faces& proposed, const MomentumSettings& setting
   }
   std::optional<EnergySpacing> inherited = spacing_of(proposed);
   if (!inherited || (inherited == EnergySpacing::log && lower == 0)) {
-    inherited =
-        fits_nulib_spacing(lower, upper, bins) ? EnergySpacing::nulib : EnergySpacing::uniform;
+    inherited = default_spacing(lower, upper, bins);
   }
   return energy_faces(settings.energy_spacing.value_or(*inherited), lower, upper, bins);
 }

@@ -15,11 +15,11 @@ struct MatterSettings {
   EosSource eos;
   bool computes_metric = false;
   bool is_completed = false;  ///< By the EOS, in the run that is continued.
+  double rate_tolerance = 0.02;
 
   // Unless it is frozen.
   bool is_exchange_implicit = true;
   double exchange_tolerance = 1e-7;
-  double rate_tolerance = 0.02;
 
   bool holds_velocity = false;  ///< If it is coupled.
 

@@ -3,7 +3,7 @@
 namespace nuboltz {
 namespace {
 
-constexpr double never = std::numeric_limits<double>::infinity();
+constexpr double never = Range::unbounded;
 
 double step_limit(const std::optional<Index>& max_steps) {
   if (max_steps) {

@@ -76,7 +76,6 @@ Stepper::Stepper(Equation& equation, CollisionMode mode)
   const Mesh& mesh = equation.space().mesh;
   check(TSCreate(mesh.comm(), ts_.target()));
   check(TSSetApplicationContext(ts_, this));
-  check(DMSetMatType(mesh.dm(), MATSHELL));
   check(TSSetDM(ts_, mesh.dm()));
   check(TSSetType(ts_, TSARKIMEX));
   check(TSARKIMEXSetType(ts_, pdars));

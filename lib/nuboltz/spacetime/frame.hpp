@@ -23,6 +23,11 @@ inline constexpr Range metric_range{1e-12, 1e12};
 /// Beyond these shifts the rotation coefficients drown in round-off.
 inline constexpr Range shift_range{-1e3, 1e3};
 
+/// At rest in isotropic coordinates, where the potential is G M/(2 r c^2).
+inline Frame schwarzschild_frame(double potential) {
+  return {(1 - potential) / (1 + potential), 1 + potential};
+}
+
 /// The frame a fraction of the way from one to the other.
 Frame interpolate(const Frame& from, const Frame& to, double fraction);
 

@@ -9,6 +9,7 @@ inline constexpr double pi = std::numbers::pi;
 inline constexpr double light_speed = 2.99792458e10;  ///< [cm/s]
 inline constexpr double hbar_c = 1.973269804e-11;     ///< [MeV cm]
 inline constexpr double erg_per_mev = 1.602176634e-6;
+inline constexpr double mev_per_kelvin = 8.617333262e-11;
 inline constexpr double cm_per_km = 1e5;
 
 inline constexpr double atomic_mass_unit = 1.66053906660e-24;  ///< [g]

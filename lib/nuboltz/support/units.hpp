@@ -20,6 +20,9 @@ struct Units {
   /// This unit of length in km.
   [[nodiscard]] constexpr double km() const { return length_in_cm / constants::cm_per_km; }
 
+  /// One km in this unit of length.
+  [[nodiscard]] constexpr double unit_km() const { return constants::cm_per_km / length_in_cm; }
+
   /// G Msun/c^2 in this unit of length.
   [[nodiscard]] constexpr double solar_length() const {
     return constants::solar_length / length_in_cm;

@@ -52,14 +52,7 @@ void fill_rate_arrays(MPI_Comm comm, const std::vector<std::vector<double>*>& ar
 /// With the partner in equilibrium, a pair kernel is an emissivity and an absorptivity.
 void absorb_pair_kernels(CellRates& rates) {
   for (const Kernel& kernel : rates.kernels) {
-    for (Index other = 0; other < kernel.bins; ++other) {
-      const double filled = rates.equilibrium_f[kernel.partner * kernel.bins + other];
-      for (Index own = 0; own < kernel.bins; ++own) {
-        const Index entry = kernel.entry(0, other, own);
-        rates.absorption[kernel.species * kernel.bins + own] +=
-            kernel.gain[entry] * (1 - filled) + kernel.loss[entry] * filled;
-      }
-    }
+    kernel.add_opacity(rates.equilibrium_f, rates.absorption);
   }
 }
 
@@ -90,7 +83,7 @@ std::vector<RateRows> opacity_rows(CellRates rates, const NulibTable& table, boo
 /// Phi0 and Phi1: the kernels' losses without the partner's phase space.
 std::vector<RateRows> kernel_rows(const CellRates& rates, const EnergyGrid& grid,
                                   const NulibTable& table) {
-  constexpr double states = 2 * constants::pi * constants::state_density / constants::light_speed;
+  constexpr double states = Kernel::phase_space;
   std::vector<RateRows> rows(2, RateRows(table.bins() * table.species * table.bins()));
   for (const Kernel& kernel : rates.kernels) {
     for (Index other = 0; other < kernel.bins; ++other) {

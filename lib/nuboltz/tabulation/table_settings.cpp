@@ -28,7 +28,7 @@ RateTableSettings read_rate_table_settings(Options& options) {
       options.integer({"-energy_bins", "", "The bins of energy"}, {1, 1000}, 20),
       options.real({"-energy_min", "MeV", "The lowest face; 0 by default, or 0.1 with log spacing"},
                    energy),
-      options.real({"-energy_max", "MeV", "The highest face"}, energy, 300),
+      options.real({"-energy_max", "MeV", "The highest face"}, energy, default_energy_max),
       options.choice<EnergySpacing>(
           {"-energy_spacing", "", "By default nulib where it fits, else uniform"},
           {{"nulib", EnergySpacing::nulib},
@@ -93,9 +93,9 @@ std::vector<double> AxisSettings::points(const Range& usual, Index usual_count,
 }
 
 EnergyGrid RateTableSettings::energy() const {
-  const double lower = energy_min.value_or(energy_spacing == EnergySpacing::log ? 0.1 : 0);
-  const EnergySpacing usual =
-      fits_nulib_spacing(lower, energy_max, bins) ? EnergySpacing::nulib : EnergySpacing::uniform;
+  const double lower =
+      energy_min.value_or(energy_spacing == EnergySpacing::log ? default_log_energy_min : 0);
+  const EnergySpacing usual = default_spacing(lower, energy_max, bins);
   return EnergyGrid(energy_faces(energy_spacing.value_or(usual), lower, energy_max, bins));
 }
 

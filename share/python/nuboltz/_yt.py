@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from ._files import ANGLES, AXES, Array, PathName, Snapshot
+from ._physics import LIGHT_SPEED
 
 KELVIN_PER_MEV = 1.160451812e10
-SOLAR_LENGTH = 1.3271244e26 / 2.99792458e10**2  # G Msun/c^2 [cm]
+SOLAR_LENGTH = 1.3271244e26 / LIGHT_SPEED**2  # G Msun/c^2 [cm]
 GROUPS = {"matter": "", "spacetime": "", "radiation": "", "sources": "sources_"}  # and prefixes
 
 
@@ -50,7 +51,7 @@ def load_yt(path: PathName) -> Any:
                             units.replace("^", "**").replace(" ", "*"))
         is_even = all(np.allclose(along, along[0], rtol=1e-10, atol=0) for along in widths)
         length = 1e5 if snapshot.units("mesh/x1_faces") == "km" else SOLAR_LENGTH
-        time = 1e-3 if snapshot.time_units == "ms" else SOLAR_LENGTH / 2.99792458e10
+        time = 1e-3 if snapshot.time_units == "ms" else SOLAR_LENGTH / LIGHT_SPEED
         return yt.load_uniform_grid(
             fields, shape, geometry=snapshot.coordinates, sim_time=snapshot.time,
             length_unit=(length, "cm"), time_unit=(time, "s"),
