@@ -1,4 +1,3 @@
-
 # Makes a program that runs a Python module. `packages` is the folder that holds the nuboltz
 # package, absolute or from the program's own.
 function(nuboltz_python_launcher program module packages)

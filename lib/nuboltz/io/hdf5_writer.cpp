@@ -43,11 +43,15 @@ void Writer::write(const std::string& dataset, const Slab& slab, std::span<const
   checked(id.close() ? 0 : -1);
 }
 
+void Writer::add(const std::string& dataset, const Shape& shape, std::span<const double> values,
+                 const std::string& units) {
+  create(dataset, shape, units);
+  write(dataset, {Shape(shape.size()), shape}, values);
+}
+
 void Writer::add(const std::string& dataset, std::span<const double> values,
                  const std::string& units) {
-  const Shape shape{std::ssize(values)};
-  create(dataset, shape, units);
-  write(dataset, {{0}, shape}, values);
+  add(dataset, {std::ssize(values)}, values, units);
 }
 
 void Writer::write_attribute(const std::string& object, const std::string& name, hid_t type,

@@ -19,7 +19,9 @@ class Writer {
   void create(const std::string& dataset, const Shape& shape, const std::string& units);
   void write(const std::string& dataset, const Slab& slab, std::span<const double> values);
 
-  /// Creates and writes a dataset with one axis.
+  /// Creates and writes a whole dataset; without a shape it has one axis.
+  void add(const std::string& dataset, const Shape& shape, std::span<const double> values,
+           const std::string& units);
   void add(const std::string& dataset, std::span<const double> values, const std::string& units);
 
   void set_attribute(const std::string& object, const std::string& name, const std::string& value);

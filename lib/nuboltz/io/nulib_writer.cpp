@@ -23,11 +23,11 @@ void write_nulib_opacities(const NulibTable& table, hdf5::Writer& file) {
   file.add("/ye_points", table.electron_fractions, "1");
   const hdf5::Shape shape{table.bins(), table.species, std::ssize(table.electron_fractions),
                           std::ssize(table.temperatures), std::ssize(table.densities)};
-  add_table_array(file, "/emissivities", shape, table.emissivity, "erg/(cm^3 s MeV sr)");
-  add_table_array(file, "/absorption_opacity", shape, table.absorption, "1/cm");
-  add_table_array(file, "/scattering_opacity", shape, table.scattering, "1/cm");
+  file.add("/emissivities", shape, table.emissivity, "erg/(cm^3 s MeV sr)");
+  file.add("/absorption_opacity", shape, table.absorption, "1/cm");
+  file.add("/scattering_opacity", shape, table.scattering, "1/cm");
   if (!table.scattering_delta.empty()) {
-    add_table_array(file, "/scattering_delta", shape, table.scattering_delta, "1");
+    file.add("/scattering_delta", shape, table.scattering_delta, "1");
   }
 }
 
@@ -49,8 +49,8 @@ void write_nulib_kernels(const NulibTable& table, hdf5::Writer& file) {
   hdf5::Shape shape{table.bins(), table.species, table.bins(), std::ssize(table.kernel_etas),
                     std::ssize(table.kernel_temperatures)};
   if (!table.inelastic_phi0.empty()) {
-    add_table_array(file, "/inelastic_phi0", shape, table.inelastic_phi0, "cm^3/s");
-    add_table_array(file, "/inelastic_phi1", shape, table.inelastic_phi1, "cm^3/s");
+    file.add("/inelastic_phi0", shape, table.inelastic_phi0, "cm^3/s");
+    file.add("/inelastic_phi1", shape, table.inelastic_phi1, "cm^3/s");
   }
   if (table.annihilation_phi0.empty()) {
     return;

@@ -40,10 +40,10 @@ struct NodeWriter {
     for (Index node = 0; node < data.nodes(); ++node) {
       values[node] = at_node(node);
     }
-    add_table_array(file, dataset,
-                    {std::ssize(data.electron_fractions), std::ssize(data.temperatures),
-                     std::ssize(data.densities)},
-                    values, unit);
+    file.add(dataset,
+             {std::ssize(data.electron_fractions), std::ssize(data.temperatures),
+              std::ssize(data.densities)},
+             values, unit);
   }
 };
 

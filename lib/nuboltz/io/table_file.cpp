@@ -89,12 +89,6 @@ void require_hot_table(const std::string& source, Index temperatures, Index elec
   }
 }
 
-void add_table_array(hdf5::Writer& file, const std::string& dataset, const hdf5::Shape& shape,
-                     std::span<const double> values, const std::string& units) {
-  file.create(dataset, shape, units);
-  file.write(dataset, {hdf5::Shape(shape.size()), shape}, values);
-}
-
 void write_table_file(const std::string& path, const std::map<std::string, Index>& counts,
                       const std::function<void(hdf5::Writer&)>& write) {
   write_atomically(MPI_COMM_SELF, path, [&](const std::string& partial) {

@@ -22,10 +22,6 @@ void require_eos_memory(const std::string& source, const hdf5::Shape& shape);
 /// Refuses a table that has fewer than two temperatures above 0, or just one Ye.
 void require_hot_table(const std::string& source, Index temperatures, Index electron_fractions);
 
-/// Creates and writes a whole dataset.
-void add_table_array(hdf5::Writer& file, const std::string& dataset, const hdf5::Shape& shape,
-                     std::span<const double> values, const std::string& units);
-
 /// Has `write` fill a new file, adds the counts as integers of the shape (1) and a /timestamp, and
 /// only then gives the file its name. For one rank. Throws Error.
 void write_table_file(const std::string& path, const std::map<std::string, Index>& counts,

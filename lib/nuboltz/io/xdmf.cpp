@@ -2,7 +2,6 @@
 #include <nuboltz/io/hdf5_writer.hpp>
 #include <nuboltz/io/output_folder.hpp>
 #include <nuboltz/io/state_file.hpp>
-#include <nuboltz/io/table_file.hpp>
 #include <nuboltz/io/text_output.hpp>
 #include <nuboltz/io/xdmf.hpp>
 #include <nuboltz/momentum/species.hpp>
@@ -175,7 +174,7 @@ std::string xdmf_item(const hdf5::Shape& shape, const std::string& file,
 std::string stored_item(hdf5::Writer& side, const std::string& name, const std::string& dataset,
                         const hdf5::Shape& shape, const std::string& units,
                         const std::vector<double>& values) {
-  add_table_array(side, dataset, shape, values, units);
+  side.add(dataset, shape, values, units);
   return xdmf_item(shape, text(side_folder, "/", name), dataset);
 }
 

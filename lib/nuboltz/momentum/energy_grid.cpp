@@ -7,6 +7,10 @@ namespace {
 
 constexpr double nulib_first_width = 2;  // [MeV]
 
+bool fits_nulib_spacing(double lower, double upper, Index bins) {
+  return bins >= 3 && upper - lower >= nulib_first_width * static_cast<double>(bins);
+}
+
 }  // namespace
 
 EnergyGrid::EnergyGrid(Faces faces) : faces_(std::move(faces)) {
@@ -20,10 +24,6 @@ EnergyGrid::EnergyGrid(Faces faces) : faces_(std::move(faces)) {
     weights_.push_back((upper - lower) * (squares + lower * upper) / 3);
     energies_.push_back(0.75 * (lower + upper) * squares / (squares + lower * upper));
   }
-}
-
-bool fits_nulib_spacing(double lower, double upper, Index bins) {
-  return bins >= 3 && upper - lower >= nulib_first_width * static_cast<double>(bins);
 }
 
 EnergySpacing default_spacing(double lower, double upper, Index bins) {

@@ -31,10 +31,7 @@ enum class EnergySpacing {
   uniform
 };
 
-/// Whether NuLib's spacing fits: at least three bins, none narrower than 2 MeV.
-bool fits_nulib_spacing(double lower, double upper, Index bins);
-
-/// NuLib's where it fits, else uniform.
+/// NuLib's where it fits, with at least three bins and none narrower than 2 MeV; else uniform.
 EnergySpacing default_spacing(double lower, double upper, Index bins);
 
 inline constexpr double default_energy_max = 300;      ///< [MeV]

@@ -83,14 +83,15 @@ std::vector<RateRows> opacity_rows(CellRates rates, const NulibTable& table, boo
 /// Phi0 and Phi1: the kernels' losses without the partner's phase space.
 std::vector<RateRows> kernel_rows(const CellRates& rates, const EnergyGrid& grid,
                                   const NulibTable& table) {
-  constexpr double states = Kernel::phase_space;
   std::vector<RateRows> rows(2, RateRows(table.bins() * table.species * table.bins()));
   for (const Kernel& kernel : rates.kernels) {
     for (Index other = 0; other < kernel.bins; ++other) {
       for (Index own = 0; own < kernel.bins; ++own) {
         const Index row = table.kernel_row(other, kernel.species, own);
-        const double phi0 = kernel.loss[kernel.entry(0, other, own)] / states / grid.weight(other);
-        const double phi1 = kernel.loss[kernel.entry(1, other, own)] / states / grid.weight(other);
+        const double phi0 =
+            kernel.loss[kernel.entry(0, other, own)] / Kernel::phase_space / grid.weight(other);
+        const double phi1 =
+            kernel.loss[kernel.entry(1, other, own)] / Kernel::phase_space / grid.weight(other);
         rows[0][row] = std::max(phi0, least_rate);
         rows[1][row] = phi0 > least_rate ? phi1 : 0;
       }
