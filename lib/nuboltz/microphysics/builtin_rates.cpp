@@ -67,7 +67,8 @@ BuiltinRates::BuiltinRates(RateRequest request, WeakPhysics physics)
     electron_scattering_.emplace(energies, request_.highest_degree);
   }
   if (request_.interactions.pair && has_pairs()) {
-    electron_pairs_.emplace(energies, request_.highest_degree);
+    electron_pairs_.emplace(energies,
+                            std::max(request_.highest_degree, request_.least_pair_degree));
   }
   count({});
 }

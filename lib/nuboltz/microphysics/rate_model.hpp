@@ -26,6 +26,7 @@ struct RateRequest {
   bool has_electron_flavour_pairs = true;  ///< If not, only heavy-lepton types come in pairs.
   Index highest_degree = 1;                ///< Of the kernels.
   Index highest_elastic_degree = 1;        ///< At least 1.
+  Index least_pair_degree = 0;  ///< Kernels of electron-positron pairs reach at least this degree.
 };
 
 /// Gives the rates of matter in any state. It knows no mesh, and does not communicate.
