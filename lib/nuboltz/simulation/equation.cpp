@@ -46,11 +46,13 @@ void Equation::show_matter(Matter matter) {
 
 void Equation::start_anew(Background background) {
   const Flows flows = streaming_->accounts().flows();
+  const Amounts returned = streaming_->accounts().returned_from_top();
   const std::array<double, 2> substeps = streaming_->substep_counts();
   background_.frames = std::move(background.frames);
   show_matter(std::move(background.matter));
   streaming_.emplace(space_, scheme_);
   streaming_->substep_counts() = substeps;
+  streaming_->accounts().returned_from_top() = returned;
   streaming_->accounts().resume(flows, std::vector<PerSpecies>(space_.mesh.own_cells()));
   streaming_->set_background(background_.frames);
   cache_.forget();
@@ -99,6 +101,9 @@ void Equation::begin_step(Background next, double step) {
 void Equation::archive_streaming(RunArchive& archive) {
   Flows flows = streaming_->accounts().flows();
   archive.summed("flows", "code", flows);
+  if (archive.has("returned_from_top", true)) {
+    archive.summed("returned_from_top", "code", streaming_->accounts().returned_from_top());
+  }
   archive.summed("substeps", "1", streaming_->substep_counts());
   std::vector<PerSpecies> carried = streaming_->accounts().carried();
   if (archive.has("carried", space_.momentum.energy.size() > 1)) {

@@ -50,9 +50,9 @@ class Equation {
   /// f.
   void stream_and_collide(const Stage& stage, const ImplicitStage& implicit);
 
-  void finish_step() { streaming_->finish_step(); }
+  void finish_step();
 
-  /// Per own cell: what collisions have given to the matter in the last time step.
+  /// Per own cell: what the radiation has given to the matter in the last time step.
   [[nodiscard]] const std::vector<Exchange>& exchange() const { return exchange_; }
 
   /// Replaces the matter that background() shows, and leaves the rates.

@@ -59,6 +59,14 @@ void Equation::book_collisions(Index cell, double weight, const double* before,
   exchange_[cell].add(-weight, eulerian(space_, background_.frames[cell], taken));
 }
 
+void Equation::finish_step() {
+  streaming_->finish_step();
+  for (const auto& [cell, amounts] : streaming_->accounts().given_to_matter()) {
+    ledger_.add_from_matter(-1, amounts);
+    exchange_[cell].add(1, eulerian(space_, background_.frames[cell], amounts));
+  }
+}
+
 void Equation::collision_rate(const double* f, double weight, double* rate) {
   collision_event_.time([&] { collisions_.rate(f, rate); });
   for (const HeldBin& bin : held_) {

@@ -63,7 +63,7 @@ Amounts Ledger::content(const double* f) {
 Amounts Ledger::add_from_matter(Index cell, double weight, const double* before,
                                 const double* after) {
   const Amounts change = in_cell(cell, after, before);
-  add_to(from_matter_, weight, change, space_.momentum.species);
+  add_from_matter(weight, change);
   return change;
 }
 

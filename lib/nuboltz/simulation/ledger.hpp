@@ -39,6 +39,10 @@ class Ledger {
   /// `before` may be null, for 0.
   Amounts add_from_matter(Index cell, double weight, const double* before, const double* after);
 
+  void add_from_matter(double weight, const Amounts& amounts) {
+    add_to(from_matter_, weight, amounts, space_.momentum.species);
+  }
+
   /// Adds what holding one bin at its value has put into it.
   void add_from_source(Index position, double change);
 

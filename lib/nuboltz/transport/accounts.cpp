@@ -1,10 +1,24 @@
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/transport/accounts.hpp>
+#include <nuboltz/transport/opaque_front.hpp>
 
 namespace nuboltz {
 namespace {
 
 constexpr Index pool_size = most_species + 1;
+
+bool returns_at(const PhaseSpace& space, const Scheme& scheme, Index side) {
+  return space.momentum.energy.size() > 1 &&
+         scheme.energy_boundaries[side] == EnergyBoundary::extrapolate;
+}
+
+double least_width(const CellCoefficients& cell, Index dimension) {
+  double width = Range::unbounded;
+  for (Index axis = 0; axis < dimension; ++axis) {
+    width = std::min(width, std::max(cell.faces[axis][0].width, cell.faces[axis][1].width));
+  }
+  return width;
+}
 
 }  // namespace
 
@@ -14,10 +28,13 @@ Accounts::Accounts(const PhaseSpace& space, const Scheme& scheme, const Clusters
       clusters_(clusters),
       coefficients_(coefficients),
       corrects_(scheme.corrects_energy && space.momentum.energy.size() > 1),
-
+      returns_at_end_{returns_at(space, scheme, lower_side), returns_at(space, scheme, upper_side)},
       tally_(space.momentum),
       budget_tally_(space.momentum, corrects_),
       correction_(space.momentum),
+      end_opacity_(space.momentum.energy.size() > 1
+                       ? 2 * space.mesh.own_cells() * space.momentum.species
+                       : 0),
       carried_(space.mesh.own_cells()),
       next_carried_(carried_),
       pools_(clusters.size() * pool_size) {}
@@ -49,6 +66,51 @@ PerSpecies Accounts::pass(const Stage& stage, const Face& face, const double* fl
   }
   return tally_.energy_in_flux(coefficients_[face.cell].faces[face.axis][face.side].killing_energy,
                                flux);
+}
+
+PerSpecies Accounts::pass_reflected(const Stage& stage, Index cell, const double* flux) {
+  const Amounts reflected = tally_.in_flux(budgets_[cell].momenta, flux);
+  if (stage.weight != 0) {
+    add_to(step_given_.emplace_back(cell, Amounts{}).amounts, stage.weight * stage.step, reflected);
+  }
+  PerSpecies energy{};
+  std::ranges::transform(reflected, energy.begin(),
+                         [](const Amount& amount) { return amount[energy_entry]; });
+  return energy;
+}
+
+void Accounts::set_opacity(std::span<const double> opacity) {
+  const Index species = space_.momentum.species;
+  const Index bins = space_.momentum.energy.size();
+  for (Index entry = 0; entry < std::ssize(end_opacity_); ++entry) {
+    const Index cell = entry / (2 * species);
+    const Index side = entry / species % 2;
+    end_opacity_[entry] = opacity[(cell * species + entry % species) * bins + side * (bins - 1)];
+  }
+}
+
+void Accounts::pass_energy_ends(const Stage& stage, Index cell, const CellBudget& budget) {
+  const Index all_species = space_.momentum.species;
+  const double width = least_width(coefficients_[cell], space_.mesh.dimension());
+  Amounts given{};
+  for (const Index side : {lower_side, upper_side}) {
+    for (Index species = 0; species < all_species; ++species) {
+      const double opaque =
+          returns_at_end_[side]
+              ? opaque_share(width * end_opacity_[(2 * cell + side) * all_species + species])
+              : 0;
+      const Amount& crossing = budget.out_of_energy_grid[side][species];
+      for (std::size_t entry = 0; entry < crossing.size(); ++entry) {
+        const double amount = stage.weight * stage.step * crossing[entry];
+        step_flows_.out_of_energy_grid[side][species][entry] += (1 - opaque) * amount;
+        given[species][entry] += opaque * amount;
+        returned_from_top_[species][entry] += side == upper_side ? opaque * amount : 0;
+      }
+    }
+  }
+  if (given != Amounts{}) {
+    step_given_.emplace_back(cell, given);
+  }
 }
 
 UncorrectedStep Accounts::step_of(const Stage& stage, Index cell, double* rate) const {
@@ -100,9 +162,8 @@ void Accounts::close(const Stage& stage, Index cell, const PerSpecies& outflow,
   const CellBudget budget = budget_tally_(coefficients_[cell], coefficients, step.f, end_values);
   const double path = stage.weight * stage.step;
   add_to(step_flows_.from_metric, path, budget.from_metric, space_.momentum.species);
-  for (const Index side : {lower_side, upper_side}) {
-    add_to(step_flows_.out_of_energy_grid[side], path, budget.out_of_energy_grid[side],
-           space_.momentum.species);
+  if (coefficients.shifts_energy) {
+    pass_energy_ends(stage, cell, budget);
   }
   if (!is_corrected) {
     return;
@@ -157,6 +218,8 @@ void Accounts::finish_step() {
     }
   }
   step_flows_ = {};
+  given_.swap(step_given_);
+  step_given_.clear();
 }
 
 }  // namespace nuboltz

@@ -13,6 +13,12 @@ struct Flows {
   Amounts from_metric{};
 };
 
+/// What streaming has handed to the matter of a cell; see Accounts::given_to_matter().
+struct MatterGain {
+  Index cell;
+  Amounts amounts;
+};
+
 /// Follows number, energy and momentum through the stages of streaming: it sums what leaves, and
 /// corrects each cell's rate so that energy is conserved.
 ///
@@ -32,6 +38,13 @@ class Accounts {
 
   /// If not, pass() is needed only on walls.
   [[nodiscard]] bool needs_face_energies() const { return needs_face_energies_; }
+
+  /// Hands to the matter the net flux that a cell's faces reflect, and returns the energy in it.
+  PerSpecies pass_reflected(const Stage& stage, Index cell, const double* flux);
+
+  /// The opacity is per length, as [own cell][group]. In opaque cells, what crosses an end of the
+  /// energy grid goes to the matter.
+  void set_opacity(std::span<const double> opacity);
 
   /// `outflow` is the net energy that leaves through the cell's faces, and `end_values` are those
   /// of MomentumKernel. `rate` is the cell's.
@@ -56,6 +69,14 @@ class Accounts {
     carried_ = std::move(carried);
   }
 
+  /// In the last time step: the momentum that fronts have reflected, and what has crossed the ends
+  /// of the energy grid in opaque cells. A cell may occur several times.
+  [[nodiscard]] const std::vector<MatterGain>& given_to_matter() const { return given_; }
+
+  /// The part of all that so far which came through the top of the energy grid.
+  [[nodiscard]] Amounts& returned_from_top() { return returned_from_top_; }
+  [[nodiscard]] const Amounts& returned_from_top() const { return returned_from_top_; }
+
   [[nodiscard]] const Flows& flows() const { return flows_; }
   [[nodiscard]] const BudgetCoefficients& budget(Index cell) const { return budgets_[cell]; }
 
@@ -66,12 +87,14 @@ class Accounts {
   [[nodiscard]] UncorrectedStep step_of(const Stage& stage, Index cell, double* rate) const;
   PerSpecies shortfall(const UncorrectedStep& step, const CellBudget& budget,
                        const PerSpecies& outflow);
+  void pass_energy_ends(const Stage& stage, Index cell, const CellBudget& budget);
   void correct(const Stage& stage, Index cell, const PerSpecies& lacking, double* rate);
 
   const PhaseSpace& space_;
   const Clusters& clusters_;
   const CoefficientTable& coefficients_;
   bool corrects_;
+  std::array<bool, 2> returns_at_end_;  ///< Per end of the energy grid.
   bool needs_face_energies_ = false;
   SharedRecords<BudgetCoefficients> budgets_;
   SharedRecords<Matrix4> wall_momenta_;  ///< In the order of Mesh::wall_faces().
@@ -80,6 +103,10 @@ class Accounts {
   EnergyCorrection correction_;
   Flows flows_;
   Flows step_flows_;  ///< Kept apart until the step ends, to keep round-off small.
+  Amounts returned_from_top_{};
+  std::vector<MatterGain> given_;
+  std::vector<MatterGain> step_given_;
+  std::vector<double> end_opacity_;  ///< [own cell][end of the energy grid][species]
   std::vector<PerSpecies> carried_;
   std::vector<PerSpecies> next_carried_;
   std::vector<double> pools_;  ///< Per cluster: what each species lacks, then the volume.

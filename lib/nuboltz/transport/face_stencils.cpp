@@ -176,6 +176,7 @@ void FaceStencils::add_centre_terms(const Face& face, const std::array<Index, 2>
     constexpr double generous = 1e-3;
     means = {};
     stencil.step *= generous;
+    stencil.may_reflect = false;
   }
   if (has_steps || means[0] != nullptr || means[1] != nullptr) {
     stencil.radial_step = {has_steps ? radial_step(below) : no_steps_.data(),

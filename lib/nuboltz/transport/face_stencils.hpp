@@ -20,6 +20,11 @@ class FaceStencils {
   /// The opacity that damps a flux, per length, as [own cell][group].
   void set_opacity(std::span<const double> opacity);
 
+  /// Per group: the square root of the opacity of an own cell or ghost.
+  [[nodiscard]] const double* root_opacity(Index cell) const {
+    return &root_opacity_[cell * space_.momentum.groups()];
+  }
+
   /// Per group, over an own cell and those beside it. It holds until the next call.
   const double* least_opacity(Index cell);
 
@@ -37,10 +42,6 @@ class FaceStencils {
  private:
   void share_drain_times(const std::vector<double>& all);
   void add_centre_terms(const Face& face, const std::array<Index, 2>& cells, FaceStencil& stencil);
-
-  [[nodiscard]] const double* root_opacity(Index cell) const {
-    return &root_opacity_[cell * space_.momentum.groups()];
-  }
 
   const PhaseSpace& space_;
   bool is_parabolic_;

@@ -59,6 +59,7 @@ MergedCells::MergedCells(const PhaseSpace& space, const Scheme& scheme, const Ha
       coefficients_(coefficients),
       clusters_(space.mesh, scheme.merge_angle),
       sums_(clusters_.size()),
+      root_opacity_(clusters_.size() * space.momentum.groups()),
       end_values_(clusters_.size()),
       averages_{space.bins_per_cell(), 3},
       fluxes_{space.bins_per_cell(), 2},
@@ -80,6 +81,23 @@ void MergedCells::sum_coefficients() {
   });
   sum_outflows();
   share_turning();
+}
+
+void MergedCells::set_opacity(std::span<const double> opacity) {
+  const Index groups = space_.momentum.groups();
+  std::ranges::fill(root_opacity_, 0);
+  for (const Index cell : clusters_.members()) {
+    const Index cluster = clusters_.of(cell);
+    const CellIndex& count = clusters_.block(cluster).count;
+    const double share = 1 / static_cast<double>(count[0] * count[1] * count[2]);
+    for (Index group = 0; group < groups; ++group) {
+      root_opacity_[cluster * groups + group] += share * opacity[cell * groups + group];
+    }
+  }
+  clusters_.combine(root_opacity_, groups);
+  for (double& value : root_opacity_) {
+    value = std::sqrt(value);
+  }
 }
 
 void MergedCells::share_turning() {
@@ -200,7 +218,8 @@ void MergedCells::advance_means(const Stage& stage, MomentumKernel& momentum) {
                       {averages_.at(cluster, step_row(polar_angle)),
                        averages_.at(cluster, step_row(azimuthal_angle))},
                       outflow(cluster),
-                      true},
+                      true,
+                      &root_opacity_[cluster * space_.momentum.groups()]},
                      scratch_.data());
     end_values_[cluster] = momentum.end_values();
     std::ranges::copy(scratch_, fluxes_.at(cluster, net_row));

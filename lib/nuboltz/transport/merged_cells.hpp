@@ -28,6 +28,9 @@ class MergedCells {
   /// After the cells' coefficients have changed. Collective.
   void sum_coefficients();
 
+  /// The opacity is per length, as [own cell][group]. Collective.
+  void set_opacity(std::span<const double> opacity);
+
   /// Without faces; outflow() stands for them.
   [[nodiscard]] const CellCoefficients& coefficients(Index cluster) const { return sums_[cluster]; }
   [[nodiscard]] const double* outflow(Index cluster) const {
@@ -95,6 +98,7 @@ class MergedCells {
   std::map<Index, Member> members_;  ///< By own cell.
   std::vector<CellCoefficients> sums_;
   std::vector<double> outflows_;  ///< [cluster][direction]
+  std::vector<double> root_opacity_;  ///< [cluster][group]: of the members' mean.
   std::vector<std::vector<double>> end_values_;
 
   Rows averages_;  ///< The mean, and the steps to the f that turns in each angle.

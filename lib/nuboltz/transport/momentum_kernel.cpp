@@ -1,5 +1,4 @@
 #include <cmath>
-#include <nuboltz/support/vector_math.hpp>
 #include <nuboltz/transport/momentum_kernel.hpp>
 #include <numeric>
 
@@ -150,104 +149,41 @@ void add_turning(Index angle, const double* f, Work& work) {
   });
 }
 
-/// Before the first bin of the arrays in which a bin looks at its neighbours in energy.
-constexpr Index margin = strip_width;
-
-const EnergyStencils& stencils_of(const Work& work, Index direction) {
-  return work.energy[work.heating[direction] >= 0 ? 0 : 1];
-}
-
-/// Sets the limited steps of one direction's logit towards the faces through which particles leave.
-void set_linear_steps(const EnergyStencils& stencils, const double* logit, Index groups,
-                      double* step) {
-  const double* logit_behind = logit - stencils.sense;
-  const double* logit_ahead = logit + stencils.sense;
-  const double* central = stencils.central.data();
-  const double* limit_behind = stencils.limit_behind.data();
-  const double* limit_ahead = stencils.limit_ahead.data();
-  const double* has_behind = stencils.has_behind.data();
-  const double* has_ahead = stencils.has_ahead.data();
-#pragma omp simd
-  for (Index group = 0; group < groups; ++group) {
-    const double behind = logit[group] - logit_behind[group];
-    const double ahead = logit_ahead[group] - logit[group];
-    step[group] =
-        FaceWeights{central[group], central[group], limit_behind[group], limit_ahead[group]}.step(
-            has_behind[group] > 0 ? behind : ahead, has_ahead[group] > 0 ? ahead : behind);
-  }
-}
-
-/// Turns those steps into PPM's, except in the end bins.
-void make_steps_parabolic(const EnergyStencils& stencils, const double* logit, Work& work,
-                          double* step) {
-  const Index groups = work.momentum->groups();
-  const Index sense = stencils.sense;
-  double* reverse = work.reverse_step.data() + margin;
-  double* to_face = work.to_face.data() + margin;
-  set_linear_steps(work.energy[sense > 0 ? 1 : 0], logit, groups, reverse);
-
-  const double* between = stencils.between.data();
-#pragma omp simd
-  for (Index group = 0; group < groups; ++group) {
-    const double ahead = logit[group + sense] - logit[group];
-    to_face[group] =
-        parabolic_face(step[group], ahead + reverse[group + sense], between[group] * ahead);
-  }
-
-  const double* skew = stencils.limit_behind.data();
-  const double* has_behind = stencils.has_behind.data();
-  const double* has_ahead = stencils.has_ahead.data();
-#pragma omp simd
-  for (Index group = 0; group < groups; ++group) {
-    const double from_opposite = logit[group] - logit[group - sense] - to_face[group - sense];
-    const double parabolic = parabolic_step(to_face[group], from_opposite, skew[group]);
-    step[group] = has_behind[group] * has_ahead[group] > 0 ? parabolic : step[group];
-  }
-}
+/// 0 if a direction's particles gain energy, else 1.
+Index way_of(const Work& work, Index direction) { return work.heating[direction] >= 0 ? 0 : 1; }
 
 /// Sets the values on the faces through which particles leave their energy bins. Each pass covers
 /// the whole cell, so that the long chains of the logarithm and the exponential overlap.
-void reconstruct_in_energy(const double* f, Work& work) {
-  constexpr double fewest_particles = 1e-100;
-  constexpr double fewest_holes = 1e-16;
-  constexpr double largest_step = 300;  // Beyond the range of the logit.
+void reconstruct_in_energy(const double* f, const double* root_opacity, Work& work) {
   const BinShape shape = work.momentum->shape();
   const Index bins = shape.size();
 
-  double* logit = work.logit.data() + margin;
+  double* logit = work.logit.data() + group_margin;
 #pragma omp simd
   for (Index bin = 0; bin < bins; ++bin) {
-    logit[bin] = log_of_ratio(larger(f[bin], fewest_particles), larger(1 - f[bin], fewest_holes));
+    logit[bin] = logit_of(f[bin]);
   }
 
-  double* step = work.step.data() + margin;
+  const bool is_trapped = work.trapped.set_shifts(
+      {f, root_opacity, work.mass.data(), work.heating.data(), work.states.data()}, work.energy);
+  double* step = work.step.data() + group_margin;
   for (Index direction = 0, first = 0; first < bins; ++direction, first += shape.groups) {
-    set_linear_steps(stencils_of(work, direction), logit + first, shape.groups, step + first);
-    if (work.is_parabolic) {
-      make_steps_parabolic(stencils_of(work, direction), logit + first, work, step + first);
+    work.energy.set_steps(way_of(work, direction), logit + first, step + first);
+    if (is_trapped) {
+      std::transform(step + first, step + first + shape.groups,
+                     work.trapped.shifts(way_of(work, direction)), step + first, std::plus());
     }
   }
 
-  double* value = work.face_value.data() + margin;
+  double* value = work.face_value.data() + group_margin;
 #pragma omp simd
   for (Index bin = 0; bin < bins; ++bin) {
-    const Quotient growth = exponential(larger(-largest_step, smaller(step[bin], largest_step)));
-    const double filled = larger(f[bin], 0) * growth.numerator;
-    const double empty = larger(1 - f[bin], 0) * growth.denominator;
-    value[bin] = filled / (filled + empty);
+    value[bin] = after_logit_step(f[bin], step[bin]);
   }
   for_each_bin(shape, [=, particles = work.particles.data(), states = work.states.data()](
                           Index direction, Index /*group*/, Index bin) {
     value[bin] = exportable(value[bin], particles[bin], states[direction]);
   });
-}
-
-/// The value with which particles enter one species' energy grid at its end bin.
-double entering_value(const double* end, Index sense) {
-  // A redshift steepens any fall, so one of the size of round-off must count as none.
-  constexpr double flat = 1 - 1e-12;
-  const double value = larger(0, smaller(end[0], 1));
-  return sense < 0 && value < flat * end[-1] ? value * value / (flat * end[-1]) : value;
 }
 
 /// Adds a share of the values with which one direction's particles leave and enter the grid.
@@ -271,15 +207,15 @@ void add_end_values(const EnergyStencils& stencils, Index direction, const doubl
   }
 }
 
-void add_heating(const double* f, double share, Work& work) {
+void add_heating(const double* f, const double* root_opacity, double share, Work& work) {
   const BinShape shape = work.momentum->shape();
   const Index bins = work.momentum->energy.size();
-  reconstruct_in_energy(f, work);
+  reconstruct_in_energy(f, root_opacity, work);
   for (Index direction = 0, first = 0; direction < shape.directions;
        ++direction, first += shape.groups) {
     const double speed = std::abs(work.heating[direction]);
-    const EnergyStencils& stencils = stencils_of(work, direction);
-    const double* own_value = work.face_value.data() + margin + first;
+    const EnergyStencils& stencils = work.energy[way_of(work, direction)];
+    const double* own_value = work.face_value.data() + group_margin + first;
     const double* value_behind = own_value - stencils.sense;
     const double* leaving = stencils.leaving.data();
     const double* entering = stencils.entering.data();
@@ -373,7 +309,7 @@ void sum_losses(const CellStep& cell, const double* f, double remaining, double 
     add_turning(angle, step != nullptr ? work.stepped.data() : turned, work);
   }
   if (cell.coefficients->heats && work.momentum->energy.size() > 1) {
-    add_heating(f, substep / cell.step, work);
+    add_heating(f, cell.root_opacity, substep / cell.step, work);
   } else if (cell.coefficients->heats) {
     add_grey_heating(f, substep / cell.step, work);
   }
@@ -451,7 +387,8 @@ NUBOLTZ_VECTORISED Index advance_cell(const CellStep& cell, Work& work, double* 
 
 }  // namespace
 
-MomentumKernel::MomentumKernel(const PhaseSpace& space, const Scheme& scheme) : work_{} {
+MomentumKernel::MomentumKernel(const PhaseSpace& space, const Scheme& scheme)
+    : work_(space.momentum, scheme) {
   const Reconstruction method = scheme.reconstruction;
   work_.is_parabolic = method == Reconstruction::ppm;
   const MomentumGrid& momentum = space.momentum;
@@ -459,7 +396,6 @@ MomentumKernel::MomentumKernel(const PhaseSpace& space, const Scheme& scheme) : 
   work_.dimension = space.mesh.dimension();
   work_.angles = {angle_stencils(momentum.directions, polar_angle, method),
                   angle_stencils(momentum.directions, azimuthal_angle, method)};
-  work_.energy = {energy_stencils(momentum, 1, scheme), energy_stencils(momentum, -1, scheme)};
   const AlignedValues per_direction(momentum.directions.size());
   work_.mass = work_.mass_rate = work_.spatial_outflow = per_direction;
   work_.momentum_outflow = work_.heating = work_.states = per_direction;
@@ -469,8 +405,8 @@ MomentumKernel::MomentumKernel(const PhaseSpace& space, const Scheme& scheme) : 
   work_.anisotropic = work_.stepped = work_.particles = work_.loss = work_.edge_flux =
       work_.edge_value = work_.current;
   work_.end_values.resize(2 * momentum.species * momentum.directions.size());
-  work_.logit.resize(space.bins_per_cell() + 2 * margin);
-  work_.face_value = work_.step = work_.reverse_step = work_.to_face = work_.logit;
+  work_.logit.resize(space.bins_per_cell() + 2 * group_margin);
+  work_.face_value = work_.step = work_.logit;
 }
 
 Index MomentumKernel::advance(const CellStep& cell, double* rate) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <nuboltz/transport/coefficients.hpp>
-#include <nuboltz/transport/momentum_stencils.hpp>
+#include <nuboltz/transport/trapped_spectrum.hpp>
 
 namespace nuboltz {
 
@@ -18,13 +18,13 @@ struct CellStep {
   std::array<const double*, 2> turning_step;
   const double* spatial_outflow;  ///< Per direction; if null, that of the coefficients' faces.
   bool wants_end_values;
+  const double* root_opacity;  ///< Per group.
 };
 
 /// Advection in angle and energy within a cell, in as many substeps as that cell needs. So only
 /// spatial advection limits the time step.
 ///
-/// Face values are upwind. In energy they are reconstructed in log(f/(1 - f)), which is linear for
-/// a Fermi-Dirac spectrum. Where the ends of the energy grid extrapolate, particles enter with the
+/// Face values are upwind, but for those of a TrappedSpectrum. Where the ends of the energy grid extrapolate, particles enter with the
 /// lowest bin's f at the bottom, and with a falling spectrum's continuation at the top.
 class MomentumKernel {
  public:
@@ -41,11 +41,14 @@ class MomentumKernel {
   [[nodiscard]] const std::vector<double>& end_values() const { return work_.end_values; }
 
   struct Work {
-    const MomentumGrid* momentum;
-    Index dimension;
-    bool is_parabolic;
-    std::array<AngleStencils, 2> angles;
-    std::array<EnergyStencils, 2> energy;  ///< For a rising and for a falling energy.
+    Work(const MomentumGrid& grid, const Scheme& scheme) : energy(grid, scheme), trapped(grid) {}
+
+    EnergySlopes energy;
+    TrappedSpectrum trapped;
+    const MomentumGrid* momentum = nullptr;
+    Index dimension = 0;
+    bool is_parabolic = false;
+    std::array<AngleStencils, 2> angles{};
 
     // Per direction.
     AlignedValues mass, mass_rate, spatial_outflow, momentum_outflow, heating, states;
@@ -54,7 +57,7 @@ class MomentumKernel {
     // Per bin.
     AlignedValues current, anisotropic, stepped, particles, loss, edge_flux, edge_value;
     // Per bin, with a margin on either side.
-    AlignedValues logit, face_value, step, reverse_step, to_face;
+    AlignedValues logit, face_value, step;
     /// A cell in which nothing happens but spatial advection, if the last factors are its own.
     const CellCoefficients* plain_cell = nullptr;
     std::vector<double> end_values;

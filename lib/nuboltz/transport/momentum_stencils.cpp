@@ -128,6 +128,9 @@ EnergyStencils energy_stencils(const MomentumGrid& momentum, Index sense, const 
     result.central.push_back(weights.central_ahead);
     result.limit_behind.push_back(weights.limit_behind);
     result.limit_ahead.push_back(weights.limit_ahead);
+    result.crossing.push_back(
+        front / (has_ahead ? std::abs(grid.energies()[bin + sense] - grid.energies()[bin])
+                           : std::abs(front - back)));
     result.has_behind.push_back(has_behind ? 1 : 0);
     result.has_ahead.push_back(has_ahead ? 1 : 0);
     result.leaving.push_back(

@@ -36,6 +36,9 @@ struct EnergyStencils {
   /// eps^3 on the faces through which particles leave and enter, over the bin's weight; 0 where
   /// the boundary forbids it.
   AlignedValues leaving, entering;
+
+  /// The energy on the face through which particles leave, over the distance between its bins.
+  AlignedValues crossing;
   double fastest;  ///< The largest of `leaving`.
 };
 

@@ -32,7 +32,8 @@ void prepare_directions(const FaceStencil& stencil, FaceWork& work) {
               : 0;
 }
 
-void prepare(const FaceStencil& stencil, FaceWork& work) {
+/// Returns whether the face may reflect in any group.
+bool prepare(const FaceStencil& stencil, FaceWork& work) {
   if (stencil.face != work.face || stencil.drain_time[0] != work.drain_time[0] ||
       stencil.drain_time[1] != work.drain_time[1] || stencil.step != work.step) {
     prepare_directions(stencil, work);
@@ -42,11 +43,17 @@ void prepare(const FaceStencil& stencil, FaceWork& work) {
   const double* root_below = stencil.root_opacity[0];
   const double* root_above = stencil.root_opacity[1];
   double* blend = work.blend.data();
+  double* depth = work.depth.data();
+  double* opaque = work.opaque.data();
 #pragma omp simd
   for (Index group = 0; group < work.shape.groups; ++group) {
-    const double depth = root_below[group] * root_above[group] * width;
-    blend[group] = (1 - larger(1 / (1 + depth), advective)) / 2;
+    depth[group] = root_below[group] * root_above[group] * width;
+    blend[group] = (1 - larger(1 / (1 + depth[group]), advective)) / 2;
+    const double least_root = smaller(root_below[group], root_above[group]);
+    opaque[group] = opaque_share(least_root * least_root * width);
   }
+  return stencil.may_reflect &&
+         sum_of(work.shape.groups, [=](Index group) { return opaque[group]; }) > 0;
 }
 
 /// The values on the two sides of a face.
@@ -61,17 +68,17 @@ double unlimited(const std::array<FaceWeights, 2>& weights, const Vector4& f) {
                         f[1] + weights[0].between * (f[2] - f[1]));
 }
 
-/// Calls use(bin, flux) for every bin.
+/// Calls use(direction, group, bin, value, content) for every bin, with the value on the face before
+/// any limit, and the f of the upwind cell that limits it.
 template <class Use>
-void for_each_flux(const FaceStencil& stencil, FaceWork& work, double* next_value, const Use use) {
-  prepare(stencil, work);
+void for_each_value(const FaceStencil& stencil, const FaceWork& work, double* next_value,
+                    const Use use) {
   const double* far_below = stencil.f[0];
   const double* below = stencil.f[1];
   const double* above = stencil.f[2];
   const double* far_above = stencil.f[3];
   const std::array<FaceWeights, 2> weights = stencil.weights[0];
   const double* flows = work.flow.data();
-  const double* states = work.states.data();
   const double* blend = work.blend.data();
   const auto sweep_limited = [&](const auto reconstruct, const auto content) {
     for_each_bin(work.shape, [=](Index direction, Index group, Index bin) {
@@ -82,9 +89,8 @@ void for_each_flux(const FaceStencil& stencil, FaceWork& work, double* next_valu
       const double flow = flows[direction];
       const double upwind = flow > 0 ? sides.left : sides.right;
       const double downwind = flow > 0 ? sides.right : sides.left;
-      const double room = states[direction];
-      use(bin, flow * exportable(upwind + blend[group] * (downwind - upwind),
-                                 room * (flow > 0 ? held.left : held.right), room));
+      use(direction, group, bin, upwind + blend[group] * (downwind - upwind),
+          flow > 0 ? held.left : held.right);
     });
   };
   const auto sweep = [&](const auto reconstruct) {
@@ -129,6 +135,57 @@ void for_each_flux(const FaceStencil& stencil, FaceWork& work, double* next_valu
   });
 }
 
+/// Sets the values on a face that is opaque in some group, and the slot's jumps.
+NUBOLTZ_VECTORISED void set_opaque_values(const FaceStencil& stencil, FaceWork& work,
+                                          const FaceSlot& slot) {
+  constexpr double round_off = 1e-13;
+  const double* states = work.states.data();
+  const double* opaque = work.opaque.data();
+  double* wanted = work.wanted.data();
+  double* values = work.values.data();
+  for_each_value(stencil, work, slot.next_value,
+                 [=](Index direction, Index group, Index bin, double value, double content) {
+                   const double room = states_on_face(states[direction], opaque[group]);
+                   wanted[bin] = value;
+                   values[bin] = exportable(value, room * content, room);
+                 });
+  sum_over_directions(work.shape, work.excess.data(),
+                      [=](Index /*direction*/, Index /*group*/, Index bin) {
+                        return std::abs(values[bin] - wanted[bin]) - round_off * values[bin];
+                      });
+  const FrontFace face{
+      work.shape, work.flow.data(), states,
+      stencil.content[0] != nullptr ? stencil.content : std::array{stencil.f[1], stencil.f[2]},
+      wanted, work.depth.data(), opaque};
+  for (Index group = 0; group < work.shape.groups; ++group) {
+    const bool is_front = work.excess[group] > 0 && opaque[group] > 0;
+    slot.half_jumps[group] = is_front ? reflect_at_front(face, group, values) : 0;
+    slot.half_jumps[work.shape.groups] += std::abs(slot.half_jumps[group]);
+  }
+}
+
+/// Calls use(bin, flux) for every bin.
+template <class Use>
+void for_each_flux(const FaceStencil& stencil, FaceWork& work, const FaceSlot& slot,
+                   const Use use) {
+  const double* flows = work.flow.data();
+  slot.half_jumps[work.shape.groups] = 0;
+  if (prepare(stencil, work)) {
+    set_opaque_values(stencil, work, slot);
+    for_each_bin(work.shape,
+                 [=, values = work.values.data()](Index direction, Index /*group*/, Index bin) {
+                   use(bin, flows[direction] * values[bin]);
+                 });
+    return;
+  }
+  for_each_value(stencil, work, slot.next_value,
+                 [=, states = work.states.data()](Index direction, Index /*group*/, Index bin,
+                                                  double value, double content) {
+                   const double room = states[direction];
+                   use(bin, flows[direction] * exportable(value, room * content, room));
+                 });
+}
+
 NUBOLTZ_VECTORISED void fill_slot(const FaceStencil& stencil, FaceWork& work, const FaceSlot slot) {
   const std::array<const double*, 4> f = stencil.f;
   const FaceWeights weights = stencil.weights[0][0];
@@ -137,8 +194,7 @@ NUBOLTZ_VECTORISED void fill_slot(const FaceStencil& stencil, FaceWork& work, co
   for (Index bin = 0; bin < bins; ++bin) {
     slot.next_value[bin] = weights.value(f[0][bin], f[1][bin], f[2][bin]);
   }
-  for_each_flux(stencil, work, slot.next_value,
-                [=](Index bin, double value) { slot.flux[bin] = value; });
+  for_each_flux(stencil, work, slot, [=](Index bin, double value) { slot.flux[bin] = value; });
 }
 
 template <bool IsFirst, bool SumsOutgoing>
@@ -147,7 +203,7 @@ void add_fluxes(const FaceStencil& stencil, FaceWork& work, const FaceSlot& slot
   double* flux = slot.flux;
   double* net = sums.net;
   double* outgoing = sums.outgoing;
-  for_each_flux(stencil, work, slot.next_value, [=](Index bin, double upper) {
+  for_each_flux(stencil, work, slot, [=](Index bin, double upper) {
     const double lower = flux[bin];
     flux[bin] = upper;
     net[bin] = (IsFirst ? 0 : net[bin]) + (upper - lower);
@@ -174,8 +230,10 @@ NUBOLTZ_VECTORISED void add_any_fluxes(const FaceStencil& stencil, FaceWork& wor
 
 SpatialKernel::SpatialKernel(const MomentumGrid& momentum) : work_{} {
   const AlignedValues per_direction(momentum.directions.size());
+  const AlignedValues per_group(momentum.groups());
+  const AlignedValues per_bin(momentum.shape().size());
   work_.fill({momentum.shape(), momentum.directions.linear_integrals(), per_direction,
-              per_direction, AlignedValues(momentum.groups())});
+              per_direction, per_group, per_group, per_group, per_group, per_bin, per_bin});
 }
 
 void SpatialKernel::start_line(const FaceStencil& stencil, const FaceSlot& slot) {

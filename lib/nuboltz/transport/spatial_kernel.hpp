@@ -1,7 +1,7 @@
 #pragma once
 
 #include <nuboltz/transport/coefficients.hpp>
-#include <nuboltz/transport/reconstruction.hpp>
+#include <nuboltz/transport/opaque_front.hpp>
 
 namespace nuboltz {
 
@@ -14,6 +14,7 @@ struct FaceStencil {
   std::array<const double*, 2> root_opacity;  ///< Per group.
   double step;                                ///< c dt
   std::array<const double*, 2> outer_f{};     ///< The third cells; only for PPM.
+  bool may_reflect = true;
 
   // Near the origin and the axis both are set, and elsewhere neither.
   std::array<const double*, 2> radial_step{};  ///< Added to the two sides; see RadialSteps.
@@ -24,6 +25,9 @@ struct FaceStencil {
 struct FaceSlot {
   double* flux;        ///< Along the axis.
   double* next_value;  ///< The reconstructed f below the next face; PPM has no use for it.
+
+  /// Per group, the result of reflect_at_front(). They hold only if one more entry is not 0.
+  double* half_jumps;
 };
 
 /// A cell's spatial fluxes, per bin and per unit of the energy bin's weight.
@@ -37,7 +41,7 @@ struct FluxSums {
 ///
 /// The face value is upwind in transparent matter. In opaque matter it blends towards the mean of
 /// the two reconstructed values, which gives the diffusion limit, but keeps as much dissipation as
-/// upwinding at the fluid's own speed.
+/// upwinding at the fluid's own speed. A steep front there reflects; see opaque_front.hpp.
 class SpatialKernel {
  public:
   explicit SpatialKernel(const MomentumGrid& momentum);
@@ -62,9 +66,14 @@ class SpatialKernel {
     AlignedValues flow;    ///< Per direction.
     AlignedValues states;  ///< Per direction, of the upwind cell; see exportable().
     AlignedValues blend;   ///< Per group: the share of the downwind value.
+    AlignedValues depth;   ///< Per group; see FrontFace.
+    AlignedValues opaque;  ///< Likewise.
+    AlignedValues excess;  ///< Per group: how far the limits have moved the values.
+    AlignedValues wanted;  ///< Per bin, on opaque faces: the value before the limit.
+    AlignedValues values;  ///< And after it.
     double advective = 0;  ///< The fluid's share of the flow.
 
-    // All but the blend hold for a stencil with these.
+    // Those per direction hold for a stencil with these.
     const FaceCoefficients* face = nullptr;
     std::array<const double*, 2> drain_time{};
     double step = 0;

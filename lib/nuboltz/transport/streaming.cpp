@@ -72,6 +72,7 @@ Streaming::Streaming(const PhaseSpace& space, const Scheme& scheme)
       merged_(space, scheme, halo_, coefficients_),
       stencils_(space, scheme, halo_, merged_, coefficients_),
       spatial_(space.momentum),
+      reflected_(space.momentum),
       momentum_(space, scheme),
       accounts_(space, scheme, merged_.clusters(), coefficients_),
       plan_(
@@ -79,6 +80,7 @@ Streaming::Streaming(const PhaseSpace& space, const Scheme& scheme)
           [&](Index cell) { return size_of(space.mesh.comm()) == 1 || stencils_.must_wait(cell); }),
       slot_length_((space.bins_per_cell() + strip_width - 1) / strip_width * strip_width),
       slots_(2 * plan_.slots() * slot_length_),
+      slot_jumps_(plan_.slots() * (space.momentum.groups() + 1)),
       slot_energies_(plan_.slots()),
       member_outflows_(clusters().members().size()),
       member_rates_(clusters().members().size() * space.bins_per_cell()),
@@ -108,6 +110,12 @@ void Streaming::set_background(std::span<const Frame> start, std::span<const Fra
   accounts_.set_background(frames);
   duration_ = duration;
   longest_step_ = stencils_.set_drain_times(duration);
+}
+
+void Streaming::set_opacity(std::span<const double> opacity) {
+  stencils_.set_opacity(opacity);
+  merged_.set_opacity(opacity);
+  accounts_.set_opacity(opacity);
 }
 
 void Streaming::rate(const Stage& stage, double* rate) {
@@ -184,12 +192,12 @@ void Streaming::sweep(const Stage& stage, std::span<const Visit> visits, const R
 }
 
 void Streaming::pass_face(const Stage& stage, const Face& face, const Visit& visit,
-                          Outflows& outflows) {
+                          const double* seen, Outflows& outflows) {
   const Index number = visit.slots[face.axis];
   const bool is_member = clusters().of(face.cell) != Clusters::none;
   const bool is_inner = is_member && clusters().is_inner_face(face);
   if (is_member && !is_inner) {
-    merged_.add_flux(face, slot(number).flux);
+    merged_.add_flux(face, seen);
   }
   if (face.side == upper_side || visit.starts_line[face.axis]) {
     slot_energies_[number] = accounts_.pass(stage, face, slot(number).flux);
@@ -206,19 +214,30 @@ Streaming::Outflows Streaming::cross_faces(const Stage& stage, const Visit& visi
   const bool is_watched = visit.is_on_wall || accounts_.needs_face_energies() ||
                           clusters().of(visit.cell) != Clusters::none;
   Outflows outflows;
+  const auto pass = [&](const Face& face) {
+    const double* seen = reflected_.add(coefficients_[face.cell].faces[face.axis][face.side],
+                                        face.side, slot(visit.slots[face.axis]));
+    if (is_watched) {
+      pass_face(stage, face, visit, seen, outflows);
+    }
+  };
+  reflected_.clear();
   for (Index axis = 0; axis < space_.mesh.dimension(); ++axis) {
     const Face lower{visit.cell, axis, lower_side};
     const Face upper{visit.cell, axis, upper_side};
     if (visit.starts_line[axis]) {
       spatial_.start_line(stencils_.of(stage, lower), slot(visit.slots[axis]));
     }
-    if (is_watched) {
-      pass_face(stage, lower, visit, outflows);
-    }
+    pass(lower);
     spatial_.cross_cell(stencils_.of(stage, upper), axis, slot(visit.slots[axis]),
                         {net_flux_.data(), outgoing, axis == 0});
-    if (is_watched) {
-      pass_face(stage, upper, visit, outflows);
+    pass(upper);
+  }
+  if (const double* reflected = reflected_.add_to({net_flux_.data(), outgoing, false})) {
+    const PerSpecies energy = accounts_.pass_reflected(stage, visit.cell, reflected);
+    for (Index species = 0; species < space_.momentum.species; ++species) {
+      outflows.of_cell[species] += energy[species];
+      outflows.of_cluster[species] += energy[species];
     }
   }
   return outflows;
@@ -242,7 +261,8 @@ void Streaming::stream_cell(const Stage& stage, const Visit& visit, double* rate
                                              outgoing,
                                              {radial_step, radial_step},
                                              nullptr,
-                                             accounts_.budget(cell).shifts_energy},
+                                             accounts_.budget(cell).shifts_energy,
+                                             stencils_.root_opacity(cell)},
                                             rate));
   if (is_alone) {
     accounts_.close(stage, cell, outflow.of_cell, momentum_.end_values().data(), rate);
@@ -288,7 +308,8 @@ void Streaming::visit_fluxes(const double* f, double step, std::span<const Face>
   halo_.fill_radiation(f);
   stencils_.prepare(stage);
   for (const Face& face : faces) {
-    spatial_.start_line(stencils_.of(stage, face), {net_flux_.data(), outgoing_flux_.data()});
+    spatial_.start_line(stencils_.of(stage, face),
+                        {net_flux_.data(), outgoing_flux_.data(), slot_jumps_.data()});
     visit(face, net_flux_.data());
   }
 }

@@ -3,6 +3,7 @@
 #include <functional>
 #include <nuboltz/transport/accounts.hpp>
 #include <nuboltz/transport/face_stencils.hpp>
+#include <nuboltz/transport/reflected_flux.hpp>
 #include <nuboltz/transport/sweep_plan.hpp>
 
 namespace nuboltz {
@@ -47,7 +48,7 @@ class Streaming {
   void copy_inflow(double* f) const { halo_.copy_inflow(f); }
 
   /// The opacity that damps a flux, per length, as [own cell][group].
-  void set_opacity(std::span<const double> opacity) { stencils_.set_opacity(opacity); }
+  void set_opacity(std::span<const double> opacity);
 
   /// The step in which the first bin anywhere would be emptied through its spatial faces.
   [[nodiscard]] double longest_step() const { return longest_step_; }
@@ -91,11 +92,13 @@ class Streaming {
 
   [[nodiscard]] FaceSlot slot(Index number) {
     double* flux = &slots_[2 * number * slot_length_];
-    return {flux, flux + slot_length_};
+    return {flux, flux + slot_length_, &slot_jumps_[number * (space_.momentum.groups() + 1)]};
   }
 
-  /// Adds the energy that leaves through a face, whose flux is in its slot.
-  void pass_face(const Stage& stage, const Face& face, const Visit& visit, Outflows& outflows);
+  /// Adds the energy that leaves through a face, whose flux is in its slot. `seen` is that flux as
+  /// the cell sees it.
+  void pass_face(const Stage& stage, const Face& face, const Visit& visit, const double* seen,
+                 Outflows& outflows);
   void prefetch_for(const Stage& stage, Index cell) const;
   void sweep(const Stage& stage, std::span<const Visit> visits, const RateSink& sink);
   Outflows cross_faces(const Stage& stage, const Visit& visit, double* outgoing);
@@ -110,6 +113,7 @@ class Streaming {
   MergedCells merged_;
   FaceStencils stencils_;
   SpatialKernel spatial_;
+  ReflectedFlux reflected_;
   MomentumKernel momentum_;
   Accounts accounts_;
   double duration_ = 0;
@@ -118,6 +122,7 @@ class Streaming {
   SweepPlan plan_;
   Index slot_length_;
   AlignedValues slots_;
+  std::vector<double> slot_jumps_;
   std::vector<PerSpecies> slot_energies_;
 
   // In the order of Clusters::members().

@@ -1,0 +1,115 @@
+#pragma once
+
+#include <nuboltz/support/vector_math.hpp>
+#include <nuboltz/transport/momentum_stencils.hpp>
+
+// A spectrum is reconstructed in its logit, log(f/(1 - f)), which is linear for Fermi-Dirac.
+
+namespace nuboltz {
+
+/// Before the first and after the last entry of arrays in which a bin looks at its neighbours.
+inline constexpr Index group_margin = strip_width;
+
+inline double logit_of(double f) {
+  constexpr double fewest_particles = 1e-100;
+  constexpr double fewest_holes = 1e-16;
+  return log_of_ratio(larger(f, fewest_particles), larger(1 - f, fewest_holes));
+}
+
+/// The value whose logit lies a step above that of f.
+inline double after_logit_step(double f, double step) {
+  constexpr double largest_step = 300;  // Beyond the range of the logit.
+  const Quotient growth = exponential(larger(-largest_step, smaller(step, largest_step)));
+  const double filled = larger(f, 0) * growth.numerator;
+  return filled / (filled + larger(1 - f, 0) * growth.denominator);
+}
+
+/// The value with which particles enter one species' energy grid at its end bin.
+inline double entering_value(const double* end, Index sense) {
+  // A redshift steepens any fall, so one of the size of round-off must count as none.
+  constexpr double flat = 1 - 1e-12;
+  const double value = larger(0, smaller(end[0], 1));
+  return sense < 0 && value < flat * end[-1] ? value * value / (flat * end[-1]) : value;
+}
+
+/// Finds the steps of the logit from the energy bins to their faces.
+class EnergySlopes {
+ public:
+  EnergySlopes(const MomentumGrid& momentum, const Scheme& scheme)
+      : groups_(momentum.groups()),
+        is_parabolic_(scheme.reconstruction == Reconstruction::ppm),
+        stencils_{energy_stencils(momentum, 1, scheme), energy_stencils(momentum, -1, scheme)},
+        reverse_step_(groups_ + 2 * group_margin),
+        to_face_(reverse_step_) {}
+
+  /// 0 for a rising energy, and 1 for a falling one.
+  [[nodiscard]] const EnergyStencils& operator[](Index way) const { return stencils_[way]; }
+
+  /// Towards the faces through which particles leave that way. The logit needs its margins.
+  void set_steps(Index way, const double* logit, double* step);
+
+ private:
+  void make_parabolic(const EnergyStencils& stencils, const double* logit, double* step);
+
+  Index groups_;
+  bool is_parabolic_;
+  std::array<EnergyStencils, 2> stencils_;
+  AlignedValues reverse_step_, to_face_;
+};
+
+/// Sets the limited steps of a spectrum's logit towards the faces through which particles leave.
+inline void set_linear_steps(const EnergyStencils& stencils, const double* logit, Index groups,
+                      double* step) {
+  const double* logit_behind = logit - stencils.sense;
+  const double* logit_ahead = logit + stencils.sense;
+  const double* central = stencils.central.data();
+  const double* limit_behind = stencils.limit_behind.data();
+  const double* limit_ahead = stencils.limit_ahead.data();
+  const double* has_behind = stencils.has_behind.data();
+  const double* has_ahead = stencils.has_ahead.data();
+#pragma omp simd
+  for (Index group = 0; group < groups; ++group) {
+    const double behind = logit[group] - logit_behind[group];
+    const double ahead = logit_ahead[group] - logit[group];
+    step[group] =
+        FaceWeights{central[group], central[group], limit_behind[group], limit_ahead[group]}.step(
+            has_behind[group] > 0 ? behind : ahead, has_ahead[group] > 0 ? ahead : behind);
+  }
+}
+
+/// Turns those steps into PPM's, except in the end bins.
+inline void EnergySlopes::make_parabolic(const EnergyStencils& stencils, const double* logit,
+                                         double* step) {
+  const Index groups = groups_;
+  const Index sense = stencils.sense;
+  double* reverse = reverse_step_.data() + group_margin;
+  double* to_face = to_face_.data() + group_margin;
+  set_linear_steps(stencils_[sense > 0 ? 1 : 0], logit, groups, reverse);
+
+  const double* between = stencils.between.data();
+#pragma omp simd
+  for (Index group = 0; group < groups; ++group) {
+    const double ahead = logit[group + sense] - logit[group];
+    to_face[group] =
+        parabolic_face(step[group], ahead + reverse[group + sense], between[group] * ahead);
+  }
+
+  const double* skew = stencils.limit_behind.data();
+  const double* has_behind = stencils.has_behind.data();
+  const double* has_ahead = stencils.has_ahead.data();
+#pragma omp simd
+  for (Index group = 0; group < groups; ++group) {
+    const double from_opposite = logit[group] - logit[group - sense] - to_face[group - sense];
+    const double parabolic = parabolic_step(to_face[group], from_opposite, skew[group]);
+    step[group] = has_behind[group] * has_ahead[group] > 0 ? parabolic : step[group];
+  }
+}
+
+inline void EnergySlopes::set_steps(Index way, const double* logit, double* step) {
+  set_linear_steps(stencils_[way], logit, groups_, step);
+  if (is_parabolic_) {
+    make_parabolic(stencils_[way], logit, step);
+  }
+}
+
+}  // namespace nuboltz
