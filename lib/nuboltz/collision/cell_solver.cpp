@@ -63,6 +63,7 @@ CellSolver::CellSolver(const AngularModel& model, const MomentumGrid& momentum,
       linear_step_(equation_),
       anderson_(equation_, linear_step_),
       explicit_kernels_(model, momentum.shape()),
+      pair_remainder_(model, momentum),
       balance_(equation_),
       reduced_(equation_),
       result_(momentum.shape().size()),
@@ -265,6 +266,17 @@ bool CellSolver::step_from_bounded(CellProblem problem, CellReport& report) {
   return outcome.converged;
 }
 
+void CellSolver::add_pair_remainder(const CellProblem& problem, double typical_f) {
+  if (equation_.has_isotropic_pairs || problem.rates->kernels.empty()) {
+    return;
+  }
+  bounded_result_ = result_;
+  if (pair_remainder_.add(problem, bounded_result_.data(), true, result_.data()) &&
+      leaves_bounds(result_, bounded_result_.data(), typical_f)) {
+    blend(problem, typical_f, result_, bounded_result_);
+  }
+}
+
 CellReport CellSolver::solve(const CellProblem& problem, double* f) {
   CellReport report;
   const bool is_isotropic = equation_.basis.size() == 1;
@@ -297,6 +309,7 @@ CellReport CellSolver::solve(const CellProblem& problem, double* f) {
     }
   }
   if (report.solve.converged) {
+    add_pair_remainder(problem, typical_f);
     std::ranges::copy(result_, f);
   }
   return report;
@@ -315,6 +328,7 @@ NUBOLTZ_VECTORISED void CellSolver::explicit_rate(const CellProblem& problem, do
         problem.path / problem.inertia[direction] *
         (bins.source[bin] - bins.removal[bin] * f + opacity[group] * (bins.smooth[bin] - f));
   });
+  pair_remainder_.add(problem, problem.initial, false, rate);
 }
 
 std::string CellSolver::description(bool has_implicit_kernels) const {

@@ -5,6 +5,7 @@
 #include <nuboltz/collision/explicit_kernels.hpp>
 #include <nuboltz/collision/isotropic_step.hpp>
 #include <nuboltz/collision/number_balance.hpp>
+#include <nuboltz/collision/pair_remainder.hpp>
 #include <nuboltz/collision/reduced_system.hpp>
 #include <nuboltz/collision/snes_solver.hpp>
 
@@ -69,6 +70,7 @@ class CellSolver {
              const std::vector<double>& bounded);
   void step_within_bounds(const CellProblem& problem, double typical_f, CellReport& report);
   bool step_from_bounded(CellProblem problem, CellReport& report);
+  void add_pair_remainder(const CellProblem& problem, double typical_f);
   SnesSolver& reduced_fallback() { return full_ ? *reduced_fallback_ : *fallback_; }
 
   CollisionMethod method_;
@@ -80,6 +82,7 @@ class CellSolver {
   LinearStep linear_step_;
   AndersonIteration anderson_;
   ExplicitKernels explicit_kernels_;
+  PairRemainder pair_remainder_;
   NumberBalance balance_;
   ReducedSystem reduced_;
   std::unique_ptr<CellSystem> full_;

@@ -80,8 +80,7 @@ void Reader::require_shape(const std::string& dataset, const Shape& expected,
   }
 }
 
-std::vector<double> Reader::read(const std::string& dataset, const Slab& slab,
-                                 const Range& range) const {
+std::vector<double> Reader::read_unchecked(const std::string& dataset, const Slab& slab) const {
   const Quiet quiet;
   const Id id = open_dataset(dataset);
   if (!is_number(Id(H5Dget_type(id)))) {
@@ -104,6 +103,12 @@ std::vector<double> Reader::read(const std::string& dataset, const Slab& slab,
     throw InputError(place(dataset), " cannot be read (",
                      is_filtered ? "HDF5 lacks its compression filter; use gzip" : cause, ")");
   }
+  return values;
+}
+
+std::vector<double> Reader::read(const std::string& dataset, const Slab& slab,
+                                 const Range& range) const {
+  std::vector<double> values = read_unchecked(dataset, slab);
   const auto bad =
       std::ranges::find_if(values, [&](double value) { return !range.contains(value); });
   if (bad != values.end()) {

@@ -31,6 +31,10 @@ class Reader {
                                          const Range& range) const;
   [[nodiscard]] std::vector<double> read(const std::string& dataset, const Range& range) const;
 
+  /// The values may be any, also NaN.
+  [[nodiscard]] std::vector<double> read_unchecked(const std::string& dataset,
+                                                   const Slab& slab) const;
+
   [[nodiscard]] std::optional<std::string> text_attribute(const std::string& object,
                                                           const std::string& name) const;
   [[nodiscard]] std::optional<double> number_attribute(const std::string& object,

@@ -1,6 +1,7 @@
 #include <nuboltz/io/compose_table.hpp>
 #include <nuboltz/io/pycompose_reader.hpp>
 #include <nuboltz/io/table_file.hpp>
+#include <nuboltz/io/table_mending.hpp>
 
 namespace nuboltz {
 namespace {
@@ -25,11 +26,12 @@ constexpr std::array<PycomposeSpecies, 10> pycompose_species{{{"n", 1, 0},
 
 struct PycomposeFields {
   const hdf5::Reader& file;
+  MendingReader& mending;
   hdf5::Shape shape;
 
   [[nodiscard]] std::vector<double> read(const std::string& dataset) const {
     file.require_shape(dataset, shape, "nb, yq, t");
-    return file.read(dataset, any_finite);
+    return mending.read(dataset, any_finite);
   }
 
   /// Calls `visit` with each node and its position in a dataset.
@@ -89,12 +91,15 @@ EosData read_pycompose(const hdf5::Reader& file) {
                                 read_table_axis(file, "/t", non_negative),
                                 read_table_axis(file, "/yq", unit_interval)};
   ComposeTable table(file.path(), "PyCompOSE", axes);
-  const PycomposeFields fields{file,
+  MendingReader mending(file);
+  const PycomposeFields fields{file, mending,
                                {std::ssize(axes.baryon_densities),
                                 std::ssize(axes.charge_fractions), std::ssize(axes.temperatures)}};
   read_pycompose_thermodynamics(fields, table);
   read_pycompose_composition(fields, table);
-  return std::move(table).finish(false);
+  EosData data = std::move(table).finish(false);
+  data.description += mending.report();
+  return data;
 }
 
 }  // namespace nuboltz

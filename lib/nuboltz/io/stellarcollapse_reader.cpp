@@ -4,6 +4,7 @@
 #include <nuboltz/io/stellarcollapse_format.hpp>
 #include <nuboltz/io/stellarcollapse_reader.hpp>
 #include <nuboltz/io/table_file.hpp>
+#include <nuboltz/io/table_mending.hpp>
 #include <nuboltz/support/error.hpp>
 #include <optional>
 
@@ -130,9 +131,10 @@ EosData read_stellarcollapse(const hdf5::Reader& file) {
   require_hot_table(file.path(), shape[1], shape[0]);
   require_eos_memory(file.path(), shape);
 
+  MendingReader mending(file);
   const auto field = [&](const char* dataset, const Range& range = any_finite) {
     file.require_shape(dataset, shape, "pointsye, pointstemp, pointsrho");
-    return file.read(dataset, range);
+    return mending.read(dataset, range);
   };
   data.pressure = powers_of_ten(field("/logpress", decimal_logarithm));
   data.energy = powers_of_ten(field("/logenergy", decimal_logarithm));
@@ -144,6 +146,7 @@ EosData read_stellarcollapse(const hdf5::Reader& file) {
       data.matter[name] = field(dataset);
     }
   }
+  data.description += mending.report();
   require_usable(data, file.path());
 
   const double shift = read_single_number(file, "/energy_shift", any_finite);

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <nuboltz/microphysics/bremsstrahlung.hpp>
 #include <nuboltz/microphysics/builtin_rates.hpp>
+#include <nuboltz/microphysics/kernel_average.hpp>
 #include <nuboltz/microphysics/targets.hpp>
 #include <nuboltz/momentum/species.hpp>
 #include <set>
@@ -31,12 +32,13 @@ double electron_neutrino_potential(const MatterState& matter) {
   return std::isnan(potential) ? 0 : potential;
 }
 
-/// With antineutrinos in equilibrium, nu_e's pair kernel is an emissivity and an absorptivity.
+/// With antineutrinos in equilibrium, nu_e's pair kernel is an emissivity and an absorptivity. They
+/// get no positive chemical potential, which only matter too thin to hold them has.
 void absorb_partner(const Kernel& kernel, const EnergyGrid& grid, const MatterState& matter,
                     std::vector<double>& absorption) {
   for (Index partner = 0; partner < kernel.bins; ++partner) {
     const double excess =
-        (grid.energies()[partner] + electron_neutrino_potential(matter)) / matter.temperature;
+        (grid.energies()[partner] + std::max(electron_neutrino_potential(matter), 0.0)) / matter.temperature;
     const double empty = occupation_at(-excess);
     const double filled = occupation_at(excess);
     for (Index bin = 0; bin < kernel.bins; ++bin) {
@@ -192,20 +194,24 @@ void BuiltinRates::set_elastic(const ElasticScattering::Opacities& opacities,
 
 void BuiltinRates::add_scattering(const ChiralIntegrals& integrals, double temperature,
                                   CellRates& rates) const {
+  const KernelAverage average(request_, temperature);
   for (Index species = 0; species < request_.species; ++species) {
-    const std::vector<double> downward = for_species(species, request_.species, [&](Lepton lepton) {
+    std::vector<double> downward = for_species(species, request_.species, [&](Lepton lepton) {
       return integrals.coefficients(physics_, flavour_of(species), lepton);
     });
+    average.apply(KernelAverage::Process::scattering, downward);
     rates.kernels.push_back(scattering_kernel(request_.energy, temperature, species, downward));
   }
 }
 
 void BuiltinRates::add_pairs(const MatterState& matter, CellRates& rates) const {
   const EnergyGrid& grid = request_.energy;
-  const std::vector<double> nucleons =
+  const KernelAverage average(request_, matter.temperature);
+  std::vector<double> nucleons =
       request_.interactions.bremsstrahlung
           ? bremsstrahlung_annihilation(matter, physics_, grid.energies(), request_.highest_degree)
           : std::vector<double>();
+  average.apply(KernelAverage::Process::bremsstrahlung, nucleons);
   const ChiralIntegrals electrons =
       electron_pairs_ ? electron_pairs_->integrals(matter.temperature, matter.mu_e)
                       : ChiralIntegrals();
@@ -213,6 +219,7 @@ void BuiltinRates::add_pairs(const MatterState& matter, CellRates& rates) const 
        species += 2) {
     std::vector<double> annihilation =
         electrons.coefficients(physics_, flavour_of(species), Lepton::neutrino);
+    average.apply(KernelAverage::Process::pair, annihilation);
     annihilation.resize(std::max(annihilation.size(), nucleons.size()));
     std::transform(nucleons.begin(), nucleons.end(), annihilation.begin(), annihilation.begin(),
                    std::plus<>());

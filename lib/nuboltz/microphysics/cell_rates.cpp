@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <nuboltz/microphysics/cell_rates.hpp>
+#include <nuboltz/support/small_products.hpp>
 
 namespace nuboltz {
 
@@ -8,8 +9,19 @@ std::vector<double> CellRates::transport_opacity() const {
   for (Index group = 0; group < groups(); ++group) {
     opacity[group] = absorption[group] + elastic_damping(1, group);
   }
+  if (kernels.empty()) {
+    return opacity;
+  }
+  std::vector<double> partners = emission;
   for (const Kernel& kernel : kernels) {
-    kernel.add_opacity(equilibrium_f, opacity);
+    if (kernel.kind == Kernel::Kind::pair) {
+      add_scaled(1, kernel.total_gain.data(), kernel.bins, &partners[kernel.species * kernel.bins]);
+    }
+  }
+  std::ranges::transform(partners, equilibrium_f, partners.begin(),
+                         [&](double rate, double full) { return std::min(rate * extent, full); });
+  for (const Kernel& kernel : kernels) {
+    kernel.add_opacity(kernel.kind == Kernel::Kind::pair ? partners : equilibrium_f, opacity);
   }
   return opacity;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <nuboltz/microphysics/kernel.hpp>
 #include <vector>
 
@@ -14,6 +15,9 @@ struct CellRates {
   std::vector<double> equilibrium_f;  ///< Per group, also where nothing absorbs.
   std::vector<double> elastic;        ///< [degree][group], with at least degree 0.
   std::vector<Kernel> kernels;
+
+  /// The longest path on which matter can fill a state; see transport_opacity().
+  double extent = std::numeric_limits<double>::max();
 
   /// Without any interaction.
   static CellRates transparent(Index groups) {
@@ -31,7 +35,9 @@ struct CellRates {
   }
 
   /// Per group: the rate at which a small flux on top of the equilibrium is damped. What the
-  /// kernels hand from one group's flux to another's is left out.
+  /// kernels hand from one group's flux to another's is left out. A partner for pairs is in
+  /// equilibrium only as far as the matter emits it within the extent: thin, cold matter has
+  /// chemical potentials of 20 MeV, but holds no such Fermi sea.
   [[nodiscard]] std::vector<double> transport_opacity() const;
 
   /// Multiplies every rate, as for another unit of length.

@@ -71,10 +71,11 @@ ElasticScattering::ElasticScattering(std::span<const double> energies, const Wea
   for (const Lepton lepton : {Lepton::neutrino, Lepton::antineutrino}) {
     Corrections& corrections = lepton == Lepton::neutrino ? neutrino_ : antineutrino_;
     for (const double energy : energies) {
-      corrections.neutron.push_back(
-          NucleonCurrent::neutral_on_neutron(physics).correction(physics, lepton, energy));
-      corrections.proton.push_back(
-          NucleonCurrent::neutral_on_proton(physics).correction(physics, lepton, energy));
+      const auto of = [&](const NucleonCurrent& current) {
+        return current.correction(physics, lepton, energy, NucleonCurrent::CrossSection::transport);
+      };
+      corrections.neutron.push_back(of(NucleonCurrent::neutral_on_neutron(physics)));
+      corrections.proton.push_back(of(NucleonCurrent::neutral_on_proton(physics)));
     }
   }
 }
@@ -128,19 +129,20 @@ void ElasticScattering::add_heavy_nuclei(const MatterState& matter, SpecialRules
   }
 }
 
-// Proportional to C_V^2 (1 + cos) + C_A^2 S_A (3 - cos).
+// Proportional to C_V^2 S_V (1 + cos) + C_A^2 S_A (3 - cos). Pauli blocking is the response of an
+// ideal gas. The fit of S_A holds that already, so the two do not multiply.
 void ElasticScattering::add_nucleons(const MatterState& matter, double response,
                                      const Corrections& corrections,
                                      std::vector<double>& opacities) const {
   const Index bins = std::ssize(energies_);
   const auto add = [&](double fraction, const NucleonCurrent& current,
                        const std::vector<double>& correction) {
-    const double targets = unblocked_nucleons(baryons_of(matter) * fraction, matter.temperature);
-    const double vector = current.vector * current.vector;
-    const double axial = current.axial * current.axial * response;
+    const double targets = baryons_of(matter) * fraction;
+    const double unblocked = unblocked_nucleons(targets, matter.temperature);
+    const double vector = current.vector * current.vector * unblocked;
+    const double axial = current.axial * current.axial * std::min(unblocked, response * targets);
     for (Index bin = 0; bin < bins; ++bin) {
-      const double scale =
-          targets * physics_.strength() * energies_[bin] * energies_[bin] * correction[bin];
+      const double scale = physics_.strength() * energies_[bin] * energies_[bin] * correction[bin];
       opacities[bin] += scale * (vector + 3 * axial);
       opacities[bins + bin] += scale * (vector - axial) / 3;
     }

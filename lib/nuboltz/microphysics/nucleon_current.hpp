@@ -14,8 +14,12 @@ struct NucleonCurrent {
   static NucleonCurrent neutral_on_neutron(const WeakPhysics& physics);
   static NucleonCurrent neutral_on_proton(const WeakPhysics& physics);
 
-  /// W_M W_R: what weak magnetism and recoil, where they are on, do to the total cross section.
-  [[nodiscard]] double correction(const WeakPhysics& physics, Lepton lepton, double energy) const;
+  /// The transport cross section has the weight 1 - cos.
+  enum class CrossSection { total, transport };
+
+  /// W_M W_R: what weak magnetism and recoil, where they are on, do to a cross section.
+  [[nodiscard]] double correction(const WeakPhysics& physics, Lepton lepton, double energy,
+                                  CrossSection kind = CrossSection::total) const;
 };
 
 }  // namespace nuboltz

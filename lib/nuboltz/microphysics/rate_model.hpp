@@ -27,6 +27,7 @@ struct RateRequest {
   Index highest_degree = 1;                ///< Of the kernels.
   Index highest_elastic_degree = 1;        ///< At least 1.
   Index least_pair_degree = 0;  ///< Kernels of electron-positron pairs reach at least this degree.
+  bool averages_kernels = false;  ///< Over the bins, by KernelAverage; else they are point values.
 };
 
 /// Gives the rates of matter in any state. It knows no mesh, and does not communicate.

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <nuboltz/microphysics/electron_gas.hpp>
+#include <nuboltz/microphysics/kernel_average.hpp>
 #include <nuboltz/microphysics/table_potential.hpp>
 #include <nuboltz/microphysics/table_rates.hpp>
 #include <nuboltz/microphysics/targets.hpp>
@@ -63,6 +64,17 @@ Index make_mean_cosines(std::span<const double> phi0, std::span<double> phi1) {
     phi1[entry] = std::clamp(ratio, -1.0, 1.0);
   }
   return impossible;
+}
+
+/// A table's pair kernel ends at degree 1. Neutrinos that move in parallel cannot annihilate, so
+/// Phi0 + 3 Phi1 + 5 Phi2 = 0. Without blocking, no higher degree exists.
+void add_second_degree(Index bins, std::vector<double>& annihilation) {
+  const Index pairs = bins * bins;
+  if (std::ssize(annihilation) == 2 * pairs) {
+    for (Index pair = 0; pair < pairs; ++pair) {
+      annihilation.push_back(-(annihilation[pair] + 3 * annihilation[pairs + pair]) / 5);
+    }
+  }
 }
 
 /// Consumes the arrays. `rows_of` lists the rows of one of the table's species.
@@ -310,9 +322,15 @@ void TableRates::add_kernels(const MatterState& matter, std::vector<Kernel>& ker
       stencil_product(kernel_eta_.visit(mu_e / nearest),
                       kernel_temperature_.visit(matter.temperature), temperatures.size());
 
-  const std::vector<std::vector<double>> downward = inelastic_.at(state);
-  const std::vector<std::vector<double>> annihilation = pairs_.at(state);
+  std::vector<std::vector<double>> downward = inelastic_.at(state);
+  std::vector<std::vector<double>> annihilation = pairs_.at(state);
+  const KernelAverage average(request_, matter.temperature);
   for (Index species = 0; species < request_.species; ++species) {
+    if (request_.least_pair_degree > 1) {
+      add_second_degree(request_.energy.size(), annihilation[species]);
+    }
+    average.apply(KernelAverage::Process::scattering, downward[species]);
+    average.apply(KernelAverage::Process::pair, annihilation[species]);
     if (!downward[species].empty()) {
       kernels.push_back(
           scattering_kernel(request_.energy, matter.temperature, species, downward[species]));

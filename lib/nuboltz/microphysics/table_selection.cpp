@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 #include <nuboltz/microphysics/table_selection.hpp>
 #include <nuboltz/momentum/species.hpp>
 
@@ -55,21 +56,18 @@ void lack_table_process(const NulibTable& table, const RateRequest& request,
   selection.notes.push_back(text("The run has no ", process, ": ", reason, "."));
 }
 
-constexpr const char* thermal_mixture =
-    "the heavy-lepton /absorption_opacity holds pairs and bremsstrahlung as one";
-
-std::string why_no_bremsstrahlung(const RateRequest& request, bool has_heavy_absorption) {
-  if (has_heavy_absorption) {
-    return text(thermal_mixture, request.interactions.pair
-                                     ? ", and is left out so as not to count pairs twice"
-                                     : ", so choose both");
-  }
-  return text("a table holds it only in a heavy-lepton /absorption_opacity, and ",
-              request.species > 2 ? "this one's is zero" : "the run has no such species");
+/// Whether the heavy-lepton absorption holds pairs. At the table's hottest and thinnest state they
+/// would give about 3.5e-14 eps T^4 per cm, in MeV, and bremsstrahlung far less.
+bool absorbs_pairs(const NulibTable& table) {
+  const Index hottest = std::ssize(table.temperatures) - 1;
+  const Index top = table.bins() - 1;
+  const double opacity = table.absorption[table.opacity_row(top, 2) * table.opacity_nodes() +
+                                          hottest * std::ssize(table.densities)];
+  return opacity > 0.03 * 3.5e-14 * table.energies[top] * std::pow(table.temperatures[hottest], 4);
 }
 
-/// Pairs and bremsstrahlung. NuLib adds both to the heavy-lepton types' absorption, where they
-/// cannot be told apart; pairs may come as kernels too. Returns whether that absorption is used.
+/// Pairs and bremsstrahlung. NuLib writes pairs as kernels, or adds them to the heavy-lepton types'
+/// absorption, where bremsstrahlung always is. Returns whether that absorption is used.
 bool select_thermal_processes(const NulibTable& table, const RateRequest& request,
                               TableSelection& selection) {
   const Interactions& chosen = request.interactions;
@@ -77,11 +75,12 @@ bool select_thermal_processes(const NulibTable& table, const RateRequest& reques
   const bool wants_electron_pairs = request.has_electron_flavour_pairs && request.species > 1;
   const bool has_kernels = !table.annihilation_phi0.empty();
   const bool has_absorption = has_heavy_types && has_table_opacity(table, table.absorption, 2, 6);
-  const bool uses_absorption = has_absorption && chosen.pair && chosen.bremsstrahlung &&
-                               (!has_kernels || chosen != Interactions{});
+  const bool is_mixed = has_absorption && (!has_kernels || absorbs_pairs(table));
+  const bool uses_absorption = has_absorption && chosen.bremsstrahlung && (chosen.pair || !is_mixed);
+  const bool uses_mixture = uses_absorption && is_mixed;
   const bool uses_kernels = has_kernels && chosen.pair;
   selection.pairs = species_sources(table, request.species, uses_kernels && wants_electron_pairs,
-                                    uses_kernels && !uses_absorption, 2);
+                                    uses_kernels && !uses_mixture, 2);
 
   if (!has_heavy_types && !wants_electron_pairs) {
     if (chosen.pair || chosen.bremsstrahlung) {
@@ -89,25 +88,29 @@ bool select_thermal_processes(const NulibTable& table, const RateRequest& reques
     }
     return false;
   }
-  if (uses_absorption) {
+  if (uses_mixture) {
     selection.notes.push_back(
         text("Heavy-lepton types take pairs and bremsstrahlung from the table's absorption, ",
              has_kernels ? "and their pair kernels are left out, so as not to count pairs twice."
                          : "and electron types have no pair kernels: the table has none."));
     return true;
   }
+  const std::string mixture =
+      "the heavy-lepton /absorption_opacity holds pairs and bremsstrahlung as one, so choose both";
   if (chosen.pair && !has_kernels) {
+    lack_table_process(table, request, "pair",
+                       "the table has no /epannihil_phi0" + (is_mixed ? ", and " + mixture : ""),
+                       selection);
+  }
+  if (chosen.bremsstrahlung && !uses_absorption) {
     lack_table_process(
-        table, request, "pair",
-        text("the table has no /epannihil_phi0",
-             has_absorption ? text(", and ", thermal_mixture, ", so choose both") : ""),
+        table, request, "bremsstrahlung",
+        is_mixed ? mixture
+                 : text("a table holds it only in a heavy-lepton /absorption_opacity, and ",
+                        has_heavy_types ? "this one's is zero" : "the run has no such species"),
         selection);
   }
-  if (chosen.bremsstrahlung) {
-    lack_table_process(table, request, "bremsstrahlung",
-                       why_no_bremsstrahlung(request, has_absorption), selection);
-  }
-  return false;
+  return uses_absorption;
 }
 
 }  // namespace

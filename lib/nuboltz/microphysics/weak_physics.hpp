@@ -28,6 +28,13 @@ struct WeakPhysics {
             .has_ion_correlations = false};
   }
 
+  /// Those of Agile-Boltztran and Vertex in Liebendoerfer et al. 2005.
+  static WeakPhysics liebendoerfer2005() {
+    WeakPhysics physics = bruenn1985();
+    physics.has_ion_correlations = true;
+    return physics;
+  }
+
   /// G_F^2/pi [cm^2/MeV^2]
   [[nodiscard]] double strength() const {
     return sigma_0 / (4 * constants::electron_mass * constants::electron_mass);

@@ -79,9 +79,9 @@ std::optional<Interactions> read_processes(Options& options, const std::string& 
 std::optional<WeakPhysics> read_weak_physics(Options& options) {
   return options.choice<WeakPhysics>(
       {"-rates", "",
-       "With or without weak magnetism, recoil, strangeness and correlations; corrected by "
-       "default"},
-      {{"corrected", WeakPhysics::corrected()}, {"bruenn1985", WeakPhysics::bruenn1985()}});
+       "corrected, the default, has weak magnetism, recoil, strangeness and correlations; "
+       "bruenn1985 has none, and liebendoerfer2005 only ion correlations"},
+      {{"corrected", WeakPhysics::corrected()}, {"bruenn1985", WeakPhysics::bruenn1985()}, {"liebendoerfer2005", WeakPhysics::liebendoerfer2005()}});
 }
 
 InteractionSettings read_interaction_settings(Options& options) {

@@ -209,6 +209,8 @@ void RateSource::make_model(const PhaseSpace& space, Matter& matter) {
                       settings_.has_electron_flavour_pairs,
                       settings_.legendre_order,
                       std::max<Index>(settings_.legendre_order, 1)};
+  request.least_pair_degree = settings_.legendre_order > 0 ? 2 : 0;
+  request.averages_kernels = true;
   if (settings_.kernel_tolerance) {
     if (!matter.contains("a_heavy") || !matter.contains("x_heavy")) {
       take_from_eos(space, matter);
@@ -268,6 +270,8 @@ CellRates RateSource::rates(const PhaseSpace& space, const Background& backgroun
   require_possible(matter, space, cell);
   CellRates rates = has_kernels ? model_->rates(matter) : model_->rates_but_kernels(matter);
   rates.scale(space.units.length_in_cm);
+  const Faces& faces = space.mesh.geometry().faces(0);
+  rates.extent = faces.back() - faces.front();
   return rates;
 }
 

@@ -110,6 +110,7 @@ void tabulate_opacities(MPI_Comm comm, const EosTable& eos, const RateTableReque
                         RateTable& result) {
   Interactions processes = request.interactions;
   processes.electron_scattering = false;
+  processes.pair = processes.pair && !request.has_pair_kernels;
   BuiltinRates model({.energy = request.energy,
                       .species = request.species,
                       .interactions = processes,
@@ -180,7 +181,7 @@ RateTable tabulate_rates(MPI_Comm comm, const EosTable& eos, const RateTableRequ
     tabulate_kernel(comm, request, &Interactions::electron_scattering,
                     {&table.inelastic_phi0, &table.inelastic_phi1}, result);
   }
-  if (request.interactions.pair && request.species > 1) {
+  if (request.interactions.pair && request.has_pair_kernels && request.species > 1) {
     tabulate_kernel(comm, request, &Interactions::pair,
                     {&table.annihilation_phi0, &table.annihilation_phi1}, result);
   }

@@ -21,6 +21,9 @@ struct RateTableRequest {
   std::vector<double> temperatures{};  ///< Of the opacities and of the kernels.
   std::vector<double> electron_fractions{};
   std::vector<double> etas{};
+
+  /// If not, pairs are part of the heavy-lepton types' emission and absorption.
+  bool has_pair_kernels = true;
 };
 
 struct RateTable {

@@ -32,6 +32,7 @@ struct RateTableSettings {
   WeakPhysics physics;
   bool has_scattering_delta;
   AxisSettings eta;
+  bool has_pair_kernels = true;
 
   /// The bins that a run has with the same options.
   [[nodiscard]] EnergyGrid energy() const;
