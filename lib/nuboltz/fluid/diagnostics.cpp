@@ -5,6 +5,9 @@
 namespace nuboltz {
 namespace {
 
+constexpr double bounce_density = 2e14;  // [g/cm^3]
+constexpr double core_radius = 30;  // [km]
+
 FluidSphere sphere_at(const Fluid& fluid, double radius) {
   const Shells& shells = fluid.shells();
   const Index cell = locate(shells.faces, radius);
@@ -55,12 +58,10 @@ std::optional<FluidSphere> shock_of(const Fluid& fluid) {
 }
 
 std::optional<FluidSphere> forming_shock(const Fluid& fluid) {
-  constexpr double nuclear_density = 2e14;
   constexpr double shocked_entropy = 3;
-  constexpr double core_radius = 30;
   const std::vector<FluidCell>& cells = fluid.cells();
   const std::vector<double>& radii = fluid.shells().centroids;
-  if (cells[0].density <= nuclear_density) {
+  if (cells[0].density <= bounce_density) {
     return std::nullopt;
   }
   for (std::size_t cell = 1; cell < cells.size() && radii[cell - 1] < core_radius; ++cell) {
@@ -72,6 +73,15 @@ std::optional<FluidSphere> forming_shock(const Fluid& fluid) {
     }
   }
   return std::nullopt;
+}
+
+bool has_bounced(const Fluid& fluid) {
+  constexpr double collapsing_velocity = -0.05;
+  const Index core = locate(fluid.shells().faces, core_radius) + 1;
+  return fluid.cells()[0].density > bounce_density &&
+         (forming_shock(fluid) || std::ranges::none_of(std::span(fluid.cells()).first(core), [](const FluidCell& cell) {
+            return cell.velocity < collapsing_velocity;
+          }));
 }
 
 }  // namespace nuboltz

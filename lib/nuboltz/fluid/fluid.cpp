@@ -1,5 +1,6 @@
 #include <nuboltz/fluid/fluid.hpp>
 #include <nuboltz/fluid/gravity_units.hpp>
+#include <nuboltz/fluid/metric_branch.hpp>
 #include <nuboltz/fluid/numerics.hpp>
 #include <nuboltz/fluid/recovery.hpp>
 #include <nuboltz/fluid/remap.hpp>
@@ -21,6 +22,15 @@ double stress_in(const Shells& shells, const FluidState& state, Index cell) {
   return gravity_source(state.cells[cell].stress_energy(), shells.volumes[cell],
                         state.metric.conformal_factor[cell])
       .stress;
+}
+
+/// What a cell's energy changes by with the logarithm of the conformal factor.
+std::vector<double> work_slopes(const Shells& shells, const FluidState& state) {
+  std::vector<double> slopes(shells.cells());
+  for (Index cell = 0; cell < shells.cells(); ++cell) {
+    slopes[cell] = -2 * stress_in(shells, state, cell);
+  }
+  return slopes;
 }
 
 std::vector<GravitySource> with_matter(std::vector<GravitySource> sources, const Shells& shells,
@@ -92,7 +102,7 @@ RadialMetric Fluid::Discretisation::at_faces(const RadialMetric& metric) const {
   return gravity ? gravity->at_faces(metric) : RadialMetric(shells.cells() + 1);
 }
 
-Fluid::Fluid(const Eos& eos, Shells shells, std::vector<FluidCell> cells)
+Fluid::Fluid(const Eos& eos, Shells shells, std::vector<FluidCell> cells, const std::vector<double>& conformal_factor)
     : eos_(&eos), mesh_(std::move(shells)) {
   require_one_per_cell("matter", std::ssize(cells), mesh_.shells);
   std::vector<StressEnergy> densities;
@@ -103,14 +113,22 @@ Fluid::Fluid(const Eos& eos, Shells shells, std::vector<FluidCell> cells)
     }
     densities.push_back(cell.stress_energy());
   }
+  const bool keeps_mass = mesh_.gravity && is_strong_field(conformal_factor);
   state_.metric =
-      mesh_.gravity ? mesh_.gravity->metric_of(densities) : RadialMetric(std::ssize(cells));
+      mesh_.gravity && !keeps_mass ? mesh_.gravity->metric_of(densities) : RadialMetric(std::ssize(cells));
+  if (keeps_mass) {
+    require_one_per_cell("a conformal factor", std::ssize(conformal_factor), mesh_.shells);
+    state_.metric.conformal_factor = conformal_factor;
+  }
   for (std::size_t cell = 0; cell < cells.size(); ++cell) {
     state_.conserved.push_back(conserved_of(cells[cell], mesh_.shells.volumes[cell],
                                             state_.metric.conformal_factor[cell]));
   }
   state_.radiation.resize(cells.size());
   state_.cells = std::move(cells);
+  if (keeps_mass) {
+    settle(mesh_, state_, work_slopes(mesh_.shells, state_));
+  }
 }
 
 Fluid::Fluid(const Eos& eos, Shells shells, FluidState state)
@@ -194,13 +212,10 @@ void Fluid::step(double length, std::span<const StressEnergy> radiation) {
   FluidState next = state_;
   next.radiation = radiation_sources(radiation);
   FluidState predicted = next;
-  std::vector<double> slopes(shells().cells());
+  std::vector<double> slopes = work_slopes(shells(), state_);
 
   const FluidRates first = mesh_.hydrodynamics.rates(state_, face_metric());
   advance(predicted, length, first);
-  for (Index cell = 0; cell < shells().cells(); ++cell) {
-    slopes[cell] = -2 * stress_in(shells(), state_, cell);
-  }
   settle(mesh_, predicted, slopes);
 
   advance(next, length / 2, first);

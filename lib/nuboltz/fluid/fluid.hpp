@@ -19,8 +19,9 @@ struct FluidDeposit {
 /// nothing. Radiation is given as Eulerian densities per cell in the present metric, or not at all.
 class Fluid {
  public:
-  /// The EOS must outlive the fluid. The metric is that of Gravity::metric_of().
-  Fluid(const Eos& eos, Shells shells, std::vector<FluidCell> cells);
+  /// The EOS must outlive the fluid. The metric is that of Gravity::metric_of(), unless the cells
+  /// come with the conformal factor of a strong field. They then keep the mass that they have in it.
+  Fluid(const Eos& eos, Shells shells, std::vector<FluidCell> cells, const std::vector<double>& conformal_factor = {});
 
   /// Continues exactly.
   Fluid(const Eos& eos, Shells shells, FluidState state);

@@ -132,7 +132,9 @@ RadialMetric Gravity::metric_of(std::span<const StressEnergy> densities) {
       return metric;
     }
   }
-  throw InputError("no conformally flat metric holds this matter: it is too dense for its size");
+  throw InputError(
+      "no conformally flat metric holds this matter: it is too dense for its size. Near the "
+      "heaviest star, give the conformal factor that it had, or areal radii");
 }
 
 double Gravity::mass(std::span<const GravitySource> sources, const RadialMetric& metric) const {

@@ -1,6 +1,5 @@
 #include <nuboltz/fluid/gravity_units.hpp>
 #include <nuboltz/fluid/parcel.hpp>
-#include <nuboltz/fluid/recovery.hpp>
 #include <utility>
 
 namespace nuboltz {

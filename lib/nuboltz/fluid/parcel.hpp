@@ -1,6 +1,6 @@
 #pragma once
 
-#include <nuboltz/fluid/fluid_state.hpp>
+#include <nuboltz/fluid/recovery.hpp>
 #include <nuboltz/spacetime/exchange.hpp>
 
 namespace nuboltz {
@@ -25,6 +25,8 @@ class Parcel {
 
   /// From the state that it shows. The energy lacks that of the baryons' mass unit.
   [[nodiscard]] Exchange content() const;
+
+  [[nodiscard]] double inertia() const { return inertia_of(cell_, volume_); }
 
   /// What its state does not tell exactly.
   struct Record {

@@ -1,5 +1,6 @@
 #include <nuboltz/fluid/gravity.hpp>
 #include <nuboltz/fluid/gravity_units.hpp>
+#include <nuboltz/fluid/metric_branch.hpp>
 #include <nuboltz/fluid/numerics.hpp>
 #include <nuboltz/fluid/profile_metric.hpp>
 
@@ -28,6 +29,9 @@ void check_profile(const MatterProfile& profile) {
   check("energy", profile.energy, {-gravity_units::specific_energy});
   check("pressure", profile.pressure, any_finite);
   check("velocity", profile.velocity, below_light_speed);
+  if (!profile.conformal_factor.empty()) {
+    check("conformal factor", profile.conformal_factor, positive);
+  }
 }
 
 /// Faces that include the profile's radii, and are fine enough for a metric good to about 1e-6.
@@ -106,7 +110,11 @@ ProfileMetric metric_of(const MatterProfile& profile) {
   }
   Gravity gravity{Shells(isotropic)};
   if (!profile.is_areal) {
-    metric = gravity.metric_of(densities);
+    std::vector<double> known;
+    for (Index cell = 0; cell < given.cells() && !profile.conformal_factor.empty(); ++cell) {
+      known.push_back(numerics::Between(profile.radii, given.centroids[cell]).linear(profile.conformal_factor));
+    }
+    metric.conformal_factor = conformal_factor_of(given, densities, known);
   }
   const std::vector<GravitySource> sources = gravity.sources_of(densities, metric);
   gravity.solve_conformal_factor(sources, metric);

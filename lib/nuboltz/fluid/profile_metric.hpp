@@ -15,6 +15,9 @@ struct MatterProfile {
   std::vector<double> energy;
   std::vector<double> pressure;
   std::vector<double> velocity;  ///< Radial, seen by the Eulerian observer [c].
+
+  /// That in which the matter had its isotropic radii; empty if it is not known.
+  std::vector<double> conformal_factor{};
 };
 
 /// With one entry for each row of the profile.
@@ -24,8 +27,8 @@ struct ProfileMetric {
   double mass;                          ///< ADM [Msun]
 };
 
-/// Throws InputError if a value is not physical, or if no such metric exists. Isotropic radii admit
-/// two metrics, of which this is the weaker; areal radii admit one.
+/// Throws InputError if a value is not physical, or if no such metric exists. Areal radii admit one
+/// metric; for isotropic radii see metric_branch.hpp.
 ProfileMetric metric_of(const MatterProfile& profile);
 
 }  // namespace nuboltz

@@ -83,6 +83,10 @@ class RecoveryEquation {
 
 }  // namespace
 
+double inertia_of(const FluidCell& cell, double volume) {
+  return (cell.stress_energy().energy + cell.thermodynamics.pressure) * volume * gravity_units::volume;
+}
+
 Conserved conserved_of(const FluidCell& cell, double flat_volume, double conformal_factor) {
   const double stretch = square(conformal_factor);
   const double lorentz = 1 / std::sqrt(1 - square(cell.velocity));

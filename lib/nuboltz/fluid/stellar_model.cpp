@@ -19,9 +19,9 @@ FluidCell star_at(const StellarModel& star, const Eos& eos, double radius) {
   }
 }
 
-MatterProfile areal_profile(const StellarModel& star, const Eos& eos, double edge) {
+MatterProfile profile_within(const StellarModel& star, const Eos& eos, double edge) {
   MatterProfile profile;
-  profile.is_areal = true;
+  profile.is_areal = star.is_areal;
   profile.radii = {0};
   std::ranges::copy_if(star.radii, std::back_inserter(profile.radii),
                        [&](double radius) { return radius > 0 && radius < (1 - 1e-6) * edge; });
@@ -32,36 +32,14 @@ MatterProfile areal_profile(const StellarModel& star, const Eos& eos, double edg
     profile.energy.push_back(matter.thermodynamics.energy);
     profile.pressure.push_back(matter.thermodynamics.pressure);
     profile.velocity.push_back(matter.velocity);
+    if (!star.conformal_factor.empty()) {
+      profile.conformal_factor.push_back(numerics::Between(star.radii, radius).linear(star.conformal_factor));
+    }
   }
   return profile;
 }
 
-/// The areal radii of the shells' centroids.
-std::vector<double> areal_centroids(const StellarModel& star, const Eos& eos,
-                                    const Shells& shells) {
-  std::vector<double> isotropic;
-  std::vector<double> stretches;  // Areal over isotropic radius.
-  double edge = shells.faces.back();
-  // Where the star is cut depends, weakly, on the metric.
-  for (int iteration = 0; iteration < 4; ++iteration) {
-    const ProfileMetric metric = metric_of(areal_profile(star, eos, edge));
-    isotropic = metric.isotropic_radii;
-    stretches.clear();
-    for (const Frame& frame : metric.frames) {
-      stretches.push_back(numerics::square(frame.conformal_factor));
-    }
-    edge = shells.faces.back() * stretches.back();
-  }
-  std::vector<double> radii = shells.centroids;
-  for (double& radius : radii) {
-    radius *= numerics::Between(isotropic, radius).linear(stretches);
-  }
-  return radii;
-}
-
-}  // namespace
-
-std::vector<FluidCell> cells_of(const StellarModel& star, const Eos& eos, const Shells& shells) {
+void check_star(const StellarModel& star, const Shells& shells) {
   for (const auto* column :
        {&star.density, &star.temperature, &star.electron_fraction, &star.velocity}) {
     if (!is_increasing(star.radii) || column->size() != star.radii.size()) {
@@ -74,10 +52,38 @@ std::vector<FluidCell> cells_of(const StellarModel& star, const Eos& eos, const 
     throw InputError("the star ends at ", star.radii.back(), " km, but the mesh reaches ",
                      shells.faces.back(), " km");
   }
+}
+
+}  // namespace
+
+std::vector<double> conformal_factor_of(const StellarModel& star, const Eos& eos, const Shells& shells) {
+  check_star(star, shells);
+  std::vector<double> isotropic;
+  std::vector<double> stretches;  // Areal over isotropic radius.
+  double edge = shells.faces.back();
+  // Where areal radii are cut depends, weakly, on the metric.
+  for (int iteration = 0; iteration < (star.is_areal ? 4 : 1); ++iteration) {
+    const ProfileMetric metric = metric_of(profile_within(star, eos, edge));
+    isotropic = metric.isotropic_radii;
+    stretches.clear();
+    for (const Frame& frame : metric.frames) {
+      stretches.push_back(numerics::square(frame.conformal_factor));
+    }
+    edge = shells.faces.back() * stretches.back();
+  }
+  std::vector<double> factors;
+  for (const double radius : shells.centroids) {
+    factors.push_back(std::sqrt(numerics::Between(isotropic, radius).linear(stretches)));
+  }
+  return factors;
+}
+
+std::vector<FluidCell> cells_of(const StellarModel& star, const Eos& eos, const Shells& shells) {
+  check_star(star, shells);
+  const std::vector<double> factors = star.is_areal ? conformal_factor_of(star, eos, shells) : std::vector<double>(shells.cells(), 1);
   std::vector<FluidCell> cells;
-  for (const double radius :
-       star.is_areal ? areal_centroids(star, eos, shells) : shells.centroids) {
-    cells.push_back(star_at(star, eos, radius));
+  for (Index cell = 0; cell < shells.cells(); ++cell) {
+    cells.push_back(star_at(star, eos, shells.centroids[cell] * numerics::square(factors[cell])));
   }
   return cells;
 }

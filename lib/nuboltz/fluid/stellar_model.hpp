@@ -12,10 +12,16 @@ struct StellarModel {
   std::vector<double> temperature;
   std::vector<double> electron_fraction;
   std::vector<double> velocity;  ///< [c]
+
+  /// That in which the star had its isotropic radii; empty if it is not known.
+  std::vector<double> conformal_factor{};
 };
 
 /// The star on shells of isotropic radius; what lies outside them is dropped. Throws InputError if
 /// the star ends inside the last shell's centroid, or leaves the EOS within the shells.
 std::vector<FluidCell> cells_of(const StellarModel& star, const Eos& eos, const Shells& shells);
+
+/// The star's own, at the centroids of those shells.
+std::vector<double> conformal_factor_of(const StellarModel& star, const Eos& eos, const Shells& shells);
 
 }  // namespace nuboltz

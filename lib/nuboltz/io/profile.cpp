@@ -76,15 +76,24 @@ StellarModel Profile::star() const {
           column("temperature"),
           column("electron_fraction"),
           table_.columns.contains("velocity") ? column("velocity")
-                                              : std::vector<double>(radii_.size())};
+                                              : std::vector<double>(radii_.size()),
+ is_areal() ? std::vector<double>() : column("conformal_factor")};
+}
+
+double Profile::first_edge() const {
+  const double spacing = radii_[1] - radii_[0];
+  return radii_[0] <= 2 * spacing ? 0 : radii_[0] - spacing / 2;
 }
 
 Faces Profile::faces() const {
   Faces faces = midpoints(radii_);
-  const double first_spacing = radii_[1] - radii_[0];
-  const bool reaches_centre = radii_[0] <= 2 * first_spacing;
   faces.push_back(2 * radii_.back() - faces.back());
-  faces.insert(faces.begin(), reaches_centre ? 0 : radii_[0] - first_spacing / 2);
+  // Cells of the first row's width fill a gap to the centre; they widen if there would be too many.
+  constexpr double most_added = 100;
+  const double edge = first_edge();
+  const double added = std::min(std::round(edge / (radii_[1] - radii_[0])), most_added);
+  const Faces gap = edge > 0 ? uniform_faces(0, edge, static_cast<Index>(added)) : Faces{0};
+  faces.insert(faces.begin(), gap.begin(), gap.end());
   return faces;
 }
 
@@ -138,13 +147,19 @@ std::vector<std::string> Profile::notes(const Geometry& geometry) const {
   }
   const Faces covered = faces();
   Index beyond = 0;
+  Index inside = 0;
   for (Index cell = 0; cell < geometry.total_cells(); ++cell) {
     const Index row = cell / geometry.cells(0);
     const double radius = geometry
                               .radial_position({cell % geometry.cells(0), row % geometry.cells(1),
                                                 row / geometry.cells(1)})
                               .radius;
-    beyond += radius < covered.front() || radius > covered.back() ? 1 : 0;
+    beyond += radius > covered.back() ? 1 : 0;
+    inside += radius < first_edge() ? 1 : 0;
+  }
+  if (inside > 0) {
+    notes.push_back(text(path_, ": starts at r = ", radii_[0], "; the ", inside,
+                         " cells inside are filled with the first row's matter and metric, and -mesh_lower leaves them out"));
   }
   if (beyond > 0) {
     notes.push_back(text(path_, ": ", beyond, " of ", geometry.total_cells(),

@@ -26,7 +26,7 @@ class Profile {
   /// The rows, with radii in km. Throws InputError if density, temperature or Ye is missing.
   [[nodiscard]] StellarModel star() const;
 
-  /// Radial cells with one row each.
+  /// Radial cells with one row each, and as many as reach the centre.
   [[nodiscard]] Faces faces() const;
 
   /// The values at the middle of each own cell, linear in radius (the density in its logarithm).
@@ -37,6 +37,9 @@ class Profile {
   [[nodiscard]] std::vector<std::string> notes(const Geometry& geometry) const;
 
  private:
+  /// The inner face of the first row's cell.
+  [[nodiscard]] double first_edge() const;
+
   std::string path_;
   std::string format_note_;  ///< Of a progenitor.
   TextTable table_;

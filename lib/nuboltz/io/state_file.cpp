@@ -207,7 +207,12 @@ void StateFile::read_mesh() {
     }
   }
   try {
-    grid_.faces = Geometry(grid_.coordinates, grid_.faces).active_faces();
+    const BoundaryRequests any_walls{{{Boundary::vacuum, Boundary::vacuum}, {Boundary::vacuum, Boundary::vacuum}, {Boundary::vacuum, Boundary::vacuum}}};
+    const Geometry geometry(grid_.coordinates, grid_.faces, any_walls);
+    grid_.faces = geometry.active_faces();
+    for (const std::string& note : geometry.notes()) {
+      notes_.push_back(text(reader_.path(), ": ", note));
+    }
   } catch (const InputError& error) {
     throw InputError(reader_.place("/mesh"), ": ", error.what());
   }

@@ -1,8 +1,12 @@
+#include <nuboltz/io/matter_resampling.hpp>
 #include <nuboltz/io/state_reader.hpp>
 #include <nuboltz/momentum/species.hpp>
 
 namespace nuboltz {
 namespace {
+
+constexpr const char* conformal_dataset = "/spacetime/conformal_factor";
+constexpr const char* velocity_dataset = "/matter/velocity";
 
 /// A snapshot's f may pass its bounds by round-off.
 constexpr Range occupation{-1e-10, 1 + 1e-10};
@@ -177,27 +181,73 @@ std::vector<double> StateReader::read(const std::string& dataset,
   return values;
 }
 
-std::vector<double> StateReader::read_scalar(const std::string& dataset, const Range& range,
-                                             bool is_logarithmic) const {
-  std::vector<double> values = read(dataset, interpolation_, {}, range);
-  const bool is_same_mesh = space_.mesh.geometry().active_faces() == file_.grid().faces;
-  return is_logarithmic && !is_same_mesh ? resampled_in_logarithm(std::move(values), interpolation_)
-                                         : resampled(std::move(values), interpolation_);
+std::vector<double> StateReader::read_scalar(const std::string& dataset, const Range& range) const {
+  return resampled(read(dataset, interpolation_, {}, range), interpolation_);
 }
 
-std::vector<double> StateReader::read_vector(const std::string& dataset, bool is_velocity) const {
+bool StateReader::has_same_cells() const {
+  const std::vector<Faces> own = space_.mesh.geometry().active_faces();
+  return std::equal(file_.grid().faces.begin(), file_.grid().faces.end(), own.begin());
+}
+
+std::vector<double> StateReader::volume_factors(const std::vector<Resampling>& mesh_axes, bool is_comoving) const {
+  std::vector<double> factors(mesh_axes[0].sources() * mesh_axes[1].sources() * mesh_axes[2].sources(), 1);
+  if (file_.reader().has(conformal_dataset)) {
+    std::ranges::transform(read(conformal_dataset, mesh_axes, {}, metric_range), factors.begin(),
+                           [](double factor) { return std::pow(factor, 6); });
+  }
+  if (is_comoving && file_.reader().has(velocity_dataset)) {
+    const std::vector<double> velocity = read_components(velocity_dataset, mesh_axes, true);
+    for (std::size_t cell = 0; cell < factors.size(); ++cell) {
+      factors[cell] /= std::sqrt(1 - std::pow(std::hypot(velocity[3 * cell], velocity[3 * cell + 1], velocity[3 * cell + 2]), 2));
+    }
+  }
+  return factors;
+}
+
+Matter StateReader::conserved_matter(const std::vector<Frame>& frames, std::array<double, 2>& compression) const {
+  MatterResampling resampling(file_.grid().faces, space_.mesh);
+  Matter matter;
+  // The density is the first field.
+  for (const MatterField& field : matter_fields) {
+    const std::string dataset = text("/matter/", field.name);
+    if (!file_.reader().has(dataset)) {
+      continue;
+    }
+    std::vector<double> values = read(dataset, resampling.to_pieces(), {}, field.range);
+    if (field.member != &MatterState::density) {
+      matter[field.name] = resampling.per_mass(values);
+      continue;
+    }
+    std::ranges::transform(values, volume_factors(resampling.to_pieces(), true), values.begin(), std::multiplies());
+    values = resampling.resample_mass(values);
+    for (std::size_t cell = 0; cell < frames.size(); ++cell) {
+      const Frame& frame = frames[cell];
+      values[cell] *= std::sqrt(1 - dot(frame.velocity, frame.velocity)) / std::pow(frame.conformal_factor, 6);
+    }
+    matter[field.name] = std::move(values);
+  }
+  compression = resampling.compression();
+  return matter;
+}
+
+std::vector<double> StateReader::read_components(const std::string& dataset, const std::vector<Resampling>& mesh_axes, bool is_velocity) const {
   const Trailing components{{3}, ", component", {Resampling::by_copy({0, 1, 2})}};
-  const std::vector<double> values =
-      read(dataset, interpolation_, components, is_velocity ? any_finite : shift_range);
+  std::vector<double> values =
+      read(dataset, mesh_axes, components, is_velocity ? any_finite : shift_range);
   for (Index cell = 0; is_velocity && 3 * cell < std::ssize(values); ++cell) {
     const double speed = std::hypot(values[3 * cell], values[3 * cell + 1], values[3 * cell + 2]);
     if (!(speed < 1)) {
       throw InputError(file_.reader().place(dataset),
-                       hdf5::position_text(slab_of(interpolation_, {}), cell), " has |v| = ", speed,
+                       hdf5::position_text(slab_of(mesh_axes, {}), cell), " has |v| = ", speed,
                        ", expected less than 1, the speed of light");
     }
   }
-  std::vector<double> result = resampled(values, interpolation_, 3);
+  return values;
+}
+
+std::vector<double> StateReader::read_vector(const std::string& dataset, bool is_velocity) const {
+  std::vector<double> result = resampled(read_components(dataset, interpolation_, is_velocity), interpolation_, 3);
   for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
     taper_towards_axis(file_.grid(), space_.mesh, cell, &result[3 * cell]);
   }
@@ -208,16 +258,16 @@ std::vector<Frame> StateReader::read_frames() const {
   std::vector<Frame> frames(space_.mesh.own_cells());
   for (const auto& [dataset, member] :
        {std::pair{"/spacetime/lapse", &Frame::lapse},
-        std::pair{"/spacetime/conformal_factor", &Frame::conformal_factor}}) {
+        std::pair{conformal_dataset, &Frame::conformal_factor}}) {
     if (file_.reader().has(dataset)) {
-      const std::vector<double> values = read_scalar(dataset, metric_range, false);
+      const std::vector<double> values = read_scalar(dataset, metric_range);
       for (std::size_t cell = 0; cell < frames.size(); ++cell) {
         frames[cell].*member = values[cell];
       }
     }
   }
   for (const auto& [dataset, member] : {std::pair{"/spacetime/shift", &Frame::shift},
-                                        std::pair{"/matter/velocity", &Frame::velocity}}) {
+                                        std::pair{velocity_dataset, &Frame::velocity}}) {
     if (file_.reader().has(dataset)) {
       const std::vector<double> values = read_vector(dataset, member == &Frame::velocity);
       for (std::size_t cell = 0; cell < frames.size(); ++cell) {
@@ -244,13 +294,16 @@ Opacities StateReader::read_opacities() const {
           resampled(on_file_cells(opacity_datasets[2], non_negative), averaging_, groups)};
 }
 
-Background StateReader::background() const {
+Background StateReader::background(std::array<double, 2>& compression) const {
   const hdf5::Reader& reader = file_.reader();
   Background result{read_frames(), {}, {}};
+  if (!has_same_cells() && reader.has("/matter/density")) {
+    result.matter = conserved_matter(result.frames, compression);
+  }
   for (const MatterField& field : matter_fields) {
     const std::string dataset = text("/matter/", field.name);
-    if (reader.has(dataset)) {
-      result.matter[field.name] = read_scalar(dataset, field.range, field.is_logarithmic);
+    if (reader.has(dataset) && !result.matter.contains(field.name)) {
+      result.matter[field.name] = read_scalar(dataset, field.range);
     }
   }
   if (std::ranges::any_of(opacity_datasets, [&](const char* name) { return reader.has(name); })) {
@@ -281,11 +334,21 @@ void StateReader::read_f(double* f, bool is_bounded) const {
   for (const Resampling& axis : bins.resampling) {
     given_bins *= axis.sources();
   }
+  // Cells count by their proper volumes.
+  const auto averaged = [&](std::vector<double> given, Index per_cell) {
+    std::vector<double> importance;
+    if (!has_same_cells() && file_.reader().has(conformal_dataset)) {
+      for (const double factor : volume_factors(averaging_, false)) {
+        importance.insert(importance.end(), per_cell, factor);
+      }
+    }
+    return resampled(std::move(given), averaging_, per_cell, std::move(importance));
+  };
   // What lies between the two steps has the fewer bins, to save memory.
   if (given_bins > shape.size()) {
-    values = resampled(resampled(std::move(values), bins.resampling), averaging_, shape.size());
+    values = averaged(resampled(std::move(values), bins.resampling), shape.size());
   } else {
-    values = resampled(resampled(std::move(values), averaging_, given_bins), bins.resampling);
+    values = resampled(averaged(std::move(values), given_bins), bins.resampling);
   }
   for (Index first = 0; first < std::ssize(values); first += shape.size()) {
     for_each_bin(shape, [&](Index direction, Index group, Index bin) {

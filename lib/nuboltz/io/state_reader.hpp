@@ -11,14 +11,18 @@ namespace nuboltz {
 /// cells that it needs, does not communicate, and throws InputError for anything wrong in them.
 ///
 /// f and the opacities are averaged over the overlaps, with weight eps^2 in energy, which
-/// conserves particles in flat space. The equilibrium f is weighted with the absorption in space.
-/// Metric, velocity and matter are interpolated linearly, the density in its logarithm.
+/// conserves particles. The equilibrium f is weighted with the absorption in space. Metric and
+/// velocity are interpolated linearly. The matter keeps its baryons, and its other fields keep their
+/// sums over the mass; see MatterResampling.
 class StateReader {
  public:
   /// Throws InputError if the run's grid reaches beyond the file's.
   StateReader(const StateFile& file, const PhaseSpace& space);
 
-  [[nodiscard]] Background background() const;
+  [[nodiscard]] Background background() const { std::array<double, 2> compression{}; return background(compression); }
+
+  /// Also tells MatterResampling::compression(), unless the cells are the file's.
+  [[nodiscard]] Background background(std::array<double, 2>& compression) const;
 
   /// The file must have an f. That of a run with another tableau need not keep its bounds.
   void read_f(double* f, bool is_bounded = true) const;
@@ -41,8 +45,15 @@ class StateReader {
   [[nodiscard]] std::vector<double> read(const std::string& dataset,
                                          const std::vector<Resampling>& mesh_axes,
                                          const Trailing& trailing, const Range& range) const;
-  [[nodiscard]] std::vector<double> read_scalar(const std::string& dataset, const Range& range,
-                                                bool is_logarithmic) const;
+  [[nodiscard]] std::vector<double> read_scalar(const std::string& dataset, const Range& range) const;
+
+  /// Whether the run has the file's faces, on the axes that the file has.
+  [[nodiscard]] bool has_same_cells() const;
+
+  /// Per cell of the file that the resamplings need: conformal_factor^6, times the Lorentz factor if asked.
+  [[nodiscard]] std::vector<double> volume_factors(const std::vector<Resampling>& mesh_axes, bool is_comoving) const;
+  [[nodiscard]] Matter conserved_matter(const std::vector<Frame>& frames, std::array<double, 2>& compression) const;
+  [[nodiscard]] std::vector<double> read_components(const std::string& dataset, const std::vector<Resampling>& mesh_axes, bool is_velocity) const;
   [[nodiscard]] std::vector<double> read_vector(const std::string& dataset, bool is_velocity) const;
   [[nodiscard]] std::vector<Frame> read_frames() const;
   [[nodiscard]] Opacities read_opacities() const;

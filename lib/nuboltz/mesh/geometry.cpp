@@ -1,4 +1,5 @@
 #include <cmath>
+#include <nuboltz/mesh/angle_ends.hpp>
 #include <nuboltz/mesh/geometry.hpp>
 #include <nuboltz/support/constants.hpp>
 #include <nuboltz/support/error.hpp>
@@ -7,9 +8,6 @@ namespace nuboltz {
 namespace {
 
 using constants::pi;
-
-/// An angle this close to pi or 2 pi means it, as when typed with five digits.
-constexpr double angle_tolerance = 1e-4;
 
 bool is_radius(Coordinates coordinates, Index axis) {
   return axis == 0 && coordinates != Coordinates::cartesian;
@@ -87,12 +85,12 @@ void Geometry::validate_axis(Index axis) {
   const std::string name = text("the mesh along ", axis_name(coordinates_, axis));
   if (is_angle(coordinates_, axis) && is_increasing(faces)) {
     const bool is_theta = is_colatitude(coordinates_, axis);
-    const double end = is_theta ? pi : faces.front() + 2 * pi;
-    if (faces.back() > end + angle_tolerance) {
-      throw InputError(name, " ends at ", faces.back(), " radians, expected at most ", end);
+    if (const std::string moved = is_theta ? snap_colatitudes(faces) : snap_azimuths(faces); !moved.empty()) {
+      notes_.push_back(text("the faces along ", axis_name(coordinates_, axis), " ", moved));
     }
-    if (faces.back() > end - angle_tolerance) {
-      faces.back() = end;
+    const double end = is_theta ? pi : faces.front() + 2 * pi;
+    if (faces.back() > end) {
+      throw InputError(name, " ends at ", faces.back(), " radians, expected at most ", end);
     }
   }
   if (!is_increasing(faces)) {
@@ -115,18 +113,38 @@ void Geometry::find_equal_width(Index axis) {
   equal_widths_[axis] = is_equal && is_straight ? std::optional(width) : std::nullopt;
 }
 
+Boundary Geometry::default_wall(Index axis, Index side, std::optional<Boundary> opposite) {
+  if (!is_angle(coordinates_, axis)) {
+    return Boundary::vacuum;
+  }
+  const double end = side == lower_side ? faces_[axis].front() : faces_[axis].back();
+  const bool is_theta = is_colatitude(coordinates_, axis);
+  const Index wedges = is_theta ? 0 : wedges_in_circle(faces_[axis]);
+  if (wedges == 1) {
+    return Boundary::periodic;
+  }
+  Boundary wall = is_theta && end == pi / 2 ? Boundary::reflect : Boundary::vacuum;
+  if (wedges > 1 && opposite.value_or(Boundary::periodic) == Boundary::periodic) {
+    wall = Boundary::periodic;
+  }
+  notes_.push_back(text("the wall at ", axis_name(coordinates_, axis), " = ", end, " is ",
+                        name_of(boundary_choices(), wall), wall == Boundary::vacuum ? ", so radiation drains through it" : "",
+                        "; ", side == lower_side ? "-boundary_lower" : "-boundary_upper", " chooses another"));
+  return wall;
+}
+
 void Geometry::choose_boundaries(Index axis,
                                  const std::array<std::optional<Boundary>, 2>& requests) {
   const Faces& faces = faces_[axis];
   const bool is_theta = is_colatitude(coordinates_, axis);
   const bool is_straight = !is_radius(coordinates_, axis) && !is_theta;
-  const bool is_full_circle =
-      is_straight && is_angle(coordinates_, axis) && faces.back() == faces.front() + 2 * pi;
   const std::array<bool, 2> is_singular{!is_straight && faces.front() == 0,
                                         is_theta && faces.back() == pi};
   for (const Index side : {lower_side, upper_side}) {
-    const Boundary open = is_full_circle ? Boundary::periodic : Boundary::vacuum;
-    Boundary boundary = requests[side].value_or(is_singular[side] ? Boundary::regular : open);
+    Boundary boundary = Boundary::regular;
+    if (requests[side] || !is_singular[side]) {
+      boundary = requests[side] ? *requests[side] : default_wall(axis, side, requests[1 - side]);
+    }
     const std::string option =
         text(side == lower_side ? "-boundary_lower " : "-boundary_upper ",
              name_of(boundary_choices(), boundary), " along ", axis_name(coordinates_, axis));

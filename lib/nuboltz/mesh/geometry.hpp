@@ -49,8 +49,9 @@ struct RadialPosition {
 /// cell wide: a unit of length, or the full angle.
 class Geometry {
  public:
-  /// One set of faces per dimension. By default the origin, axis and poles are regular, a full
-  /// azimuth is periodic, and the rest is vacuum. Throws InputError for an impossible mesh.
+  /// One set of faces per dimension. By default the origin, axis and poles are regular, the
+  /// equator is a mirror, an azimuth that divides the circle is periodic, and the rest is vacuum.
+  /// Rounded angles are made exact; see angle_ends.hpp. Throws InputError for an impossible mesh.
   Geometry(Coordinates coordinates, const std::vector<Faces>& faces,
            const BoundaryRequests& boundaries = {});
 
@@ -94,7 +95,11 @@ class Geometry {
   /// For messages: "cell 12 (r = 3.5)".
   [[nodiscard]] std::string describe(const CellIndex& index) const;
 
+  /// What the user should know: angles that were moved, and default walls at angles.
+  [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
+
  private:
+  Boundary default_wall(Index axis, Index side, std::optional<Boundary> opposite);
   void validate_axis(Index axis);
   void find_equal_width(Index axis);
   void choose_boundaries(Index axis, const std::array<std::optional<Boundary>, 2>& requests);
@@ -104,6 +109,7 @@ class Geometry {
   std::array<Faces, 3> faces_;
   std::array<std::optional<double>, 3> equal_widths_;
   std::array<std::array<Boundary, 2>, 3> boundaries_{};
+  std::vector<std::string> notes_;
 };
 
 const char* axis_name(Coordinates coordinates, Index axis);

@@ -136,6 +136,12 @@ bool Options::flag(const Option& option, bool fallback) {
   return value == PETSC_TRUE;
 }
 
+std::optional<bool> Options::flag_if_set(const Option& option) {
+  const bool value = flag(option);
+  declarations_.back().fallback.clear();
+  return reads_database_ && find_value(option.name) ? std::optional(value) : std::nullopt;
+}
+
 void Options::refuse(const std::vector<std::string>& prefixes, const std::string& reason) const {
   if (const std::string given = reads_database_ ? options_starting_with(prefixes) : "";
       !given.empty()) {

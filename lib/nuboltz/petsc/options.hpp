@@ -72,6 +72,7 @@ class Options {
   Index integer(const Option& option, const Range& range, Index fallback);
   std::optional<std::string> word(const Option& option);
   std::string word(const Option& option, const std::string& fallback);
+  std::optional<bool> flag_if_set(const Option& option);
   bool flag(const Option& option, bool fallback = false);
 
   /// Comma-separated lists; empty if the option is not set.

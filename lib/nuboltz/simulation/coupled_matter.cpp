@@ -1,6 +1,7 @@
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/simulation/coupled_matter.hpp>
 #include <nuboltz/simulation/ledger_report.hpp>
+#include <nuboltz/simulation/radiation_inertia.hpp>
 
 namespace nuboltz {
 namespace {
@@ -9,10 +10,23 @@ double energy_at_infinity(const Frame& frame, const Exchange& amount) {
   return frame.lapse * amount.energy - dot(frame.shift, amount.momentum);
 }
 
+/// Anywhere else pressure or gravity holds the matter in place, and with it its velocity.
+bool can_move_freely(const Simulation& simulation) {
+  const Mesh& mesh = simulation.space().mesh;
+  bool is_periodic = true;
+  for (Index axis = 0; axis < mesh.dimension(); ++axis) {
+    is_periodic = is_periodic && mesh.geometry().boundary(axis, lower_side) == Boundary::periodic;
+  }
+  const auto [least, most] = std::ranges::minmax(simulation.background().matter.at("density"));
+  const bool is_uniform = reduced(mesh.comm(), most, MPI_MAX) < 1.01 * reduced(mesh.comm(), least, MPI_MIN);
+  return mesh.geometry().coordinates() == Coordinates::cartesian && (is_periodic || is_uniform);
+}
+
 }  // namespace
 
 CoupledMatter::CoupledMatter(Simulation& simulation, const MatterSettings& settings)
-    : Medium(simulation), eos_(*settings.eos.loaded()), settings_(settings) {
+    : Medium(simulation), eos_(*settings.eos.loaded()), settings_(settings),
+ is_held_(settings.holds_velocity || (!settings.frees_velocity && !can_move_freely(simulation))) {
   const PhaseSpace& space = simulation.space();
   const Background& background = simulation.background();
   const std::vector<EosPoint> points = points_of(background.matter);
@@ -36,7 +50,7 @@ void CoupledMatter::receive(Index cell, Exchange gain) {
     gain.momentum = {gain.momentum[0], 0, 0};
   }
   try {
-    if (settings_.holds_velocity) {
+    if (is_held_) {
       support_ += energy_at_infinity(simulation_.background().frames[cell],
                                      parcel.receive_held(eos_, gain));
     } else {
@@ -57,7 +71,13 @@ void CoupledMatter::step_towards(double time) {
   for (std::size_t cell = 0; cell < parcels_.size(); ++cell) {
     next.frames[cell].velocity = parcels_[cell].velocity();
   }
-  simulation_.step(simulation_.plan_step(time), std::move(next));
+  const TimeStep step = simulation_.plan_step(time);
+  if (!is_held_) {
+    std::vector<double> inertia(parcels_.size());
+    std::ranges::transform(parcels_, inertia.begin(), &Parcel::inertia);
+    share_inertia(simulation_, simulation_.radiation(), inertia, step.duration, next.frames);
+  }
+  simulation_.step(step, std::move(next));
   failing_together(simulation_.space().mesh.comm(), [&] {
     for (Index cell = 0; cell < std::ssize(parcels_); ++cell) {
       receive(cell, simulation_.exchange()[cell]);
@@ -74,6 +94,13 @@ void CoupledMatter::archive(RunArchive& archive) {
   archive.summed("matter/holding_work", "erg", support_);
   archive.summed("matter/cold_cells", "1", cold_cells_);
   archive.whole("matter/initial", "code", initial_);
+  double held = is_held_ ? 1 : 0;
+  if (archive.has("matter/is_held", true)) {
+    archive.whole("matter/is_held", "1", held);
+  } else {
+    held = 0;  // That run's matter was free by default.
+  }
+  is_held_ = settings_.holds_velocity || (!settings_.frees_velocity && held > 0);
   for (std::size_t cell = 0; cell < parcels_.size() && archive.restores(); ++cell) {
     parcels_[cell].resume(records[cell]);
   }
@@ -102,7 +129,7 @@ CoupledMatter::Errors CoupledMatter::errors(const std::vector<Posting>& balance)
 
 std::string CoupledMatter::description() const {
   return text("coupled, with ", settings_.is_exchange_implicit ? "implicit" : "explicit",
-              " exchange", settings_.holds_velocity ? " and its velocity held" : "");
+              " exchange", is_held_ ? " and its velocity held" : "");
 }
 
 History::Row CoupledMatter::columns(const std::vector<Posting>& balance) {

@@ -42,6 +42,7 @@ class CoupledMatter : public Medium {
 
   const Eos& eos_;
   MatterSettings settings_;
+  bool is_held_;
   std::vector<Parcel> parcels_;
   double support_ = 0;
   double cold_cells_ = 0;

@@ -1,8 +1,10 @@
 #include <nuboltz/fluid/fluid_record.hpp>
 #include <nuboltz/fluid/gravity_units.hpp>
+#include <nuboltz/fluid/recovery.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/simulation/dynamic_matter.hpp>
 #include <nuboltz/simulation/ledger_report.hpp>
+#include <nuboltz/simulation/radiation_inertia.hpp>
 #include <nuboltz/simulation/sphere_radiation.hpp>
 #include <nuboltz/simulation/star.hpp>
 
@@ -21,7 +23,8 @@ DynamicMatter::DynamicMatter(Simulation& simulation, const MatterSettings& setti
       fluid_(fluid_of(*settings.eos.loaded(), simulation.space(),
                       on_all_ranks(points_of(simulation.background().matter)),
                       on_all_ranks(simulation.background().frames))),
-      radiation_(on_all_ranks(simulation.radiation())) {
+      radiation_(on_all_ranks(simulation.radiation())),
+ starts_after_bounce_(has_bounced(fluid_)) {
   if (settings_.refinement) {
     settings_.refinement->cells = fluid_.shells().cells();
   }
@@ -75,7 +78,15 @@ void DynamicMatter::step_towards(double time) {
   const double km_per_time = km_ * space.units.light_speed;
   const TimeStep step = simulation_.plan_step(time, fluid_.longest_step() / km_per_time);
   move_fluid([&] { fluid_.step(step.duration * km_per_time, radiation_densities()); });
-  simulation_.step(step, background_of(fluid_, space.mesh));
+  Background next = background_of(fluid_, space.mesh);
+  const Index first = space.mesh.block().first[0];
+  std::vector<double> inertia;
+  for (Index cell = first; cell < first + space.mesh.own_cells(); ++cell) {
+    inertia.push_back(inertia_of(fluid_.cells()[cell], fluid_.shells().volumes[cell] *
+                                 std::pow(fluid_.state().metric.conformal_factor[cell], 6)));
+  }
+  share_inertia(simulation_, std::span(radiation_).subspan(first), inertia, step.duration, next.frames);
+  simulation_.step(step, std::move(next));
 
   radiation_ = on_all_ranks(simulation_.radiation());
   std::vector<FluidDeposit> deposits;
@@ -83,7 +94,7 @@ void DynamicMatter::step_towards(double time) {
     deposits.push_back({gain.energy, gain.momentum[0], gain.leptons});
   }
   move_fluid([&] { fluid_.deposit(deposits); });
-  if (const auto shock = bounce_ ? std::nullopt : forming_shock(fluid_)) {
+  if (const auto shock = bounce_ || starts_after_bounce_ ? std::nullopt : forming_shock(fluid_)) {
     bounce_ = {simulation_.time(), centre(), shock->mass};
   }
 }
@@ -105,6 +116,10 @@ void DynamicMatter::archive(RunArchive& archive) {
     bounce_ = bounce_.value_or(Bounce{});
     archive.whole("matter/bounce", "code", *bounce_);
   }
+  starts_after_bounce_ = archive.has("matter/starts_after_bounce", starts_after_bounce_);
+  if (double mark = 1; starts_after_bounce_) {
+    archive.whole("matter/starts_after_bounce", "1", mark);
+  }
   if (archive.restores()) {
     fluid_ = restored_fluid(*settings_.eos.loaded(), record);
     if (fluid_.shells().cells() != std::ssize(radiation_)) {
@@ -114,16 +129,22 @@ void DynamicMatter::archive(RunArchive& archive) {
   }
 }
 
+double DynamicMatter::bounce_time() const {
+  if (starts_after_bounce_) {
+    return 0;
+  }
+  return bounce_ ? bounce_->time : Range::unbounded;
+}
+
 double DynamicMatter::end_time() const {
-  return bounce_ && settings_.time_after_bounce ? bounce_->time + *settings_.time_after_bounce
-                                                : Range::unbounded;
+  return bounce_time() + settings_.time_after_bounce.value_or(Range::unbounded);
 }
 
 // The burst lasts a few ms, and all later changes are slower.
 bool DynamicMatter::wants_row() const {
   const double ms = physical_units.light_speed / (km_ * simulation_.space().units.light_speed);
-  const double interval =
-      bounce_ ? std::clamp((simulation_.time() - bounce_->time) / 100, ms / 10, ms) : ms;
+  const double since = simulation_.time() - bounce_time();
+  const double interval = since >= 0 ? std::clamp(since / 100, ms / 10, ms) : ms;
   return simulation_.time() >= row_time_ + interval ||
          std::abs(std::log(fluid_.cells()[0].density / row_density_)) > 0.05;
 }
@@ -187,7 +208,7 @@ History::Row DynamicMatter::columns(const std::vector<Posting>& balance) {
 std::string DynamicMatter::closing_text(const std::vector<Posting>& balance) {
   const FluidTotals miss = errors(balance);
   const FluidBooks& books = fluid_.state().books;
-  std::string words = "\nThere has been no bounce";
+  std::string words = starts_after_bounce_ ? "\nThe core had nuclear density from the start, from which -time_after_bounce counts" : "\nThere has been no bounce";
   if (bounce_) {
     const Centre& then = bounce_->centre;
     words = text("\nBounce at ", rounded_text(bounce_->time, 5), " ",

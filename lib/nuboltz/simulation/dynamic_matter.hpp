@@ -47,6 +47,9 @@ class DynamicMatter : public Medium {
 
   [[nodiscard]] std::vector<StressEnergy> radiation_densities() const;
   [[nodiscard]] Centre centre() const;
+
+  /// The start, if that was after bounce; unbounded before it.
+  [[nodiscard]] double bounce_time() const;
   static History::Row columns_of(const Centre& centre);
 
   /// Of matter and radiation together: relative ones, but the energy's in erg.
@@ -60,6 +63,7 @@ class DynamicMatter : public Medium {
   double km_;  ///< Per unit of length.
   Fluid fluid_;
   std::vector<Exchange> radiation_;  ///< What each cell of the whole mesh holds.
+  bool starts_after_bounce_;
   FluidTotals initial_;
   std::optional<Bounce> bounce_;
   double row_time_ = 0;

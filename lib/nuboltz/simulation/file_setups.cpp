@@ -1,5 +1,6 @@
 #include <nuboltz/io/profile.hpp>
 #include <nuboltz/io/state_reader.hpp>
+#include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/simulation/file_setups.hpp>
 #include <nuboltz/simulation/star.hpp>
 
@@ -16,7 +17,18 @@ class StateFileSetup : public Setup {
   [[nodiscard]] std::string input_file() const override { return file_.reader().path(); }
   [[nodiscard]] Layout layout() const override { return {file_.grid()}; }
   [[nodiscard]] Background background(const PhaseSpace& space) const override {
-    return StateReader(file_, space).background();
+    Background background;
+    std::array<double, 2> compression{};
+    failing_together(space.mesh.comm(), [&] { background = StateReader(file_, space).background(compression); });
+    reduce_in_place(space.mesh.comm(), compression, MPI_SUM);
+    energy_change_ = compression[0] > 0 ? std::optional(compression[1] / compression[0] - 1) : std::nullopt;
+    constexpr double largest_change = 0.03;
+    if (energy_change_ && !(std::abs(*energy_change_) < largest_change)) {
+      throw InputError("-mesh_cells: on this mesh the matter of ", file_.reader().path(), " would change its internal energy by about ",
+                       rounded_text(100 * *energy_change_, 2), "%, expected less than ", 100 * largest_change,
+                       "%; keep cells like the file's where the density is high, as with -mesh_first_width");
+    }
+    return background;
   }
   bool set_initial_f(const PhaseSpace& space, double* f) const override {
     if (!file_.reader().has(f_dataset)) {
@@ -26,11 +38,17 @@ class StateFileSetup : public Setup {
     return true;
   }
   [[nodiscard]] std::vector<std::string> notes(const PhaseSpace& /*space*/) const override {
-    return file_.notes();
+    std::vector<std::string> notes = file_.notes();
+    if (energy_change_) {
+      notes.push_back(text(file_.reader().path(), ": on the new mesh the matter keeps its baryons, electrons and mean temperature; its internal energy changes by about ",
+                           rounded_text(100 * *energy_change_, 2), "%"));
+    }
+    return notes;
   }
 
  private:
   StateFile file_;
+  mutable std::optional<double> energy_change_;  ///< Relative, in the last background().
 };
 
 /// Its profile is read from a file, or made once there is an EOS.

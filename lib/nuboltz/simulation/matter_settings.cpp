@@ -17,8 +17,10 @@ void read_exchange(Options& options, MatterSettings& settings) {
        "A cell's kernels are computed anew once its matter has changed by this share, and its "
        "opacities after a fortieth of that"},
       unit_interval, settings.rate_tolerance);
-  settings.holds_velocity = options.flag(
-      {"-hold_velocity", "", "Coupled matter keeps its velocity, as if its pressure held it"});
+  const std::optional<bool> holds = options.flag_if_set(
+      {"-hold_velocity", "", "Coupled matter keeps its velocity, as if pressure and gravity held it. By default it does, unless the mesh is Cartesian, and periodic or of one density"});
+  settings.holds_velocity = holds == true;
+  settings.frees_velocity = holds == false;
 }
 
 void read_dynamics(Options& options, const Units& units, MatterSettings& settings) {

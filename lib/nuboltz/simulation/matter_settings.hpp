@@ -21,7 +21,9 @@ struct MatterSettings {
   bool is_exchange_implicit = true;
   double exchange_tolerance = 1e-7;
 
-  bool holds_velocity = false;  ///< If it is coupled.
+  /// Of coupled matter. If neither is set, it is held unless it fills a box in which it can move.
+  bool holds_velocity = false;
+  bool frees_velocity = false;
 
   // If it is dynamic.
   std::optional<Refinement> refinement;  ///< Its cells are those of the mesh.

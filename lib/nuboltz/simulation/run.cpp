@@ -95,6 +95,7 @@ Run::Run(MPI_Comm comm, const Setup& setup, const Settings& settings,
     recorder_->restore(*origin_);
   }
   notes_ = setup.notes(model_.simulation->space());
+  std::ranges::copy(model_.simulation->space().mesh.geometry().notes(), std::back_inserter(notes_));
   std::ranges::copy(model_.simulation->equation().rate_source().notes(),
                     std::back_inserter(notes_));
   std::ranges::copy(recorder_->notes(), std::back_inserter(notes_));

@@ -29,7 +29,7 @@ struct Comparison {
   double exact;
 };
 
-/// What a run starts from. Only compare() may communicate.
+/// What a run starts from. Only compare() and background() may communicate.
 class Setup {
  public:
   virtual ~Setup() = default;

@@ -39,7 +39,7 @@ class GravitatingSetup : public Setup {
     require_suitable(space.mesh.geometry());
     if (star_) {
       const Shells shells = shells_of(space);
-      return background_of(Fluid(eos_, shells, cells_of(*star_, eos_, shells)), space.mesh);
+      return background_of(Fluid(eos_, shells, cells_of(*star_, eos_, shells), conformal_factor_of(*star_, eos_, shells)), space.mesh);
     }
     const Background all =
         inner_->background({PETSC_COMM_SELF, space.mesh.geometry(), space.momentum, space.units});
@@ -47,9 +47,6 @@ class GravitatingSetup : public Setup {
       throw InputError(option(), ": needs the matter's density, temperature and electron_fraction");
     }
     const std::vector<EosPoint> points = points_of(all.matter);
-    if (is_dynamic()) {
-      return background_of(fluid_of(eos_, space, points, all.frames), space.mesh);
-    }
     StellarModel star{{},
                       false,
                       all.matter.at("density"),
@@ -59,9 +56,14 @@ class GravitatingSetup : public Setup {
     for (Index cell = 0; cell < std::ssize(points); ++cell) {
       star.radii.push_back(space.units.km() * midpoint(space.mesh.geometry().faces(0), cell));
       star.velocity.push_back(all.frames[cell].velocity[0]);
+      star.conformal_factor.push_back(all.frames[cell].conformal_factor);
+    }
+    const std::vector<Frame> frames = metric_of(star, eos_).frames;
+    if (is_dynamic()) {
+      return background_of(fluid_of(eos_, space, points, frames), space.mesh);
     }
     Background own = inner_->background(space);
-    own.frames = own_part(metric_of(star, eos_).frames, space.mesh);
+    own.frames = own_part(frames, space.mesh);
     return own;
   }
 
@@ -131,7 +133,7 @@ class GravitatingSetup : public Setup {
 }  // namespace
 
 ProfileMetric metric_of(const StellarModel& star, const Eos& eos) {
-  MatterProfile profile{star.radii, star.is_areal, star.density, {}, {}, star.velocity};
+  MatterProfile profile{star.radii, star.is_areal, star.density, {}, {}, star.velocity, star.conformal_factor};
   for (std::size_t row = 0; row < star.radii.size(); ++row) {
     const EosPoint nearest = nearest_within(
         eos.ranges(), {star.density[row], star.temperature[row], star.electron_fraction[row]});
@@ -146,7 +148,9 @@ Fluid fluid_of(const Eos& eos, const PhaseSpace& space, const std::vector<EosPoi
                const std::vector<Frame>& frames) {
   const Shells shells = shells_of(space);
   std::vector<FluidCell> cells;
+  std::vector<double> conformal_factor;
   for (Index cell = 0; cell < shells.cells(); ++cell) {
+    conformal_factor.push_back(frames[cell].conformal_factor);
     const EosPoint& point = points[cell];
     try {
       cells.push_back(
@@ -158,7 +162,7 @@ Fluid fluid_of(const Eos& eos, const PhaseSpace& space, const std::vector<EosPoi
                        error.what());
     }
   }
-  return {eos, shells, std::move(cells)};
+  return {eos, shells, std::move(cells), conformal_factor};
 }
 
 Background background_of(const Fluid& fluid, const Mesh& mesh) {

@@ -12,7 +12,7 @@ namespace nuboltz {
 /// Matter outside the EOS takes the energy and the pressure per mass of the nearest state.
 ProfileMetric metric_of(const StellarModel& star, const Eos& eos);
 
-/// From the matter and the velocities at the middles of all cells of a spherically symmetric mesh.
+/// From the matter and the frames at the middles of all cells of a spherically symmetric mesh.
 Fluid fluid_of(const Eos& eos, const PhaseSpace& space, const std::vector<EosPoint>& points,
                const std::vector<Frame>& frames);
 
