@@ -11,8 +11,9 @@ constexpr Index deepest_history = 12;
 /// About as much work as Newton's method.
 constexpr Index most_iterations = 60;
 
-/// Beyond this the norm cannot vouch for the result.
-constexpr double largest_stiffness = 1e5;
+/// Round-off, which the stiffness magnifies, may keep the norm this high.
+constexpr double largest_norm = 1e-8;
+constexpr double largest_stiffness = largest_norm / 1e-17;
 
 }  // namespace
 
@@ -99,7 +100,7 @@ SolveReport AndersonIteration::solve(const Monitor& monitor) {
     }
     ++report.iterations;
     report.converged = report.residual <= cell_tolerance ||
-                       is_at_round_off(report.residual, previous_norm, equation_.stiffness);
+                       (report.residual <= largest_norm && is_at_round_off(report.residual, previous_norm, equation_.stiffness));
     if (report.converged || !std::isfinite(report.residual)) {
       break;
     }

@@ -7,7 +7,7 @@
 namespace nuboltz {
 
 /// Part of the cache's name. It must rise whenever the table changes.
-inline constexpr int builtin_eos_version = 1;
+inline constexpr int builtin_eos_version = 2;
 
 /// Tabulates EosModel over its whole range. Collective: the ranks share the work, and each gets
 /// the whole table, which does not depend on their number.

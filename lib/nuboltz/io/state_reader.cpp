@@ -124,7 +124,7 @@ Faces StateReader::source_faces(Index momentum_axis) const {
   return given.empty() ? *own[momentum_axis] : given;
 }
 
-StateReader::Trailing StateReader::spectral_axes() const {
+StateReader::Trailing StateReader::spectral_axes(bool may_add_bins) const {
   const std::vector<std::string> names = species_names(file_.grid().species);
   std::vector<Index> species;
   for (const std::string& name : species_names(space_.momentum.species)) {
@@ -136,14 +136,14 @@ StateReader::Trailing StateReader::spectral_axes() const {
   }
   const Faces source = source_faces(0);
   require_energies_within(file_, source);
-  const Faces& target = space_.momentum.energy.faces();
+  Faces target = space_.momentum.energy.faces();
+  const Index added = may_add_bins && std::ranges::mismatch(source, target).in1 == source.end() ? std::ssize(target) - std::ssize(source) : 0;
+  target.resize(target.size() - added);
   require_within(source, target, "-energy_min, -energy_max",
                  file_.reader().place(bin_face_datasets[0]));
-  return {{file_.grid().species, cell_count(source)},
-          ", species, energy",
-          {Resampling::by_copy(species), Resampling::by_overlap(source, target, [](double energy) {
-             return std::pow(energy, 3);
-           })}};
+  Resampling energies = Resampling::by_overlap(source, target, [](double energy) { return std::pow(energy, 3); });
+  energies.pad(added);
+  return {{file_.grid().species, cell_count(source)}, ", species, energy", {Resampling::by_copy(species), energies}};
 }
 
 hdf5::Slab StateReader::slab_of(const std::vector<Resampling>& mesh_axes,
@@ -318,7 +318,7 @@ void StateReader::read_f(double* f, bool is_bounded) const {
     throw InputError("-reference_axis: the f of ", file_.reader().path(), " is given about axis ",
                      file_.grid().reference_axis + 1, " and cannot be turned");
   }
-  Trailing bins = spectral_axes();
+  Trailing bins = spectral_axes(true);
   const Faces theta = source_faces(1);
   const Faces phi = source_faces(2);
   bins.shape.insert(bins.shape.end(), {cell_count(theta), cell_count(phi)});

@@ -24,7 +24,8 @@ class StateReader {
   /// Also tells MatterResampling::compression(), unless the cells are the file's.
   [[nodiscard]] Background background(std::array<double, 2>& compression) const;
 
-  /// The file must have an f. That of a run with another tableau need not keep its bounds.
+  /// The file must have an f. That of a run with another tableau need not keep its bounds. Bins that
+  /// the run has above all of the file's are empty.
   void read_f(double* f, bool is_bounded = true) const;
 
  private:
@@ -36,7 +37,7 @@ class StateReader {
   };
 
   void plan_axis(Index axis);
-  [[nodiscard]] Trailing spectral_axes() const;
+  [[nodiscard]] Trailing spectral_axes(bool may_add_bins = false) const;
   [[nodiscard]] Faces source_faces(Index momentum_axis) const;
   [[nodiscard]] hdf5::Slab slab_of(const std::vector<Resampling>& mesh_axes,
                                    const Trailing& trailing) const;

@@ -95,6 +95,14 @@ Json ledger_summary(const MomentumGrid& momentum, const std::vector<Posting>& po
   return result;
 }
 
+Json totals_summary(const MomentumGrid& momentum, const Posting& posting) {
+  Json result;
+  for (const Total& total : totals_of(momentum)) {
+    result.set(total.name, total.of(posting));
+  }
+  return result;
+}
+
 std::array<RadiationTotal, 2> radiation_totals(const MomentumGrid& momentum,
                                                const std::vector<Posting>& postings) {
   const std::vector<Total> totals = totals_of(momentum);
@@ -132,7 +140,6 @@ Json json_of(const History::Row& row) {
 std::string ledger_text(const MomentumGrid& momentum, const std::vector<Posting>& postings,
                         const PerSpecies& top_shares) {
   constexpr double worth_a_note = 1e-10;
-  constexpr double worth_a_warning = 0.01;
   const std::vector<Total> totals = totals_of(momentum);
   std::vector<std::string> remainders;
   remainders.reserve(totals.size());
@@ -147,23 +154,39 @@ std::string ledger_text(const MomentumGrid& momentum, const std::vector<Posting>
     words += text("\n  A share of ", rounded_text(carried, 2),
                   " of the energy is carried: the bins had no room for its correction");
   }
+  for (const std::string& warning : energy_grid_warnings(momentum, postings, top_shares)) {
+    words += warning.empty() ? "" : "\nWarning: " + warning;
+  }
+  return words;
+}
+
+std::array<std::string, 2> energy_grid_warnings(const MomentumGrid& momentum, const std::vector<Posting>& postings,
+                                                const PerSpecies& top_shares) {
+  constexpr double worth_a_warning = 0.01;
+  std::array<std::string, 2> warnings;
   if (momentum.energy.size() == 1) {
-    return words;
+    return warnings;
   }
   const auto* const fullest = std::ranges::max_element(top_shares);
   if (*fullest > worth_a_warning) {
-    words +=
-        text("\nWarning: the top energy bin held up to ", rounded_text(100 * *fullest, 2),
+    warnings[0] = text("the top energy bin held up to ", rounded_text(100 * *fullest, 2),
              "% of the energy of ", species_names(momentum.species)[fullest - top_shares.begin()],
-             "; raise -energy_max");
+             "; raise -energy_max, as a restart can");
   }
-  if (const double lost = energy.relative(postings, "out_energy_upper");
-      std::abs(lost) > worth_a_warning) {
-    words += text("\nWarning: ", rounded_text(100 * std::abs(lost), 2), "% of the energy ",
-                  lost > 0 ? "left" : "entered",
-                  " through the top of the energy grid; raise -energy_max");
+  const std::vector<Total> totals = totals_of(momentum);
+  const Total& energy = *std::ranges::find(totals, "energy", &Total::name);
+  double radiated = 0;
+  for (const Posting& posting : postings) {
+    radiated += posting.name.starts_with("out_x") ? std::abs(energy.relative(postings, posting.name)) : 0;
   }
-  return words;
+  // What a core traps can dwarf what it radiates.
+  constexpr double negligible = 1e-5;
+  const double lost = energy.relative(postings, "out_energy_upper");
+  if (std::abs(lost) > std::max(negligible, worth_a_warning * (radiated > 0 ? std::min(radiated, 1.0) : 1))) {
+    warnings[1] = text(rounded_text(100 * std::abs(lost), 2), "% of the energy ", lost > 0 ? "left" : "entered",
+                  " through the top of the energy grid, beside ", rounded_text(100 * radiated, 2), "% through the walls; raise -energy_max");
+  }
+  return warnings;
 }
 
 }  // namespace nuboltz

@@ -12,6 +12,9 @@ void append_ledger(const MomentumGrid& momentum, const std::vector<Posting>& pos
                    History::Row& row);
 Json ledger_summary(const MomentumGrid& momentum, const std::vector<Posting>& postings);
 
+/// The totals of one posting.
+Json totals_summary(const MomentumGrid& momentum, const Posting& posting);
+
 /// One total of a balance, for that of matter and radiation together.
 struct RadiationTotal {
   double initial = 0;
@@ -31,5 +34,9 @@ Json json_of(const History::Row& row);
 /// The remainders, with warnings. `top_shares` are the largest of Ledger::top_bin_shares().
 std::string ledger_text(const MomentumGrid& momentum, const std::vector<Posting>& postings,
                         const PerSpecies& top_shares);
+
+/// That the top bin is too full, and that too much has crossed its upper face; each may be empty.
+std::array<std::string, 2> energy_grid_warnings(const MomentumGrid& momentum, const std::vector<Posting>& postings,
+                                                const PerSpecies& top_shares);
 
 }  // namespace nuboltz

@@ -1,6 +1,7 @@
 #include <filesystem>
 #include <nuboltz/io/run_archive.hpp>
 #include <nuboltz/petsc/command_line.hpp>
+#include <nuboltz/simulation/energy_range.hpp>
 #include <nuboltz/simulation/restart.hpp>
 
 namespace nuboltz {
@@ -34,7 +35,7 @@ const std::string* last_value(const OptionList& options, const std::string& name
 
 void refuse_changes(const OptionList& stored, const OptionList& given) {
   constexpr std::array fixed{"-mesh_",       "-coordinates",    "-boundary_",      "-species",
-                             "-energy_bins", "-energy_m",       "-energy_spacing", "-theta_bins",
+                             "-energy_bins", "-energy_min",       "-energy_spacing", "-theta_bins",
                              "-phi_bins",    "-reference_axis", "-units",          "-merge_angle",
                              "-matter",      "-metric",         "-problem",        "-profile",
                              "-initial_file"};
@@ -48,7 +49,8 @@ void refuse_changes(const OptionList& stored, const OptionList& given) {
     };
     const bool is_same =
         before != nullptr && compared(*before) == compared(*last_value(given, name));
-    if (!is_same &&
+    const bool extends = name == "-energy_bins" && last_value(given, "-energy_max") != nullptr;
+    if (!is_same && !extends &&
         std::ranges::any_of(fixed, [&](const char* start) { return name.starts_with(start); })) {
       throw InputError(name, ": a restart keeps its grid and set-up, and that run had ",
                        before != nullptr ? *before : "no such option",
@@ -68,6 +70,7 @@ bool is_outdated(const std::pair<std::string, std::string>& option, const Option
   return name == "-restart" || name == "-output" || name == "-overwrite" ||
          (name.starts_with("-steady_") &&
           (is_given("-steady_state") || is_given("-ts_max_time") || is_given("-ts_max_steps"))) ||
+         (name == "-energy_bins" && is_given("-energy_max")) ||
          (name == "-ts_dt" && is_given("-cfl")) || (name == "-cfl" && is_given("-ts_dt")) ||
          (name == "-ts_arkimex_type" && is_given("-ts_type") &&
           *last_value(given, "-ts_type") != "arkimex") ||
@@ -115,9 +118,27 @@ void add_restart_options(std::vector<std::string>& arguments) {
 }
 
 RestartSetup::RestartSetup(const std::string& path, const Units& units,
-                           std::shared_ptr<const Setup> problem)
-    : file_(path, units), problem_(std::move(problem)) {
+                           std::shared_ptr<const Setup> problem, const MomentumSettings& momentum)
+    : file_(path, units), energy_faces_(file_.grid().bin_faces[0]), problem_(std::move(problem)) {
   require_restartable(file());
+  if (!momentum.energy_max || energy_faces_.empty()) {
+    return;
+  }
+  const Index bins = cell_count(energy_faces_);
+  const double top = *momentum.energy_max;
+  if (top == energy_faces_.back() && momentum.bins[0].value_or(bins) == bins) {
+    return;
+  }
+  if (top <= energy_faces_.back() || momentum.bins[0].value_or(bins + 1) <= bins) {
+    throw InputError("-energy_max, -energy_bins: a restart keeps its ", bins, " bins up to ", energy_faces_.back(),
+                     " MeV, and can only add more above them; -initial_file starts a new run from the snapshot");
+  }
+  for (const std::string& fixed : {std::string(opacity_datasets[0]), text(RunArchive::group, "inflow")}) {
+    if (file().has(fixed)) {
+      throw InputError("-energy_max: ", file().place(fixed), " has no values for more bins");
+    }
+  }
+  energy_faces_ = extended_energy_faces(energy_faces_, top, momentum.bins[0]);
 }
 
 Index RestartSetup::step() const {
@@ -138,6 +159,7 @@ Settings RestartSetup::adapted(Settings settings) const {
 
 Layout RestartSetup::layout() const {
   Layout layout{file_.grid()};
+  layout.bin_faces[0] = energy_faces_;
   const std::vector<double> boundaries =
       archived(file(), "boundaries", 2 * std::ssize(layout.faces),
                {0, static_cast<double>(Boundary::regular)});
@@ -155,6 +177,14 @@ bool RestartSetup::set_initial_f(const PhaseSpace& space, double* f) const {
 
 std::vector<HeldBin> RestartSetup::held_bins(const PhaseSpace& space) const {
   return problem_ ? problem_->held_bins(space) : std::vector<HeldBin>();
+}
+
+std::vector<std::string> RestartSetup::notes(const PhaseSpace& /*space*/) const {
+  const Faces& stored = file_.grid().bin_faces[0];
+  if (!adds_bins()) {
+    return {};
+  }
+  return {text("the ", energy_faces_.size() - stored.size(), " energy bins above ", stored.back(), " MeV are new, and start empty")};
 }
 
 std::optional<double> RestartSetup::duration() const {

@@ -16,11 +16,14 @@ void add_restart_options(std::vector<std::string>& arguments);
 class RestartSetup : public Setup {
  public:
   /// `problem` may be null; it only holds bins and compares. Throws InputError.
-  RestartSetup(const std::string& path, const Units& units, std::shared_ptr<const Setup> problem);
+  /// A higher -energy_max in `momentum` adds empty bins on top.
+  RestartSetup(const std::string& path, const Units& units, std::shared_ptr<const Setup> problem, const MomentumSettings& momentum = {});
 
   [[nodiscard]] const hdf5::Reader& file() const { return file_.reader(); }
   [[nodiscard]] Index step() const;
   [[nodiscard]] History::Mark history_mark() const;
+
+  [[nodiscard]] bool adds_bins() const { return energy_faces_ != file_.grid().bin_faces[0]; }
 
   /// Without the changes to the grid, which the snapshot already has.
   [[nodiscard]] Settings adapted(Settings settings) const;
@@ -35,11 +38,13 @@ class RestartSetup : public Setup {
   }
   bool set_initial_f(const PhaseSpace& space, double* f) const override;
   [[nodiscard]] std::vector<HeldBin> held_bins(const PhaseSpace& space) const override;
+  [[nodiscard]] std::vector<std::string> notes(const PhaseSpace& space) const override;
   [[nodiscard]] std::optional<double> duration() const override;
   [[nodiscard]] std::vector<Comparison> compare(const Snapshot& result) const override;
 
  private:
   StateFile file_;
+  Faces energy_faces_;
   std::shared_ptr<const Setup> problem_;
 };
 

@@ -1,7 +1,10 @@
+#include <bit>
 #include <filesystem>
 #include <nuboltz/io/text_output.hpp>
 #include <nuboltz/mesh/balance.hpp>
 #include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/simulation/choice_warnings.hpp>
+#include <nuboltz/simulation/ledger_report.hpp>
 #include <nuboltz/simulation/recorder.hpp>
 #include <nuboltz/simulation/run.hpp>
 #include <nuboltz/simulation/steady_state.hpp>
@@ -26,6 +29,8 @@ class Run {
   void march();
   /// Empty if the run may go on.
   [[nodiscard]] std::string reason_to_stop() const;
+  void warn(const std::string& warning);
+  void watch_energy_grid();
   void consider_balance();
   void move_cells(const Ownership& ownership);
   void print_progress(const std::string& line, bool is_last);
@@ -40,6 +45,8 @@ class Run {
   std::optional<SteadyState> steady_;
   std::optional<Recorder> recorder_;
   std::vector<std::string> notes_;
+  std::vector<std::string> warnings_;
+  std::array<bool, 2> has_warned_of_grid_{};
   std::optional<SteadyReport> steady_report_;
   std::string stop_reason_;
   double step_seconds_ = 0;   ///< Of the last one.
@@ -121,6 +128,9 @@ void Run::restore_model(const RestartSetup& origin) const {
   RunArchive archive(model_.simulation->space().mesh, origin.file());
   model_.simulation->archive(archive);
   model_.medium->archive(archive);
+  if (origin.adds_bins()) {
+    model_.simulation->forget_top_bin_shares();
+  }
 }
 
 void Run::print_progress(const std::string& line, bool is_last) {
@@ -227,7 +237,25 @@ void Run::consider_balance() {
   timings.balancing += watch.seconds();
 }
 
+void Run::warn(const std::string& warning) {
+  if (!warning.empty()) {
+    warnings_.push_back(warning);
+    print_line(comm_, "Warning: " + warning);
+  }
+}
+
+void Run::watch_energy_grid() {
+  Simulation& simulation = *model_.simulation;
+  const auto warnings = energy_grid_warnings(simulation.space().momentum, simulation.balance(), simulation.top_bin_shares());
+  for (std::size_t kind = 0; kind < warnings.size(); ++kind) {
+    if (!warnings[kind].empty() && !std::exchange(has_warned_of_grid_[kind], true)) {
+      warn(text(simulation.time_text(), ", ", warnings[kind]));
+    }
+  }
+}
+
 void Run::march() {
+  constexpr Index steps_between_watches = 256;
   if (origin_ == nullptr) {
     recorder_->record();
   }
@@ -241,6 +269,9 @@ void Run::march() {
     schedule_->end_by(model_.medium->end_time());
     recorder_->record();
     done = schedule_->fraction_done(*model_.simulation);
+    if (done < 1 && (own_steps_ % steps_between_watches == 0 || std::has_single_bit(static_cast<std::size_t>(own_steps_)))) {
+      watch_energy_grid();
+    }
     stop_reason_ = done < 1 ? reason_to_stop() : "";
     if (done == 1 || settings_.time.since_start.seconds() >= next_progress_) {
       print_progress(progress_line(*model_.simulation, done, recorder_->timings().stepping) +
@@ -258,9 +289,11 @@ void Run::to_end() {
   for (const std::string& note : notes_) {
     print_line(comm_, "  Note        " + note);
   }
+  warn(ray_effect_warning(*model_.simulation));
   if (steady_) {
     solve_steady();
   } else {
+    warn(tableau_warning(*model_.simulation));
     march();
   }
   std::string ending = "The results are in " + settings_.output.folder;
@@ -282,10 +315,12 @@ void Run::to_end() {
                    .set("residual", steady_report_->residual)
                    .set("beyond_bounds", steady_report_->beyond_bounds));
   }
+  const auto at_end = energy_grid_warnings(simulation.space().momentum, simulation.balance(), simulation.top_bin_shares());
+  std::ranges::copy_if(at_end, std::back_inserter(warnings_), [](const std::string& warning) { return !warning.empty(); });
   if (!stop_reason_.empty()) {
     result.set("stopped_by", stop_reason_);
   }
-  write_text(comm_, recorder_->folder().file("summary.json"), result.set("notes", notes_).str());
+  write_text(comm_, recorder_->folder().file("summary.json"), result.set("notes", notes_).set("warnings", warnings_).str());
   simulation.stepper().view();
   print_line(comm_, closing_text(simulation, *model_.medium, comparisons));
   print_line(comm_, ending);

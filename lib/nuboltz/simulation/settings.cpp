@@ -42,7 +42,7 @@ MomentumSettings read_momentum(Options& options) {
   momentum.energy_min = options.real(
       {"-energy_min", "MeV", "The lowest face; 0 by default, or 0.1 with log spacing"}, energy);
   momentum.energy_max =
-      options.real({"-energy_max", "MeV", "The highest face; 300 by default"}, energy);
+      options.real({"-energy_max", "MeV", "The highest face. By default 300, or more if the matter is hot, degenerate or dynamic. A restart may raise it"}, energy);
   momentum.energy_spacing = options.choice<EnergySpacing>(
       {"-energy_spacing", "",
        "nulib has two bins of 2 MeV, then growing ones. It is the default where it fits, else "

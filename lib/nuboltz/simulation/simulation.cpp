@@ -1,5 +1,6 @@
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/simulation/background_check.hpp>
+#include <nuboltz/simulation/energy_range.hpp>
 #include <nuboltz/simulation/grid_choice.hpp>
 #include <nuboltz/simulation/initial_radiation.hpp>
 #include <nuboltz/simulation/radiation_remap.hpp>
@@ -17,6 +18,19 @@ Background background_of(const Setup& setup, const PhaseSpace& space) {
     require_valid(space, background);
   });
   return background;
+}
+
+/// If nothing else sets the top of the energy grid, the matter does.
+PhaseSpace grid_for(MPI_Comm comm, const Setup& setup, const RateSource& source, Settings settings) {
+  const Layout layout = source.completed(setup.layout());
+  if (settings.interactions.is_on && !settings.interactions.table && !settings.momentum.energy_max && layout.bin_faces[0].empty() && layout.bins[0] == 0) {
+    const PhaseSpace trial = choose_grid(comm, layout, settings);
+    const Background background = background_of(setup, trial);
+    if (!background.opacities) {
+      settings.momentum.energy_max = energy_max_for(trial, background, settings.matter);
+    }
+  }
+  return choose_grid(comm, layout, settings);
 }
 
 /// The least and the largest value; the first is NaN if any is not finite.
@@ -45,7 +59,7 @@ Simulation::Simulation(MPI_Comm comm, const Setup& setup, const Settings& settin
 Simulation::Simulation(MPI_Comm comm, const Setup& setup, const Settings& settings,
                        const std::function<void(const Simulation&)>& before_allocating,
                        RateSource source)
-    : space_(choose_grid(comm, source.completed(setup.layout()), settings)),
+    : space_(grid_for(comm, setup, source, settings)),
       equation_(space_, background_of(setup, space_), std::move(source), settings),
       stepper_(equation_, settings.collisions.mode),
       time_settings_(settings.time) {

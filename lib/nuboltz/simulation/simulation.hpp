@@ -91,6 +91,7 @@ class Simulation {
 
   /// The largest that have been inspected; see Ledger.
   [[nodiscard]] const PerSpecies& top_bin_shares() const { return top_bin_shares_; }
+  void forget_top_bin_shares() { top_bin_shares_ = {}; }
 
  private:
   Simulation(MPI_Comm comm, const Setup& setup, const Settings& settings,

@@ -165,7 +165,8 @@ void Stepper::apply_options() {
   }
   TSARKIMEXType tableau = nullptr;
   check(TSARKIMEXGetType(ts_, &tableau));
-  is_pdars_ = std::string_view(tableau) == pdars;
+  tableau_ = tableau;
+  is_pdars_ = tableau_ == pdars;
   weights_ = stage_weights(tableau);
 }
 

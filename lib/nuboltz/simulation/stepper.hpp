@@ -38,6 +38,9 @@ class Stepper {
 
   [[nodiscard]] bool is_pdars() const { return is_pdars_; }
 
+  /// Of ARKIMEX; empty for -ts_type lowstorage.
+  [[nodiscard]] const std::string& tableau() const { return tableau_; }
+
   /// "TS arkimex (pdars)"
   [[nodiscard]] std::string description() const;
 
@@ -55,6 +58,7 @@ class Stepper {
   double light_speed_;
   petsc::Matrix placeholder_;
   petsc::Handle<TS, TSDestroy> ts_;
+  std::string tableau_;
   bool is_pdars_ = true;
   bool is_low_storage_ = false;
   StageWeights weights_;
