@@ -35,6 +35,7 @@ class HotStar : public Setup {
                            .value_or(0.1 * km_)) {}
 
   [[nodiscard]] bool needs_eos() const override { return true; }
+  [[nodiscard]] bool has_ye_of_eos() const override { return true; }
 
   void prepare(const Eos& eos) override {
     constexpr double surface_density = 1e8;

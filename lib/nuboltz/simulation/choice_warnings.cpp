@@ -33,13 +33,15 @@ Ball ball_of(const Mesh& mesh, const std::function<double(Index cell)>& density)
   Ball ball;
   double spread = 0;
   double axes = 0;
-  for (Index axis = 0; axis < mesh.dimension() && sums.weight > 0; ++axis) {
+  const bool is_round = geometry.coordinates() == Coordinates::cylindrical;
+  for (Index axis = 0; axis < std::min<Index>(mesh.dimension(), is_round ? 2 : 3) && sums.weight > 0; ++axis) {
     const double mean = sums.first[axis] / sums.weight;
     double& centre = ball.centre[axis];
     centre = geometry.boundary(axis, lower_side) == Boundary::reflect ? geometry.faces(axis).front() : mean;
     centre = geometry.boundary(axis, upper_side) == Boundary::reflect ? geometry.faces(axis).back() : centre;
+    centre = is_round && axis == 0 ? 0 : centre;
     spread += sums.second[axis] / sums.weight - 2 * centre * mean + centre * centre;
-    ++axes;
+    axes += is_round && axis == 0 ? 2 : 1;
   }
   ball.radius = spread > 0 ? std::sqrt(spread * (axes + 2) / axes) : 0;
   return ball;
@@ -97,7 +99,7 @@ std::string tableau_warning(Simulation& simulation) {
 std::string ray_effect_warning(Simulation& simulation) {
   const PhaseSpace& space = simulation.space();
   const Geometry& geometry = space.mesh.geometry();
-  if (geometry.coordinates() != Coordinates::cartesian || geometry.dimension() == 1) {
+  if (geometry.coordinates() == Coordinates::spherical || geometry.dimension() == 1) {
     return "";
   }
   const Ball source = source_ball(simulation.equation());
@@ -105,25 +107,42 @@ std::string ray_effect_warning(Simulation& simulation) {
   for (Index axis = 0; axis < geometry.dimension(); ++axis) {
     for (const Index side : {lower_side, upper_side}) {
       const double wall = side == lower_side ? geometry.faces(axis).front() : geometry.faces(axis).back();
-      const bool is_open = geometry.has_wall(axis, side) && geometry.boundary(axis, side) != Boundary::reflect;
+      const bool is_open = !is_angle(geometry.coordinates(), axis) && geometry.has_wall(axis, side) && geometry.boundary(axis, side) != Boundary::reflect;
       distance = is_open ? std::max(distance, std::abs(wall - source.centre[axis])) : distance;
     }
   }
   const DirectionGrid& directions = space.momentum.directions;
-  // In a plane the beams part in the angle to the reference axis, if that lies in the plane.
-  const bool is_plane = geometry.dimension() == 2;
-  const double polar = is_plane && directions.reference_axis() == 2 ? 0 : widest(directions.theta_faces());
-  const double azimuthal = is_plane && directions.reference_axis() != 2 ? 0 : widest(directions.phi_faces());
-  const double parting = source.radius / std::max(polar, azimuthal);
-  if (!(parting > 0 && distance > 2 * parting)) {
+  // On two axes the beams part only in the angle that lies in their plane.
+  const bool is_round = geometry.coordinates() == Coordinates::cylindrical;
+  const bool is_plane = !is_round && geometry.dimension() == 2;
+  const Index reference = directions.reference_axis();
+  const double polar = is_plane && reference == 2 ? 0 : widest(directions.theta_faces());
+  const double azimuthal = (is_plane && reference != 2) || (is_round && reference == 1) ? 0 : widest(directions.phi_faces());
+  constexpr double tolerated_angle = 1.25;  // Over the source's angular radius; it gives 20%.
+  const double angle = source.radius / distance;
+  if (!(angle > 0 && std::max(polar, azimuthal) > tolerated_angle * angle)) {
     return "";
   }
-  const auto needed = [&](double span) { return 4 * std::llround(std::ceil(span * distance / source.radius / 4)); };
-  const auto contrast = [&](double angle) { return std::max(1.0, angle * distance / source.radius / 2); };
-  return text("ray effects: the beams of the direction bins part ", rounded_text(2 * parting, 2), " ", space.units.length_name,
-              " from a source of radius ", rounded_text(source.radius, 2), ", and at the walls the radiation may vary from 0 to ",
-              rounded_text(4 / constants::pi * contrast(polar) * contrast(azimuthal), 2), " times its mean. The total luminosity holds; for local values take -theta_bins ",
-              needed(constants::pi), " -phi_bins ", needed(2 * constants::pi), ", or spherical coordinates");
+  const auto needed = [&](double span, Index bins) { return std::max<Index>(bins, 4 * std::llround(std::ceil(span / angle / 4))); };
+  const auto contrast = [&](double width) { return std::max(1.0, width / angle / 2); };
+  return text("ray effects: a source of radius ", rounded_text(source.radius, 2), " ", space.units.length_name,
+              " is narrower than the direction bins, as seen from the walls. There the radiation may reach ",
+              rounded_text(4 / constants::pi * contrast(polar) * contrast(azimuthal), 2),
+              " times its mean, and fall towards 0 between the beams. The total luminosity holds; for local values take -theta_bins ",
+              needed(constants::pi, directions.theta_bins()),
+              is_round ? " -reference_axis 2" : text(" -phi_bins ", needed(2 * constants::pi, directions.phi_bins())), ", or spherical coordinates");
+}
+
+std::string reference_axis_warning(const PhaseSpace& space) {
+  constexpr double tolerated_aspect = 1.3;
+  const DirectionGrid& directions = space.momentum.directions;
+  const double aspect = widest(directions.phi_faces()) / widest(directions.theta_faces());
+  if (space.mesh.geometry().coordinates() != Coordinates::spherical || directions.reference_axis() == 0 ||
+      std::max(aspect, 1 / aspect) < tolerated_aspect) {
+    return "";
+  }
+  return text("-reference_axis ", directions.reference_axis() + 1, ": outgoing radiation spreads unevenly over the sphere, by tens of percent, "
+              "unless -phi_bins is twice -theta_bins; -reference_axis 1 needs far fewer");
 }
 
 }  // namespace nuboltz

@@ -84,6 +84,14 @@ std::optional<WeakPhysics> read_weak_physics(Options& options) {
       {{"corrected", WeakPhysics::corrected()}, {"bruenn1985", WeakPhysics::bruenn1985()}, {"liebendoerfer2005", WeakPhysics::liebendoerfer2005()}});
 }
 
+std::optional<bool> read_dissolves_clusters(Options& options) {
+  return options.choice<bool>(
+      {"-light_clusters", "",
+       "dissolved frees the nucleons of deuterons, tritons and helions, as most codes that evolve Ye do. It is the default "
+       "where the built-in equation of state completes frozen matter from elsewhere, or makes a table"},
+      {{"dissolved", true}, {"bound", false}});
+}
+
 InteractionSettings read_interaction_settings(Options& options) {
   InteractionSettings settings;
   options.topic("Interactions");
@@ -94,6 +102,7 @@ InteractionSettings read_interaction_settings(Options& options) {
       &settings.added);
   settings.is_on = settings.processes != no_process || !settings.added.empty();
   settings.physics = read_weak_physics(options);
+  settings.dissolves_clusters = read_dissolves_clusters(options);
   settings.table =
       options.word({"-opacity_table", "", "A NuLib table, in place of the built-in rates"});
   settings.has_electron_flavour_pairs = options.choice_or_first<bool>(

@@ -18,16 +18,18 @@ struct InteractionSettings {
   bool has_electron_flavour_pairs = true;
   Index legendre_order = 1;
   std::optional<double> kernel_tolerance;  ///< Set if elastic scattering is exact in angle.
+  std::optional<bool> dissolves_clusters;  ///< In what the EOS adds to frozen matter.
 };
 
 /// Adds a choice to -interactions, which `all` does not include. Throws Error unless the name is
 /// new, and of a-z, 0-9 and _.
 void register_interaction(const std::string& name, AddedInteraction interaction);
 
-/// -interactions and -rates, for programs that take no other of these options.
+/// -interactions, -rates and -light_clusters, for programs that take no other of these options.
 std::optional<Interactions> read_processes(Options& options, const std::string& help,
                                            AddedInteractions* added = nullptr);
 std::optional<WeakPhysics> read_weak_physics(Options& options);
+std::optional<bool> read_dissolves_clusters(Options& options);
 
 /// Throws InputError for options that contradict each other.
 InteractionSettings read_interaction_settings(Options& options);

@@ -1,3 +1,4 @@
+#include <nuboltz/microphysics/light_clusters.hpp>
 #include <nuboltz/simulation/matter_completion.hpp>
 
 namespace nuboltz {
@@ -16,7 +17,7 @@ EosPoint nearest_within(const EosRanges& ranges, const EosPoint& point) {
 }
 
 Index complete_matter(const PhaseSpace& space, const EosTable& eos, bool is_strict,
-                      Matter& matter) {
+                      Matter& matter, bool dissolves_clusters) {
   const std::vector<EosPoint> points = points_of(matter);
   const std::vector<std::string> known = eos.known_fields();
   const bool has_fractions =
@@ -42,7 +43,7 @@ Index complete_matter(const PhaseSpace& space, const EosTable& eos, bool is_stri
       ++outside;
     }
     try {
-      const MatterState state = eos.matter(point);
+      const MatterState state = dissolves_clusters ? without_light_clusters(eos.matter(point)) : eos.matter(point);
       for (const auto& [member, values] : missing) {
         (*values)[cell] = state.*member;
       }

@@ -72,8 +72,12 @@ CellRates given_rates(const Opacities& given, Index cell, Index groups) {
 
 }  // namespace
 
-RateSource::RateSource(MPI_Comm comm, const Settings& settings)
-    : settings_(settings.interactions), matter_(settings.matter), solver_(solver_of(settings)) {
+RateSource::RateSource(MPI_Comm comm, const Settings& settings, bool has_ye_of_eos)
+    : settings_(settings.interactions), matter_(settings.matter), solver_(solver_of(settings)),
+      dissolves_clusters_(settings_.dissolves_clusters.value_or(!matter_.responds() && !matter_.eos.is_given() && !has_ye_of_eos)) {
+  if (dissolves_clusters_ && matter_.responds()) {
+    throw InputError("-light_clusters dissolved: needs -matter frozen, as matter that responds follows its equation of state");
+  }
   if (settings_.table && settings_.is_on) {
     failing_together(comm, [&] { table_ = read_nulib_table(*settings_.table); });
   }
@@ -106,6 +110,8 @@ void RateSource::take_from_eos(const PhaseSpace& space, Matter& matter) {
   complete(space, matter);
   if (!matter_.responds() && matter.size() == given) {
     notes_.emplace_back("the equation of state adds nothing to the matter that the set-up gives");
+  } else if (dissolves_clusters_) {
+    notes_.emplace_back("the composition from the equation of state has its light clusters dissolved; see -light_clusters");
   }
   if (const double cells = reduced(comm, static_cast<double>(cells_beyond_eos_), MPI_SUM);
       cells > 0) {
@@ -139,7 +145,7 @@ void RateSource::complete(const PhaseSpace& space, Matter& matter) {
       matter = matter_of(points_of(matter));
     }
     failing_together(space.mesh.comm(), [&] {
-      cells_beyond_eos_ = complete_matter(space, *matter_.eos.loaded(), matter_.responds(), matter);
+      cells_beyond_eos_ = complete_matter(space, *matter_.eos.loaded(), matter_.responds(), matter, dissolves_clusters_);
     });
   }
 }

@@ -15,7 +15,7 @@ namespace nuboltz {
 class RateSource {
  public:
   /// Reads the table, if there is one. Collective.
-  RateSource(MPI_Comm comm, const Settings& settings);
+  RateSource(MPI_Comm comm, const Settings& settings, bool has_ye_of_eos = false);
 
   /// Gives a layout the table's species and energy bins, where it has none.
   [[nodiscard]] Layout completed(Layout layout) const;
@@ -60,6 +60,7 @@ class RateSource {
   InteractionSettings settings_;
   MatterSettings matter_;
   Solver solver_;
+  bool dissolves_clusters_;
   bool uses_eos_ = false;
   bool has_own_opacities_ = false;  ///< Whether the set-up came with any.
   Index cells_beyond_eos_ = 0;

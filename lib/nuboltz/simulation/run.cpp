@@ -289,6 +289,7 @@ void Run::to_end() {
   for (const std::string& note : notes_) {
     print_line(comm_, "  Note        " + note);
   }
+  warn(reference_axis_warning(model_.simulation->space()));
   warn(ray_effect_warning(*model_.simulation));
   if (steady_) {
     solve_steady();

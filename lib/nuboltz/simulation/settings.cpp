@@ -54,7 +54,7 @@ MomentumSettings read_momentum(Options& options) {
       {"-theta_bins", "", "Equal bins in the angle to the reference axis; 16 by default"},
       at_least_one);
   momentum.bins[2] = options.integer(
-      {"-phi_bins", "", "Equal bins around that axis; by default 1 in a slab or sphere, else 8"},
+      {"-phi_bins", "", "Equal bins around that axis; by default 1 in a slab or sphere, twice the theta bins if a spherical mesh has another reference axis, else 8"},
       at_least_one);
   momentum.reference_axis = options.integer(
       {"-reference_axis", "", "The mesh axis from which theta is measured; 1 by default"}, {1, 3});

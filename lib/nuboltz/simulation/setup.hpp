@@ -38,6 +38,9 @@ class Setup {
   [[nodiscard]] virtual bool needs_eos() const { return false; }
   virtual void prepare(const Eos& /*eos*/) {}
 
+  /// Whether that EOS has set the matter's Ye, which is then in balance with its light clusters.
+  [[nodiscard]] virtual bool has_ye_of_eos() const { return false; }
+
   /// Its matter, if that is a star given on radii of its own.
   [[nodiscard]] virtual std::optional<StellarModel> star() const { return std::nullopt; }
 

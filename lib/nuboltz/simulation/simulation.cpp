@@ -54,7 +54,7 @@ NUBOLTZ_VECTORISED std::array<double, 2> extremes_or_nan(std::span<const double>
 
 Simulation::Simulation(MPI_Comm comm, const Setup& setup, const Settings& settings,
                        const std::function<void(const Simulation&)>& before_allocating)
-    : Simulation(comm, setup, settings, before_allocating, RateSource(comm, settings)) {}
+    : Simulation(comm, setup, settings, before_allocating, RateSource(comm, settings, setup.has_ye_of_eos())) {}
 
 Simulation::Simulation(MPI_Comm comm, const Setup& setup, const Settings& settings,
                        const std::function<void(const Simulation&)>& before_allocating,

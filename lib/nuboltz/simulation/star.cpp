@@ -26,6 +26,7 @@ class GravitatingSetup : public Setup {
 
   [[nodiscard]] std::string description() const override { return inner_->description(); }
   [[nodiscard]] std::string input_file() const override { return inner_->input_file(); }
+  [[nodiscard]] bool has_ye_of_eos() const override { return inner_->has_ye_of_eos(); }
 
   [[nodiscard]] Layout layout() const override {
     Layout layout = inner_->layout();

@@ -96,6 +96,7 @@ void make_rate_table(MPI_Comm comm, const TableSettings& settings, const RateTab
   RateTableRequest request{rates.energy(), rates.species, rates.interactions, rates.physics,
                            rates.has_scattering_delta};
   request.has_pair_kernels = rates.has_pair_kernels;
+  request.dissolves_clusters = rates.dissolves_clusters.value_or(settings.eos_table.empty());
   request.etas = rates.eta.points({0.1, 1000}, 81, non_negative);
   const std::unique_ptr<EosTable> eos = load_eos(comm, settings.eos_table);
   const EosRanges limits = eos->ranges();

@@ -24,6 +24,7 @@ struct RateTableRequest {
 
   /// If not, pairs are part of the heavy-lepton types' emission and absorption.
   bool has_pair_kernels = true;
+  bool dissolves_clusters = false;  ///< See without_light_clusters().
 };
 
 struct RateTable {

@@ -47,7 +47,7 @@ RateTableSettings read_rate_table_settings(Options& options) {
       options.choice_or_first<bool>(
           {"-pair_form", "",
            "emission adds pairs to the heavy-lepton absorption, for codes that read no pair kernels"},
-          {{"kernels", true}, {"emission", false}})};
+          {{"kernels", true}, {"emission", false}}), read_dissolves_clusters(options)};
 }
 
 std::optional<TableKind> read_table_kind(Options& options) {

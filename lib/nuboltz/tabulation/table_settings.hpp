@@ -33,6 +33,7 @@ struct RateTableSettings {
   bool has_scattering_delta;
   AxisSettings eta;
   bool has_pair_kernels = true;
+  std::optional<bool> dissolves_clusters{};
 
   /// The bins that a run has with the same options.
   [[nodiscard]] EnergyGrid energy() const;
