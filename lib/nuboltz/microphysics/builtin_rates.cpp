@@ -206,7 +206,7 @@ void BuiltinRates::add_scattering(const ChiralIntegrals& integrals, double tempe
 
 void BuiltinRates::add_pairs(const MatterState& matter, CellRates& rates) const {
   const EnergyGrid& grid = request_.energy;
-  const KernelAverage average(request_, matter.temperature);
+  const KernelAverage average(request_, matter.temperature, matter.density);
   std::vector<double> nucleons =
       request_.interactions.bremsstrahlung
           ? bremsstrahlung_annihilation(matter, physics_, grid.energies(), request_.highest_degree)

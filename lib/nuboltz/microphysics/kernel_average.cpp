@@ -21,8 +21,8 @@ double lower_gamma(Index power, double x) {
 
 }  // namespace
 
-KernelAverage::KernelAverage(const RateRequest& request, double temperature)
-    : request_(request), temperature_(temperature) {
+KernelAverage::KernelAverage(const RateRequest& request, double temperature, double density)
+    : request_(request), temperature_(temperature), density_(density) {
   const EnergyGrid& grid = request.energy;
   std::array<double, 6> sums{};
   for (Index bin = 0; bin < grid.size() && request.averages_kernels; ++bin) {
@@ -48,10 +48,13 @@ void KernelAverage::apply(Process process, std::span<double> coefficients) const
   if (!request_.averages_kernels) {
     return;
   }
-  const double whole = process == Process::scattering ? ratios_[5]
+  const double whole = process == Process::scattering ? ratios_[5] * ratios_[5]
                        : process == Process::pair     ? ratios_[3] * ratios_[4]
                                                       : ratios_[2] * ratios_[3];
-  const double excess = std::clamp(whole, 1 / largest_factor, largest_factor) - 1;
+  // So do all pairs in matter as thin as a wind [g/cm^3]; the factor sets in over the next decade.
+  constexpr double wind_density = 1e8;
+  const double own_share = process == Process::pair && density_ > 0 ? std::clamp(std::log10(density_ / wind_density), 0.0, 1.0) : 1;
+  const double excess = own_share * (std::clamp(whole, 1 / largest_factor, largest_factor) - 1);
   const std::vector<double>& energies = request_.energy.energies();
   const std::size_t pairs = energies.size() * energies.size();
   for (std::size_t pair = 0; pair < pairs; ++pair) {

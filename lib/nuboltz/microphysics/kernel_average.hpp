@@ -14,7 +14,7 @@ class KernelAverage {
   enum class Process { scattering, pair, bremsstrahlung };
 
   /// Changes nothing unless the request asks for averages. Keeps the request.
-  KernelAverage(const RateRequest& request, double temperature);
+  KernelAverage(const RateRequest& request, double temperature, double density = NAN);
 
   /// For coefficients [degree][bin][bin].
   void apply(Process process, std::span<double> coefficients) const;
@@ -22,6 +22,7 @@ class KernelAverage {
  private:
   const RateRequest& request_;
   double temperature_;
+  double density_;  ///< May be unknown.
 
   /// By n: the integral of eps^n exp(-eps/T) over the grid, over the bins' sum for it.
   std::array<double, 6> ratios_{};

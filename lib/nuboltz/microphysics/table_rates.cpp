@@ -324,7 +324,7 @@ void TableRates::add_kernels(const MatterState& matter, std::vector<Kernel>& ker
 
   std::vector<std::vector<double>> downward = inelastic_.at(state);
   std::vector<std::vector<double>> annihilation = pairs_.at(state);
-  const KernelAverage average(request_, matter.temperature);
+  const KernelAverage average(request_, matter.temperature, matter.density);
   for (Index species = 0; species < request_.species; ++species) {
     if (request_.least_pair_degree > 1) {
       add_second_degree(request_.energy.size(), annihilation[species]);
