@@ -41,9 +41,10 @@ void for_each_mode(const Check& check) {
   }
 }
 
-/// The collision integrals of one bin, as sums over all others.
+/// The collision integrals of one bin, as sums over all others. The cosine between two bins is that
+/// of their stretched directions, or for pairs, if asked, its exact mean.
 double collision_integral(const RandomCell& cell, const std::vector<double>& f, Index direction,
-                          Index group) {
+                          Index group, bool has_mean_cosines) {
   const DirectionGrid& directions = cell.momentum.directions;
   const CellRates& rates = cell.rates;
   const Index groups = rates.groups();
@@ -52,6 +53,10 @@ double collision_integral(const RandomCell& cell, const std::vector<double>& f, 
   for (Index other = 0; other < directions.size(); ++other) {
     const double share = directions.solid_angle(other) / (4 * constants::pi);
     const double dipole = 3 * dot(directions.direction(direction), directions.direction(other));
+    double mean_dipole = 0;
+    for (Index axis = 0; axis < 3; ++axis) {
+      mean_dipole += 3 * directions.direction(direction)[axis] * directions.direction(other)[axis] / std::pow(directions.scale(axis), 2);
+    }
     sum +=
         share *
         (rates.elastic[group] + dipole * (rates.elastic[group] - rates.elastic_damping(1, group))) *
@@ -60,7 +65,7 @@ double collision_integral(const RandomCell& cell, const std::vector<double>& f, 
       for (Index bin = 0; kernel.species == group / kernel.bins && bin < kernel.bins; ++bin) {
         const auto at_angle = [&](const std::vector<double>& series) {
           return series[kernel.entry(0, bin, group % kernel.bins)] +
-                 dipole * series[kernel.entry(1, bin, group % kernel.bins)];
+                 (has_mean_cosines && kernel.kind == Kernel::Kind::pair ? mean_dipole : dipole) * series[kernel.entry(1, bin, group % kernel.bins)];
         };
         const double partner = f[other * groups + kernel.partner * kernel.bins + bin];
         const double giving = kernel.kind == Kernel::Kind::scattering ? partner : 1 - partner;
@@ -80,11 +85,20 @@ TEST(CellSolver, TakesABackwardEulerStepOfTheCollisionIntegrals) {
     CellSolver(cell.model, cell.momentum, {}, true)
         .explicit_rate({&cell.rates, cell.inertia.data(), cell.path(3), f.data()}, rate.data());
     const Index groups = cell.momentum.groups();
+    const auto change = [&](const std::vector<double>& at, Index bin, bool has_mean_cosines) {
+      return cell.path(3) * collision_integral(cell, at, bin / groups, bin % groups, has_mean_cosines) / cell.inertia[bin / groups];
+    };
+    // The pairs' remainder is added to the implicit solution, which taking it away again finds.
+    std::vector<double> implicit = f;
+    for (int round = 0; round < 12; ++round) {
+      const std::vector<double> last = implicit;
+      for (Index bin = 0; bin < std::ssize(f); ++bin) {
+        implicit[bin] = f[bin] - change(last, bin, true) + change(last, bin, false);
+      }
+    }
     for (Index bin = 0; bin < std::ssize(f); ++bin) {
-      const double change = cell.path(3) * collision_integral(cell, f, bin / groups, bin % groups) /
-                            cell.inertia[bin / groups];
-      ASSERT_NEAR(f[bin] - cell.initial[bin], change, 1e-10);
-      ASSERT_NEAR(rate[bin], change, 1e-13);
+      ASSERT_NEAR(f[bin] - cell.initial[bin], change(implicit, bin, true), 1e-10);
+      ASSERT_NEAR(rate[bin], change(f, bin, true), 1e-13);
     }
   }
 }

@@ -138,9 +138,24 @@ TEST_F(Stellarcollapse, MayHaveScalarsSinglePrecisionARelativisticSoundSpeedAndN
   EXPECT_NEAR(EosTable(found).at({1e14, 0.1, 0.1}).sound_speed_squared, 0.25, 1e-7);
 }
 
+TEST_F(Stellarcollapse, MendsIsolatedNodesFromTheirNeighboursAndSaysSo) {
+  const EosData whole = read();
+  std::vector<double>& sound = values("/cs2");
+  const Index inner = std::ssize(data.densities) * (std::ssize(data.temperatures) + 1) + 1;
+  const Index last = data.nodes() - 1;
+  sound[inner] = NAN;
+  sound[last] = INFINITY;
+  const EosData mended = read();
+  EXPECT_TRUE(contains(mended.description, "mended from their neighbours: 2 of /cs2"));
+  for (Index node = 0; node < data.nodes(); ++node) {
+    const double found = mended.sound_speed_squared[node];
+    EXPECT_TRUE(node == inner || node == last ? found > 0 && found <= std::ranges::max(whole.sound_speed_squared) : found == whole.sound_speed_squared[node]) << node;
+  }
+}
+
 TEST_F(Stellarcollapse, NamesTheCauseOfARefusal) {
   EXPECT_TRUE(refuses([&] { file.datasets.erase("/muhat"); }, "eos.h5: /muhat is missing"));
-  EXPECT_TRUE(refuses([&] { values("/entropy")[10] = NAN; }, "/entropy[0, 1, 1] is NaN"));
+  EXPECT_TRUE(refuses([&] { std::fill_n(&values("/entropy")[10], 11, NAN); }, "/entropy[0, 1, 1] is NaN"));
   EXPECT_TRUE(refuses([&] { values("/energy_shift")[0] = NAN; }, "/energy_shift[0] is NaN"));
   EXPECT_TRUE(refuses([&] { values("/logpress")[0] = 1e24; }, "/logpress[0, 0, 0] is 1e+24"));
   EXPECT_TRUE(refuses([&] { values("/Xp")[0] = 40; }, "x_p is 40 at 1e+06 g/cm^3"));

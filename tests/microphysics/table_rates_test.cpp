@@ -57,9 +57,7 @@ double synthetic_error(const CellRates& rates, const RateRequest& request,
     const Index species = group / bins;
     const double energy = energies[group % bins];
     const double total = synthetic::scattering(matter, species, energy);
-    error =
-        worse(error, table_error(rates.absorption[group],
-                                 species < 2 ? synthetic::absorption(matter, species, energy) : 0));
+    error = worse(error, table_error(rates.absorption[group], synthetic::absorption(matter, species, energy)));
     error = worse(error, table_error(rates.elastic[group], total));
     error = worse(error, table_error(rates.elastic_damping(1, group),
                                      total * (1 - synthetic::delta(matter, species, energy) / 3)));
@@ -360,9 +358,11 @@ TEST(TableRates, CountHeavyLeptonPairsOnce) {
     EXPECT_EQ(table_kernel_list(rates), kernels);
     EXPECT_TRUE(contains(table_notes(model), note));
   };
-  check(true, {}, false, "p0 p1 p2 s0 s1 s2", "The run has no bremsstrahlung");
+  // Beside pair kernels, the absorption is bremsstrahlung alone.
+  check(true, {}, true, "p0 p1 p2 s0 s1 s2", "");
+  check(true, {.pair = false}, true, "s0 s1 s2", "");
   check(false, {}, true, "s0 s1 s2", "from the table's absorption");
-  check(true, {.electron_scattering = false}, true, "p0 p1", "pair kernels are left out");
+  check(true, {.electron_scattering = false}, true, "p0 p1 p2", "");
   check(true, {.bremsstrahlung = false}, false, "p0 p1 p2 s0 s1 s2", "");
   check(true, {.pair = false, .bremsstrahlung = false}, false, "s0 s1 s2", "");
 }
@@ -375,7 +375,9 @@ TEST(TableRates, TakeOnlyTheChosenProcesses) {
     const CellRates rates =
         TableRates(table, own_grid_request(3, {beta, !beta, false, false, false}))
             .rates(state_in_table);
-    EXPECT_EQ(rates.absorption, beta ? all.absorption : zeros);
+    std::vector<double> absorption = zeros;  // That of the heavy types is bremsstrahlung.
+    std::copy_n(all.absorption.begin(), beta ? 2 * table_bins : 0, absorption.begin());
+    EXPECT_EQ(rates.absorption, absorption);
     EXPECT_EQ(rates.elastic, beta ? zeros : all.elastic);
     EXPECT_EQ(rates.equilibrium_f, all.equilibrium_f);
     EXPECT_TRUE(rates.kernels.empty());

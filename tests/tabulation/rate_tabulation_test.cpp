@@ -64,6 +64,10 @@ TEST_F(RateTabulation, IsReadBackAsTheBuiltInRatesAtANode) {
 
 TEST_F(RateTabulation, KeepsTheConventionsThatOurReaderDoesNotNeed) {
   request.has_scattering_delta = false;
+  request.has_pair_kernels = false;
+  const NulibTable as_emission = written();
+  EXPECT_TRUE(as_emission.annihilation_phi0.empty());
+  request.has_pair_kernels = true;
   const NulibTable table = written();
   const CellRates rates =
       BuiltinRates({request.energy, 3, {.electron_scattering = false}}, request.physics)
@@ -81,7 +85,8 @@ TEST_F(RateTabulation, KeepsTheConventionsThatOurReaderDoesNotNeed) {
   }
   const double per_occupation =
       2.99792458e10 * 1.602176634e-6 * std::pow(table.energies[bin] / 1.239841984e-10, 3);
-  EXPECT_NEAR(table.emissivity[entry] / (4 * emission * per_occupation), 1, 1e-8);
+  EXPECT_LT(table.emissivity[entry], as_emission.emissivity[entry] / 100);
+  EXPECT_NEAR(as_emission.emissivity[entry] / (4 * emission * per_occupation), 1, 1e-8);
 
   const Index node = 1 * 2 + 1;
   const auto at = [&](Index other, Index species, Index own) {

@@ -243,13 +243,19 @@ TEST(Streaming, ConservesParticlesAndEnergy) {
     }
     const std::vector<double> initial = f;
     const std::array before{box.content(f, 0), box.content(f, 1)};
-    box.advance(f, change);
-    box.advance(f, change);
+    Amounts given{};
+    for (int step = 0; step < 2; ++step) {
+      box.advance(f, change);
+      for (const MatterGain& gain : box.streaming.accounts().given_to_matter()) {
+        add_to(given, 1, gain.amounts);
+      }
+    }
     EXPECT_GT(largest_difference(f, initial), 0.01);
     const Flows& flows = box.streaming.accounts().flows();
     for (Index species = 0; species < 2; ++species) {
       const Amount after = box.content(f, species);
-      const Amount& lost = flows.out_of_energy_grid[upper_side][species];
+      Amount lost = flows.out_of_energy_grid[upper_side][species];
+      std::ranges::transform(lost, given[species], lost.begin(), std::plus());
       EXPECT_NEAR((after[number_entry] + lost[number_entry]) / before[species][number_entry], 1,
                   1e-13);
       const double work = flows.from_metric[species][energy_entry];

@@ -36,15 +36,16 @@ struct MeshKind {
 };
 
 /// The error in the maximum norm on the finer mesh, and its gain over the coarser one. The
-/// cells at the origin and the axis are of first order, so the gain tends to 2. On the small
-/// meshes the error only has to fall.
+/// cells at the origin and the axis are of first order, so the gain tends to 2. The small
+/// meshes are too coarse to show a gain.
 template <class Error>
 void expect_falling_error(const std::string& what, Index cells, double limit,
                           const Error& error_at) {
-  const double coarse = error_at(cells);
   const double fine = error_at(2 * cells);
   expect_below(what + ": largest error", fine, limit);
-  expect_above(what + ": gain from twice the resolution", coarse / fine, by_size(1.0, 1.4));
+  if (is_full_size()) {
+    expect_above(what + ": gain from twice the resolution", error_at(cells) / fine, 1.4);
+  }
 }
 
 class OffCentrePulse : public testing::TestWithParam<MeshKind> {};
@@ -61,7 +62,7 @@ TEST_P(OffCentrePulse, DiffusesAcrossAxisAndOrigin) {
     };
   };
   expect_falling_error(
-      text("Off-centre pulse, ", kind), by_size(kind.cells, 2 * kind.cells), by_size(0.04, 0.025),
+      text("Off-centre pulse, ", kind), by_size(kind.cells, 2 * kind.cells), by_size(0.028, 0.0145),
       [&](Index cells) {
         AnalyticState state{kind.coordinates,
                             faces_around_origin(kind.coordinates, kind.dimension, cells)};

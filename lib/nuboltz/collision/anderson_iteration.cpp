@@ -11,9 +11,11 @@ constexpr Index deepest_history = 12;
 /// About as much work as Newton's method.
 constexpr Index most_iterations = 60;
 
+/// Beyond this the norm cannot vouch for the result.
+constexpr double largest_stiffness = 1e5;
+
 /// Round-off, which the stiffness magnifies, may keep the norm this high.
 constexpr double largest_norm = 1e-8;
-constexpr double largest_stiffness = largest_norm / 1e-17;
 
 }  // namespace
 
@@ -84,7 +86,7 @@ NUBOLTZ_VECTORISED void AndersonIteration::mix(const double* image, Index iterat
 
 SolveReport AndersonIteration::solve(const Monitor& monitor) {
   SolveReport report{false, "DIVERGED_MAX_IT"};
-  if (!(equation_.stiffness <= largest_stiffness)) {
+  if (!(equation_.stiffness <= largest_stiffness || equation_.occupied_stiffness() <= largest_stiffness)) {
     return report;
   }
   size_ = equation_.kernels.modes() * equation_.shape.groups;

@@ -41,6 +41,22 @@ bool CellEquation::is_too_negative(const Kernel& kernel) {
   return is_outweighing;
 }
 
+double CellEquation::occupied_stiffness() {
+  double* rate = work_.data();
+  std::fill_n(rate, shape.groups, 0.0);
+  for (const Kernel* kernel : kernels.kernels()) {
+    const double* partner = &occupation_[kernel->partner * kernel->bins];
+    double* own = rate + kernel->species * kernel->bins;
+    add_product(kernel->gain.data(), kernel->bins, kernel->bins, partner, own);
+    add_product(kernel->loss.data(), kernel->bins, kernel->bins, partner, own);
+  }
+  double stiffest = 0;
+  for (Index group = 0; group < shape.groups; ++group) {
+    stiffest = larger(stiffest, problem.path / resistance(group) * rate[group] / typical_f);
+  }
+  return stiffest;
+}
+
 void CellEquation::set_scales() {
   const Index groups = shape.groups;
   double* gain = source.data();

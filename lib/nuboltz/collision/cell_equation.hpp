@@ -70,6 +70,10 @@ struct CellEquation {
   /// term times the path, over the resistance.
   double stiffness = 0;
 
+  /// The same for errors in proportion to each bin's occupation. Empty bins of high energy have
+  /// large kernels, but make no error.
+  [[nodiscard]] double occupied_stiffness();
+
   /// Whether the pair kernels are taken as isotropic. Where their negative part outweighs all that
   /// isotropises f, the equation can have several roots within the bounds.
   bool has_isotropic_pairs = false;

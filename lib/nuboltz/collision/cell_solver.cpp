@@ -220,6 +220,9 @@ void CellSolver::step(CellProblem problem, Anisotropy anisotropy, double* f, Cel
   if (outcome.converged && has_kernels) {
     balance_.restore(f);
   }
+  if (outcome.converged && anisotropy != Anisotropy::non_negative) {
+    add_pair_remainder(f);
+  }
 }
 
 /// Groups that exchange particles must be blended alike. The others stay as they are.
@@ -262,18 +265,14 @@ bool CellSolver::step_from_bounded(CellProblem problem, CellReport& report) {
   if (outcome.converged) {
     finish(result_.data());
     balance_.restore(result_.data());
+    add_pair_remainder(result_.data());
   }
   return outcome.converged;
 }
 
-void CellSolver::add_pair_remainder(const CellProblem& problem, double typical_f) {
-  if (equation_.has_isotropic_pairs || problem.rates->kernels.empty()) {
-    return;
-  }
-  bounded_result_ = result_;
-  if (pair_remainder_.add(problem, bounded_result_.data(), true, result_.data()) &&
-      leaves_bounds(result_, bounded_result_.data(), typical_f)) {
-    blend(problem, typical_f, result_, bounded_result_);
+void CellSolver::add_pair_remainder(double* f) {
+  if (!equation_.has_isotropic_pairs) {
+    pair_remainder_.add(equation_.problem, f, true, f);
   }
 }
 
@@ -309,7 +308,6 @@ CellReport CellSolver::solve(const CellProblem& problem, double* f) {
     }
   }
   if (report.solve.converged) {
-    add_pair_remainder(problem, typical_f);
     std::ranges::copy(result_, f);
   }
   return report;

@@ -70,7 +70,7 @@ class CellSolver {
              const std::vector<double>& bounded);
   void step_within_bounds(const CellProblem& problem, double typical_f, CellReport& report);
   bool step_from_bounded(CellProblem problem, CellReport& report);
-  void add_pair_remainder(const CellProblem& problem, double typical_f);
+  void add_pair_remainder(double* f);
   SnesSolver& reduced_fallback() { return full_ ? *reduced_fallback_ : *fallback_; }
 
   CollisionMethod method_;

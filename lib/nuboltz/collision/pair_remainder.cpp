@@ -11,6 +11,7 @@ PairRemainder::PairRemainder(const AngularModel& model, const MomentumGrid& mome
   // Its first modes are those of the model.
   const AngularBasis basis(momentum.directions, 2);
   const Index directions = shape_.directions;
+  mean_weights_.assign(basis.weights(0), basis.weights(0) + directions);
   for (const Index degree : {1, 2}) {
     const Index highest_order = momentum.directions.phi_bins() > 1 ? degree : 0;
     std::vector<std::vector<double>> harmonics;
@@ -58,27 +59,31 @@ void PairRemainder::set_rates(const CellRates& rates, const double* f) {
   }
 }
 
-NUBOLTZ_VECTORISED bool PairRemainder::add(const CellProblem& problem, const double* f,
+double PairRemainder::largest_opacity(const CellRates& rates, const double* f) {
+  std::ranges::fill(moments_, 0);
+  std::ranges::fill(change_, 0);
+  add_product(f, shape_.groups, shape_.directions, mean_weights_.data(), moments_.data());
+  for (const Kernel& kernel : rates.kernels) {
+    if (kernel.kind == Kernel::Kind::pair) {
+      double* opacity = &change_[kernel.species * kernel.bins];
+      add_product(kernel.loss.data(), kernel.bins, kernel.bins, &moments_[kernel.partner * kernel.bins], opacity);
+      add_scaled(1, kernel.total_gain.data(), kernel.bins, opacity);
+    }
+  }
+  return std::ranges::max(change_);
+}
+
+NUBOLTZ_VECTORISED void PairRemainder::add(const CellProblem& problem, const double* f,
                                            bool is_step, double* sum) {
   if (terms_.empty() ||
       std::ranges::count(problem.rates->kernels, Kernel::Kind::pair, &Kernel::kind) == 0) {
-    return false;
+    return;
   }
   set_rates(*problem.rates, f);
-  double path = problem.path;
-  if (is_step) {
-    // No mode passes 3 anywhere, so no bin loses more than half of its particles or holes.
-    constexpr double most_depth = 1.0 / 6;
-    double fastest = 0;
-    for (Index group = 0; group < shape_.groups; ++group) {
-      double rate = 0;
-      for (Index entry = group; entry < std::ssize(gain_); entry += shape_.groups) {
-        rate += std::abs(gain_[entry]) + std::abs(loss_[entry]);
-      }
-      fastest = larger(fastest, rate);
-    }
-    path = fastest * path > most_depth ? most_depth / fastest : path;
-  }
+  // The term is explicit, so its path stays a fraction of the pairs' mean free path.
+  constexpr double most_depth = 1.0 / 6;
+  const double fastest = is_step ? largest_opacity(*problem.rates, f) : 0;
+  const double path = fastest * problem.path > most_depth ? most_depth / fastest : problem.path;
   const Index groups = shape_.groups;
   double* change = change_.data();
   for (Index direction = 0; direction < shape_.directions; ++direction) {
@@ -96,7 +101,6 @@ NUBOLTZ_VECTORISED bool PairRemainder::add(const CellProblem& problem, const dou
     }
     add_scaled(-path / problem.inertia[direction], change, groups, sum + direction * groups);
   }
-  return true;
 }
 
 }  // namespace nuboltz

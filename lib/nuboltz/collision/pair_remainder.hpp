@@ -15,8 +15,8 @@ class PairRemainder {
   PairRemainder(const AngularModel& model, const MomentumGrid& momentum);
 
   /// Adds path C(f)/inertia to `sum`, which may be `f`. With `is_step`, C is slowed as a whole
-  /// where that would be unstable. Returns whether there is such a term.
-  bool add(const CellProblem& problem, const double* f, bool is_step, double* sum);
+  /// where that would be unstable.
+  void add(const CellProblem& problem, const double* f, bool is_step, double* sum);
 
  private:
   /// One term of a degree's part of the law: the sum over directions of f and `weights`, times
@@ -28,8 +28,10 @@ class PairRemainder {
   };
 
   void set_rates(const CellRates& rates, const double* f);
+  double largest_opacity(const CellRates& rates, const double* f);
 
   BinShape shape_;
+  std::vector<double> mean_weights_;  ///< Per direction.
   std::vector<Term> terms_;
   std::vector<double> moments_;  ///< Per group.
   // [term][group]

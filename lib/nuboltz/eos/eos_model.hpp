@@ -19,7 +19,7 @@ struct ModelState {
 /// Anything outside the ranges throws Error.
 class EosModel {
  public:
-  static constexpr EosRanges ranges{{1e3, 3e15}, {0.01, 150}, {0.01, 0.6}};
+  static constexpr EosRanges ranges{{1e3, 3.0652976970004535e15}, {0.01, 150}, {0.01, 0.6}};
 
   /// They must increase.
   explicit EosModel(const std::vector<double>& temperatures);

@@ -205,8 +205,9 @@ std::vector<double> StateReader::volume_factors(const std::vector<Resampling>& m
   return factors;
 }
 
-Matter StateReader::conserved_matter(const std::vector<Frame>& frames, std::array<double, 2>& compression) const {
+Matter StateReader::conserved_matter(const std::vector<Frame>& frames, EnergyAudit* audit) const {
   MatterResampling resampling(file_.grid().faces, space_.mesh);
+  Matter given;
   Matter matter;
   // The density is the first field.
   for (const MatterField& field : matter_fields) {
@@ -214,7 +215,7 @@ Matter StateReader::conserved_matter(const std::vector<Frame>& frames, std::arra
     if (!file_.reader().has(dataset)) {
       continue;
     }
-    std::vector<double> values = read(dataset, resampling.to_pieces(), {}, field.range);
+    std::vector<double> values = given[field.name] = read(dataset, resampling.to_pieces(), {}, field.range);
     if (field.member != &MatterState::density) {
       matter[field.name] = resampling.per_mass(values);
       continue;
@@ -227,7 +228,16 @@ Matter StateReader::conserved_matter(const std::vector<Frame>& frames, std::arra
     }
     matter[field.name] = std::move(values);
   }
-  compression = resampling.compression();
+  if (audit != nullptr) {
+    audit->compression = resampling.compression();
+    if (audit->eos != nullptr && given.contains("temperature") && given.contains("electron_fraction")) {
+      std::vector<double> energies;
+      for (const EosPoint& point : points_of(given)) {
+        energies.push_back(audit->eos->at(point).energy);
+      }
+      audit->energies = resampling.per_mass(energies);
+    }
+  }
   return matter;
 }
 
@@ -294,11 +304,11 @@ Opacities StateReader::read_opacities() const {
           resampled(on_file_cells(opacity_datasets[2], non_negative), averaging_, groups)};
 }
 
-Background StateReader::background(std::array<double, 2>& compression) const {
+Background StateReader::background(EnergyAudit* audit) const {
   const hdf5::Reader& reader = file_.reader();
   Background result{read_frames(), {}, {}};
   if (!has_same_cells() && reader.has("/matter/density")) {
-    result.matter = conserved_matter(result.frames, compression);
+    result.matter = conserved_matter(result.frames, audit);
   }
   for (const MatterField& field : matter_fields) {
     const std::string dataset = text("/matter/", field.name);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nuboltz/eos/eos.hpp>
 #include <nuboltz/io/background.hpp>
 #include <nuboltz/io/resample.hpp>
 #include <nuboltz/io/state_file.hpp>
@@ -19,10 +20,14 @@ class StateReader {
   /// Throws InputError if the run's grid reaches beyond the file's.
   StateReader(const StateFile& file, const PhaseSpace& space);
 
-  [[nodiscard]] Background background() const { std::array<double, 2> compression{}; return background(compression); }
+  /// What bringing the matter onto other cells does to its energy.
+  struct EnergyAudit {
+    const Eos* eos = nullptr;  ///< If set, `energies` are found.
+    std::array<double, 2> compression{};  ///< See MatterResampling; 0 on the file's own cells.
+    std::vector<double> energies{};  ///< Per own cell: the mean specific energy that it takes over.
+  };
 
-  /// Also tells MatterResampling::compression(), unless the cells are the file's.
-  [[nodiscard]] Background background(std::array<double, 2>& compression) const;
+  [[nodiscard]] Background background(EnergyAudit* audit = nullptr) const;
 
   /// The file must have an f. That of a run with another tableau need not keep its bounds. Bins that
   /// the run has above all of the file's are empty.
@@ -53,7 +58,7 @@ class StateReader {
 
   /// Per cell of the file that the resamplings need: conformal_factor^6, times the Lorentz factor if asked.
   [[nodiscard]] std::vector<double> volume_factors(const std::vector<Resampling>& mesh_axes, bool is_comoving) const;
-  [[nodiscard]] Matter conserved_matter(const std::vector<Frame>& frames, std::array<double, 2>& compression) const;
+  [[nodiscard]] Matter conserved_matter(const std::vector<Frame>& frames, EnergyAudit* audit) const;
   [[nodiscard]] std::vector<double> read_components(const std::string& dataset, const std::vector<Resampling>& mesh_axes, bool is_velocity) const;
   [[nodiscard]] std::vector<double> read_vector(const std::string& dataset, bool is_velocity) const;
   [[nodiscard]] std::vector<Frame> read_frames() const;

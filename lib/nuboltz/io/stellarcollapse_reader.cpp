@@ -1,3 +1,4 @@
+#include <nuboltz/eos/builtin_eos.hpp>
 #include <nuboltz/eos/eos_grid.hpp>
 #include <nuboltz/eos/eos_slopes.hpp>
 #include <nuboltz/io/baryon_units.hpp>
@@ -121,6 +122,9 @@ double omitted_rest_mass(const hdf5::Reader& file, const EosData& data, double s
 EosData read_stellarcollapse(const hdf5::Reader& file) {
   EosData data;
   data.description = "stellarcollapse table " + file.path();
+  if (file.text_attribute("/", "description") == builtin_eos_description) {
+    data.description += text(": ", builtin_eos_description);
+  }
   data.densities =
       powers_of_ten(read_counted_axis(file, "/logrho", "/pointsrho", decimal_logarithm));
   data.temperatures =

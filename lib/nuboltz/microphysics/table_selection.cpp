@@ -56,14 +56,16 @@ void lack_table_process(const NulibTable& table, const RateRequest& request,
   selection.notes.push_back(text("The run has no ", process, ": ", reason, "."));
 }
 
-/// Whether the heavy-lepton absorption holds pairs. At the table's hottest and thinnest state they
-/// would give about 3.5e-14 eps T^4 per cm, in MeV, and bremsstrahlung far less.
+/// Whether a table has pairs in its heavy-lepton absorption beside their kernels, as some of
+/// nuboltz-table's do. At its hottest and thinnest states they would give about 3.5e-14 eps T^4 per
+/// cm, in MeV, whatever the density. Bremsstrahlung gives far less, and grows with the density.
 bool absorbs_pairs(const NulibTable& table) {
+  const Index densities = std::ssize(table.densities);
   const Index hottest = std::ssize(table.temperatures) - 1;
   const Index top = table.bins() - 1;
-  const double opacity = table.absorption[table.opacity_row(top, 2) * table.opacity_nodes() +
-                                          hottest * std::ssize(table.densities)];
-  return opacity > 0.03 * 3.5e-14 * table.energies[top] * std::pow(table.temperatures[hottest], 4);
+  const double* thinnest = &table.absorption[table.opacity_row(top, 2) * table.opacity_nodes() + hottest * densities];
+  const double share = *thinnest / (3.5e-14 * table.energies[top] * std::pow(table.temperatures[hottest], 4));
+  return share > 0.03 && share < 30 && (densities == 1 || thinnest[1] / *thinnest < table.densities[1] / table.densities[0] / 1.01);
 }
 
 /// Pairs and bremsstrahlung. NuLib writes pairs as kernels, or adds them to the heavy-lepton types'

@@ -2,6 +2,7 @@
 #include <nuboltz/io/state_reader.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/simulation/file_setups.hpp>
+#include <nuboltz/simulation/resampled_energy.hpp>
 #include <nuboltz/simulation/star.hpp>
 
 namespace nuboltz {
@@ -11,6 +12,7 @@ class StateFileSetup : public Setup {
  public:
   StateFileSetup(const std::string& path, const Units& units) : file_(path, units) {}
 
+  void respond_by(const Eos& eos) override { eos_ = &eos; }
   [[nodiscard]] std::string description() const override {
     return "state file " + file_.reader().path();
   }
@@ -18,16 +20,9 @@ class StateFileSetup : public Setup {
   [[nodiscard]] Layout layout() const override { return {file_.grid()}; }
   [[nodiscard]] Background background(const PhaseSpace& space) const override {
     Background background;
-    std::array<double, 2> compression{};
-    failing_together(space.mesh.comm(), [&] { background = StateReader(file_, space).background(compression); });
-    reduce_in_place(space.mesh.comm(), compression, MPI_SUM);
-    energy_change_ = compression[0] > 0 ? std::optional(compression[1] / compression[0] - 1) : std::nullopt;
-    constexpr double largest_change = 0.03;
-    if (energy_change_ && !(std::abs(*energy_change_) < largest_change)) {
-      throw InputError("-mesh_cells: on this mesh the matter of ", file_.reader().path(), " would change its internal energy by about ",
-                       rounded_text(100 * *energy_change_, 2), "%, expected less than ", 100 * largest_change,
-                       "%; keep cells like the file's where the density is high, as with -mesh_first_width");
-    }
+    StateReader::EnergyAudit audit{eos_};
+    failing_together(space.mesh.comm(), [&] { background = StateReader(file_, space).background(&audit); });
+    resampling_note_ = settle_resampled_energy(space, audit, background);
     return background;
   }
   bool set_initial_f(const PhaseSpace& space, double* f) const override {
@@ -39,16 +34,16 @@ class StateFileSetup : public Setup {
   }
   [[nodiscard]] std::vector<std::string> notes(const PhaseSpace& /*space*/) const override {
     std::vector<std::string> notes = file_.notes();
-    if (energy_change_) {
-      notes.push_back(text(file_.reader().path(), ": on the new mesh the matter keeps its baryons, electrons and mean temperature; its internal energy changes by about ",
-                           rounded_text(100 * *energy_change_, 2), "%"));
+    if (!resampling_note_.empty()) {
+      notes.push_back(resampling_note_);
     }
     return notes;
   }
 
  private:
   StateFile file_;
-  mutable std::optional<double> energy_change_;  ///< Relative, in the last background().
+  const Eos* eos_ = nullptr;  ///< That of matter that responds.
+  mutable std::string resampling_note_;  ///< Of the last background().
 };
 
 /// Its profile is read from a file, or made once there is an EOS.

@@ -1,3 +1,4 @@
+#include <nuboltz/eos/builtin_eos.hpp>
 #include <nuboltz/io/nulib_reader.hpp>
 #include <nuboltz/microphysics/builtin_rates.hpp>
 #include <nuboltz/microphysics/table_rates.hpp>
@@ -74,8 +75,8 @@ CellRates given_rates(const Opacities& given, Index cell, Index groups) {
 
 RateSource::RateSource(MPI_Comm comm, const Settings& settings, bool has_ye_of_eos)
     : settings_(settings.interactions), matter_(settings.matter), solver_(solver_of(settings)),
-      dissolves_clusters_(settings_.dissolves_clusters.value_or(!matter_.responds() && !matter_.eos.is_given() && !has_ye_of_eos)) {
-  if (dissolves_clusters_ && matter_.responds()) {
+      has_ye_of_eos_(has_ye_of_eos) {
+  if (settings_.dissolves_clusters == true && matter_.responds()) {
     throw InputError("-light_clusters dissolved: needs -matter frozen, as matter that responds follows its equation of state");
   }
   if (settings_.table && settings_.is_on) {
@@ -94,6 +95,10 @@ Layout RateSource::completed(Layout layout) const {
   return layout;
 }
 
+bool RateSource::dissolves_clusters() const {
+  return settings_.dissolves_clusters.value_or(!matter_.responds() && !has_ye_of_eos_ && is_builtin(*matter_.eos.loaded()));
+}
+
 void RateSource::take_from_eos(const PhaseSpace& space, Matter& matter) {
   if (uses_eos_ || !has_eos_points(matter)) {
     return;
@@ -110,7 +115,7 @@ void RateSource::take_from_eos(const PhaseSpace& space, Matter& matter) {
   complete(space, matter);
   if (!matter_.responds() && matter.size() == given) {
     notes_.emplace_back("the equation of state adds nothing to the matter that the set-up gives");
-  } else if (dissolves_clusters_) {
+  } else if (dissolves_clusters()) {
     notes_.emplace_back("the composition from the equation of state has its light clusters dissolved; see -light_clusters");
   }
   if (const double cells = reduced(comm, static_cast<double>(cells_beyond_eos_), MPI_SUM);
@@ -145,7 +150,7 @@ void RateSource::complete(const PhaseSpace& space, Matter& matter) {
       matter = matter_of(points_of(matter));
     }
     failing_together(space.mesh.comm(), [&] {
-      cells_beyond_eos_ = complete_matter(space, *matter_.eos.loaded(), matter_.responds(), matter, dissolves_clusters_);
+      cells_beyond_eos_ = complete_matter(space, *matter_.eos.loaded(), matter_.responds(), matter, dissolves_clusters());
     });
   }
 }

@@ -54,13 +54,14 @@ class RateSource {
 
  private:
   void make_model(const PhaseSpace& space, Matter& matter);
+  [[nodiscard]] bool dissolves_clusters() const;
   void take_from_eos(const PhaseSpace& space, Matter& matter);
   void require_suited_to_response(const PhaseSpace& space, const Background& background) const;
 
   InteractionSettings settings_;
   MatterSettings matter_;
   Solver solver_;
-  bool dissolves_clusters_;
+  bool has_ye_of_eos_;
   bool uses_eos_ = false;
   bool has_own_opacities_ = false;  ///< Whether the set-up came with any.
   Index cells_beyond_eos_ = 0;

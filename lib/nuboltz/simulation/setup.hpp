@@ -38,6 +38,9 @@ class Setup {
   [[nodiscard]] virtual bool needs_eos() const { return false; }
   virtual void prepare(const Eos& /*eos*/) {}
 
+  /// Tells it that its matter will respond, by this EOS.
+  virtual void respond_by(const Eos& /*eos*/) {}
+
   /// Whether that EOS has set the matter's Ye, which is then in balance with its light clusters.
   [[nodiscard]] virtual bool has_ye_of_eos() const { return false; }
 

@@ -180,12 +180,15 @@ std::unique_ptr<Setup> prepared_setup(MPI_Comm comm, std::unique_ptr<Setup> setu
     throw InputError("-matter dynamic: needs spherical symmetry, but -mesh_cells gives ",
                      settings.mesh.cells.size(), " axes. -matter coupled works on any mesh");
   }
-  if (!is_dynamic && !matter.computes_metric && !setup->needs_eos()) {
+  if (!matter.responds() && !matter.computes_metric && !setup->needs_eos()) {
     return setup;
   }
   const Eos& eos = matter.eos.load(comm);
   failing_together(comm, [&] {
     setup->prepare(eos);
+    if (matter.responds()) {
+      setup->respond_by(eos);
+    }
     if (is_dynamic || (matter.computes_metric && !setup->take_metric_from_matter(eos))) {
       setup = std::make_unique<GravitatingSetup>(std::move(setup), settings);
     }

@@ -2,6 +2,7 @@
 
 #include <cstring>
 #include <filesystem>
+#include <nuboltz/eos/builtin_eos.hpp>
 #include <nuboltz/eos/eos_resampling.hpp>
 #include <nuboltz/io/eos_cache.hpp>
 #include <nuboltz/io/nulib_writer.hpp>
@@ -96,9 +97,9 @@ void make_rate_table(MPI_Comm comm, const TableSettings& settings, const RateTab
   RateTableRequest request{rates.energy(), rates.species, rates.interactions, rates.physics,
                            rates.has_scattering_delta};
   request.has_pair_kernels = rates.has_pair_kernels;
-  request.dissolves_clusters = rates.dissolves_clusters.value_or(settings.eos_table.empty());
   request.etas = rates.eta.points({0.1, 1000}, 81, non_negative);
   const std::unique_ptr<EosTable> eos = load_eos(comm, settings.eos_table);
+  request.dissolves_clusters = rates.dissolves_clusters.value_or(is_builtin(*eos));
   const EosRanges limits = eos->ranges();
   request.densities = settings.density.points({1e6, std::pow(10, 15.5)}, 82, limits.density);
   request.temperatures = settings.temperature.points({0.05, 150}, 65, limits.temperature);
