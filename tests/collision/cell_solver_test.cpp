@@ -80,13 +80,14 @@ double collision_integral(const RandomCell& cell, const std::vector<double>& f, 
 TEST(CellSolver, TakesABackwardEulerStepOfTheCollisionIntegrals) {
   for (const Interactions& interactions : {Interactions{}, only_inelastic, only_pairs}) {
     const RandomCell cell({2, interactions});
-    const std::vector<double> f = cell.solved(3);
+    constexpr double depth = 0.1;  // In a stiffer step the pairs' remainder is slowed.
+    const std::vector<double> f = cell.solved(depth);
     std::vector<double> rate(f.size());
     CellSolver(cell.model, cell.momentum, {}, true)
-        .explicit_rate({&cell.rates, cell.inertia.data(), cell.path(3), f.data()}, rate.data());
+        .explicit_rate({&cell.rates, cell.inertia.data(), cell.path(depth), f.data()}, rate.data());
     const Index groups = cell.momentum.groups();
     const auto change = [&](const std::vector<double>& at, Index bin, bool has_mean_cosines) {
-      return cell.path(3) * collision_integral(cell, at, bin / groups, bin % groups, has_mean_cosines) / cell.inertia[bin / groups];
+      return cell.path(depth) * collision_integral(cell, at, bin / groups, bin % groups, has_mean_cosines) / cell.inertia[bin / groups];
     };
     // The pairs' remainder is added to the implicit solution, which taking it away again finds.
     std::vector<double> implicit = f;

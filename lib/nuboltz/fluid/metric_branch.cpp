@@ -11,14 +11,11 @@ namespace {
 std::optional<RadialMetric> metric_in_volumes(Gravity& gravity,
                                               std::span<const StressEnergy> densities,
                                               const std::vector<double>& conformal_factor) {
-  constexpr double tolerance = 0.01;
   RadialMetric metric(std::ssize(densities));
   metric.conformal_factor = conformal_factor;
   const std::vector<GravitySource> sources = gravity.sources_of(densities, metric);
   gravity.solve_conformal_factor(sources, metric);
-  if (!std::ranges::equal(metric.conformal_factor, conformal_factor, [](double found, double given) {
-        return std::abs(found / given - 1) < tolerance;
-      })) {
+  if (!std::ranges::equal(metric.conformal_factor, conformal_factor, is_same_field)) {
     return std::nullopt;
   }
   gravity.solve_lapse_and_shift(sources, metric);
@@ -77,8 +74,10 @@ double unbalanced_pressure(std::span<const StressEnergy> densities, const Radial
 
 }  // namespace
 
+bool is_same_field(double solved, double known) { return std::abs(solved / known - 1) < 0.01; }
+
 bool is_strong_field(std::span<const double> conformal_factor) {
-  return !conformal_factor.empty() && conformal_factor.front() > 1.2;
+  return !conformal_factor.empty() && conformal_factor.front() > 1.1;
 }
 
 std::vector<double> conformal_factor_of(const Shells& shells, std::span<const StressEnergy> densities,

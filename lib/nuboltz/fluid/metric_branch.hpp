@@ -8,8 +8,11 @@
 
 namespace nuboltz {
 
-/// Whether a conformal factor at the centre lies near enough to that meeting, or beyond it, for the
-/// densities alone to be unsafe.
+/// Whether two conformal factors differ by no more than a mesh, or the neutrinos' weight, explains.
+bool is_same_field(double solved, double known);
+
+/// Whether the conformal factor at the centre is that of a neutron star. The densities alone then
+/// fix neither its branch nor its mass well.
 bool is_strong_field(std::span<const double> conformal_factor);
 
 /// The conformal factor that gives matter its proper volumes. It is the known one, if that is a

@@ -1,3 +1,4 @@
+#include <nuboltz/fluid/metric_branch.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/simulation/matter_completion.hpp>
 #include <nuboltz/simulation/star.hpp>
@@ -61,7 +62,8 @@ class GravitatingSetup : public Setup {
     }
     const std::vector<Frame> frames = metric_of(star, eos_).frames;
     if (is_dynamic()) {
-      return background_of(fluid_of(eos_, space, points, frames), space.mesh);
+      const bool keeps_volumes = std::ranges::equal(frames, all.frames, is_same_field, &Frame::conformal_factor, &Frame::conformal_factor);
+      return background_of(fluid_of(eos_, space, points, keeps_volumes ? all.frames : frames), space.mesh);
     }
     Background own = inner_->background(space);
     own.frames = own_part(frames, space.mesh);
