@@ -25,14 +25,12 @@ TEST(SteadyState, IsWhatTimeStepsKeep) {
                             " -steady_state false -ts_max_steps 50");
     const std::vector<double> before = steady["/radiation/energy_density"];
     const std::vector<double> after = later["/radiation/energy_density"];
-    double mean_square = 0;
+    double worst = 0;
     for (std::size_t entry = 0; entry < before.size(); ++entry) {
-      mean_square +=
-          std::pow(after[entry] / before[entry] - 1, 2) / static_cast<double>(before.size());
+      worst = worse(worst, after[entry] / before[entry] - 1);
     }
     // Time steps blend a kernel that is negative at some angles, and the stationary solve does not.
-    const double limit = later.summary({"collision", "blended"}) > 0 ? 1e-3 : 1e-4;
-    EXPECT_LT(std::sqrt(mean_square), limit) << options;
+    EXPECT_LT(worst, later.summary({"collision", "blended"}) > 0 ? 6e-4 : 1e-9) << options;
     EXPECT_NEAR(later.summary({"luminosity", "nu_e"}) / steady.summary({"luminosity", "nu_e"}), 1,
                 1e-4);
   }

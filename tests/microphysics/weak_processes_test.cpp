@@ -78,6 +78,33 @@ TEST(NucleonCurrent, HasTheFirstOrderOfHorowitz) {
   EXPECT_EQ(slope(Lepton::neutrino), 0);
 }
 
+// To first order the interference term goes as 1 - cos, and the transport cross section weights it
+// with that once more: +-8 C_A (C_V + F_2)/(C_V^2 + 5 C_A^2) energy/mass, where the total has 4 and 3.
+TEST(NucleonCurrent, WeighsScatteringByTheMomentumThatItTransfers) {
+  const NucleonCurrent current = NucleonCurrent::neutral_on_neutron(usual_physics);
+  const auto correction = [&](Lepton lepton) { return current.correction(usual_physics, lepton, 0.01, NucleonCurrent::CrossSection::transport); };
+  const auto [vector, axial, magnetic] = current;
+  EXPECT_NEAR((correction(Lepton::neutrino) - correction(Lepton::antineutrino)) / 2 * 939 / 0.01,
+              8 * axial * (vector + magnetic) / (vector * vector + 5 * axial * axial), 0.003);
+}
+
+TEST(ElasticScattering, CountsTheSuppressionInDenseMatterOnce) {
+  const MatterState matter = nucleon_gas(1e14, 10, 0.1, 50);
+  const auto opacity = [&](const MatterState& state, bool has_correlations) {
+    WeakPhysics physics = WeakPhysics::bruenn1985();
+    physics.has_nucleon_correlations = has_correlations;
+    SpecialRules rules;
+    return ElasticScattering(std::array{10.0}, physics, 1).opacities(state, rules).neutrino[0] / state.density;
+  };
+  // The fit of the spin response holds Pauli blocking, so it is the share of the free opacity.
+  const double free = opacity(nucleon_gas(1e8, 10, 0.1, 50), false);
+  SpecialRules rules;
+  const double response = axial_response(matter, rules);
+  EXPECT_LT(response, opacity(matter, false) / free);
+  EXPECT_GT(opacity(matter, true) / free, response);
+  EXPECT_LT(opacity(matter, true), opacity(matter, false));
+}
+
 TEST(ElasticScattering, NucleiHaveTheCoherentCrossSection) {
   const ElasticScattering elastic(std::array{0.01}, WeakPhysics::bruenn1985(), 2);
   for (const auto& [fraction, neutrons, protons] : {std::tuple{&MatterState::x_alpha, 2, 2},

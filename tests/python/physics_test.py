@@ -65,7 +65,7 @@ class Snapshots(RunTest):
         offsets = np.array([0, 0.5, -0.5, 1.5])
         f = np.full((5, 2, 1, 8, 1), 0.5)
         f[:4, 0, 0, :, 0] += 0.1 * (offsets[:, None] + mu)
-        f[4, 0, 0, :, 0] += 1e-15 * mu  # rounding errors are no crossing
+        f[4, 0, 0, :, 0] += 1e-4 * mu  # what an opaque core shows is no crossing
         self.run_from(f, [np.arange(6)])
         with Snapshot(self.final) as snapshot:
             assert_allclose(physics.crossing_depth(snapshot), [1, 1 / 9, 1 / 9, 0, 0])

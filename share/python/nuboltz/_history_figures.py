@@ -76,14 +76,16 @@ def collapse(history: History) -> Sheet:
 
 
 def _relative_remainders(history: History) -> dict[str, Array]:
-    """Each total's remainder over the largest line so far in number, or else in energy."""
+    """Each total's remainder over the largest line at the end, as a run prints it."""
     result = {}
     for total in [*TOTALS, "momentum_1", "momentum_2", "momentum_3"]:
         lines = history.postings(total)
         gross = history.postings("number" if "number" in total else "energy")
         if "remainder" in lines and gross:
-            scale = np.maximum.accumulate(np.abs(list(gross.values())).max(axis=0))
-            result[total] = abs(lines["remainder"]) / np.where(scale > 0, scale, 1)
+            scale = max(abs(value) for postings in (gross, lines)
+                        for name, values in postings.items() if name != "remainder"
+                        for value in (values[0], values[-1]))
+            result[total] = abs(lines["remainder"]) / (scale or 1)
     return result
 
 

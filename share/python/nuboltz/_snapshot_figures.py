@@ -289,6 +289,7 @@ def crossings(view: View) -> Sheet:
     means = _azimuthal_mean(snapshot, pair)
     total = means.sum(axis=1)
     excess = physics.ratio(means[:, 0] - means[:, 1], total, physics.darkness(total))
+    excess[(abs(excess) < 2 * physics.LEAST_EXCESS).all(axis=-1)] = 0
     sheet.add(_direction_profile(view, "Electron lepton number", excess,
                                  r"$(\nu_e - \bar\nu_e)/(\nu_e + \bar\nu_e)$", is_signed=True),
               leads=not _planes(snapshot) or not depth.any())
