@@ -55,7 +55,8 @@ double collision_integral(const RandomCell& cell, const std::vector<double>& f, 
     const double dipole = 3 * dot(directions.direction(direction), directions.direction(other));
     double mean_dipole = 0;
     for (Index axis = 0; axis < 3; ++axis) {
-      mean_dipole += 3 * directions.direction(direction)[axis] * directions.direction(other)[axis] / std::pow(directions.scale(axis), 2);
+      mean_dipole += 3 * directions.direction(direction)[axis] * directions.direction(other)[axis] /
+                     std::pow(directions.scale(axis), 2);
     }
     sum +=
         share *
@@ -65,7 +66,8 @@ double collision_integral(const RandomCell& cell, const std::vector<double>& f, 
       for (Index bin = 0; kernel.species == group / kernel.bins && bin < kernel.bins; ++bin) {
         const auto at_angle = [&](const std::vector<double>& series) {
           return series[kernel.entry(0, bin, group % kernel.bins)] +
-                 (has_mean_cosines && kernel.kind == Kernel::Kind::pair ? mean_dipole : dipole) * series[kernel.entry(1, bin, group % kernel.bins)];
+                 (has_mean_cosines && kernel.kind == Kernel::Kind::pair ? mean_dipole : dipole) *
+                     series[kernel.entry(1, bin, group % kernel.bins)];
         };
         const double partner = f[other * groups + kernel.partner * kernel.bins + bin];
         const double giving = kernel.kind == Kernel::Kind::scattering ? partner : 1 - partner;
@@ -87,7 +89,9 @@ TEST(CellSolver, TakesABackwardEulerStepOfTheCollisionIntegrals) {
         .explicit_rate({&cell.rates, cell.inertia.data(), cell.path(depth), f.data()}, rate.data());
     const Index groups = cell.momentum.groups();
     const auto change = [&](const std::vector<double>& at, Index bin, bool has_mean_cosines) {
-      return cell.path(depth) * collision_integral(cell, at, bin / groups, bin % groups, has_mean_cosines) / cell.inertia[bin / groups];
+      return cell.path(depth) *
+             collision_integral(cell, at, bin / groups, bin % groups, has_mean_cosines) /
+             cell.inertia[bin / groups];
     };
     // The pairs' remainder is added to the implicit solution, which taking it away again finds.
     std::vector<double> implicit = f;

@@ -8,10 +8,11 @@ namespace {
 class HotCore : public testing::Test {
  protected:
   Scratch scratch;
-  std::string core = profile_option(scratch,
-                                    "r_km density temperature electron_fraction\n"
-                                    "0 4.5e14 14 0.27\n11 1.1e14 40 0.15\n20 3e12 10 0.1\n40 2e10 5 0.12\n") +
-                     "-metric matter -mesh_cells 32 -theta_bins 4 -ts_max_time 0.2 ";
+  std::string core =
+      profile_option(scratch,
+                     "r_km density temperature electron_fraction\n"
+                     "0 4.5e14 14 0.27\n11 1.1e14 40 0.15\n20 3e12 10 0.1\n40 2e10 5 0.12\n") +
+      "-metric matter -mesh_cells 32 -theta_bins 4 -ts_max_time 0.2 ";
 };
 
 TEST_F(HotCore, GetsAGridThatHoldsItsSpectra) {
@@ -46,8 +47,11 @@ TEST_F(HotCore, GoesOnWithMoreBinsAndConserves) {
   EXPECT_LT(second.summary({"top_bin_share"}), 0.01);
   EXPECT_NEAR(second.summary({"matter", "relative_energy_error"}), 0, 1e-12);
   EXPECT_NEAR(second.summary({"matter", "total_lepton_number_error"}), 0, 1e-12);
-  EXPECT_EQ(FinishedRun("-restart " + second.file("final.h5") + " -ts_max_time 0.31")["/momentum/energy_faces"], after);
-  EXPECT_TRUE(contains(launch("nuboltz", restart + "-energy_max 200").printed, "can only add more"));
+  EXPECT_EQ(FinishedRun("-restart " + second.file("final.h5") +
+                        " -ts_max_time 0.31")["/momentum/energy_faces"],
+            after);
+  EXPECT_TRUE(
+      contains(launch("nuboltz", restart + "-energy_max 200").printed, "can only add more"));
 }
 
 }  // namespace

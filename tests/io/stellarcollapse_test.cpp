@@ -149,13 +149,17 @@ TEST_F(Stellarcollapse, MendsIsolatedNodesFromTheirNeighboursAndSaysSo) {
   EXPECT_TRUE(contains(mended.description, "mended from their neighbours: 2 of /cs2"));
   for (Index node = 0; node < data.nodes(); ++node) {
     const double found = mended.sound_speed_squared[node];
-    EXPECT_TRUE(node == inner || node == last ? found > 0 && found <= std::ranges::max(whole.sound_speed_squared) : found == whole.sound_speed_squared[node]) << node;
+    EXPECT_TRUE(node == inner || node == last
+                    ? found > 0 && found <= std::ranges::max(whole.sound_speed_squared)
+                    : found == whole.sound_speed_squared[node])
+        << node;
   }
 }
 
 TEST_F(Stellarcollapse, NamesTheCauseOfARefusal) {
   EXPECT_TRUE(refuses([&] { file.datasets.erase("/muhat"); }, "eos.h5: /muhat is missing"));
-  EXPECT_TRUE(refuses([&] { std::fill_n(&values("/entropy")[10], 11, NAN); }, "/entropy[0, 1, 1] is NaN"));
+  EXPECT_TRUE(
+      refuses([&] { std::fill_n(&values("/entropy")[10], 11, NAN); }, "/entropy[0, 1, 1] is NaN"));
   EXPECT_TRUE(refuses([&] { values("/energy_shift")[0] = NAN; }, "/energy_shift[0] is NaN"));
   EXPECT_TRUE(refuses([&] { values("/logpress")[0] = 1e24; }, "/logpress[0, 0, 0] is 1e+24"));
   EXPECT_TRUE(refuses([&] { values("/Xp")[0] = 40; }, "x_p is 40 at 1e+06 g/cm^3"));

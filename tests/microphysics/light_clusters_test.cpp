@@ -7,16 +7,20 @@ namespace {
 
 TEST(LightClusters, DissolveIntoTheSameBaryonsAndChargeInEquilibrium) {
   const auto baryons = [](const MatterState& state) {
-    return state.x_n + state.x_p + state.x_alpha + state.x_heavy + state.x_deuteron + state.x_triton + state.x_helion;
+    return state.x_n + state.x_p + state.x_alpha + state.x_heavy + state.x_deuteron +
+           state.x_triton + state.x_helion;
   };
   const auto charge = [](const MatterState& state) {
-    return state.x_p + (state.x_alpha + state.x_deuteron) / 2 + state.x_heavy * state.z_heavy / state.a_heavy + (state.x_triton + 2 * state.x_helion) / 3;
+    return state.x_p + (state.x_alpha + state.x_deuteron) / 2 +
+           state.x_heavy * state.z_heavy / state.a_heavy +
+           (state.x_triton + 2 * state.x_helion) / 3;
   };
   Random random(1);
   for (int trial = 0; trial < 500; ++trial) {
     MatterState given{1e12, 5, 0.2, 20, 10};
-    for (const auto fraction : {&MatterState::x_n, &MatterState::x_p, &MatterState::x_alpha, &MatterState::x_heavy,
-                                &MatterState::x_deuteron, &MatterState::x_triton, &MatterState::x_helion}) {
+    for (const auto fraction :
+         {&MatterState::x_n, &MatterState::x_p, &MatterState::x_alpha, &MatterState::x_heavy,
+          &MatterState::x_deuteron, &MatterState::x_triton, &MatterState::x_helion}) {
       given.*fraction = random.log_between(1e-8, 0.3);
     }
     given.a_heavy = random.between(6, 200);

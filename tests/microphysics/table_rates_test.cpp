@@ -57,7 +57,8 @@ double synthetic_error(const CellRates& rates, const RateRequest& request,
     const Index species = group / bins;
     const double energy = energies[group % bins];
     const double total = synthetic::scattering(matter, species, energy);
-    error = worse(error, table_error(rates.absorption[group], synthetic::absorption(matter, species, energy)));
+    error = worse(error, table_error(rates.absorption[group],
+                                     synthetic::absorption(matter, species, energy)));
     error = worse(error, table_error(rates.elastic[group], total));
     error = worse(error, table_error(rates.elastic_damping(1, group),
                                      total * (1 - synthetic::delta(matter, species, energy) / 3)));

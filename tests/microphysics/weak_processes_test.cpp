@@ -79,10 +79,13 @@ TEST(NucleonCurrent, HasTheFirstOrderOfHorowitz) {
 }
 
 // To first order the interference term goes as 1 - cos, and the transport cross section weights it
-// with that once more: +-8 C_A (C_V + F_2)/(C_V^2 + 5 C_A^2) energy/mass, where the total has 4 and 3.
+// with that once more: +-8 C_A (C_V + F_2)/(C_V^2 + 5 C_A^2) energy/mass, where the total has 4
+// and 3.
 TEST(NucleonCurrent, WeighsScatteringByTheMomentumThatItTransfers) {
   const NucleonCurrent current = NucleonCurrent::neutral_on_neutron(usual_physics);
-  const auto correction = [&](Lepton lepton) { return current.correction(usual_physics, lepton, 0.01, NucleonCurrent::CrossSection::transport); };
+  const auto correction = [&](Lepton lepton) {
+    return current.correction(usual_physics, lepton, 0.01, NucleonCurrent::CrossSection::transport);
+  };
   const auto [vector, axial, magnetic] = current;
   EXPECT_NEAR((correction(Lepton::neutrino) - correction(Lepton::antineutrino)) / 2 * 939 / 0.01,
               8 * axial * (vector + magnetic) / (vector * vector + 5 * axial * axial), 0.003);
@@ -94,7 +97,8 @@ TEST(ElasticScattering, CountsTheSuppressionInDenseMatterOnce) {
     WeakPhysics physics = WeakPhysics::bruenn1985();
     physics.has_nucleon_correlations = has_correlations;
     SpecialRules rules;
-    return ElasticScattering(std::array{10.0}, physics, 1).opacities(state, rules).neutrino[0] / state.density;
+    return ElasticScattering(std::array{10.0}, physics, 1).opacities(state, rules).neutrino[0] /
+           state.density;
   };
   // The fit of the spin response holds Pauli blocking, so it is the share of the free opacity.
   const double free = opacity(nucleon_gas(1e8, 10, 0.1, 50), false);

@@ -33,12 +33,18 @@ TEST(IronCore, BouncesOnACoarseGrid) {
   const FinishedRun run(shipped_options("collapse_to_bounce") +
                         "-problem iron_core -mesh_cells 48 -mesh_upper 2000 -refinement_width 1.5 "
                         "-energy_bins 8 -theta_bins 4 -time_after_bounce 2");
-  expect_below("Coarse iron core: central density at bounce, from 3.9e14", run.summary({"bounce", "central_density"}) - 3.9e14, 0.9e14);
-  expect_below("Coarse iron core: central Yl at bounce, from 0.34", run.summary({"bounce", "central_yl"}) - 0.34, 0.03);
-  expect_above("Coarse iron core: shock radius after 2 ms [km]", run.summary({"matter", "shock_radius"}), 25);
-  expect_below("Coarse iron core: lepton number", run.summary({"matter", "total_lepton_number_error"}), 1e-13);
+  expect_below("Coarse iron core: central density at bounce, from 3.9e14",
+               run.summary({"bounce", "central_density"}) - 3.9e14, 0.9e14);
+  expect_below("Coarse iron core: central Yl at bounce, from 0.34",
+               run.summary({"bounce", "central_yl"}) - 0.34, 0.03);
+  expect_above("Coarse iron core: shock radius after 2 ms [km]",
+               run.summary({"matter", "shock_radius"}), 25);
+  expect_below("Coarse iron core: lepton number",
+               run.summary({"matter", "total_lepton_number_error"}), 1e-13);
   expect_below("Coarse iron core: energy through the grid's top over that radiated",
-               run.summary({"ledger", "energy", "out_energy_upper"}) / run.summary({"ledger", "energy", "out_x1_upper"}), 1e-6);
+               run.summary({"ledger", "energy", "out_energy_upper"}) /
+                   run.summary({"ledger", "energy", "out_x1_upper"}),
+               1e-6);
 }
 
 }  // namespace

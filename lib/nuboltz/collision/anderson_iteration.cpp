@@ -86,7 +86,8 @@ NUBOLTZ_VECTORISED void AndersonIteration::mix(const double* image, Index iterat
 
 SolveReport AndersonIteration::solve(const Monitor& monitor) {
   SolveReport report{false, "DIVERGED_MAX_IT"};
-  if (!(equation_.stiffness <= largest_stiffness || equation_.occupied_stiffness() <= largest_stiffness)) {
+  if (!(equation_.stiffness <= largest_stiffness ||
+        equation_.occupied_stiffness() <= largest_stiffness)) {
     return report;
   }
   size_ = equation_.kernels.modes() * equation_.shape.groups;
@@ -102,7 +103,8 @@ SolveReport AndersonIteration::solve(const Monitor& monitor) {
     }
     ++report.iterations;
     report.converged = report.residual <= cell_tolerance ||
-                       (report.residual <= largest_norm && is_at_round_off(report.residual, previous_norm, equation_.stiffness));
+                       (report.residual <= largest_norm &&
+                        is_at_round_off(report.residual, previous_norm, equation_.stiffness));
     if (report.converged || !std::isfinite(report.residual)) {
       break;
     }

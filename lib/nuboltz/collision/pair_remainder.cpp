@@ -66,7 +66,8 @@ double PairRemainder::largest_opacity(const CellRates& rates, const double* f) {
   for (const Kernel& kernel : rates.kernels) {
     if (kernel.kind == Kernel::Kind::pair) {
       double* opacity = &change_[kernel.species * kernel.bins];
-      add_product(kernel.loss.data(), kernel.bins, kernel.bins, &moments_[kernel.partner * kernel.bins], opacity);
+      add_product(kernel.loss.data(), kernel.bins, kernel.bins,
+                  &moments_[kernel.partner * kernel.bins], opacity);
       add_scaled(1, kernel.total_gain.data(), kernel.bins, opacity);
     }
   }

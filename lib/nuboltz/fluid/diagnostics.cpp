@@ -6,7 +6,7 @@ namespace nuboltz {
 namespace {
 
 constexpr double bounce_density = 2e14;  // [g/cm^3]
-constexpr double core_radius = 30;  // [km]
+constexpr double core_radius = 30;       // [km]
 
 FluidSphere sphere_at(const Fluid& fluid, double radius) {
   const Shells& shells = fluid.shells();
@@ -79,7 +79,8 @@ bool has_bounced(const Fluid& fluid) {
   constexpr double collapsing_velocity = -0.05;
   const Index core = locate(fluid.shells().faces, core_radius) + 1;
   return fluid.cells()[0].density > bounce_density &&
-         (forming_shock(fluid) || std::ranges::none_of(std::span(fluid.cells()).first(core), [](const FluidCell& cell) {
+         (forming_shock(fluid) ||
+          std::ranges::none_of(std::span(fluid.cells()).first(core), [](const FluidCell& cell) {
             return cell.velocity < collapsing_velocity;
           }));
 }

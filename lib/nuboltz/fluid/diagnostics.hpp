@@ -21,7 +21,8 @@ std::optional<FluidSphere> shock_of(const Fluid& fluid);
 /// through 3 k_B per baryon, within 30 km of a centre that is denser than 2e14 g/cm^3.
 std::optional<FluidSphere> forming_shock(const Fluid& fluid);
 
-/// Whether a centre of that density has such a sphere, or nothing that collapses within those 30 km.
+/// Whether a centre of that density has such a sphere, or nothing that collapses within those 30
+/// km.
 bool has_bounced(const Fluid& fluid);
 
 }  // namespace nuboltz

@@ -102,7 +102,8 @@ RadialMetric Fluid::Discretisation::at_faces(const RadialMetric& metric) const {
   return gravity ? gravity->at_faces(metric) : RadialMetric(shells.cells() + 1);
 }
 
-Fluid::Fluid(const Eos& eos, Shells shells, std::vector<FluidCell> cells, const std::vector<double>& conformal_factor)
+Fluid::Fluid(const Eos& eos, Shells shells, std::vector<FluidCell> cells,
+             const std::vector<double>& conformal_factor)
     : eos_(&eos), mesh_(std::move(shells)) {
   require_one_per_cell("matter", std::ssize(cells), mesh_.shells);
   std::vector<StressEnergy> densities;
@@ -114,8 +115,8 @@ Fluid::Fluid(const Eos& eos, Shells shells, std::vector<FluidCell> cells, const 
     densities.push_back(cell.stress_energy());
   }
   const bool keeps_mass = mesh_.gravity && is_strong_field(conformal_factor);
-  state_.metric =
-      mesh_.gravity && !keeps_mass ? mesh_.gravity->metric_of(densities) : RadialMetric(std::ssize(cells));
+  state_.metric = mesh_.gravity && !keeps_mass ? mesh_.gravity->metric_of(densities)
+                                               : RadialMetric(std::ssize(cells));
   if (keeps_mass) {
     require_one_per_cell("a conformal factor", std::ssize(conformal_factor), mesh_.shells);
     state_.metric.conformal_factor = conformal_factor;

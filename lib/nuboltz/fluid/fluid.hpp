@@ -20,8 +20,10 @@ struct FluidDeposit {
 class Fluid {
  public:
   /// The EOS must outlive the fluid. The metric is that of Gravity::metric_of(), unless the cells
-  /// come with the conformal factor of a strong field. They then keep the mass that they have in it.
-  Fluid(const Eos& eos, Shells shells, std::vector<FluidCell> cells, const std::vector<double>& conformal_factor = {});
+  /// come with the conformal factor of a strong field. They then keep the mass that they have in
+  /// it.
+  Fluid(const Eos& eos, Shells shells, std::vector<FluidCell> cells,
+        const std::vector<double>& conformal_factor = {});
 
   /// Continues exactly.
   Fluid(const Eos& eos, Shells shells, FluidState state);

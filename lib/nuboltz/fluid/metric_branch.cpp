@@ -28,8 +28,8 @@ std::vector<double> shot_from_centre(const Shells& shells, std::span<const Stres
   std::vector<double> psi{central};
   double mass = 0;
   for (Index cell = 0; cell < shells.cells(); ++cell) {
-    mass += std::pow(std::max(psi.back(), 0.0), 5) * densities[cell].energy *
-            shells.volumes[cell] / gravity_units::pressure;
+    mass += std::pow(std::max(psi.back(), 0.0), 5) * densities[cell].energy * shells.volumes[cell] /
+            gravity_units::pressure;
     const double outer = cell + 1 < shells.cells() ? 1 / shells.centroids[cell + 1] : 0;
     psi.push_back(psi.back() - mass / 2 * (1 / shells.centroids[cell] - outer));
   }
@@ -80,15 +80,17 @@ bool is_strong_field(std::span<const double> conformal_factor) {
   return !conformal_factor.empty() && conformal_factor.front() > 1.1;
 }
 
-std::vector<double> conformal_factor_of(const Shells& shells, std::span<const StressEnergy> densities,
-                                  const std::vector<double>& known) {
+std::vector<double> conformal_factor_of(const Shells& shells,
+                                        std::span<const StressEnergy> densities,
+                                        const std::vector<double>& known) {
   Gravity gravity(shells);
   if (is_strong_field(known) && metric_in_volumes(gravity, densities, known)) {
     return known;
   }
   const RadialMetric weak = gravity.metric_of(densities);
   const std::optional<RadialMetric> strong = strong_metric(gravity, shells, densities);
-  const bool is_strong = strong && 2 * unbalanced_pressure(densities, *strong) < unbalanced_pressure(densities, weak);
+  const bool is_strong =
+      strong && 2 * unbalanced_pressure(densities, *strong) < unbalanced_pressure(densities, weak);
   return is_strong ? strong->conformal_factor : weak.conformal_factor;
 }
 

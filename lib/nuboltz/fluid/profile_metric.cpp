@@ -112,7 +112,8 @@ ProfileMetric metric_of(const MatterProfile& profile) {
   if (!profile.is_areal) {
     std::vector<double> known;
     for (Index cell = 0; cell < given.cells() && !profile.conformal_factor.empty(); ++cell) {
-      known.push_back(numerics::Between(profile.radii, given.centroids[cell]).linear(profile.conformal_factor));
+      known.push_back(
+          numerics::Between(profile.radii, given.centroids[cell]).linear(profile.conformal_factor));
     }
     metric.conformal_factor = conformal_factor_of(given, densities, known);
   }

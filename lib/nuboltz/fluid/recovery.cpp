@@ -84,7 +84,8 @@ class RecoveryEquation {
 }  // namespace
 
 double inertia_of(const FluidCell& cell, double volume) {
-  return (cell.stress_energy().energy + cell.thermodynamics.pressure) * volume * gravity_units::volume;
+  return (cell.stress_energy().energy + cell.thermodynamics.pressure) * volume *
+         gravity_units::volume;
 }
 
 Conserved conserved_of(const FluidCell& cell, double flat_volume, double conformal_factor) {

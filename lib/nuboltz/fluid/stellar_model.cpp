@@ -33,7 +33,8 @@ MatterProfile profile_within(const StellarModel& star, const Eos& eos, double ed
     profile.pressure.push_back(matter.thermodynamics.pressure);
     profile.velocity.push_back(matter.velocity);
     if (!star.conformal_factor.empty()) {
-      profile.conformal_factor.push_back(numerics::Between(star.radii, radius).linear(star.conformal_factor));
+      profile.conformal_factor.push_back(
+          numerics::Between(star.radii, radius).linear(star.conformal_factor));
     }
   }
   return profile;
@@ -56,7 +57,8 @@ void check_star(const StellarModel& star, const Shells& shells) {
 
 }  // namespace
 
-std::vector<double> conformal_factor_of(const StellarModel& star, const Eos& eos, const Shells& shells) {
+std::vector<double> conformal_factor_of(const StellarModel& star, const Eos& eos,
+                                        const Shells& shells) {
   check_star(star, shells);
   std::vector<double> isotropic;
   std::vector<double> stretches;  // Areal over isotropic radius.
@@ -80,7 +82,8 @@ std::vector<double> conformal_factor_of(const StellarModel& star, const Eos& eos
 
 std::vector<FluidCell> cells_of(const StellarModel& star, const Eos& eos, const Shells& shells) {
   check_star(star, shells);
-  const std::vector<double> factors = star.is_areal ? conformal_factor_of(star, eos, shells) : std::vector<double>(shells.cells(), 1);
+  const std::vector<double> factors = star.is_areal ? conformal_factor_of(star, eos, shells)
+                                                    : std::vector<double>(shells.cells(), 1);
   std::vector<FluidCell> cells;
   for (Index cell = 0; cell < shells.cells(); ++cell) {
     cells.push_back(star_at(star, eos, shells.centroids[cell] * numerics::square(factors[cell])));

@@ -22,6 +22,7 @@ struct StellarModel {
 std::vector<FluidCell> cells_of(const StellarModel& star, const Eos& eos, const Shells& shells);
 
 /// The star's own, at the centroids of those shells.
-std::vector<double> conformal_factor_of(const StellarModel& star, const Eos& eos, const Shells& shells);
+std::vector<double> conformal_factor_of(const StellarModel& star, const Eos& eos,
+                                        const Shells& shells);
 
 }  // namespace nuboltz

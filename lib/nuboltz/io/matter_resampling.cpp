@@ -8,10 +8,12 @@ namespace {
 
 /// All faces of both meshes, from the first to the last source cell that the own ones touch.
 Faces faces_of_both(const Faces& source, std::span<const double> own) {
-  Faces faces(source.begin() + locate(source, own.front()), source.begin() + locate(source, own.back()) + 2);
+  Faces faces(source.begin() + locate(source, own.front()),
+              source.begin() + locate(source, own.back()) + 2);
   const double lower = faces.front();
   const double upper = faces.back();
-  std::ranges::copy_if(own, std::back_inserter(faces), [&](double face) { return face > lower && face < upper; });
+  std::ranges::copy_if(own, std::back_inserter(faces),
+                       [&](double face) { return face > lower && face < upper; });
   std::ranges::sort(faces);
   faces.erase(std::unique(faces.begin(), faces.end()), faces.end());
   return faces;
@@ -19,7 +21,8 @@ Faces faces_of_both(const Faces& source, std::span<const double> own) {
 
 }  // namespace
 
-MatterResampling::MatterResampling(const std::vector<Faces>& source, const Mesh& mesh) : pieces_{{0, 0, 1}} {
+MatterResampling::MatterResampling(const std::vector<Faces>& source, const Mesh& mesh)
+    : pieces_{{0, 0, 1}} {
   const Geometry& geometry = mesh.geometry();
   for (Index axis = 2; axis >= 0; --axis) {
     const Index count = mesh.block().count[axis];
@@ -36,11 +39,14 @@ MatterResampling::MatterResampling(const std::vector<Faces>& source, const Mesh&
     to_pieces_.push_back(Resampling::linear(midpoints(source[axis]), midpoints(faces)));
     const Index first = to_pieces_.back().first_source();
     const Index sources = to_pieces_.back().sources();
-    const auto measure = [&](Index face) { return volume_coordinate(geometry.coordinates(), axis, faces[face]); };
+    const auto measure = [&](Index face) {
+      return volume_coordinate(geometry.coordinates(), axis, faces[face]);
+    };
     std::vector<Piece> finer;
     for (const Piece& piece : pieces_) {
       for (Index part = 0; part < cell_count(faces); ++part) {
-        const bool is_own = piece.target >= 0 && faces[part] >= own.front() && faces[part] < own.back();
+        const bool is_own =
+            piece.target >= 0 && faces[part] >= own.front() && faces[part] < own.back();
         finer.push_back({piece.source * sources + locate(source[axis], faces[part]) - first,
                          is_own ? piece.target * count + locate(own, faces[part]) : -1,
                          piece.volume * (measure(part + 1) - measure(part))});
@@ -51,8 +57,10 @@ MatterResampling::MatterResampling(const std::vector<Faces>& source, const Mesh&
   }
 }
 
-std::vector<double> MatterResampling::matched(std::vector<double> values, const std::vector<double>& means,
-                                              const std::vector<double>& weights, bool is_scaled) const {
+std::vector<double> MatterResampling::matched(std::vector<double> values,
+                                              const std::vector<double>& means,
+                                              const std::vector<double>& weights,
+                                              bool is_scaled) const {
   struct Source {
     double least;
     double most;
@@ -78,17 +86,21 @@ std::vector<double> MatterResampling::matched(std::vector<double> values, const 
     const double found = source.amount / source.weight;
     values[piece] = (values[piece] - found) * (is_scaled ? mean / found : 1);
     if (values[piece] != 0) {
-      source.contrast = std::min(source.contrast, ((values[piece] > 0 ? source.most : source.least) - mean) / values[piece]);
+      source.contrast =
+          std::min(source.contrast,
+                   ((values[piece] > 0 ? source.most : source.least) - mean) / values[piece]);
     }
   }
   for (std::size_t piece = 0; piece < pieces_.size(); ++piece) {
     const Source& source = sources[pieces_[piece].source];
-    values[piece] = std::clamp(means[pieces_[piece].source] + source.contrast * values[piece], source.least, source.most);
+    values[piece] = std::clamp(means[pieces_[piece].source] + source.contrast * values[piece],
+                               source.least, source.most);
   }
   return values;
 }
 
-std::vector<double> MatterResampling::target_means(const std::vector<double>& values, const std::vector<double>& weights) const {
+std::vector<double> MatterResampling::target_means(const std::vector<double>& values,
+                                                   const std::vector<double>& weights) const {
   std::vector<double> means(targets_);
   std::vector<double> totals(targets_);
   for (std::size_t piece = 0; piece < pieces_.size(); ++piece) {
@@ -117,7 +129,9 @@ std::vector<double> MatterResampling::resample_mass(const std::vector<double>& d
 }
 
 std::vector<double> MatterResampling::per_mass(const std::vector<double>& values) const {
-  return resampled(target_means(matched(resampled(values, to_pieces_), values, masses_, false), masses_), to_missing_axes_);
+  return resampled(
+      target_means(matched(resampled(values, to_pieces_), values, masses_, false), masses_),
+      to_missing_axes_);
 }
 
 }  // namespace nuboltz

@@ -34,9 +34,12 @@ class MatterResampling {
   };
 
   /// The pieces' values, changed so that their weighted mean is each source's.
-  [[nodiscard]] std::vector<double> matched(std::vector<double> values, const std::vector<double>& means,
-                                            const std::vector<double>& weights, bool is_scaled) const;
-  [[nodiscard]] std::vector<double> target_means(const std::vector<double>& values, const std::vector<double>& weights) const;
+  [[nodiscard]] std::vector<double> matched(std::vector<double> values,
+                                            const std::vector<double>& means,
+                                            const std::vector<double>& weights,
+                                            bool is_scaled) const;
+  [[nodiscard]] std::vector<double> target_means(const std::vector<double>& values,
+                                                 const std::vector<double>& weights) const;
 
   std::vector<Resampling> to_pieces_;
   std::vector<Resampling> to_missing_axes_;

@@ -70,14 +70,14 @@ StellarModel Profile::star() const {
     }
     return table_.columns.at(name);
   };
-  return {column(radius_column),
-          is_areal(),
-          column("density"),
-          column("temperature"),
-          column("electron_fraction"),
-          table_.columns.contains("velocity") ? column("velocity")
-                                              : std::vector<double>(radii_.size()),
- is_areal() ? std::vector<double>() : column("conformal_factor")};
+  return {
+      column(radius_column),
+      is_areal(),
+      column("density"),
+      column("temperature"),
+      column("electron_fraction"),
+      table_.columns.contains("velocity") ? column("velocity") : std::vector<double>(radii_.size()),
+      is_areal() ? std::vector<double>() : column("conformal_factor")};
 }
 
 double Profile::first_edge() const {
@@ -159,7 +159,8 @@ std::vector<std::string> Profile::notes(const Geometry& geometry) const {
   }
   if (inside > 0) {
     notes.push_back(text(path_, ": starts at r = ", radii_[0], "; the ", inside,
-                         " cells inside are filled with the first row's matter and metric, and -mesh_lower leaves them out"));
+                         " cells inside are filled with the first row's matter and metric, and "
+                         "-mesh_lower leaves them out"));
   }
   if (beyond > 0) {
     notes.push_back(text(path_, ": ", beyond, " of ", geometry.total_cells(),

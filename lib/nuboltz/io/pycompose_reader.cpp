@@ -92,7 +92,8 @@ EosData read_pycompose(const hdf5::Reader& file) {
                                 read_table_axis(file, "/yq", unit_interval)};
   ComposeTable table(file.path(), "PyCompOSE", axes);
   MendingReader mending(file);
-  const PycomposeFields fields{file, mending,
+  const PycomposeFields fields{file,
+                               mending,
                                {std::ssize(axes.baryon_densities),
                                 std::ssize(axes.charge_fractions), std::ssize(axes.temperatures)}};
   read_pycompose_thermodynamics(fields, table);

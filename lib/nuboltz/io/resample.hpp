@@ -22,7 +22,9 @@ class Resampling {
   static Resampling by_copy(const std::vector<Index>& sources);
 
   /// Adds targets that are 0.
-  void pad(Index targets) { rows_.resize(rows_.size() + targets, Row{{rows_.back().back().source, 0}}); }
+  void pad(Index targets) {
+    rows_.resize(rows_.size() + targets, Row{{rows_.back().back().source, 0}});
+  }
 
   /// The sources that any target needs.
   [[nodiscard]] Index first_source() const { return reach().first; }

@@ -207,7 +207,9 @@ void StateFile::read_mesh() {
     }
   }
   try {
-    const BoundaryRequests any_walls{{{Boundary::vacuum, Boundary::vacuum}, {Boundary::vacuum, Boundary::vacuum}, {Boundary::vacuum, Boundary::vacuum}}};
+    const BoundaryRequests any_walls{{{Boundary::vacuum, Boundary::vacuum},
+                                      {Boundary::vacuum, Boundary::vacuum},
+                                      {Boundary::vacuum, Boundary::vacuum}}};
     const Geometry geometry(grid_.coordinates, grid_.faces, any_walls);
     grid_.faces = geometry.active_faces();
     for (const std::string& note : geometry.notes()) {

@@ -137,13 +137,18 @@ StateReader::Trailing StateReader::spectral_axes(bool may_add_bins) const {
   const Faces source = source_faces(0);
   require_energies_within(file_, source);
   Faces target = space_.momentum.energy.faces();
-  const Index added = may_add_bins && std::ranges::mismatch(source, target).in1 == source.end() ? std::ssize(target) - std::ssize(source) : 0;
+  const Index added = may_add_bins && std::ranges::mismatch(source, target).in1 == source.end()
+                          ? std::ssize(target) - std::ssize(source)
+                          : 0;
   target.resize(target.size() - added);
   require_within(source, target, "-energy_min, -energy_max",
                  file_.reader().place(bin_face_datasets[0]));
-  Resampling energies = Resampling::by_overlap(source, target, [](double energy) { return std::pow(energy, 3); });
+  Resampling energies =
+      Resampling::by_overlap(source, target, [](double energy) { return std::pow(energy, 3); });
   energies.pad(added);
-  return {{file_.grid().species, cell_count(source)}, ", species, energy", {Resampling::by_copy(species), energies}};
+  return {{file_.grid().species, cell_count(source)},
+          ", species, energy",
+          {Resampling::by_copy(species), energies}};
 }
 
 hdf5::Slab StateReader::slab_of(const std::vector<Resampling>& mesh_axes,
@@ -190,8 +195,10 @@ bool StateReader::has_same_cells() const {
   return std::equal(file_.grid().faces.begin(), file_.grid().faces.end(), own.begin());
 }
 
-std::vector<double> StateReader::volume_factors(const std::vector<Resampling>& mesh_axes, bool is_comoving) const {
-  std::vector<double> factors(mesh_axes[0].sources() * mesh_axes[1].sources() * mesh_axes[2].sources(), 1);
+std::vector<double> StateReader::volume_factors(const std::vector<Resampling>& mesh_axes,
+                                                bool is_comoving) const {
+  std::vector<double> factors(
+      mesh_axes[0].sources() * mesh_axes[1].sources() * mesh_axes[2].sources(), 1);
   if (file_.reader().has(conformal_dataset)) {
     std::ranges::transform(read(conformal_dataset, mesh_axes, {}, metric_range), factors.begin(),
                            [](double factor) { return std::pow(factor, 6); });
@@ -199,7 +206,9 @@ std::vector<double> StateReader::volume_factors(const std::vector<Resampling>& m
   if (is_comoving && file_.reader().has(velocity_dataset)) {
     const std::vector<double> velocity = read_components(velocity_dataset, mesh_axes, true);
     for (std::size_t cell = 0; cell < factors.size(); ++cell) {
-      factors[cell] /= std::sqrt(1 - std::pow(std::hypot(velocity[3 * cell], velocity[3 * cell + 1], velocity[3 * cell + 2]), 2));
+      factors[cell] /= std::sqrt(1 - std::pow(std::hypot(velocity[3 * cell], velocity[3 * cell + 1],
+                                                         velocity[3 * cell + 2]),
+                                              2));
     }
   }
   return factors;
@@ -215,22 +224,26 @@ Matter StateReader::conserved_matter(const std::vector<Frame>& frames, EnergyAud
     if (!file_.reader().has(dataset)) {
       continue;
     }
-    std::vector<double> values = given[field.name] = read(dataset, resampling.to_pieces(), {}, field.range);
+    std::vector<double> values = given[field.name] =
+        read(dataset, resampling.to_pieces(), {}, field.range);
     if (field.member != &MatterState::density) {
       matter[field.name] = resampling.per_mass(values);
       continue;
     }
-    std::ranges::transform(values, volume_factors(resampling.to_pieces(), true), values.begin(), std::multiplies());
+    std::ranges::transform(values, volume_factors(resampling.to_pieces(), true), values.begin(),
+                           std::multiplies());
     values = resampling.resample_mass(values);
     for (std::size_t cell = 0; cell < frames.size(); ++cell) {
       const Frame& frame = frames[cell];
-      values[cell] *= std::sqrt(1 - dot(frame.velocity, frame.velocity)) / std::pow(frame.conformal_factor, 6);
+      values[cell] *=
+          std::sqrt(1 - dot(frame.velocity, frame.velocity)) / std::pow(frame.conformal_factor, 6);
     }
     matter[field.name] = std::move(values);
   }
   if (audit != nullptr) {
     audit->compression = resampling.compression();
-    if (audit->eos != nullptr && given.contains("temperature") && given.contains("electron_fraction")) {
+    if (audit->eos != nullptr && given.contains("temperature") &&
+        given.contains("electron_fraction")) {
       std::vector<double> energies;
       for (const EosPoint& point : points_of(given)) {
         energies.push_back(audit->eos->at(point).energy);
@@ -241,7 +254,9 @@ Matter StateReader::conserved_matter(const std::vector<Frame>& frames, EnergyAud
   return matter;
 }
 
-std::vector<double> StateReader::read_components(const std::string& dataset, const std::vector<Resampling>& mesh_axes, bool is_velocity) const {
+std::vector<double> StateReader::read_components(const std::string& dataset,
+                                                 const std::vector<Resampling>& mesh_axes,
+                                                 bool is_velocity) const {
   const Trailing components{{3}, ", component", {Resampling::by_copy({0, 1, 2})}};
   std::vector<double> values =
       read(dataset, mesh_axes, components, is_velocity ? any_finite : shift_range);
@@ -257,7 +272,8 @@ std::vector<double> StateReader::read_components(const std::string& dataset, con
 }
 
 std::vector<double> StateReader::read_vector(const std::string& dataset, bool is_velocity) const {
-  std::vector<double> result = resampled(read_components(dataset, interpolation_, is_velocity), interpolation_, 3);
+  std::vector<double> result =
+      resampled(read_components(dataset, interpolation_, is_velocity), interpolation_, 3);
   for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
     taper_towards_axis(file_.grid(), space_.mesh, cell, &result[3 * cell]);
   }
@@ -266,9 +282,8 @@ std::vector<double> StateReader::read_vector(const std::string& dataset, bool is
 
 std::vector<Frame> StateReader::read_frames() const {
   std::vector<Frame> frames(space_.mesh.own_cells());
-  for (const auto& [dataset, member] :
-       {std::pair{"/spacetime/lapse", &Frame::lapse},
-        std::pair{conformal_dataset, &Frame::conformal_factor}}) {
+  for (const auto& [dataset, member] : {std::pair{"/spacetime/lapse", &Frame::lapse},
+                                        std::pair{conformal_dataset, &Frame::conformal_factor}}) {
     if (file_.reader().has(dataset)) {
       const std::vector<double> values = read_scalar(dataset, metric_range);
       for (std::size_t cell = 0; cell < frames.size(); ++cell) {

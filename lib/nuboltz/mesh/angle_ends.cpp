@@ -25,11 +25,15 @@ std::string stretch_to(Faces& faces, double lower, double upper) {
   }
   faces.front() = lower;
   faces.back() = upper;
-  return is_round_off ? "" : text("from ", front, " to ", back, " are stretched to run from ", rounded_text(lower, 9), " to ", rounded_text(upper, 9));
+  return is_round_off ? ""
+                      : text("from ", front, " to ", back, " are stretched to run from ",
+                             rounded_text(lower, 9), " to ", rounded_text(upper, 9));
 }
 
 /// Of the span of a wedge, the upper end that it means.
-double wedge_end(const Faces& faces, double wedges) { return faces.front() + 2 * constants::pi / wedges; }
+double wedge_end(const Faces& faces, double wedges) {
+  return faces.front() + 2 * constants::pi / wedges;
+}
 
 double nearest_wedges(const Faces& faces) {
   return std::max(1.0, std::round(2 * constants::pi / (faces.back() - faces.front())));
@@ -47,12 +51,16 @@ std::string snap_colatitudes(Faces& faces) {
 
 std::string snap_azimuths(Faces& faces) {
   const double wedges = nearest_wedges(faces);
-  return wedges > 16 ? "" : stretch_to(faces, faces.front(), rounded_or_same(faces.back(), wedge_end(faces, wedges)));
+  return wedges > 16 ? ""
+                     : stretch_to(faces, faces.front(),
+                                  rounded_or_same(faces.back(), wedge_end(faces, wedges)));
 }
 
 Index wedges_in_circle(const Faces& faces) {
   const double wedges = nearest_wedges(faces);
-  return wedges < 1e6 && std::abs(faces.back() - wedge_end(faces, wedges)) < 1e-12 ? static_cast<Index>(wedges) : 0;
+  return wedges < 1e6 && std::abs(faces.back() - wedge_end(faces, wedges)) < 1e-12
+             ? static_cast<Index>(wedges)
+             : 0;
 }
 
 }  // namespace nuboltz

@@ -85,7 +85,8 @@ void Geometry::validate_axis(Index axis) {
   const std::string name = text("the mesh along ", axis_name(coordinates_, axis));
   if (is_angle(coordinates_, axis) && is_increasing(faces)) {
     const bool is_theta = is_colatitude(coordinates_, axis);
-    if (const std::string moved = is_theta ? snap_colatitudes(faces) : snap_azimuths(faces); !moved.empty()) {
+    if (const std::string moved = is_theta ? snap_colatitudes(faces) : snap_azimuths(faces);
+        !moved.empty()) {
       notes_.push_back(text("the faces along ", axis_name(coordinates_, axis), " ", moved));
     }
     const double end = is_theta ? pi : faces.front() + 2 * pi;
@@ -128,8 +129,10 @@ Boundary Geometry::default_wall(Index axis, Index side, std::optional<Boundary> 
     wall = Boundary::periodic;
   }
   notes_.push_back(text("the wall at ", axis_name(coordinates_, axis), " = ", end, " is ",
-                        name_of(boundary_choices(), wall), wall == Boundary::vacuum ? ", so radiation drains through it" : "",
-                        "; ", side == lower_side ? "-boundary_lower" : "-boundary_upper", " chooses another"));
+                        name_of(boundary_choices(), wall),
+                        wall == Boundary::vacuum ? ", so radiation drains through it" : "", "; ",
+                        side == lower_side ? "-boundary_lower" : "-boundary_upper",
+                        " chooses another"));
   return wall;
 }
 

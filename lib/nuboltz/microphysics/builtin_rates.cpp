@@ -38,7 +38,8 @@ void absorb_partner(const Kernel& kernel, const EnergyGrid& grid, const MatterSt
                     std::vector<double>& absorption) {
   for (Index partner = 0; partner < kernel.bins; ++partner) {
     const double excess =
-        (grid.energies()[partner] + std::max(electron_neutrino_potential(matter), 0.0)) / matter.temperature;
+        (grid.energies()[partner] + std::max(electron_neutrino_potential(matter), 0.0)) /
+        matter.temperature;
     const double empty = occupation_at(-excess);
     const double filled = occupation_at(excess);
     for (Index bin = 0; bin < kernel.bins; ++bin) {

@@ -53,7 +53,9 @@ void KernelAverage::apply(Process process, std::span<double> coefficients) const
                                                       : ratios_[2] * ratios_[3];
   // So do all pairs in matter as thin as a wind [g/cm^3]; the factor sets in over the next decade.
   constexpr double wind_density = 1e8;
-  const double own_share = process == Process::pair && density_ > 0 ? std::clamp(std::log10(density_ / wind_density), 0.0, 1.0) : 1;
+  const double own_share = process == Process::pair && density_ > 0
+                               ? std::clamp(std::log10(density_ / wind_density), 0.0, 1.0)
+                               : 1;
   const double excess = own_share * (std::clamp(whole, 1 / largest_factor, largest_factor) - 1);
   const std::vector<double>& energies = request_.energy.energies();
   const std::size_t pairs = energies.size() * energies.size();

@@ -16,7 +16,7 @@ double strange_part(const WeakPhysics& physics) {
 /// The cross section on a nucleon at rest (Llewellyn Smith 1972) over its limit for an infinite
 /// mass, to all orders in e = energy/mass. `parity` multiplies the vector-axial interference.
 double finite_mass_factor(const NucleonCurrent& current, double parity, double e,
- bool is_transport) {
+                          bool is_transport) {
   static const std::vector<QuadratureNode> versines = GaussRule(24).on(0, 2);
   const auto [vector, axial, magnetic] = current;
   double sum = 0;
@@ -29,7 +29,8 @@ double finite_mass_factor(const NucleonCurrent& current, double parity, double e
                      (1 - tau) * (tau * magnetic * magnetic - vector * vector);
     const double b = 4 * parity * e * axial * (vector + magnetic);
     const double c = 2 * (axial * axial + vector * vector + tau * magnetic * magnetic);
-    sum += (is_transport ? versine : 1) * weight * kept * kept * (transfer * (a + b * mean) + c * mean * mean);
+    sum += (is_transport ? versine : 1) * weight * kept * kept *
+           (transfer * (a + b * mean) + c * mean * mean);
   }
   return sum / (is_transport ? 4 * (vector * vector + 5 * axial * axial) / 3
                              : 2 * (vector * vector + 3 * axial * axial));
@@ -52,11 +53,12 @@ NucleonCurrent NucleonCurrent::neutral_on_proton(const WeakPhysics& physics) {
 }
 
 double NucleonCurrent::correction(const WeakPhysics& physics, Lepton lepton, double energy,
- CrossSection kind) const {
+                                  CrossSection kind) const {
   const bool is_transport = kind == CrossSection::transport;
   const double e = 2 * energy / (constants::neutron_mass + constants::proton_mass);
   const double recoil = finite_mass_factor({vector, axial, 0}, 0, e, is_transport);
-  const double both = finite_mass_factor(*this, lepton == Lepton::neutrino ? 1 : -1, e, is_transport);
+  const double both =
+      finite_mass_factor(*this, lepton == Lepton::neutrino ? 1 : -1, e, is_transport);
   return (physics.has_recoil ? recoil : 1) * (physics.has_weak_magnetism ? both / recoil : 1);
 }
 

@@ -63,9 +63,13 @@ bool absorbs_pairs(const NulibTable& table) {
   const Index densities = std::ssize(table.densities);
   const Index hottest = std::ssize(table.temperatures) - 1;
   const Index top = table.bins() - 1;
-  const double* thinnest = &table.absorption[table.opacity_row(top, 2) * table.opacity_nodes() + hottest * densities];
-  const double share = *thinnest / (3.5e-14 * table.energies[top] * std::pow(table.temperatures[hottest], 4));
-  return share > 0.03 && share < 30 && (densities == 1 || thinnest[1] / *thinnest < table.densities[1] / table.densities[0] / 1.01);
+  const double* thinnest =
+      &table.absorption[table.opacity_row(top, 2) * table.opacity_nodes() + hottest * densities];
+  const double share =
+      *thinnest / (3.5e-14 * table.energies[top] * std::pow(table.temperatures[hottest], 4));
+  return share > 0.03 && share < 30 &&
+         (densities == 1 ||
+          thinnest[1] / *thinnest < table.densities[1] / table.densities[0] / 1.01);
 }
 
 /// Pairs and bremsstrahlung. NuLib writes pairs as kernels, or adds them to the heavy-lepton types'
@@ -78,7 +82,8 @@ bool select_thermal_processes(const NulibTable& table, const RateRequest& reques
   const bool has_kernels = !table.annihilation_phi0.empty();
   const bool has_absorption = has_heavy_types && has_table_opacity(table, table.absorption, 2, 6);
   const bool is_mixed = has_absorption && (!has_kernels || absorbs_pairs(table));
-  const bool uses_absorption = has_absorption && chosen.bremsstrahlung && (chosen.pair || !is_mixed);
+  const bool uses_absorption =
+      has_absorption && chosen.bremsstrahlung && (chosen.pair || !is_mixed);
   const bool uses_mixture = uses_absorption && is_mixed;
   const bool uses_kernels = has_kernels && chosen.pair;
   selection.pairs = species_sources(table, request.species, uses_kernels && wants_electron_pairs,

@@ -63,7 +63,8 @@ std::unique_ptr<Setup> choose_setup(MPI_Comm comm, Options& options, const Setti
     failing_together(comm, [&] {
       setup = std::make_unique<RestartSetup>(
           *source.restart, units,
-          source.problem ? make_problem(*source.problem, options, units) : nullptr, settings.momentum);
+          source.problem ? make_problem(*source.problem, options, units) : nullptr,
+          settings.momentum);
     });
     return setup;
   }

@@ -2,16 +2,17 @@
 
 #include <nuboltz/simulation/simulation.hpp>
 
-// Choices that are allowed, but give a wrong answer on this background. Each call is collective, and
-// returns nothing if all is well.
+// Choices that are allowed, but give a wrong answer on this background. Each call is collective,
+// and returns nothing if all is well.
 
 namespace nuboltz {
 
 /// A tableau without the diffusion limit, in opaque cells.
 std::string tableau_warning(Simulation& simulation);
 
-/// On a Cartesian mesh a bin of direction keeps its course, and on a cylindrical one its angle to z. So a source sends out one beam per bin.
-/// They part at the distance where the angle between them exceeds that which the source subtends.
+/// On a Cartesian mesh a bin of direction keeps its course, and on a cylindrical one its angle to
+/// z. So a source sends out one beam per bin. They part at the distance where the angle between
+/// them exceeds that which the source subtends.
 std::string ray_effect_warning(Simulation& simulation);
 
 /// On a spherical mesh, bins that are not square around the radial direction spread a beam more in

@@ -18,15 +18,19 @@ bool can_move_freely(const Simulation& simulation) {
     is_periodic = is_periodic && mesh.geometry().boundary(axis, lower_side) == Boundary::periodic;
   }
   const auto [least, most] = std::ranges::minmax(simulation.background().matter.at("density"));
-  const bool is_uniform = reduced(mesh.comm(), most, MPI_MAX) < 1.01 * reduced(mesh.comm(), least, MPI_MIN);
+  const bool is_uniform =
+      reduced(mesh.comm(), most, MPI_MAX) < 1.01 * reduced(mesh.comm(), least, MPI_MIN);
   return mesh.geometry().coordinates() == Coordinates::cartesian && (is_periodic || is_uniform);
 }
 
 }  // namespace
 
 CoupledMatter::CoupledMatter(Simulation& simulation, const MatterSettings& settings)
-    : Medium(simulation), eos_(*settings.eos.loaded()), settings_(settings),
- is_held_(settings.holds_velocity || (!settings.frees_velocity && !can_move_freely(simulation))) {
+    : Medium(simulation),
+      eos_(*settings.eos.loaded()),
+      settings_(settings),
+      is_held_(settings.holds_velocity ||
+               (!settings.frees_velocity && !can_move_freely(simulation))) {
   const PhaseSpace& space = simulation.space();
   const Background& background = simulation.background();
   const std::vector<EosPoint> points = points_of(background.matter);

@@ -24,7 +24,7 @@ DynamicMatter::DynamicMatter(Simulation& simulation, const MatterSettings& setti
                       on_all_ranks(points_of(simulation.background().matter)),
                       on_all_ranks(simulation.background().frames))),
       radiation_(on_all_ranks(simulation.radiation())),
- starts_after_bounce_(has_bounced(fluid_)) {
+      starts_after_bounce_(has_bounced(fluid_)) {
   if (settings_.refinement) {
     settings_.refinement->cells = fluid_.shells().cells();
   }
@@ -82,10 +82,12 @@ void DynamicMatter::step_towards(double time) {
   const Index first = space.mesh.block().first[0];
   std::vector<double> inertia;
   for (Index cell = first; cell < first + space.mesh.own_cells(); ++cell) {
-    inertia.push_back(inertia_of(fluid_.cells()[cell], fluid_.shells().volumes[cell] *
-                                 std::pow(fluid_.state().metric.conformal_factor[cell], 6)));
+    inertia.push_back(inertia_of(
+        fluid_.cells()[cell],
+        fluid_.shells().volumes[cell] * std::pow(fluid_.state().metric.conformal_factor[cell], 6)));
   }
-  share_inertia(simulation_, std::span(radiation_).subspan(first), inertia, step.duration, next.frames);
+  share_inertia(simulation_, std::span(radiation_).subspan(first), inertia, step.duration,
+                next.frames);
   simulation_.step(step, std::move(next));
 
   radiation_ = on_all_ranks(simulation_.radiation());
@@ -208,7 +210,10 @@ History::Row DynamicMatter::columns(const std::vector<Posting>& balance) {
 std::string DynamicMatter::closing_text(const std::vector<Posting>& balance) {
   const FluidTotals miss = errors(balance);
   const FluidBooks& books = fluid_.state().books;
-  std::string words = starts_after_bounce_ ? "\nThe core had nuclear density from the start, from which -time_after_bounce counts" : "\nThere has been no bounce";
+  std::string words =
+      starts_after_bounce_
+          ? "\nThe core had nuclear density from the start, from which -time_after_bounce counts"
+          : "\nThere has been no bounce";
   if (bounce_) {
     const Centre& then = bounce_->centre;
     words = text("\nBounce at ", rounded_text(bounce_->time, 5), " ",

@@ -4,7 +4,8 @@
 
 namespace nuboltz {
 
-double energy_max_for(const PhaseSpace& space, const Background& background, const MatterSettings& settings) {
+double energy_max_for(const PhaseSpace& space, const Background& background,
+                      const MatterSettings& settings) {
   // Thinner matter traps nothing, whatever its temperature.
   constexpr double least_density = 1e10;
   // Above |mu| + 12 T lies at most 0.23% of a spectrum's energy.
@@ -14,19 +15,24 @@ double energy_max_for(const PhaseSpace& space, const Background& background, con
   constexpr double rounding = 50;
   double top = settings.mode == MatterMode::dynamic ? after_collapse : default_energy_max;
   const Matter& matter = background.matter;
-  const bool asks_eos = has_eos_points(matter) && (settings.responds() || !matter.contains("mu_e") || !matter.contains("mu_hat"));
+  const bool asks_eos =
+      has_eos_points(matter) &&
+      (settings.responds() || !matter.contains("mu_e") || !matter.contains("mu_hat"));
   const EosTable* eos = asks_eos ? &settings.eos.load(space.mesh.comm()) : nullptr;
   for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
     MatterState state = state_of(matter, cell);
     if (state.density > least_density && state.temperature > 0) {
       if (eos != nullptr) {
-        state = eos->matter(nearest_within(eos->ranges(), {state.density, state.temperature, state.electron_fraction}));
+        state = eos->matter(nearest_within(
+            eos->ranges(), {state.density, state.temperature, state.electron_fraction}));
       }
       const double potential = std::abs(state.mu_e - state.mu_hat);
-      top = std::max(top, (std::isnan(potential) ? 0 : potential) + thermal_reach * state.temperature);
+      top = std::max(top,
+                     (std::isnan(potential) ? 0 : potential) + thermal_reach * state.temperature);
     }
   }
-  return std::min(rounding * std::ceil(reduced(space.mesh.comm(), top, MPI_MAX) / rounding), highest);
+  return std::min(rounding * std::ceil(reduced(space.mesh.comm(), top, MPI_MAX) / rounding),
+                  highest);
 }
 
 Faces extended_energy_faces(Faces faces, double top, std::optional<Index> bins) {
@@ -37,7 +43,9 @@ Faces extended_energy_faces(Faces faces, double top, std::optional<Index> bins) 
   constexpr Index most_added = 1000;
   Faces distances{0};
   for (double width = growth * last_width;
-       bins ? own + cell_count(distances) < *bins : distances.size() == 1 || (end + distances.back() + width / 2 < top && cell_count(distances) < most_added);
+       bins ? own + cell_count(distances) < *bins
+            : distances.size() == 1 ||
+                  (end + distances.back() + width / 2 < top && cell_count(distances) < most_added);
        width *= growth) {
     distances.push_back(distances.back() + width);
   }

@@ -7,7 +7,8 @@ namespace nuboltz {
 
 /// The top of an energy grid that holds the equilibrium spectra of the matter [MeV]: at least
 /// default_energy_max, and for dynamic matter what a proto-neutron star needs. Collective.
-double energy_max_for(const PhaseSpace& space, const Background& background, const MatterSettings& settings);
+double energy_max_for(const PhaseSpace& space, const Background& background,
+                      const MatterSettings& settings);
 
 /// The faces and more above them, whose widths go on growing, up to `top`. Without a number of
 /// `bins` in all, it takes as many as that needs.

@@ -21,7 +21,8 @@ class StateFileSetup : public Setup {
   [[nodiscard]] Background background(const PhaseSpace& space) const override {
     Background background;
     StateReader::EnergyAudit audit{eos_};
-    failing_together(space.mesh.comm(), [&] { background = StateReader(file_, space).background(&audit); });
+    failing_together(space.mesh.comm(),
+                     [&] { background = StateReader(file_, space).background(&audit); });
     resampling_note_ = settle_resampled_energy(space, audit, background);
     return background;
   }
@@ -42,7 +43,7 @@ class StateFileSetup : public Setup {
 
  private:
   StateFile file_;
-  const Eos* eos_ = nullptr;  ///< That of matter that responds.
+  const Eos* eos_ = nullptr;             ///< That of matter that responds.
   mutable std::string resampling_note_;  ///< Of the last background().
 };
 

@@ -152,8 +152,10 @@ PhaseSpace choose_grid(MPI_Comm comm, const Layout& proposal, const Settings& se
   std::array<Index, 3> bins = choose_bins(
       layout, momentum,
       cells.size() > 1 || layout.coordinates == Coordinates::cylindrical || reference_axis != 0);
-  // A beam along the sphere's radius lies on the equator of these bins, and stays round only if they are square.
-  if (layout.coordinates == Coordinates::spherical && reference_axis != 0 && !momentum.bins[2] && layout.bin_faces[2].empty() && layout.bins[2] <= 1) {
+  // A beam along the sphere's radius lies on the equator of these bins, and stays round only if
+  // they are square.
+  if (layout.coordinates == Coordinates::spherical && reference_axis != 0 && !momentum.bins[2] &&
+      layout.bin_faces[2].empty() && layout.bins[2] <= 1) {
     bins[2] = 4 * ((bins[1] + 1) / 2);
   }
   const Index species = momentum.species.value_or(layout.species > 0 ? layout.species : 3);

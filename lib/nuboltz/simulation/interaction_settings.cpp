@@ -81,15 +81,18 @@ std::optional<WeakPhysics> read_weak_physics(Options& options) {
       {"-rates", "",
        "corrected, the default, has weak magnetism, recoil, strangeness and correlations; "
        "bruenn1985 has none, and liebendoerfer2005 only ion correlations"},
-      {{"corrected", WeakPhysics::corrected()}, {"bruenn1985", WeakPhysics::bruenn1985()}, {"liebendoerfer2005", WeakPhysics::liebendoerfer2005()}});
+      {{"corrected", WeakPhysics::corrected()},
+       {"bruenn1985", WeakPhysics::bruenn1985()},
+       {"liebendoerfer2005", WeakPhysics::liebendoerfer2005()}});
 }
 
 std::optional<bool> read_dissolves_clusters(Options& options) {
-  return options.choice<bool>(
-      {"-light_clusters", "",
-       "dissolved frees the nucleons of deuterons, tritons and helions, as most codes that evolve Ye do. It is the default "
-       "where the built-in equation of state completes frozen matter from elsewhere, or makes a table"},
-      {{"dissolved", true}, {"bound", false}});
+  return options.choice<bool>({"-light_clusters", "",
+                               "dissolved frees the nucleons of deuterons, tritons and helions, as "
+                               "most codes that evolve Ye do. It is the default "
+                               "where the built-in equation of state completes frozen matter from "
+                               "elsewhere, or makes a table"},
+                              {{"dissolved", true}, {"bound", false}});
 }
 
 InteractionSettings read_interaction_settings(Options& options) {

@@ -86,7 +86,8 @@ void Ledger::add_from_source(Index position, double change) {
 }
 
 Posting Ledger::returned_from_top() {
-  Posting posting{"returned_from_top", Posting::Kind::held, streaming_.accounts().returned_from_top()};
+  Posting posting{"returned_from_top", Posting::Kind::held,
+                  streaming_.accounts().returned_from_top()};
   make_total(space_, posting.amounts);
   return posting;
 }

@@ -49,8 +49,8 @@ class Ledger {
   /// Collective.
   std::vector<Posting> balance(const double* f);
 
-  /// What opaque cells have given to the matter, as it crossed the top of the energy grid. It is part
-  /// of from_matter. Collective.
+  /// What opaque cells have given to the matter, as it crossed the top of the energy grid. It is
+  /// part of from_matter. Collective.
   Posting returned_from_top();
 
   /// Per species, the share of the energy on the mesh that is in the highest bin. Collective.

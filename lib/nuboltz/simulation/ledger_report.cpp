@@ -160,7 +160,8 @@ std::string ledger_text(const MomentumGrid& momentum, const std::vector<Posting>
   return words;
 }
 
-std::array<std::string, 2> energy_grid_warnings(const MomentumGrid& momentum, const std::vector<Posting>& postings,
+std::array<std::string, 2> energy_grid_warnings(const MomentumGrid& momentum,
+                                                const std::vector<Posting>& postings,
                                                 const PerSpecies& top_shares) {
   constexpr double worth_a_warning = 0.01;
   std::array<std::string, 2> warnings;
@@ -169,7 +170,8 @@ std::array<std::string, 2> energy_grid_warnings(const MomentumGrid& momentum, co
   }
   const auto* const fullest = std::ranges::max_element(top_shares);
   if (*fullest > worth_a_warning) {
-    warnings[0] = text("the top energy bin held up to ", rounded_text(100 * *fullest, 2),
+    warnings[0] =
+        text("the top energy bin held up to ", rounded_text(100 * *fullest, 2),
              "% of the energy of ", species_names(momentum.species)[fullest - top_shares.begin()],
              "; raise -energy_max, as a restart can");
   }
@@ -177,14 +179,18 @@ std::array<std::string, 2> energy_grid_warnings(const MomentumGrid& momentum, co
   const Total& energy = *std::ranges::find(totals, "energy", &Total::name);
   double radiated = 0;
   for (const Posting& posting : postings) {
-    radiated += posting.name.starts_with("out_x") ? std::abs(energy.relative(postings, posting.name)) : 0;
+    radiated +=
+        posting.name.starts_with("out_x") ? std::abs(energy.relative(postings, posting.name)) : 0;
   }
   // What a core traps can dwarf what it radiates.
   constexpr double negligible = 1e-5;
   const double lost = energy.relative(postings, "out_energy_upper");
-  if (std::abs(lost) > std::max(negligible, worth_a_warning * (radiated > 0 ? std::min(radiated, 1.0) : 1))) {
-    warnings[1] = text(rounded_text(100 * std::abs(lost), 2), "% of the energy ", lost > 0 ? "left" : "entered",
-                  " through the top of the energy grid, beside ", rounded_text(100 * radiated, 2), "% through the walls; raise -energy_max");
+  if (std::abs(lost) >
+      std::max(negligible, worth_a_warning * (radiated > 0 ? std::min(radiated, 1.0) : 1))) {
+    warnings[1] =
+        text(rounded_text(100 * std::abs(lost), 2), "% of the energy ",
+             lost > 0 ? "left" : "entered", " through the top of the energy grid, beside ",
+             rounded_text(100 * radiated, 2), "% through the walls; raise -energy_max");
   }
   return warnings;
 }

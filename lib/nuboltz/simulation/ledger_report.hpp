@@ -36,7 +36,8 @@ std::string ledger_text(const MomentumGrid& momentum, const std::vector<Posting>
                         const PerSpecies& top_shares);
 
 /// That the top bin is too full, and that too much has crossed its upper face; each may be empty.
-std::array<std::string, 2> energy_grid_warnings(const MomentumGrid& momentum, const std::vector<Posting>& postings,
+std::array<std::string, 2> energy_grid_warnings(const MomentumGrid& momentum,
+                                                const std::vector<Posting>& postings,
                                                 const PerSpecies& top_shares);
 
 }  // namespace nuboltz

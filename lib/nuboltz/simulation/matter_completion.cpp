@@ -16,8 +16,8 @@ EosPoint nearest_within(const EosRanges& ranges, const EosPoint& point) {
           nearest(point.electron_fraction, ranges.electron_fraction)};
 }
 
-Index complete_matter(const PhaseSpace& space, const EosTable& eos, bool is_strict,
-                      Matter& matter, bool dissolves_clusters) {
+Index complete_matter(const PhaseSpace& space, const EosTable& eos, bool is_strict, Matter& matter,
+                      bool dissolves_clusters) {
   const std::vector<EosPoint> points = points_of(matter);
   const std::vector<std::string> known = eos.known_fields();
   const bool has_fractions =
@@ -43,7 +43,8 @@ Index complete_matter(const PhaseSpace& space, const EosTable& eos, bool is_stri
       ++outside;
     }
     try {
-      const MatterState state = dissolves_clusters ? without_light_clusters(eos.matter(point)) : eos.matter(point);
+      const MatterState state =
+          dissolves_clusters ? without_light_clusters(eos.matter(point)) : eos.matter(point);
       for (const auto& [member, values] : missing) {
         (*values)[cell] = state.*member;
       }

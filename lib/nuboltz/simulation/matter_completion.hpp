@@ -16,6 +16,7 @@ EosPoint nearest_within(const EosRanges& ranges, const EosPoint& point);
 ///
 /// Unless `is_strict`, a cell that is too thin, too cold or of too extreme a Ye takes the nearest
 /// state; the result is their number. Any other cell outside the EOS throws InputError.
-Index complete_matter(const PhaseSpace& space, const EosTable& eos, bool is_strict, Matter& matter, bool dissolves_clusters = false);
+Index complete_matter(const PhaseSpace& space, const EosTable& eos, bool is_strict, Matter& matter,
+                      bool dissolves_clusters = false);
 
 }  // namespace nuboltz

@@ -18,7 +18,9 @@ void read_exchange(Options& options, MatterSettings& settings) {
        "opacities after a fortieth of that"},
       unit_interval, settings.rate_tolerance);
   const std::optional<bool> holds = options.flag_if_set(
-      {"-hold_velocity", "", "Coupled matter keeps its velocity, as if pressure and gravity held it. By default it does, unless the mesh is Cartesian, and periodic or of one density"});
+      {"-hold_velocity", "",
+       "Coupled matter keeps its velocity, as if pressure and gravity held it. By default it does, "
+       "unless the mesh is Cartesian, and periodic or of one density"});
   settings.holds_velocity = holds == true;
   settings.frees_velocity = holds == false;
 }

@@ -3,7 +3,8 @@
 namespace nuboltz {
 namespace {
 
-/// The energy of the radiation that a backward Euler step brings to rest in the fluid's frame [erg].
+/// The energy of the radiation that a backward Euler step brings to rest in the fluid's frame
+/// [erg].
 double dragged_energy(Simulation& simulation, Index cell, double path) {
   const PhaseSpace& space = simulation.space();
   const petsc::ReadEntries f(simulation.f());
@@ -14,13 +15,15 @@ double dragged_energy(Simulation& simulation, Index cell, double path) {
     dragged[bin] = own[bin] * opacity[group] * path / (1 + opacity[group] * path);
   });
   return eulerian(space, simulation.background().frames[cell],
-                  simulation.equation().ledger().in_cell(cell, dragged.data())).energy;
+                  simulation.equation().ledger().in_cell(cell, dragged.data()))
+      .energy;
 }
 
 }  // namespace
 
 void share_inertia(Simulation& simulation, std::span<const Exchange> radiation,
-                   std::span<const double> matter_inertia, double duration, std::vector<Frame>& next) {
+                   std::span<const double> matter_inertia, double duration,
+                   std::vector<Frame>& next) {
   constexpr double harmless_share = 0.1;  // The overshoot falls by this factor in each step.
   const double path = duration * simulation.space().units.light_speed;
   for (Index cell = 0; cell < std::ssize(next); ++cell) {
@@ -28,8 +31,9 @@ void share_inertia(Simulation& simulation, std::span<const Exchange> radiation,
       const double dragged = 4 * dragged_energy(simulation, cell, path) / 3;
       const Vector3& last = simulation.background().frames[cell].velocity;
       for (Index axis = 0; axis < 3; ++axis) {
-        next[cell].velocity[axis] = std::lerp(last[axis], next[cell].velocity[axis],
-                                              matter_inertia[cell] / (matter_inertia[cell] + dragged));
+        next[cell].velocity[axis] =
+            std::lerp(last[axis], next[cell].velocity[axis],
+                      matter_inertia[cell] / (matter_inertia[cell] + dragged));
       }
     }
   }

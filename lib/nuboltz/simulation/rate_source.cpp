@@ -74,10 +74,14 @@ CellRates given_rates(const Opacities& given, Index cell, Index groups) {
 }  // namespace
 
 RateSource::RateSource(MPI_Comm comm, const Settings& settings, bool has_ye_of_eos)
-    : settings_(settings.interactions), matter_(settings.matter), solver_(solver_of(settings)),
+    : settings_(settings.interactions),
+      matter_(settings.matter),
+      solver_(solver_of(settings)),
       has_ye_of_eos_(has_ye_of_eos) {
   if (settings_.dissolves_clusters == true && matter_.responds()) {
-    throw InputError("-light_clusters dissolved: needs -matter frozen, as matter that responds follows its equation of state");
+    throw InputError(
+        "-light_clusters dissolved: needs -matter frozen, as matter that responds follows its "
+        "equation of state");
   }
   if (settings_.table && settings_.is_on) {
     failing_together(comm, [&] { table_ = read_nulib_table(*settings_.table); });
@@ -96,7 +100,8 @@ Layout RateSource::completed(Layout layout) const {
 }
 
 bool RateSource::dissolves_clusters() const {
-  return settings_.dissolves_clusters.value_or(!matter_.responds() && !has_ye_of_eos_ && is_builtin(*matter_.eos.loaded()));
+  return settings_.dissolves_clusters.value_or(!matter_.responds() && !has_ye_of_eos_ &&
+                                               is_builtin(*matter_.eos.loaded()));
 }
 
 void RateSource::take_from_eos(const PhaseSpace& space, Matter& matter) {
@@ -116,7 +121,9 @@ void RateSource::take_from_eos(const PhaseSpace& space, Matter& matter) {
   if (!matter_.responds() && matter.size() == given) {
     notes_.emplace_back("the equation of state adds nothing to the matter that the set-up gives");
   } else if (dissolves_clusters()) {
-    notes_.emplace_back("the composition from the equation of state has its light clusters dissolved; see -light_clusters");
+    notes_.emplace_back(
+        "the composition from the equation of state has its light clusters dissolved; see "
+        "-light_clusters");
   }
   if (const double cells = reduced(comm, static_cast<double>(cells_beyond_eos_), MPI_SUM);
       cells > 0) {
@@ -150,7 +157,8 @@ void RateSource::complete(const PhaseSpace& space, Matter& matter) {
       matter = matter_of(points_of(matter));
     }
     failing_together(space.mesh.comm(), [&] {
-      cells_beyond_eos_ = complete_matter(space, *matter_.eos.loaded(), matter_.responds(), matter, dissolves_clusters());
+      cells_beyond_eos_ = complete_matter(space, *matter_.eos.loaded(), matter_.responds(), matter,
+                                          dissolves_clusters());
     });
   }
 }

@@ -257,7 +257,8 @@ Json summary(Simulation& simulation, Medium& medium, const std::vector<Compariso
     result.set(quantity, by_species);
   }
   result.set("ledger", ledger_summary(space.momentum, simulation.balance()));
-  result.set("returned_from_top", totals_summary(space.momentum, equation.ledger().returned_from_top()));
+  result.set("returned_from_top",
+             totals_summary(space.momentum, equation.ledger().returned_from_top()));
   medium.summarise(simulation.balance(), result);
   Json compared;
   for (const Comparison& comparison : comparisons) {

@@ -35,7 +35,7 @@ const std::string* last_value(const OptionList& options, const std::string& name
 
 void refuse_changes(const OptionList& stored, const OptionList& given) {
   constexpr std::array fixed{"-mesh_",       "-coordinates",    "-boundary_",      "-species",
-                             "-energy_bins", "-energy_min",       "-energy_spacing", "-theta_bins",
+                             "-energy_bins", "-energy_min",     "-energy_spacing", "-theta_bins",
                              "-phi_bins",    "-reference_axis", "-units",          "-merge_angle",
                              "-matter",      "-metric",         "-problem",        "-profile",
                              "-initial_file"};
@@ -130,10 +130,13 @@ RestartSetup::RestartSetup(const std::string& path, const Units& units,
     return;
   }
   if (top <= energy_faces_.back() || momentum.bins[0].value_or(bins + 1) <= bins) {
-    throw InputError("-energy_max, -energy_bins: a restart keeps its ", bins, " bins up to ", energy_faces_.back(),
-                     " MeV, and can only add more above them; -initial_file starts a new run from the snapshot");
+    throw InputError(
+        "-energy_max, -energy_bins: a restart keeps its ", bins, " bins up to ",
+        energy_faces_.back(),
+        " MeV, and can only add more above them; -initial_file starts a new run from the snapshot");
   }
-  for (const std::string& fixed : {std::string(opacity_datasets[0]), text(RunArchive::group, "inflow")}) {
+  for (const std::string& fixed :
+       {std::string(opacity_datasets[0]), text(RunArchive::group, "inflow")}) {
     if (file().has(fixed)) {
       throw InputError("-energy_max: ", file().place(fixed), " has no values for more bins");
     }
@@ -184,7 +187,8 @@ std::vector<std::string> RestartSetup::notes(const PhaseSpace& /*space*/) const 
   if (!adds_bins()) {
     return {};
   }
-  return {text("the ", energy_faces_.size() - stored.size(), " energy bins above ", stored.back(), " MeV are new, and start empty")};
+  return {text("the ", energy_faces_.size() - stored.size(), " energy bins above ", stored.back(),
+               " MeV are new, and start empty")};
 }
 
 std::optional<double> RestartSetup::duration() const {

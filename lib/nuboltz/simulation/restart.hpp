@@ -17,7 +17,8 @@ class RestartSetup : public Setup {
  public:
   /// `problem` may be null; it only holds bins and compares. Throws InputError.
   /// A higher -energy_max in `momentum` adds empty bins on top.
-  RestartSetup(const std::string& path, const Units& units, std::shared_ptr<const Setup> problem, const MomentumSettings& momentum = {});
+  RestartSetup(const std::string& path, const Units& units, std::shared_ptr<const Setup> problem,
+               const MomentumSettings& momentum = {});
 
   [[nodiscard]] const hdf5::Reader& file() const { return file_.reader(); }
   [[nodiscard]] Index step() const;

@@ -246,7 +246,8 @@ void Run::warn(const std::string& warning) {
 
 void Run::watch_energy_grid() {
   Simulation& simulation = *model_.simulation;
-  const auto warnings = energy_grid_warnings(simulation.space().momentum, simulation.balance(), simulation.top_bin_shares());
+  const auto warnings = energy_grid_warnings(simulation.space().momentum, simulation.balance(),
+                                             simulation.top_bin_shares());
   for (std::size_t kind = 0; kind < warnings.size(); ++kind) {
     if (!warnings[kind].empty() && !std::exchange(has_warned_of_grid_[kind], true)) {
       warn(text(simulation.time_text(), ", ", warnings[kind]));
@@ -269,7 +270,8 @@ void Run::march() {
     schedule_->end_by(model_.medium->end_time());
     recorder_->record();
     done = schedule_->fraction_done(*model_.simulation);
-    if (done < 1 && (own_steps_ % steps_between_watches == 0 || std::has_single_bit(static_cast<std::size_t>(own_steps_)))) {
+    if (done < 1 && (own_steps_ % steps_between_watches == 0 ||
+                     std::has_single_bit(static_cast<std::size_t>(own_steps_)))) {
       watch_energy_grid();
     }
     stop_reason_ = done < 1 ? reason_to_stop() : "";
@@ -316,12 +318,15 @@ void Run::to_end() {
                    .set("residual", steady_report_->residual)
                    .set("beyond_bounds", steady_report_->beyond_bounds));
   }
-  const auto at_end = energy_grid_warnings(simulation.space().momentum, simulation.balance(), simulation.top_bin_shares());
-  std::ranges::copy_if(at_end, std::back_inserter(warnings_), [](const std::string& warning) { return !warning.empty(); });
+  const auto at_end = energy_grid_warnings(simulation.space().momentum, simulation.balance(),
+                                           simulation.top_bin_shares());
+  std::ranges::copy_if(at_end, std::back_inserter(warnings_),
+                       [](const std::string& warning) { return !warning.empty(); });
   if (!stop_reason_.empty()) {
     result.set("stopped_by", stop_reason_);
   }
-  write_text(comm_, recorder_->folder().file("summary.json"), result.set("notes", notes_).set("warnings", warnings_).str());
+  write_text(comm_, recorder_->folder().file("summary.json"),
+             result.set("notes", notes_).set("warnings", warnings_).str());
   simulation.stepper().view();
   print_line(comm_, closing_text(simulation, *model_.medium, comparisons));
   print_line(comm_, ending);

@@ -41,8 +41,10 @@ MomentumSettings read_momentum(Options& options) {
   momentum.bins[0] = options.integer({"-energy_bins", "", "20 by default"}, at_least_one);
   momentum.energy_min = options.real(
       {"-energy_min", "MeV", "The lowest face; 0 by default, or 0.1 with log spacing"}, energy);
-  momentum.energy_max =
-      options.real({"-energy_max", "MeV", "The highest face. By default 300, or more if the matter is hot, degenerate or dynamic. A restart may raise it"}, energy);
+  momentum.energy_max = options.real({"-energy_max", "MeV",
+                                      "The highest face. By default 300, or more if the matter is "
+                                      "hot, degenerate or dynamic. A restart may raise it"},
+                                     energy);
   momentum.energy_spacing = options.choice<EnergySpacing>(
       {"-energy_spacing", "",
        "nulib has two bins of 2 MeV, then growing ones. It is the default where it fits, else "
@@ -53,9 +55,11 @@ MomentumSettings read_momentum(Options& options) {
   momentum.bins[1] = options.integer(
       {"-theta_bins", "", "Equal bins in the angle to the reference axis; 16 by default"},
       at_least_one);
-  momentum.bins[2] = options.integer(
-      {"-phi_bins", "", "Equal bins around that axis; by default 1 in a slab or sphere, twice the theta bins if a spherical mesh has another reference axis, else 8"},
-      at_least_one);
+  momentum.bins[2] =
+      options.integer({"-phi_bins", "",
+                       "Equal bins around that axis; by default 1 in a slab or sphere, twice the "
+                       "theta bins if a spherical mesh has another reference axis, else 8"},
+                      at_least_one);
   momentum.reference_axis = options.integer(
       {"-reference_axis", "", "The mesh axis from which theta is measured; 1 by default"}, {1, 3});
   return momentum;

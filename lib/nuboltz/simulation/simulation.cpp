@@ -21,9 +21,11 @@ Background background_of(const Setup& setup, const PhaseSpace& space) {
 }
 
 /// If nothing else sets the top of the energy grid, the matter does.
-PhaseSpace grid_for(MPI_Comm comm, const Setup& setup, const RateSource& source, Settings settings) {
+PhaseSpace grid_for(MPI_Comm comm, const Setup& setup, const RateSource& source,
+                    Settings settings) {
   const Layout layout = source.completed(setup.layout());
-  if (settings.interactions.is_on && !settings.interactions.table && !settings.momentum.energy_max && layout.bin_faces[0].empty() && layout.bins[0] == 0) {
+  if (settings.interactions.is_on && !settings.interactions.table &&
+      !settings.momentum.energy_max && layout.bin_faces[0].empty() && layout.bins[0] == 0) {
     const PhaseSpace trial = choose_grid(comm, layout, settings);
     const Background background = background_of(setup, trial);
     if (!background.opacities) {
@@ -54,7 +56,8 @@ NUBOLTZ_VECTORISED std::array<double, 2> extremes_or_nan(std::span<const double>
 
 Simulation::Simulation(MPI_Comm comm, const Setup& setup, const Settings& settings,
                        const std::function<void(const Simulation&)>& before_allocating)
-    : Simulation(comm, setup, settings, before_allocating, RateSource(comm, settings, setup.has_ye_of_eos())) {}
+    : Simulation(comm, setup, settings, before_allocating,
+                 RateSource(comm, settings, setup.has_ye_of_eos())) {}
 
 Simulation::Simulation(MPI_Comm comm, const Setup& setup, const Settings& settings,
                        const std::function<void(const Simulation&)>& before_allocating,

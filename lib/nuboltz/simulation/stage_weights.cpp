@@ -72,10 +72,12 @@ void connect_damped_flux(TS ts, Mat jacobian, double* rate) {
       rate));
   check(TSSetIFunction(
       ts, nullptr,
-      [](TS /*probe*/, PetscReal /*time*/, Vec values, Vec derivative, Vec residual, void* damping) {
+      [](TS /*probe*/, PetscReal /*time*/, Vec values, Vec derivative, Vec residual,
+         void* damping) {
         return callback([&] {
           check(VecCopy(derivative, residual));
-          petsc::WriteEntries(residual).data()[0] += *static_cast<double*>(damping) * petsc::ReadEntries(values).data()[0];
+          petsc::WriteEntries(residual).data()[0] +=
+              *static_cast<double*>(damping) * petsc::ReadEntries(values).data()[0];
         });
       },
       rate));
@@ -125,7 +127,8 @@ std::vector<double> after_one_step(const char* tableau, std::vector<double> star
 
 double opaque_flux_error(const char* tableau, double depth) {
   const auto stepped = [&](double flux) {
-    return after_one_step(tableau, {flux, 0}, [&](TS ts, Mat jacobian) { connect_damped_flux(ts, jacobian, &depth); });
+    return after_one_step(tableau, {flux, 0},
+                          [&](TS ts, Mat jacobian) { connect_damped_flux(ts, jacobian, &depth); });
   };
   const std::vector<double> from_none = stepped(0);
   const std::vector<double> from_right = stepped(1);
@@ -133,15 +136,17 @@ double opaque_flux_error(const char* tableau, double depth) {
   const double memory = from_right[0] - from_none[0];
   const double settled = from_none[0] / (1 - memory);
   const double carried = std::lerp(from_none[1], from_right[1], settled);
-  return std::max({std::abs(settled - 1), std::abs(carried - 1), std::abs(memory) - 1 / (1 + depth / 10)});
+  return std::max(
+      {std::abs(settled - 1), std::abs(carried - 1), std::abs(memory) - 1 / (1 + depth / 10)});
 }
 
 StageWeights stage_weights(const char* tableau) {
   PetscInt stage = 0;
-  const std::vector<double> weights = after_one_step(tableau, std::vector<double>(Index{2} * most_stages), [&](TS ts, Mat jacobian) {
-    petsc::check(TSSetApplicationContext(ts, &stage));
-    connect_probe(ts, jacobian);
-  });
+  const std::vector<double> weights = after_one_step(
+      tableau, std::vector<double>(Index{2} * most_stages), [&](TS ts, Mat jacobian) {
+        petsc::check(TSSetApplicationContext(ts, &stage));
+        connect_probe(ts, jacobian);
+      });
   return {{weights.data(), weights.data() + stage},
           {weights.data() + most_stages, weights.data() + most_stages + stage}};
 }

@@ -15,8 +15,9 @@ struct StageWeights {
 /// small system in which each stage drives its own unknowns.
 StageWeights stage_weights(const char* tableau);
 
-/// For a step of this optical depth, kappa c dt: the relative error of a steady diffusive flux, in f
-/// or in what it carries, or the share of a wrong flux that outlasts the step, whichever is largest.
+/// For a step of this optical depth, kappa c dt: the relative error of a steady diffusive flux, in
+/// f or in what it carries, or the share of a wrong flux that outlasts the step, whichever is
+/// largest.
 double opaque_flux_error(const char* tableau, double depth);
 
 }  // namespace nuboltz

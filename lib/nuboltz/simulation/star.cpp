@@ -41,7 +41,9 @@ class GravitatingSetup : public Setup {
     require_suitable(space.mesh.geometry());
     if (star_) {
       const Shells shells = shells_of(space);
-      return background_of(Fluid(eos_, shells, cells_of(*star_, eos_, shells), conformal_factor_of(*star_, eos_, shells)), space.mesh);
+      return background_of(Fluid(eos_, shells, cells_of(*star_, eos_, shells),
+                                 conformal_factor_of(*star_, eos_, shells)),
+                           space.mesh);
     }
     const Background all =
         inner_->background({PETSC_COMM_SELF, space.mesh.geometry(), space.momentum, space.units});
@@ -62,8 +64,10 @@ class GravitatingSetup : public Setup {
     }
     const std::vector<Frame> frames = metric_of(star, eos_).frames;
     if (is_dynamic()) {
-      const bool keeps_volumes = std::ranges::equal(frames, all.frames, is_same_field, &Frame::conformal_factor, &Frame::conformal_factor);
-      return background_of(fluid_of(eos_, space, points, keeps_volumes ? all.frames : frames), space.mesh);
+      const bool keeps_volumes = std::ranges::equal(
+          frames, all.frames, is_same_field, &Frame::conformal_factor, &Frame::conformal_factor);
+      return background_of(fluid_of(eos_, space, points, keeps_volumes ? all.frames : frames),
+                           space.mesh);
     }
     Background own = inner_->background(space);
     own.frames = own_part(frames, space.mesh);
@@ -136,7 +140,8 @@ class GravitatingSetup : public Setup {
 }  // namespace
 
 ProfileMetric metric_of(const StellarModel& star, const Eos& eos) {
-  MatterProfile profile{star.radii, star.is_areal, star.density, {}, {}, star.velocity, star.conformal_factor};
+  MatterProfile profile{star.radii, star.is_areal, star.density,         {},
+                        {},         star.velocity, star.conformal_factor};
   for (std::size_t row = 0; row < star.radii.size(); ++row) {
     const EosPoint nearest = nearest_within(
         eos.ranges(), {star.density[row], star.temperature[row], star.electron_fraction[row]});

@@ -140,7 +140,9 @@ void tabulate_opacities(MPI_Comm comm, const EosTable& eos, const RateTableReque
         const MatterState matter = eos.matter(
             {table.densities[node % densities], table.temperatures[node / densities % temperatures],
              table.electron_fractions[node / densities / temperatures]});
-        return opacity_rows(model.rates(request.dissolves_clusters ? without_light_clusters(matter) : matter), table, request.has_scattering_delta);
+        return opacity_rows(
+            model.rates(request.dissolves_clusters ? without_light_clusters(matter) : matter),
+            table, request.has_scattering_delta);
       });
   add_special_counts(comm, model, result);
 }

@@ -44,10 +44,11 @@ RateTableSettings read_rate_table_settings(Options& options) {
       read_axis_settings(
           options, "-eta", "", TableAxis::Scale::logarithmic,
           {"the kernels' mu_e/T is 0.1 by default", "1000 by default", "81 by default"}),
-      options.choice_or_first<bool>(
-          {"-pair_form", "",
-           "emission adds pairs to the heavy-lepton absorption, for codes that read no pair kernels"},
-          {{"kernels", true}, {"emission", false}}), read_dissolves_clusters(options)};
+      options.choice_or_first<bool>({"-pair_form", "",
+                                     "emission adds pairs to the heavy-lepton absorption, for "
+                                     "codes that read no pair kernels"},
+                                    {{"kernels", true}, {"emission", false}}),
+      read_dissolves_clusters(options)};
 }
 
 std::optional<TableKind> read_table_kind(Options& options) {

@@ -59,7 +59,7 @@ class EnergySlopes {
 
 /// Sets the limited steps of a spectrum's logit towards the faces through which particles leave.
 inline void set_linear_steps(const EnergyStencils& stencils, const double* logit, Index groups,
-                      double* step) {
+                             double* step) {
   const double* logit_behind = logit - stencils.sense;
   const double* logit_ahead = logit + stencils.sense;
   const double* central = stencils.central.data();

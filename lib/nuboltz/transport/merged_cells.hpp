@@ -97,7 +97,7 @@ class MergedCells {
   Clusters clusters_;
   std::map<Index, Member> members_;  ///< By own cell.
   std::vector<CellCoefficients> sums_;
-  std::vector<double> outflows_;  ///< [cluster][direction]
+  std::vector<double> outflows_;      ///< [cluster][direction]
   std::vector<double> root_opacity_;  ///< [cluster][group]: of the members' mean.
   std::vector<std::vector<double>> end_values_;
 

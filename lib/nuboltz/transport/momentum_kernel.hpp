@@ -24,8 +24,9 @@ struct CellStep {
 /// Advection in angle and energy within a cell, in as many substeps as that cell needs. So only
 /// spatial advection limits the time step.
 ///
-/// Face values are upwind, but for those of a TrappedSpectrum. Where the ends of the energy grid extrapolate, particles enter with the
-/// lowest bin's f at the bottom, and with a falling spectrum's continuation at the top.
+/// Face values are upwind, but for those of a TrappedSpectrum. Where the ends of the energy grid
+/// extrapolate, particles enter with the lowest bin's f at the bottom, and with a falling
+/// spectrum's continuation at the top.
 class MomentumKernel {
  public:
   MomentumKernel(const PhaseSpace& space, const Scheme& scheme);

@@ -68,8 +68,8 @@ double unlimited(const std::array<FaceWeights, 2>& weights, const Vector4& f) {
                         f[1] + weights[0].between * (f[2] - f[1]));
 }
 
-/// Calls use(direction, group, bin, value, content) for every bin, with the value on the face before
-/// any limit, and the f of the upwind cell that limits it.
+/// Calls use(direction, group, bin, value, content) for every bin, with the value on the face
+/// before any limit, and the f of the upwind cell that limits it.
 template <class Use>
 void for_each_value(const FaceStencil& stencil, const FaceWork& work, double* next_value,
                     const Use use) {
@@ -154,9 +154,13 @@ NUBOLTZ_VECTORISED void set_opaque_values(const FaceStencil& stencil, FaceWork& 
                         return std::abs(values[bin] - wanted[bin]) - round_off * values[bin];
                       });
   const FrontFace face{
-      work.shape, work.flow.data(), states,
+      work.shape,
+      work.flow.data(),
+      states,
       stencil.content[0] != nullptr ? stencil.content : std::array{stencil.f[1], stencil.f[2]},
-      wanted, work.depth.data(), opaque};
+      wanted,
+      work.depth.data(),
+      opaque};
   for (Index group = 0; group < work.shape.groups; ++group) {
     const bool is_front = work.excess[group] > 0 && opaque[group] > 0;
     slot.half_jumps[group] = is_front ? reflect_at_front(face, group, values) : 0;

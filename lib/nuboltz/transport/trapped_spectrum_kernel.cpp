@@ -45,8 +45,8 @@ inline void TrappedSpectrum::set_common_values(const HeatedCell& cell, const Ene
   for (Index group = 0; group < shape.groups; ++group) {
     const double gap = logit[group + 1] + down[group + 1] - logit[group] - up[group];
     const double value = after_logit_step(mean[group], up[group] + gap / 2);
-    above[group] = exportable(exportable(value, room * mean[group], room), room * mean[group + 1],
-                              room);
+    above[group] =
+        exportable(exportable(value, room * mean[group], room), room * mean[group + 1], room);
     below[group + 1] = above[group];
   }
   const Index bins = momentum_.energy.size();
