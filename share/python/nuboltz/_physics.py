@@ -13,6 +13,7 @@ STATE_DENSITY = (2 * np.pi * 1.973269804e-11) ** -3  # 1/(hc)^3 [1/(cm^3 MeV^3 s
 NEGLIGIBLE = 1e-12  # A difference below this share of a sum is taken for rounding error.
 # Of nu_e and anti_nu_e together. An opaque core gives less, whose sign the mesh decides.
 LEAST_EXCESS = 1e-3
+LEAST_LOBE = 1e-7  # Limited slopes leave less at the edge of a beam.
 
 # The Eddington factor as a function of the flux factor. Minerbo's is the usual polynomial fit.
 CLOSURES: dict[str, Callable[[Array], Array]] = {
@@ -133,6 +134,6 @@ def crossing_depth(snapshot: Snapshot) -> Array:
         negative[line] = np.tensordot(np.maximum(-excess, 0), weights)
         total[line] = np.tensordot(pair.sum(axis=1), weights)
     smaller, larger = np.minimum(positive, negative), np.maximum(positive, negative)
-    is_real = ((smaller > NEGLIGIBLE * total) & (larger > LEAST_EXCESS * total)
+    is_real = ((smaller > LEAST_LOBE * total) & (larger > LEAST_EXCESS * total)
                & (total > darkness(total)))
     return np.where(is_real, ratio(smaller, larger), 0)

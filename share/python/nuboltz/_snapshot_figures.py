@@ -289,7 +289,11 @@ def crossings(view: View) -> Sheet:
     means = _azimuthal_mean(snapshot, pair)
     total = means.sum(axis=1)
     excess = physics.ratio(means[:, 0] - means[:, 1], total, physics.darkness(total))
-    excess[(abs(excess) < 2 * physics.LEAST_EXCESS).all(axis=-1)] = 0
+    # In a cell without a crossing, a direction of the other sign is noise, and is left blank.
+    net = (means[:, 0] - means[:, 1]) @ abs(np.diff(_cosine_faces(snapshot)))
+    is_faint = abs(net) < physics.LEAST_EXCESS * (total @ abs(np.diff(_cosine_faces(snapshot))))
+    is_other = (excess * net[:, None] < 0) | is_faint[:, None]
+    excess[is_other & (depth[view.along(0)] == 0)[:, None]] = np.nan
     sheet.add(_direction_profile(view, "Electron lepton number", excess,
                                  r"$(\nu_e - \bar\nu_e)/(\nu_e + \bar\nu_e)$", is_signed=True),
               leads=not _planes(snapshot) or not depth.any())
