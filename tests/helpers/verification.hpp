@@ -22,7 +22,8 @@ class PaperRun : public FinishedRun {
            const std::string& variant = "");
 };
 
-/// Both fail on NaN, and add a row to the table of results.
+/// Both fail on NaN, and add a row to the table of results. A limit lies about a tenth above the
+/// measured error, which is that of the grid; share/doc/verification.md has each.
 void expect_below(const std::string& quantity, double value, double limit);
 void expect_above(const std::string& quantity, double value, double limit);
 

@@ -40,7 +40,7 @@ TEST_P(PacketStudy, ConservesNumberAndEnergy) {
     const std::string what = text("Packet, ", GetParam(), ", ", bins, " bins");
     const PaperRun corrected = run("");
     expect_conservation(what, corrected);
-    expect_below(what + ": momentum", remainder_of(corrected, "momentum_1"), 0.05);
+    expect_below(what + ": momentum", remainder_of(corrected, "momentum_1"), by_size(0.026, 0.012));
     const PaperRun plain = run(" -energy_correction false");
     expect_below(what + ", uncorrected: number", remainder_of(plain, "number"), 1e-13);
     expect_above(what + ", uncorrected: energy", remainder_of(plain, "energy"), 1e-5);

@@ -109,7 +109,7 @@ TEST_P(SphericalSource, GivesTheSameField) {
   const std::vector<double> mean =
       state.over_bins((*state.run(text("-ts_max_time 4 ", mirrors)))["/radiation/f"]);
   expect_below(text("Spherical source, ", kind, ": largest error"),
-               largest_difference(mean, state.means(exact)), 0.02);
+               largest_difference(mean, state.means(exact)), by_size(0.01, 0.008));
 }
 
 INSTANTIATE_TEST_SUITE_P(Meshes, SphericalSource,
@@ -155,13 +155,13 @@ TEST(CylindricalAxis, BeamCrossesItInAStraightLine) {
     return largest_difference(mean, exact) / std::ranges::max(exact);
   };
   expect_falling_error("Beam across the cylindrical axis, unmerged", by_size(12, 24),
-                       by_size(0.1, 0.04),
+                       by_size(0.083, 0.018),
                        [&](Index cells) { return error_at(cells, " -merge_angle 0"); });
   // Within a cluster the pattern lags, which a finer mesh does not mend.
   expect_below("Beam across the cylindrical axis, merged: largest error",
-               error_at(by_size(24, 48), ""), 0.15);
+               error_at(by_size(24, 48), ""), by_size(0.085, 0.14));
   expect_below("Beam across the cylindrical axis: sideways drift over its path",
-               drift / (speed * time), 0.005);
+               drift / (speed * time), 8e-5);
 }
 
 }  // namespace

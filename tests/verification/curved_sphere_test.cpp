@@ -86,7 +86,7 @@ TEST_P(CurvedSphere, HasTheExactLuminosity) {
   }
   expect_below(text("Curved sphere (", radial_power, ", ", energy_power, ", ", opacity,
                     "): luminosity outside"),
-               worst, 0.015);
+               worst, 0.0087);
 }
 
 INSTANTIATE_TEST_SUITE_P(Paper, CurvedSphere,

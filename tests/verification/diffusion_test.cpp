@@ -46,10 +46,11 @@ TEST(Diffusion, PulseFollowsTheHeatEquation) {
   const std::string small = "-mesh_cells 100 -diffusion_opacity 200 -ts_max_time 60";
   const PaperRun run("gaussian_diffusion", small);
   const AnalyticState grid{Coordinates::spherical, {run["/mesh/x1_faces"]}, 20, 1};
-  expect_below("Gaussian diffusion, 1D spherical: J", pulse_error(run, grid), 2e-3);
+  expect_below("Gaussian diffusion, 1D spherical: J", pulse_error(run, grid),
+               by_size(1.2e-3, 3e-4));
   const PaperRun naive("gaussian_diffusion", small, "-rotation_coefficients naive", "_naive");
   expect_above("Gaussian diffusion, naive rotation coefficients: J", pulse_error(naive, grid),
-               0.01);
+               0.15);
 }
 
 TEST(Diffusion, PulseFollowsItInThreeDimensions) {
@@ -71,7 +72,7 @@ TEST(Diffusion, PulseDriftsWithItsMedium) {
         std::exp(-9 * std::pow(midpoint(pulse.faces, cell) - 2, 2) / spread) / std::sqrt(spread);
     worst = worse(worst, pulse.mean[cell] - exact);
   }
-  expect_below("Diffusion in a moving medium: J", worst, 0.01);
+  expect_below("Diffusion in a moving medium: J", worst, 0.0028);
 }
 
 TEST(Diffusion, CoefficientHoldsAtAThousandMeanFreePathsPerCell) {
@@ -83,7 +84,7 @@ TEST(Diffusion, CoefficientHoldsAtAThousandMeanFreePathsPerCell) {
         measured_coefficient(mesh + "-diffusion_opacity 16000 -theta_bins 8", dimension, 500);
     expect_below(text("Diffusion coefficient, 1000 mean free paths per cell, ",
                       dimension == 1 ? "slab" : "sphere"),
-                 ratio - 1, 0.03);
+                 ratio - 1, dimension == 1 ? 1e-4 : 0.005);
   }
 }
 
@@ -93,7 +94,7 @@ TEST(Diffusion, IsSlowedByTheCubeOfTheLorentzFactor) {
       "-diffusion_width 0.5 -diffusion_opacity 300 -diffusion_velocity 0.5",
       1, 4);
   const double ratio = coefficient * 3 * 300 / std::pow(1 - 0.25, 1.5);
-  expect_below("Diffusion coefficient in a moving medium", ratio - 1, 0.03);
+  expect_below("Diffusion coefficient in a moving medium", ratio - 1, 0.0014);
 }
 
 }  // namespace

@@ -155,12 +155,12 @@ TEST(Geodesic, BundleOfRaysFollowsItThroughShiftAndRotation) {
   std::cout << "the direction turns by " << exact.angle(start) << ", and the energy changes by "
             << exact.distance(start, 5, 1) << " MeV\n";
   expect_below("Geodesic: error of the position over the path",
-               result.distance(exact, 0, 2) / exact.distance(start, 0, 2), 0.02);
+               result.distance(exact, 0, 2) / exact.distance(start, 0, 2), by_size(0.017, 0.01));
   const double bin = 2 * pi / static_cast<double>(state.phi_bins);
   expect_below("Geodesic: error of the direction over a bin's width", result.angle(exact) / bin,
-               0.25);
+               by_size(0.16, 0.13));
   expect_below("Geodesic: error of the energy over its change",
-               result.distance(exact, 5, 1) / exact.distance(start, 5, 1), 0.1);
+               result.distance(exact, 5, 1) / exact.distance(start, 5, 1), by_size(0.09, 0.054));
 }
 
 }  // namespace

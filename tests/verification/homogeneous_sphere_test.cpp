@@ -35,8 +35,8 @@ TEST_P(HomogeneousSphere, HasTheExactMoments) {
     }
   }
   const std::string name = text("Homogeneous sphere, kappa = ", opacity);
-  expect_below(name + ": J in the L1 norm", error / norm, 0.01);
-  expect_below(name + ": H beyond 1.2 R", worst_flux, 0.025);
+  expect_below(name + ": J in the L1 norm", error / norm, 0.0042);
+  expect_below(name + ": H beyond 1.2 R", worst_flux, 0.0026);
 }
 
 INSTANTIATE_TEST_SUITE_P(Opacity, HomogeneousSphere, testing::Values(1, 10, 1e6));

@@ -29,7 +29,7 @@ TEST(Shadow, IsDarkAndSharp) {
       worst = worse(worst, f[row] - (height > 0.07 && height < 0.15 ? 1 : 0));
     }
   }
-  expect_below("Shadow: f at the far wall, a cell from any edge", worst, 1e-4);
+  expect_below("Shadow: f at the far wall, a cell from any edge", worst, by_size(1e-9, 1e-14));
 }
 
 TEST(CrossingBeams, PassThroughEachOther) {
@@ -50,8 +50,8 @@ TEST(CrossingBeams, PassThroughEachOther) {
         worse(misplacement, moment / width - sense * std::tan(constants::pi / 8) * (end - 0.5));
     loss = worse(loss, width / 0.1 - 1);
   }
-  expect_below("Crossing beams: position at the far wall", misplacement, 0.002);
-  expect_below("Crossing beams: flux at the far wall", loss, 1e-3);
+  expect_below("Crossing beams: position at the far wall", misplacement, by_size(1.6e-4, 3e-6));
+  expect_below("Crossing beams: flux at the far wall", loss, 3e-5);
 }
 
 }  // namespace

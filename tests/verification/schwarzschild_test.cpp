@@ -56,23 +56,24 @@ double angle_error(const FinishedRun& run, double source_radius, double far_radi
 TEST(Schwarzschild, RisingBeamIsRedshifted) {
   expect_below("Schwarzschild redshift: mean energy",
                energy_error(PaperRun("schwarzschild_redshift", "-ts_max_time 100"), 5.9915, 20, 52),
-               0.02);
+               0.004);
 }
 
 TEST(Schwarzschild, FallingBeamIsBlueshifted) {
   // Further in, the lapse changes by more than a tenth from cell to cell.
   expect_below(
       "Schwarzschild blueshift: mean energy",
-      energy_error(PaperRun("schwarzschild_blueshift", "-ts_max_time 70"), 23.3284, 10, 5.5), 0.02);
+      energy_error(PaperRun("schwarzschild_blueshift", "-ts_max_time 70"), 23.3284, 10, 5.5),
+      0.0047);
 }
 
-// The limit is one of the 41 bins.
+// One of the 41 bins is 0.077 radians wide.
 TEST(Schwarzschild, BeamOutsideThePhotonSphereEscapes) {
   expect_below("Outside the photon sphere: mean angle in radians",
                angle_error(PaperRun("schwarzschild_outside_photon_sphere",
                                     "-ts_max_time 100 -energy_bins 4"),
                            9.5825, 52),
-               0.077);
+               0.022);
 }
 
 TEST(Schwarzschild, BeamInsideThePhotonSphereFalls) {
@@ -80,7 +81,7 @@ TEST(Schwarzschild, BeamInsideThePhotonSphereFalls) {
       "Inside the photon sphere: mean angle in radians",
       angle_error(PaperRun("schwarzschild_inside_photon_sphere", "-ts_max_time 90 -energy_bins 10"),
                   5.9915, 3.3),
-      0.077);
+      0.013);
 }
 
 }  // namespace

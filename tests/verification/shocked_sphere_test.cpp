@@ -47,12 +47,12 @@ TEST(ShockedSphere, ConservedLuminosityAndMeanEnergyAreConstant) {
     (std::abs(cell - shock) > 3 ? calm : shocked).push_back(cell);
   }
   expect_below("Shocked sphere: luminosity away from the shock", deviation(luminosity, calm, calm),
-               by_size(0.02, 0.005));
+               by_size(0.0073, 0.005));
   expect_below("Shocked sphere: mean energy away from the shock", deviation(energy, calm, calm),
-               by_size(0.02, 0.005));
+               by_size(0.0027, 0.0018));
   expect_below("Shocked sphere: luminosity in the shock", deviation(luminosity, calm, shocked),
-               0.1);
-  expect_below("Shocked sphere: mean energy in the shock", deviation(energy, calm, shocked), 0.05);
+               0.062);
+  expect_below("Shocked sphere: mean energy in the shock", deviation(energy, calm, shocked), 0.027);
 }
 
 }  // namespace

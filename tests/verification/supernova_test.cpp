@@ -38,8 +38,8 @@ TEST(Supernova, SnapshotAgreesWithMonteCarlo) {
     ++compared;
   }
   EXPECT_EQ(compared, 12);
-  expect_below("Supernova snapshot: luminosity", worst_luminosity, 0.03);
-  expect_below("Supernova snapshot: mean energy", worst_energy, 0.025);
+  expect_below("Supernova snapshot: luminosity", worst_luminosity, 0.016);
+  expect_below("Supernova snapshot: mean energy", worst_energy, 0.008);
 
   const FinishedRun steady(text(shipped_options("supernova_snapshot"),
                                 "-steady_state -initial_file '", data_file("richers2017/state.h5"),
@@ -49,7 +49,7 @@ TEST(Supernova, SnapshotAgreesWithMonteCarlo) {
     worst_steady = worse(
         worst_steady, steady.summary({"luminosity", name}) / run.summary({"luminosity", name}) - 1);
   }
-  expect_below("Supernova snapshot: -steady_state against time steps", worst_steady, 0.003);
+  expect_below("Supernova snapshot: -steady_state against time steps", worst_steady, 5e-4);
 
   const auto history = read_csv(run.file("history.csv"));
   EXPECT_NEAR(std::stod(history[history.size() * 9 / 10].at("luminosity_nu_x")) /
