@@ -27,14 +27,18 @@ class PairRemainder {
     std::vector<double> values;
   };
 
-  void set_rates(const CellRates& rates, const double* f);
-  double largest_opacity(const CellRates& rates, const double* f);
+  /// Sets the means and the moments, and returns the share of the energy that is in the moments.
+  double project(const double* f);
+  void set_rates(const CellRates& rates);
+  double largest_opacity(const CellRates& rates);
 
   BinShape shape_;
-  std::vector<double> mean_weights_;  ///< Per direction.
+  std::vector<double> mean_weights_;   ///< Per direction.
+  std::vector<double> group_weights_;  ///< The energy of an f of 1.
   std::vector<Term> terms_;
-  std::vector<double> moments_;  ///< Per group.
+  std::vector<double> means_;  ///< Per group.
   // [term][group]
+  std::vector<double> moments_;
   std::vector<double> gain_;
   std::vector<double> loss_;
   std::vector<double> change_;  ///< Per group.
