@@ -72,6 +72,17 @@ bool absorbs_pairs(const NulibTable& table) {
           thinnest[1] / *thinnest < table.densities[1] / table.densities[0] / 1.01);
 }
 
+constexpr const char* thermal_mixture =
+    "the heavy-lepton /absorption_opacity holds pairs and bremsstrahlung as one, so choose both";
+
+std::string why_no_bremsstrahlung(bool is_mixed, bool has_heavy_types) {
+  if (is_mixed) {
+    return thermal_mixture;
+  }
+  return text("a table holds it only in a heavy-lepton /absorption_opacity, and ",
+              has_heavy_types ? "this one's is zero" : "the run has no such species");
+}
+
 /// Pairs and bremsstrahlung. NuLib writes pairs as kernels, or adds them to the heavy-lepton types'
 /// absorption, where bremsstrahlung always is. Returns whether that absorption is used.
 bool select_thermal_processes(const NulibTable& table, const RateRequest& request,
@@ -102,20 +113,15 @@ bool select_thermal_processes(const NulibTable& table, const RateRequest& reques
                          : "and electron types have no pair kernels: the table has none."));
     return true;
   }
-  const std::string mixture =
-      "the heavy-lepton /absorption_opacity holds pairs and bremsstrahlung as one, so choose both";
   if (chosen.pair && !has_kernels) {
-    lack_table_process(table, request, "pair",
-                       "the table has no /epannihil_phi0" + (is_mixed ? ", and " + mixture : ""),
-                       selection);
+    lack_table_process(
+        table, request, "pair",
+        "the table has no /epannihil_phi0" + (is_mixed ? text(", and ", thermal_mixture) : ""),
+        selection);
   }
   if (chosen.bremsstrahlung && !uses_absorption) {
-    lack_table_process(
-        table, request, "bremsstrahlung",
-        is_mixed ? mixture
-                 : text("a table holds it only in a heavy-lepton /absorption_opacity, and ",
-                        has_heavy_types ? "this one's is zero" : "the run has no such species"),
-        selection);
+    lack_table_process(table, request, "bremsstrahlung",
+                       why_no_bremsstrahlung(is_mixed, has_heavy_types), selection);
   }
   return uses_absorption;
 }

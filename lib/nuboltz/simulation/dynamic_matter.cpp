@@ -135,7 +135,10 @@ double DynamicMatter::bounce_time() const {
   if (starts_after_bounce_) {
     return 0;
   }
-  return bounce_ ? bounce_->time : Range::unbounded;
+  if (bounce_) {
+    return bounce_->time;
+  }
+  return Range::unbounded;
 }
 
 double DynamicMatter::end_time() const {

@@ -11,7 +11,13 @@ double energy_max_for(const PhaseSpace& space, const Background& background,
   // Above |mu| + 12 T lies at most 0.23% of a spectrum's energy.
   constexpr double thermal_reach = 12;
   constexpr double after_collapse = 500;
-  constexpr double highest = 2000;
+  // Few bins cannot afford a higher top: too wide ones cost more than the lost tail does.
+  constexpr Index fewest_bins = 14;
+  constexpr double growth_per_bin = 1.3;
+  const double highest = std::min(
+      2000.0,
+      default_energy_max *
+          std::pow(growth_per_bin, std::max<Index>(space.momentum.energy.size() - fewest_bins, 0)));
   constexpr double rounding = 50;
   double top = settings.mode == MatterMode::dynamic ? after_collapse : default_energy_max;
   const Matter& matter = background.matter;
@@ -31,8 +37,8 @@ double energy_max_for(const PhaseSpace& space, const Background& background,
                      (std::isnan(potential) ? 0 : potential) + thermal_reach * state.temperature);
     }
   }
-  return std::min(rounding * std::ceil(reduced(space.mesh.comm(), top, MPI_MAX) / rounding),
-                  highest);
+  return rounding * std::min(std::ceil(reduced(space.mesh.comm(), top, MPI_MAX) / rounding),
+                             std::floor(highest / rounding));
 }
 
 Faces extended_energy_faces(Faces faces, double top, std::optional<Index> bins) {

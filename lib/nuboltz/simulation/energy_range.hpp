@@ -6,7 +6,8 @@
 namespace nuboltz {
 
 /// The top of an energy grid that holds the equilibrium spectra of the matter [MeV]: at least
-/// default_energy_max, and for dynamic matter what a proto-neutron star needs. Collective.
+/// default_energy_max, and for dynamic matter what a proto-neutron star needs, as far as the number
+/// of bins allows. Collective.
 double energy_max_for(const PhaseSpace& space, const Background& background,
                       const MatterSettings& settings);
 

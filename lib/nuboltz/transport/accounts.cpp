@@ -71,7 +71,8 @@ PerSpecies Accounts::pass(const Stage& stage, const Face& face, const double* fl
 PerSpecies Accounts::pass_reflected(const Stage& stage, Index cell, const double* flux) {
   const Amounts reflected = tally_.in_flux(budgets_[cell].momenta, flux);
   if (stage.weight != 0) {
-    add_to(step_given_.emplace_back(cell, Amounts{}).amounts, stage.weight * stage.step, reflected);
+    add_to(step_given_.emplace_back(MatterGain{cell, {}}).amounts, stage.weight * stage.step,
+           reflected);
   }
   PerSpecies energy{};
   std::ranges::transform(reflected, energy.begin(),
@@ -109,7 +110,7 @@ void Accounts::pass_energy_ends(const Stage& stage, Index cell, const CellBudget
     }
   }
   if (given != Amounts{}) {
-    step_given_.emplace_back(cell, given);
+    step_given_.push_back({cell, given});
   }
 }
 

@@ -19,7 +19,7 @@ class ReflectedFlux {
   }
 
   /// Adds the sums to those of the shared fluxes. Returns the net one, or null if there is none.
-  const double* add_to(const FluxSums& sums) const {
+  [[nodiscard]] const double* add_to(const FluxSums& sums) const {
     return is_empty_ ? nullptr : add_fronts_to(sums);
   }
 

@@ -57,7 +57,8 @@ inline void TrappedSpectrum::set_common_values(const HeatedCell& cell, const Ene
 }
 
 NUBOLTZ_VECTORISED bool TrappedSpectrum::set_shifts(const HeatedCell& cell, EnergySlopes& slopes) {
-  const auto [directions, groups] = momentum_.shape();
+  const Index directions = momentum_.directions.size();
+  const Index groups = momentum_.groups();
   const std::array<double, 2> flows{
       sum_of(directions, [cell](Index direction) { return larger(cell.heating[direction], 0); }),
       sum_of(directions, [cell](Index direction) { return larger(-cell.heating[direction], 0); })};
