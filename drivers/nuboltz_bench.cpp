@@ -2,7 +2,7 @@
 #include <nuboltz/benchmark/throughput_benchmark.hpp>
 #include <nuboltz/petsc/program.hpp>
 #include <nuboltz/problems/problem.hpp>
-#include <nuboltz/simulation/file_setups.hpp>
+#include <nuboltz/setup/file_setups.hpp>
 
 namespace {
 

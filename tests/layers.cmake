@@ -1,7 +1,8 @@
 # Fails if a folder of the library includes one from a higher layer, or closes a cycle.
 # Within a layer a folder may include those named before it, except among the solvers.
-set(order support petsc momentum spacetime microphysics eos mesh transport collision fluid
-          stationary io simulation problems benchmark tabulation)
+set(order support petsc files momentum spacetime microphysics eos mesh background tables
+          transport collision fluid snapshot stars setup interactions boltzmann stepping simulation
+          stationary media run problems benchmark tabulation)
 set(solvers transport collision fluid)
 
 file(GLOB_RECURSE files RELATIVE ${LIBRARY} ${LIBRARY}/*.hpp ${LIBRARY}/*.cpp)
@@ -12,6 +13,9 @@ endif()
 foreach(file ${files})
   string(REGEX MATCH "^[a-z_]+" folder ${file})
   list(FIND order ${folder} height)
+  if(height EQUAL -1)
+    message(SEND_ERROR "${folder} has no place among the layers")
+  endif()
   list(FIND solvers ${folder} solver)
   file(STRINGS ${LIBRARY}/${file} includes REGEX "#include <nuboltz/")
   foreach(line ${includes})

@@ -1,7 +1,7 @@
 #include <helpers/checks.hpp>
 #include <helpers/cores.hpp>
 #include <helpers/programs.hpp>
-#include <nuboltz/io/resample.hpp>
+#include <nuboltz/snapshot/resample.hpp>
 
 namespace nuboltz::test {
 namespace {

@@ -3,7 +3,7 @@
 #include <helpers/checks.hpp>
 #include <helpers/profiles.hpp>
 #include <helpers/programs.hpp>
-#include <nuboltz/io/resample.hpp>
+#include <nuboltz/snapshot/resample.hpp>
 #include <nuboltz/support/constants.hpp>
 
 namespace nuboltz::test {

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <helpers/checks.hpp>
 #include <helpers/programs.hpp>
-#include <nuboltz/io/hdf5_reader.hpp>
+#include <nuboltz/files/hdf5_reader.hpp>
 #include <nuboltz/support/faces.hpp>
 #include <nuboltz/support/text_file.hpp>
 

@@ -4,10 +4,10 @@
 #include <nuboltz/fluid/diagnostics.hpp>
 #include <nuboltz/fluid/fluid_record.hpp>
 #include <nuboltz/fluid/gravity_units.hpp>
-#include <nuboltz/fluid/iron_core.hpp>
 #include <nuboltz/fluid/recovery.hpp>
 #include <nuboltz/fluid/refinement.hpp>
 #include <nuboltz/fluid/remap.hpp>
+#include <nuboltz/stars/iron_core.hpp>
 
 namespace nuboltz::test {
 namespace {

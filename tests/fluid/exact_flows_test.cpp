@@ -3,8 +3,8 @@
 #include <nuboltz/fluid/diagnostics.hpp>
 #include <nuboltz/fluid/gravity_units.hpp>
 #include <nuboltz/fluid/numerics.hpp>
-#include <nuboltz/fluid/stellar_model.hpp>
-#include <nuboltz/fluid/tov_star.hpp>
+#include <nuboltz/stars/stellar_model.hpp>
+#include <nuboltz/stars/tov_star.hpp>
 #include <nuboltz/support/roots.hpp>
 
 namespace nuboltz::test {

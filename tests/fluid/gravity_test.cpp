@@ -3,9 +3,9 @@
 #include <helpers/random.hpp>
 #include <nuboltz/fluid/gravity.hpp>
 #include <nuboltz/fluid/gravity_units.hpp>
-#include <nuboltz/fluid/profile_metric.hpp>
-#include <nuboltz/fluid/tov_star.hpp>
 #include <nuboltz/petsc/scoped_options.hpp>
+#include <nuboltz/stars/profile_metric.hpp>
+#include <nuboltz/stars/tov_star.hpp>
 
 namespace nuboltz::test {
 namespace {

@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <fstream>
 #include <helpers/files.hpp>
-#include <nuboltz/io/hdf5_reader.hpp>
+#include <nuboltz/files/hdf5_reader.hpp>
 #include <nuboltz/support/error.hpp>
 #include <nuboltz/support/faces.hpp>
 #include <numeric>

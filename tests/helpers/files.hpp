@@ -1,7 +1,7 @@
 #pragma once
 
 #include <map>
-#include <nuboltz/io/hdf5.hpp>
+#include <nuboltz/files/hdf5.hpp>
 #include <string>
 #include <vector>
 

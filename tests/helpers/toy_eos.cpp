@@ -1,7 +1,7 @@
 #include <helpers/checks.hpp>
 #include <helpers/toy_eos.hpp>
 #include <nuboltz/eos/eos_grid.hpp>
-#include <nuboltz/io/hdf5_reader.hpp>
+#include <nuboltz/files/hdf5_reader.hpp>
 #include <nuboltz/support/constants.hpp>
 
 namespace nuboltz::test {

@@ -2,10 +2,10 @@
 #include <helpers/nulib_file.hpp>
 #include <helpers/random.hpp>
 #include <microphysics/weak_rates.hpp>
-#include <nuboltz/io/nulib_reader.hpp>
 #include <nuboltz/microphysics/electron_gas.hpp>
 #include <nuboltz/microphysics/table_rates.hpp>
 #include <nuboltz/momentum/species.hpp>
+#include <nuboltz/tables/nulib_reader.hpp>
 
 namespace nuboltz::test {
 namespace {

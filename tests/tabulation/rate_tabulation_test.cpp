@@ -1,9 +1,9 @@
 #include <helpers/checks.hpp>
 #include <helpers/toy_eos.hpp>
-#include <nuboltz/io/nulib_reader.hpp>
-#include <nuboltz/io/nulib_writer.hpp>
 #include <nuboltz/microphysics/builtin_rates.hpp>
 #include <nuboltz/microphysics/table_rates.hpp>
+#include <nuboltz/tables/nulib_reader.hpp>
+#include <nuboltz/tables/nulib_writer.hpp>
 #include <nuboltz/tabulation/rate_tabulation.hpp>
 
 namespace nuboltz::test {

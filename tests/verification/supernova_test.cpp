@@ -1,8 +1,8 @@
 #include <helpers/checks.hpp>
 #include <helpers/profiles.hpp>
 #include <helpers/verification.hpp>
-#include <nuboltz/io/resample.hpp>
 #include <nuboltz/momentum/species.hpp>
+#include <nuboltz/snapshot/resample.hpp>
 
 namespace nuboltz::test {
 namespace {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <nuboltz/petsc/options.hpp>
-#include <nuboltz/simulation/settings.hpp>
-#include <nuboltz/simulation/setup.hpp>
+#include <nuboltz/setup/settings.hpp>
+#include <nuboltz/setup/setup.hpp>
 
 namespace nuboltz {
 

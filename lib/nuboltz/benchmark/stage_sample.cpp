@@ -1,5 +1,5 @@
 #include <nuboltz/benchmark/stage_sample.hpp>
-#include <nuboltz/io/resample.hpp>
+#include <nuboltz/snapshot/resample.hpp>
 
 namespace nuboltz {
 

@@ -1,9 +1,9 @@
 #include <nuboltz/benchmark/throughput_benchmark.hpp>
+#include <nuboltz/boltzmann/stage_sums.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/petsc/scoped_options.hpp>
 #include <nuboltz/problems/problem.hpp>
 #include <nuboltz/simulation/simulation.hpp>
-#include <nuboltz/simulation/stage_sums.hpp>
 #include <nuboltz/support/memory.hpp>
 #include <nuboltz/support/simd.hpp>
 

@@ -1,5 +1,5 @@
-#include <nuboltz/fluid/tov_star.hpp>
 #include <nuboltz/problems/problem.hpp>
+#include <nuboltz/stars/tov_star.hpp>
 
 namespace nuboltz {
 namespace {

@@ -1,6 +1,6 @@
-#include <nuboltz/fluid/iron_core.hpp>
 #include <nuboltz/problems/problem.hpp>
-#include <nuboltz/simulation/file_setups.hpp>
+#include <nuboltz/setup/file_setups.hpp>
+#include <nuboltz/stars/iron_core.hpp>
 
 namespace nuboltz {
 

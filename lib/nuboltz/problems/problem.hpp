@@ -3,7 +3,7 @@
 #include <functional>
 #include <memory>
 #include <nuboltz/petsc/options.hpp>
-#include <nuboltz/simulation/setup.hpp>
+#include <nuboltz/setup/setup.hpp>
 
 namespace nuboltz {
 

@@ -1,8 +1,8 @@
 #include <nuboltz/petsc/program.hpp>
 #include <nuboltz/problems/program.hpp>
 #include <nuboltz/problems/registry.hpp>
-#include <nuboltz/simulation/restart.hpp>
-#include <nuboltz/simulation/run.hpp>
+#include <nuboltz/run/restart.hpp>
+#include <nuboltz/run/run.hpp>
 
 namespace nuboltz {
 namespace {

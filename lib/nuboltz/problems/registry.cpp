@@ -1,9 +1,9 @@
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/problems/problem.hpp>
 #include <nuboltz/problems/registry.hpp>
-#include <nuboltz/simulation/file_setups.hpp>
-#include <nuboltz/simulation/restart.hpp>
-#include <nuboltz/simulation/star.hpp>
+#include <nuboltz/run/restart.hpp>
+#include <nuboltz/setup/file_setups.hpp>
+#include <nuboltz/setup/star.hpp>
 
 namespace nuboltz {
 namespace {

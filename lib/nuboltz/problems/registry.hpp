@@ -1,7 +1,7 @@
 #pragma once
 
 #include <nuboltz/problems/problem.hpp>
-#include <nuboltz/simulation/settings.hpp>
+#include <nuboltz/setup/settings.hpp>
 
 namespace nuboltz {
 

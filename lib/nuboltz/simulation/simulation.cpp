@@ -1,9 +1,9 @@
+#include <nuboltz/background/background_check.hpp>
+#include <nuboltz/boltzmann/initial_radiation.hpp>
+#include <nuboltz/boltzmann/radiation_remap.hpp>
 #include <nuboltz/petsc/collective.hpp>
-#include <nuboltz/simulation/background_check.hpp>
-#include <nuboltz/simulation/energy_range.hpp>
-#include <nuboltz/simulation/grid_choice.hpp>
-#include <nuboltz/simulation/initial_radiation.hpp>
-#include <nuboltz/simulation/radiation_remap.hpp>
+#include <nuboltz/setup/energy_range.hpp>
+#include <nuboltz/setup/grid_choice.hpp>
 #include <nuboltz/simulation/simulation.hpp>
 #include <nuboltz/simulation/snapshot_extras.hpp>
 #include <nuboltz/support/simd.hpp>

@@ -1,8 +1,8 @@
 #pragma once
 
 #include <functional>
-#include <nuboltz/simulation/luminosity.hpp>
-#include <nuboltz/simulation/stepper.hpp>
+#include <nuboltz/boltzmann/luminosity.hpp>
+#include <nuboltz/stepping/stepper.hpp>
 
 namespace nuboltz {
 

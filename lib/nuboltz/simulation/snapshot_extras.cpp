@@ -1,4 +1,4 @@
-#include <nuboltz/simulation/matter_completion.hpp>
+#include <nuboltz/background/matter_completion.hpp>
 #include <nuboltz/simulation/snapshot_extras.hpp>
 
 namespace nuboltz {

@@ -4,14 +4,14 @@
 #include <filesystem>
 #include <nuboltz/eos/builtin_eos.hpp>
 #include <nuboltz/eos/eos_resampling.hpp>
-#include <nuboltz/io/eos_cache.hpp>
-#include <nuboltz/io/nulib_writer.hpp>
-#include <nuboltz/io/stellarcollapse_format.hpp>
-#include <nuboltz/io/stellarcollapse_writer.hpp>
-#include <nuboltz/io/table_file.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/support/error.hpp>
 #include <nuboltz/support/memory.hpp>
+#include <nuboltz/tables/eos_cache.hpp>
+#include <nuboltz/tables/nulib_writer.hpp>
+#include <nuboltz/tables/stellarcollapse_format.hpp>
+#include <nuboltz/tables/stellarcollapse_writer.hpp>
+#include <nuboltz/tables/table_file.hpp>
 #include <nuboltz/tabulation/make_table.hpp>
 
 namespace nuboltz {

@@ -1,4 +1,4 @@
-#include <nuboltz/simulation/settings.hpp>
+#include <nuboltz/setup/settings.hpp>
 #include <nuboltz/support/error.hpp>
 #include <nuboltz/tabulation/table_settings.hpp>
 

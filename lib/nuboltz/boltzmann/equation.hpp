@@ -1,0 +1,119 @@
+#pragma once
+
+#include <nuboltz/boltzmann/ledger.hpp>
+#include <nuboltz/collision/collisions.hpp>
+#include <nuboltz/interactions/rate_cache.hpp>
+#include <nuboltz/petsc/log.hpp>
+#include <nuboltz/setup/settings.hpp>
+
+namespace nuboltz {
+
+/// A backward Euler step of the collisions in all own cells.
+struct ImplicitStage {
+  double step;
+  double weight;        ///< The time step takes so many times the change of f.
+  const double* guess;  ///< It may be `f`.
+  double* f;
+};
+
+/// The Boltzmann equation on a background, as the two terms that an IMEX integrator asks for.
+/// Steps are light paths, c dt, and rates are per light path. All calls are collective.
+class Equation {
+ public:
+  /// Throws InputError if the background does not suit the grid or the settings.
+  Equation(const PhaseSpace& space, Background background, RateSource source,
+           const Settings& settings);
+
+  void hold(std::vector<HeldBin> bins);
+  [[nodiscard]] const std::vector<HeldBin>& held() const { return held_; }
+  void restore_held(double* f) const;
+
+  /// Before each time step. The background stays, or becomes `next` by the end of the step.
+  /// Collisions see only that end.
+  void begin_step();
+  void begin_step(Background next, double step);
+
+  /// The explicit term, times a factor.
+  void streaming_rate(const Stage& stage, double* rate, double factor = 1);
+
+  /// The implicit term, of which the time step takes `weight` times.
+  void collision_rate(const double* f, double weight, double* rate);
+
+  /// Sets part of the f from which a backward Euler step starts, from this entry on.
+  using StartSetter = std::function<void(Index first, std::span<double> start)>;
+
+  /// Both throw Error if a cell's solve fails, and the stage's f is then partly set.
+  void collide(const ImplicitStage& implicit, const StartSetter& set_start);
+
+  /// One stage of PD-ARS in one pass over the cells: a forward Euler step of streaming, in the
+  /// second stage its mean with the initial f, and collisions. The result may replace that initial
+  /// f.
+  void stream_and_collide(const Stage& stage, const ImplicitStage& implicit);
+
+  void finish_step();
+
+  /// Per own cell: what the radiation has given to the matter in the last time step.
+  [[nodiscard]] const std::vector<Exchange>& exchange() const { return exchange_; }
+
+  /// Replaces the matter that background() shows, and leaves the rates.
+  void show_matter(Matter matter);
+
+  /// After the mesh's faces have moved. Nothing is carried afterwards.
+  void start_anew(Background background);
+
+  /// Between two steps.
+  void archive(RunArchive& archive);
+
+  [[nodiscard]] const std::vector<double>& opacity() const { return cache_.opacity(); }
+  [[nodiscard]] Ledger& ledger() { return ledger_; }
+  [[nodiscard]] const PhaseSpace& space() const { return space_; }
+  [[nodiscard]] const Background& background() const { return background_; }
+  [[nodiscard]] const std::vector<CellRates>& rates() const { return cache_.rates(); }
+  [[nodiscard]] Streaming& streaming() { return *streaming_; }
+  [[nodiscard]] Collisions& collisions() { return collisions_; }
+  [[nodiscard]] const RateSource& rate_source() const { return source_; }
+  /// Per own cell: the seconds that its two terms have taken, without any wait for other ranks.
+  [[nodiscard]] std::vector<double>& cell_seconds() { return cell_seconds_; }
+
+  [[nodiscard]] double streaming_seconds() const {
+    return streaming_event_.seconds() - nested_seconds_;
+  }
+  [[nodiscard]] double collision_seconds() const { return collision_event_.seconds(); }
+  [[nodiscard]] double background_seconds() const { return background_event_.seconds(); }
+
+ private:
+  void update_rates();
+  void archive_streaming(RunArchive& archive);
+  void hold_frames();
+  void begin_exchange();
+  [[nodiscard]] std::span<const HeldBin> held_in(Index first_cell, Index cells) const;
+  void stream(const Stage& stage, const RateSink& sink);
+  void begin_collisions(const ImplicitStage& implicit);
+  void collide_cells(const ImplicitStage& implicit, Index first_cell, Index cells,
+                     const double* start);
+  void finish_collisions();
+  void book_collisions(Index cell, double weight, const double* before, const double* after);
+  void book_seconds(Index first_cell, Index cells, double seconds);
+
+  const PhaseSpace& space_;
+  Scheme scheme_;
+  bool has_eos_equilibrium_;  ///< As matter that responds has.
+  RateSource source_;
+  Background background_;
+  RateCache cache_;
+  std::optional<RespondingMatter> responding_;
+  std::optional<Streaming> streaming_;  ///< Built anew, in place, for each mesh.
+  Collisions collisions_;
+  Ledger ledger_{space_, *streaming_};
+  std::vector<HeldBin> held_;  ///< By position.
+  std::vector<Exchange> exchange_;
+  std::exception_ptr failure_;  ///< Of the first cell that failed in the stage.
+  AlignedValues start_;
+  std::vector<double> cell_seconds_;
+  double nested_seconds_ = 0;  ///< Of collisions within the event of streaming.
+  petsc::LogEvent streaming_event_{"Streaming"};
+  petsc::LogEvent collision_event_{"Collisions"};
+  petsc::LogEvent background_event_{"Background"};
+};
+
+}  // namespace nuboltz

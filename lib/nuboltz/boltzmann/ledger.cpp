@@ -1,0 +1,150 @@
+#include <nuboltz/boltzmann/ledger.hpp>
+#include <nuboltz/petsc/collective.hpp>
+
+namespace nuboltz {
+namespace {
+
+double states_of(const Units& units) {
+  return constants::state_density * units.length_in_cm * units.length_in_cm * units.length_in_cm;
+}
+
+/// Sums over the ranks, and converts to particles and erg.
+void make_total(const PhaseSpace& space, Amounts& amounts) {
+  const double states = states_of(space.units);
+  for (Index species = 0; species < space.momentum.species; ++species) {
+    Amount& amount = amounts[species];
+    reduce_in_place(space.mesh.comm(), amount, MPI_SUM);
+    for (Index entry = 0; entry < std::ssize(amount); ++entry) {
+      amount[entry] *= states * (entry == number_entry ? 1 : constants::erg_per_mev);
+    }
+  }
+}
+
+}  // namespace
+
+Exchange eulerian(const PhaseSpace& space, const Frame& frame, const Amounts& amounts) {
+  const double states = states_of(space.units);
+  const double stretch = frame.conformal_factor * frame.conformal_factor;
+  const double per_stretch = 1 / stretch;
+  Exchange sum;
+  for (Index species = 0; species < space.momentum.species; ++species) {
+    const Amount& amount = amounts[species];
+    const double ergs =
+        multiplicity(species, space.momentum.species) * states * constants::erg_per_mev;
+    sum.energy += ergs * amount[energy_entry];
+    for (Index axis = 0; axis < 3; ++axis) {
+      sum.momentum[axis] += ergs * amount[momentum_entry + axis] * per_stretch;
+    }
+    sum.leptons += lepton_charge(species) * states * amount[number_entry];
+  }
+  sum.energy = (sum.energy + dot(frame.shift, sum.momentum)) / frame.lapse;
+  return sum;
+}
+
+Ledger::Ledger(const PhaseSpace& space, const Streaming& streaming)
+    : space_(space),
+      streaming_(streaming),
+      tally_(space.momentum),
+      values_(space.bins_per_cell()) {}
+
+Amounts Ledger::in_cell(Index cell, const double* values, const double* base) {
+  return tally_.in_cell(streaming_.coefficients(cell).mass_after(streaming_.duration()),
+                        streaming_.accounts().budget(cell).momenta, values, base);
+}
+
+Amounts Ledger::content(const double* f) {
+  Amounts total{};
+  for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
+    add_to(total, 1, in_cell(cell, f + cell * space_.bins_per_cell()));
+  }
+  return total;
+}
+
+Amounts Ledger::add_from_matter(Index cell, double weight, const double* before,
+                                const double* after) {
+  const Amounts change = in_cell(cell, after, before);
+  add_from_matter(weight, change);
+  return change;
+}
+
+void Ledger::add_from_source(Index position, double change) {
+  const MomentumGrid& momentum = space_.momentum;
+  const Index cell = position / space_.bins_per_cell();
+  const Index direction = position % space_.bins_per_cell() / momentum.groups();
+  const Index bin = position % momentum.energy.size();
+  const Vector3& heading = momentum.directions.direction(direction);
+  const double number =
+      change * momentum.directions.solid_angle(direction) * momentum.energy.weight(bin) *
+      contract(streaming_.coefficients(cell).mass_after(streaming_.duration()), heading);
+  Amount& amount = from_sources_[position % momentum.groups() / momentum.energy.size()];
+  amount[number_entry] += number;
+  for (Index component = 0; component < 4; ++component) {
+    amount[energy_entry + component] +=
+        number * momentum.energy.energies()[bin] *
+        contract(streaming_.accounts().budget(cell).momenta[component], heading);
+  }
+}
+
+Posting Ledger::returned_from_top() {
+  Posting posting{"returned_from_top", Posting::Kind::held,
+                  streaming_.accounts().returned_from_top()};
+  make_total(space_, posting.amounts);
+  return posting;
+}
+
+std::vector<Posting> Ledger::balance(const double* f) {
+  using Kind = Posting::Kind;
+  const Flows& flows = streaming_.accounts().flows();
+  std::vector<Posting> postings{{"initial", Kind::gained, initial_},
+                                {"in_domain", Kind::held, content(f)}};
+  for (Index face = 0; face < 8; ++face) {
+    const Index axis = face / 2;
+    const Index side = face % 2;
+    const char* end = side == lower_side ? "_lower" : "_upper";
+    if (axis == 3) {
+      postings.push_back({text("out_energy", end), Kind::held, flows.out_of_energy_grid[side]});
+    } else if (space_.mesh.geometry().has_wall(axis, side)) {
+      postings.push_back({text("out_x", axis + 1, end), Kind::held, flows.out_of_mesh[axis][side]});
+    }
+  }
+  Amounts carried{};
+  for (const PerSpecies& cell : streaming_.accounts().carried()) {
+    for (Index species = 0; species < space_.momentum.species; ++species) {
+      carried[species][energy_entry] += cell[species];
+    }
+  }
+  postings.insert(postings.end(), {{"from_matter", Kind::gained, from_matter_},
+                                   {"from_sources", Kind::gained, from_sources_},
+                                   {"from_metric", Kind::gained, flows.from_metric},
+                                   {"carried", Kind::held, carried}});
+  Amounts remainder{};
+  for (Posting& posting : postings) {
+    make_total(space_, posting.amounts);
+    add_to(remainder, posting.kind == Kind::gained ? 1 : -1, posting.amounts);
+  }
+  postings.push_back({"remainder", Kind::rest, remainder});
+  return postings;
+}
+
+PerSpecies Ledger::top_bin_shares(const double* f) {
+  const Index bins = space_.momentum.energy.size();
+  Amounts top{};
+  std::ranges::fill(values_, 0);
+  for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
+    for (Index bin = bins - 1; bin < space_.bins_per_cell(); bin += bins) {
+      values_[bin] = f[cell * space_.bins_per_cell() + bin];
+    }
+    add_to(top, 1, in_cell(cell, values_.data()));
+  }
+  Amounts all = content(f);
+  make_total(space_, top);
+  make_total(space_, all);
+  PerSpecies shares{};
+  for (Index species = 0; species < space_.momentum.species; ++species) {
+    const double energy = all[species][energy_entry];
+    shares[species] = energy > 0 ? top[species][energy_entry] / energy : 0;
+  }
+  return shares;
+}
+
+}  // namespace nuboltz

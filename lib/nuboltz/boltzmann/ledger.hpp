@@ -1,0 +1,80 @@
+#pragma once
+
+#include <nuboltz/snapshot/run_archive.hpp>
+#include <nuboltz/spacetime/exchange.hpp>
+#include <nuboltz/transport/streaming.hpp>
+#include <string>
+
+namespace nuboltz {
+
+/// One line of a balance, for the whole mesh.
+struct Posting {
+  enum class Kind {
+    held,    ///< It is there now, or has left.
+    gained,  ///< It was there at the start, or has come in since.
+    rest     ///< The gains less all that is held.
+  };
+  std::string name;
+  Kind kind;
+  Amounts amounts;  ///< Of one member of each species: particles, and erg.
+};
+
+/// All species of a cell together.
+Exchange eulerian(const PhaseSpace& space, const Frame& frame, const Amounts& amounts);
+
+/// Sums where the particles, their energy at infinity and their momentum are, and how they came
+/// there. The totals come from f, from its increments and from the fluxes alone.
+class Ledger {
+ public:
+  Ledger(const PhaseSpace& space, const Streaming& streaming);
+
+  /// Takes the f of all own cells as the start. The flows of streaming must be 0.
+  void open(const double* f) {
+    initial_ = content(f);
+    from_matter_ = {};
+    from_sources_ = {};
+  }
+
+  /// Adds a multiple of the change that collisions made in a cell, and returns that change.
+  /// `before` may be null, for 0.
+  Amounts add_from_matter(Index cell, double weight, const double* before, const double* after);
+
+  void add_from_matter(double weight, const Amounts& amounts) {
+    add_to(from_matter_, weight, amounts, space_.momentum.species);
+  }
+
+  /// Adds what holding one bin at its value has put into it.
+  void add_from_source(Index position, double change);
+
+  /// Collective.
+  std::vector<Posting> balance(const double* f);
+
+  /// What opaque cells have given to the matter, as it crossed the top of the energy grid. It is
+  /// part of from_matter. Collective.
+  Posting returned_from_top();
+
+  /// Per species, the share of the energy on the mesh that is in the highest bin. Collective.
+  PerSpecies top_bin_shares(const double* f);
+
+  /// At the end of the current background.
+  Amounts in_cell(Index cell, const double* values, const double* base = nullptr);
+
+  void archive(RunArchive& archive) {
+    archive.summed("ledger/initial", "code", initial_);
+    archive.summed("ledger/from_matter", "code", from_matter_);
+    archive.summed("ledger/from_sources", "code", from_sources_);
+  }
+
+ private:
+  Amounts content(const double* f);
+
+  const PhaseSpace& space_;
+  const Streaming& streaming_;
+  Tally tally_;
+  std::vector<double> values_;  ///< Per bin.
+  Amounts initial_{};
+  Amounts from_matter_{};
+  Amounts from_sources_{};
+};
+
+}  // namespace nuboltz

@@ -1,0 +1,82 @@
+#include <nuboltz/boltzmann/luminosity.hpp>
+#include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/spacetime/tetrad.hpp>
+#include <nuboltz/support/constants.hpp>
+
+namespace nuboltz {
+namespace {
+
+/// Adds what leaves the cell through a face, to one entry per species.
+void add_outflow(const PhaseSpace& space, const Streaming& streaming, const Face& face,
+                 const double* flux, Outflow* outflows) {
+  const MomentumGrid& momentum = space.momentum;
+  const Vector4& killing =
+      streaming.coefficients(face.cell).faces[face.axis][face.side].killing_energy;
+  const double scale = face.outward() * constants::state_density * constants::light_speed *
+                       std::pow(space.units.length_in_cm, 2);
+  for (Index direction = 0; direction < momentum.directions.size(); ++direction) {
+    const double redshift = contract(killing, momentum.directions.direction(direction));
+    for (Index species = 0; species < momentum.species; ++species) {
+      for (Index bin = 0; bin < momentum.energy.size(); ++bin, ++flux) {
+        const double number = scale * momentum.energy.weight(bin) * *flux;
+        const double energy = redshift * momentum.energy.energies()[bin];
+        outflows[species].number += number;
+        outflows[species].energy += number * energy;
+        outflows[species].square_energy += number * energy * energy;
+      }
+    }
+  }
+}
+
+std::vector<Face> open_faces(const Mesh& mesh) {
+  const Geometry& geometry = mesh.geometry();
+  std::vector<Face> faces;
+  std::ranges::copy_if(mesh.wall_faces(), std::back_inserter(faces), [&](const Face& face) {
+    const bool is_inner = face.axis == 0 && face.side == lower_side &&
+                          geometry.coordinates() != Coordinates::cartesian;
+    return !is_inner && geometry.boundary(face.axis, face.side) != Boundary::reflect;
+  });
+  return faces;
+}
+
+}  // namespace
+
+double Outflow::luminosity() const { return energy * constants::erg_per_mev; }
+
+double Outflow::mean_energy() const { return number > 0 && energy > 0 ? energy / number : 0; }
+
+double Outflow::rms_energy() const {
+  return number > 0 && square_energy > 0 ? std::sqrt(square_energy / number) : 0;
+}
+
+std::vector<Outflow> boundary_outflow(const PhaseSpace& space, Streaming& streaming,
+                                      const double* f, double step) {
+  std::vector<Outflow> outflows(space.momentum.species);
+  streaming.visit_fluxes(f, step, open_faces(space.mesh),
+                         [&](const Face& face, const double* flux) {
+                           add_outflow(space, streaming, face, flux, outflows.data());
+                         });
+  for (Outflow& outflow : outflows) {
+    std::array sums{outflow.number, outflow.energy, outflow.square_energy};
+    reduce_in_place(space.mesh.comm(), sums, MPI_SUM);
+    outflow = {sums[0], sums[1], sums[2]};
+  }
+  return outflows;
+}
+
+std::vector<double> radial_luminosity(const PhaseSpace& space, Streaming& streaming,
+                                      const double* f, double step) {
+  std::vector<Face> faces;
+  for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
+    faces.push_back({cell, 0, upper_side});
+  }
+  std::vector<Outflow> outflows(faces.size() * space.momentum.species);
+  streaming.visit_fluxes(f, step, faces, [&](const Face& face, const double* flux) {
+    add_outflow(space, streaming, face, flux, &outflows[face.cell * space.momentum.species]);
+  });
+  std::vector<double> luminosities(outflows.size());
+  std::ranges::transform(outflows, luminosities.begin(), &Outflow::luminosity);
+  return luminosities;
+}
+
+}  // namespace nuboltz

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <nuboltz/interactions/rate_source.hpp>
+#include <nuboltz/microphysics/detailed_balance.hpp>
+
+namespace nuboltz {
+
+/// The rates of a rank's cells, for matter that changes a little in every step.
+///
+/// A cell's kernels are computed anew once its density, temperature or Ye has changed by a share,
+/// the tolerance. Its opacities are far cheaper, and follow 40 times more closely.
+class RateCache {
+ public:
+  /// Keeps references to the space and the source.
+  RateCache(const PhaseSpace& space, RateSource& source, double tolerance);
+
+  /// Collective.
+  void update(const Background& background);
+
+  /// Moves each cell's equilibrium to its present matter, whatever the age of its rates.
+  void balance(const Matter& matter);
+
+  /// Makes the next update compute everything.
+  void forget() { std::ranges::fill(ages_, Age{}); }
+
+  /// Restoring computes the rates anew, for the matter that they were last computed for.
+  void archive(RunArchive& archive, const Background& background);
+
+  /// Per own cell and length.
+  [[nodiscard]] std::vector<CellRates>& rates() { return rates_; }
+  [[nodiscard]] const std::vector<CellRates>& rates() const { return rates_; }
+
+  [[nodiscard]] bool are_transparent(Index first_cell, Index cells) const {
+    const auto first = is_transparent_.begin() + first_cell;
+    return std::find(first, first + cells, 0) == first + cells;
+  }
+
+  /// The opacity that damps a flux, as [own cell][group].
+  [[nodiscard]] const std::vector<double>& opacity() const { return opacity_; }
+
+ private:
+  /// The matter for which a cell's rates were computed.
+  struct Age {
+    EosPoint kernels{};
+    EosPoint opacities{};
+  };
+
+  void update_cell(const Background& background, Index cell, const EosPoint* point);
+  void compute(const Background& background, Index cell, bool has_kernels);
+
+  const PhaseSpace& space_;
+  RateSource& source_;
+  double tolerance_;
+  DetailedBalance balance_;
+  std::vector<CellRates> rates_;
+  std::vector<double> opacity_;
+  std::vector<char> is_transparent_;
+  std::vector<Age> ages_;
+};
+
+}  // namespace nuboltz

@@ -1,0 +1,202 @@
+#include <filesystem>
+#include <nuboltz/petsc/command_line.hpp>
+#include <nuboltz/run/restart.hpp>
+#include <nuboltz/setup/energy_range.hpp>
+#include <nuboltz/snapshot/run_archive.hpp>
+
+namespace nuboltz {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::vector<double> archived(const hdf5::Reader& file, const std::string& name, Index values,
+                             const Range& range) {
+  file.require_shape(RunArchive::group + name, {values}, "value");
+  return file.read(RunArchive::group + name, range);
+}
+
+void require_restartable(const hdf5::Reader& file) {
+  require_known_version(file);
+  if (!file.has(f_dataset) && file.text_attribute("/", "program_version")) {
+    throw InputError("-restart: ", file.path(),
+                     " holds no f; take final.h5, or the snapshot of a run that was stopped");
+  }
+  if (!file.has(text(RunArchive::group, "steps"))) {
+    throw InputError("-restart: ", file.path(),
+                     " is no snapshot of a run that can go on; -initial_file starts from it");
+  }
+}
+
+const std::string* last_value(const OptionList& options, const std::string& name) {
+  const auto found = std::find_if(options.rbegin(), options.rend(),
+                                  [&](const auto& option) { return option.first == name; });
+  return found != options.rend() ? &found->second : nullptr;
+}
+
+void refuse_changes(const OptionList& stored, const OptionList& given) {
+  constexpr std::array fixed{"-mesh_",       "-coordinates",    "-boundary_",      "-species",
+                             "-energy_bins", "-energy_min",     "-energy_spacing", "-theta_bins",
+                             "-phi_bins",    "-reference_axis", "-units",          "-merge_angle",
+                             "-matter",      "-metric",         "-problem",        "-profile",
+                             "-initial_file"};
+  for (const auto& option : given) {
+    const std::string& name = option.first;
+    const std::string* before = last_value(stored, name);
+    // A file is not read again, and may be named from another folder.
+    const auto compared = [&](const std::string& value) {
+      return name == "-profile" || name == "-initial_file" ? fs::path(value).filename().string()
+                                                           : value;
+    };
+    const bool is_same =
+        before != nullptr && compared(*before) == compared(*last_value(given, name));
+    const bool extends = name == "-energy_bins" && last_value(given, "-energy_max") != nullptr;
+    if (!is_same && !extends &&
+        std::ranges::any_of(fixed, [&](const char* start) { return name.starts_with(start); })) {
+      throw InputError(name, ": a restart keeps its grid and set-up, and that run had ",
+                       before != nullptr ? *before : "no such option",
+                       "; -initial_file starts a new run from the snapshot");
+    }
+  }
+}
+
+/// A limit that has been reached gives way to a new one of the other kind, and so does the step.
+bool is_outdated(const std::pair<std::string, std::string>& option, const OptionList& given,
+                 const hdf5::Reader& file) {
+  const auto& [name, value] = option;
+  const auto is_given = [&](const char* other) { return last_value(given, other) != nullptr; };
+  const auto is_reached = [&, &limit = value](const char* attribute) {
+    return file.number_attribute("/", attribute) >= parse_number(limit);
+  };
+  return name == "-restart" || name == "-output" || name == "-overwrite" ||
+         (name.starts_with("-steady_") &&
+          (is_given("-steady_state") || is_given("-ts_max_time") || is_given("-ts_max_steps"))) ||
+         (name == "-energy_bins" && is_given("-energy_max")) ||
+         (name == "-ts_dt" && is_given("-cfl")) || (name == "-cfl" && is_given("-ts_dt")) ||
+         (name == "-ts_arkimex_type" && is_given("-ts_type") &&
+          *last_value(given, "-ts_type") != "arkimex") ||
+         (name == "-ts_max_steps" && (is_given("-ts_max_time") || is_given("-time_after_bounce")) &&
+          is_reached("step")) ||
+         (name == "-ts_max_time" && is_given("-ts_max_steps") && is_reached("time"));
+}
+
+/// Where a table of the run is now: seen from that run's working folder, or else from this one.
+std::string find_table(const std::string& name, const std::string& path, const hdf5::Reader& file) {
+  const fs::path first = fs::path(file.text_attribute("/", "working_folder").value_or("")) / path;
+  std::error_code missing;
+  if (!fs::exists(first, missing) && !fs::exists(path, missing)) {
+    throw InputError(name, ": the run of ", file.path(), " used ", first.string(),
+                     ", which is not there; give the option again");
+  }
+  return fs::exists(first, missing) ? first.string() : path;
+}
+
+}  // namespace
+
+void add_restart_options(std::vector<std::string>& arguments) {
+  const OptionList given = option_list(arguments);
+  const std::string* path = last_value(given, "-restart");
+  if (path == nullptr || path->empty()) {
+    return;
+  }
+  const hdf5::Reader file(*path);
+  require_restartable(file);
+  const OptionList stored =
+      option_list(file.text_attribute("/", "options").value_or(""), *path + ", its options");
+  refuse_changes(stored, given);
+
+  const std::string folder = fs::path(*path).parent_path();
+  std::vector<std::string> earlier{"-output", folder.empty() ? "." : folder};
+  for (const auto& option : stored) {
+    const auto& [name, value] = option;
+    if (!is_outdated(option, given, file) && last_value(given, name) == nullptr) {
+      earlier.push_back(name);
+      earlier.insert(earlier.end(), value.empty() ? 0 : 1,
+                     name.ends_with("_table") ? find_table(name, value, file) : value);
+    }
+  }
+  arguments.insert(arguments.begin(), earlier.begin(), earlier.end());
+}
+
+RestartSetup::RestartSetup(const std::string& path, const Units& units,
+                           std::shared_ptr<const Setup> problem, const MomentumSettings& momentum)
+    : file_(path, units), energy_faces_(file_.grid().bin_faces[0]), problem_(std::move(problem)) {
+  require_restartable(file());
+  if (!momentum.energy_max || energy_faces_.empty()) {
+    return;
+  }
+  const Index bins = cell_count(energy_faces_);
+  const double top = *momentum.energy_max;
+  if (top == energy_faces_.back() && momentum.bins[0].value_or(bins) == bins) {
+    return;
+  }
+  if (top <= energy_faces_.back() || momentum.bins[0].value_or(bins + 1) <= bins) {
+    throw InputError(
+        "-energy_max, -energy_bins: a restart keeps its ", bins, " bins up to ",
+        energy_faces_.back(),
+        " MeV, and can only add more above them; -initial_file starts a new run from the snapshot");
+  }
+  for (const std::string& fixed :
+       {std::string(opacity_datasets[0]), text(RunArchive::group, "inflow")}) {
+    if (file().has(fixed)) {
+      throw InputError("-energy_max: ", file().place(fixed), " has no values for more bins");
+    }
+  }
+  energy_faces_ = extended_energy_faces(energy_faces_, top, momentum.bins[0]);
+}
+
+Index RestartSetup::step() const {
+  return static_cast<Index>(archived(file(), "steps", 1, {0, 9e15})[0]);
+}
+
+History::Mark RestartSetup::history_mark() const {
+  const std::vector<double> mark = archived(file(), "history", 2, non_negative);
+  return {mark[0], mark[1]};
+}
+
+Settings RestartSetup::adapted(Settings settings) const {
+  settings.mesh = {};
+  settings.momentum = {};
+  settings.matter.is_completed = archived(file(), "uses_eos", 1, unit_interval)[0] != 0;
+  return settings;
+}
+
+Layout RestartSetup::layout() const {
+  Layout layout{file_.grid()};
+  layout.bin_faces[0] = energy_faces_;
+  const std::vector<double> boundaries =
+      archived(file(), "boundaries", 2 * std::ssize(layout.faces),
+               {0, static_cast<double>(Boundary::regular)});
+  for (std::size_t face = 0; face < boundaries.size(); ++face) {
+    layout.boundaries[face / 2][face % 2] =
+        static_cast<Boundary>(static_cast<int>(boundaries[face]));
+  }
+  return layout;
+}
+
+bool RestartSetup::set_initial_f(const PhaseSpace& space, double* f) const {
+  StateReader(file_, space).read_f(f, false);
+  return true;
+}
+
+std::vector<HeldBin> RestartSetup::held_bins(const PhaseSpace& space) const {
+  return problem_ ? problem_->held_bins(space) : std::vector<HeldBin>();
+}
+
+std::vector<std::string> RestartSetup::notes(const PhaseSpace& /*space*/) const {
+  const Faces& stored = file_.grid().bin_faces[0];
+  if (!adds_bins()) {
+    return {};
+  }
+  return {text("the ", energy_faces_.size() - stored.size(), " energy bins above ", stored.back(),
+               " MeV are new, and start empty")};
+}
+
+std::optional<double> RestartSetup::duration() const {
+  return archived(file(), "default_duration", 1, non_negative)[0];
+}
+
+std::vector<Comparison> RestartSetup::compare(const Snapshot& result) const {
+  return problem_ ? problem_->compare(result) : std::vector<Comparison>();
+}
+
+}  // namespace nuboltz

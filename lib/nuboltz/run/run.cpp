@@ -1,0 +1,342 @@
+#include <bit>
+#include <filesystem>
+#include <nuboltz/files/text_output.hpp>
+#include <nuboltz/media/ledger_report.hpp>
+#include <nuboltz/mesh/balance.hpp>
+#include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/run/choice_warnings.hpp>
+#include <nuboltz/run/recorder.hpp>
+#include <nuboltz/run/run.hpp>
+#include <nuboltz/stationary/steady_state.hpp>
+#include <nuboltz/support/stop_signals.hpp>
+
+namespace nuboltz {
+namespace {
+
+class Run {
+ public:
+  /// All input has been accepted once this returns.
+  Run(MPI_Comm comm, const Setup& setup, const Settings& settings,
+      const std::function<void()>& on_options_read);
+
+  void to_end();
+
+ private:
+  void build(const Setup& setup, const Settings& settings,
+             const std::function<void(const Simulation&)>& before_allocating);
+  void restore_model(const RestartSetup& origin) const;
+  void solve_steady();
+  void march();
+  /// Empty if the run may go on.
+  [[nodiscard]] std::string reason_to_stop() const;
+  void warn(const std::string& warning);
+  void watch_energy_grid();
+  void consider_balance();
+  void move_cells(const Ownership& ownership);
+  void print_progress(const std::string& line, bool is_last);
+  void blaming_state(const std::function<void()>& work);
+
+  MPI_Comm comm_;
+  const Setup& setup_;
+  const RestartSetup* origin_;
+  Settings settings_;
+  Model model_;
+  std::optional<Schedule> schedule_;
+  std::optional<SteadyState> steady_;
+  std::optional<Recorder> recorder_;
+  std::vector<std::string> notes_;
+  std::vector<std::string> warnings_;
+  std::array<bool, 2> has_warned_of_grid_{};
+  std::optional<SteadyReport> steady_report_;
+  std::string stop_reason_;
+  double step_seconds_ = 0;   ///< Of the last one.
+  double build_seconds_ = 0;  ///< Of the last model.
+  double next_progress_ = 0;
+  Index own_steps_ = 0;  ///< Since this process started.
+  Index next_balance_ = 5;
+};
+
+Run::Run(MPI_Comm comm, const Setup& setup, const Settings& settings,
+         const std::function<void()>& on_options_read)
+    : comm_(comm),
+      setup_(setup),
+      origin_(dynamic_cast<const RestartSetup*>(&setup)),
+      settings_(settings) {
+  const petsc::LogStage stage("Set-up");
+  const Stopwatch watch;
+  const auto finish_reading = [&] {
+    if (on_options_read) {
+      on_options_read();
+    }
+  };
+  if (origin_ != nullptr) {
+    failing_together(comm, [&] { settings_ = origin_->adapted(settings); });
+  }
+  // A new solver would start a monitor's file anew.
+  const std::vector<std::string> monitors =
+      split(options_starting_with({"-ts_monitor", "-snes_monitor", "-ksp_monitor"}), ' ');
+  if (std::ranges::any_of(
+          monitors, [](const std::string& word) { return !word.empty() && word[0] != '-'; })) {
+    settings_.time.balances = false;
+  }
+  if (settings_.steady) {
+    settings_.time.max_steps = 0;
+    settings_.output.interval.reset();
+  }
+  build(setup, settings_, [&](const Simulation& unallocated) {
+    schedule_.emplace(unallocated, setup, settings_);
+    if (!settings_.steady) {
+      finish_reading();
+    }
+  });
+  if (origin_ != nullptr) {
+    restore_model(*origin_);
+    schedule_->end_by(model_.medium->end_time());
+  }
+  if (settings_.steady) {
+    steady_.emplace(*model_.simulation, settings_);
+    finish_reading();
+  }
+  recorder_.emplace(model_, *schedule_, settings_.output, setup);
+  if (origin_ != nullptr) {
+    recorder_->restore(*origin_);
+  }
+  notes_ = setup.notes(model_.simulation->space());
+  std::ranges::copy(model_.simulation->space().mesh.geometry().notes(), std::back_inserter(notes_));
+  std::ranges::copy(model_.simulation->equation().rate_source().notes(),
+                    std::back_inserter(notes_));
+  std::ranges::copy(recorder_->notes(), std::back_inserter(notes_));
+  if (origin_ != nullptr && !steady_ && schedule_->fraction_done(*model_.simulation) == 1) {
+    notes_.emplace_back(
+        "the run had reached its end; a later -ts_max_time, -ts_max_steps or -time_after_bounce "
+        "takes it further");
+  }
+  recorder_->timings().setup += watch.seconds();
+}
+
+void Run::build(const Setup& setup, const Settings& settings,
+                const std::function<void(const Simulation&)>& before_allocating) {
+  const Stopwatch watch;
+  model_.medium.reset();
+  model_.simulation.reset();
+  model_.simulation = std::make_unique<Simulation>(comm_, setup, settings, before_allocating);
+  model_.medium = make_medium(*model_.simulation, settings.matter);
+  build_seconds_ = watch.seconds();
+}
+
+void Run::restore_model(const RestartSetup& origin) const {
+  RunArchive archive(model_.simulation->space().mesh, origin.file());
+  model_.simulation->archive(archive);
+  model_.medium->archive(archive);
+  if (origin.adds_bins()) {
+    model_.simulation->forget_top_bin_shares();
+  }
+}
+
+void Run::print_progress(const std::string& line, bool is_last) {
+  constexpr double interval = 5;  // [s]
+  const double seconds = settings_.time.since_start.seconds();
+  if (rank_in(comm_) == 0 && (seconds >= next_progress_ || is_last)) {
+    print_line(PETSC_COMM_SELF, line);
+    next_progress_ = seconds + std::max(interval, seconds / 20);
+  }
+}
+
+void Run::blaming_state(const std::function<void()>& work) {
+  const petsc::LogStage stage("Stepping");
+  const Stopwatch watch;
+  try {
+    work();
+  } catch (const Error& error) {
+    throw Error(error.what(), recorder_->keep_failed_state());
+  }
+  step_seconds_ = watch.seconds();
+  recorder_->timings().stepping += step_seconds_;
+}
+
+std::string Run::reason_to_stop() const {
+  // There must be time for another step, and then for the snapshot.
+  const double needed =
+      settings_.time.since_start.seconds() + 2 * step_seconds_ + recorder_->longest_write();
+  std::array<double, 2> causes{
+      static_cast<double>(StopSignals::received()),
+      needed > settings_.time.wall_time.value_or(Range::unbounded) ? 1.0 : 0.0};
+  reduce_in_place(comm_, causes, MPI_MAX);
+  if (causes[0] > 0) {
+    return StopSignals::name_of(static_cast<int>(causes[0]));
+  }
+  return causes[1] > 0 ? "-wall_time" : "";
+}
+
+void Run::solve_steady() {
+  const auto print = [&](const SteadyReport& report, bool is_last) {
+    print_progress(
+        text("  iteration ", report.iterations, ", residual ", rounded_text(report.residual, 2)),
+        is_last);
+  };
+  Stopwatch iteration;
+  blaming_state([&] {
+    steady_report_ = steady_->solve([&](const SteadyReport& report) {
+      step_seconds_ = std::exchange(iteration, {}).seconds();
+      print(report, false);
+      stop_reason_ = reason_to_stop();
+      return stop_reason_.empty();
+    });
+  });
+  print(*steady_report_, true);
+}
+
+// A restart within the run, so that one mechanism moves all that a cell remembers.
+void Run::move_cells(const Ownership& ownership) {
+  const std::string path = recorder_->folder().file("balancing.tmp");
+  try {
+    recorder_->write_restartable(path);
+  } catch (const Error& error) {
+    settings_.time.balances = false;
+    notes_.push_back(text("the ranks are no longer balanced, as ", error.what()));
+    print_line(comm_, "Note: " + notes_.back());
+    return;
+  }
+  std::optional<RestartSetup> state;
+  Settings settings;
+  failing_together(comm_, [&] {
+    state.emplace(path, settings_.units,
+                  std::shared_ptr<const Setup>(&setup_, [](const Setup* /*borrowed*/) {}));
+    settings = state->adapted(settings_);
+  });
+  settings.mesh.ownership = ownership;
+  build(*state, settings, {});
+  restore_model(*state);
+  state.reset();
+  on_first_rank(comm_, [&] { std::filesystem::remove(path); });
+}
+
+void Run::consider_balance() {
+  constexpr Index longest_interval = 2000;  // [steps]
+  constexpr double least_saving = 0.03;
+  constexpr double least_collision_share = 0.3;  // Below it, all cells cost about the same.
+  if (!settings_.time.balances || size_of(comm_) == 1 || own_steps_ < next_balance_) {
+    return;
+  }
+  next_balance_ += std::min(3 * next_balance_, longest_interval);
+  Simulation& simulation = *model_.simulation;
+  Timings& timings = recorder_->timings();
+  const Stopwatch watch;
+  const Balance balance = balanced(simulation.space().mesh, simulation.take_cell_seconds());
+  const double done = schedule_->fraction_done(simulation);
+  const double ahead =
+      std::max(timings.stepping * (1 - done) / done, done < 0.9 ? timings.stepping / 2 : 0);
+  const bool pays =
+      balance.saving > least_saving &&
+      balance.saving * ahead > build_seconds_ + recorder_->longest_write() &&
+      simulation.equation().collision_seconds() > least_collision_share * timings.stepping;
+  if (reduced(comm_, pays ? 1 : 0, MPI_MAX) > 0) {
+    const petsc::LogStage stage("Balancing");
+    move_cells(balance.ownership);
+  }
+  timings.balancing += watch.seconds();
+}
+
+void Run::warn(const std::string& warning) {
+  if (!warning.empty()) {
+    warnings_.push_back(warning);
+    print_line(comm_, "Warning: " + warning);
+  }
+}
+
+void Run::watch_energy_grid() {
+  Simulation& simulation = *model_.simulation;
+  const auto warnings = energy_grid_warnings(simulation.space().momentum, simulation.balance(),
+                                             simulation.top_bin_shares());
+  for (std::size_t kind = 0; kind < warnings.size(); ++kind) {
+    if (!warnings[kind].empty() && !std::exchange(has_warned_of_grid_[kind], true)) {
+      warn(text(simulation.time_text(), ", ", warnings[kind]));
+    }
+  }
+}
+
+void Run::march() {
+  constexpr Index steps_between_watches = 256;
+  if (origin_ == nullptr) {
+    recorder_->record();
+  }
+  double done = schedule_->fraction_done(*model_.simulation);
+  while (done < 1 && stop_reason_.empty()) {
+    consider_balance();
+    blaming_state([&] {
+      model_.medium->step_towards(std::min(schedule_->end_time(), recorder_->next_snapshot()));
+    });
+    ++own_steps_;
+    schedule_->end_by(model_.medium->end_time());
+    recorder_->record();
+    done = schedule_->fraction_done(*model_.simulation);
+    if (done < 1 && (own_steps_ % steps_between_watches == 0 ||
+                     std::has_single_bit(static_cast<std::size_t>(own_steps_)))) {
+      watch_energy_grid();
+    }
+    stop_reason_ = done < 1 ? reason_to_stop() : "";
+    if (done == 1 || settings_.time.since_start.seconds() >= next_progress_) {
+      print_progress(progress_line(*model_.simulation, done, recorder_->timings().stepping) +
+                         model_.medium->progress_text(),
+                     done == 1);
+    }
+  }
+}
+
+void Run::to_end() {
+  const StopSignals signals;
+  print_line(comm_, header_text(*model_.simulation, *model_.medium, setup_,
+                                steady_ ? "none; it solves for the stationary field"
+                                        : stepping_text(*model_.simulation, *schedule_)));
+  for (const std::string& note : notes_) {
+    print_line(comm_, "  Note        " + note);
+  }
+  warn(reference_axis_warning(model_.simulation->space()));
+  warn(ray_effect_warning(*model_.simulation));
+  if (steady_) {
+    solve_steady();
+  } else {
+    warn(tableau_warning(*model_.simulation));
+    march();
+  }
+  std::string ending = "The results are in " + settings_.output.folder;
+  if (stop_reason_.empty()) {
+    recorder_->record_end(steady_.has_value());
+  } else {
+    ending = text("Stopped by ", stop_reason_, " ", model_.simulation->time_text(),
+                  "; go on with -restart ", quoted_value(recorder_->record_stop()));
+  }
+
+  Simulation& simulation = *model_.simulation;
+  const std::vector<Comparison> comparisons =
+      stop_reason_.empty() ? setup_.compare(simulation.snapshot()) : std::vector<Comparison>();
+  Json result = summary(simulation, *model_.medium, comparisons, recorder_->timings());
+  if (steady_report_) {
+    result.set("steady_state",
+               Json()
+                   .set("iterations", static_cast<double>(steady_report_->iterations))
+                   .set("residual", steady_report_->residual)
+                   .set("beyond_bounds", steady_report_->beyond_bounds));
+  }
+  const auto at_end = energy_grid_warnings(simulation.space().momentum, simulation.balance(),
+                                           simulation.top_bin_shares());
+  std::ranges::copy_if(at_end, std::back_inserter(warnings_),
+                       [](const std::string& warning) { return !warning.empty(); });
+  if (!stop_reason_.empty()) {
+    result.set("stopped_by", stop_reason_);
+  }
+  write_text(comm_, recorder_->folder().file("summary.json"),
+             result.set("notes", notes_).set("warnings", warnings_).str());
+  simulation.stepper().view();
+  print_line(comm_, closing_text(simulation, *model_.medium, comparisons));
+  print_line(comm_, ending);
+}
+
+}  // namespace
+
+void run(MPI_Comm comm, const Setup& setup, const Settings& settings,
+         const std::function<void()>& on_options_read) {
+  Run(comm, setup, settings, on_options_read).to_end();
+}
+
+}  // namespace nuboltz

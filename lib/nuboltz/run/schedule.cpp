@@ -1,0 +1,71 @@
+#include <nuboltz/run/schedule.hpp>
+
+namespace nuboltz {
+namespace {
+
+constexpr double never = Range::unbounded;
+
+double step_limit(const std::optional<Index>& max_steps) {
+  if (max_steps) {
+    return static_cast<double>(*max_steps);
+  }
+  return never;
+}
+
+double two_crossings(const PhaseSpace& space) {
+  const Geometry& geometry = space.mesh.geometry();
+  double extent = 0;
+  for (Index axis = 0; axis < geometry.dimension(); ++axis) {
+    if (!is_angle(geometry.coordinates(), axis)) {
+      extent = std::max(extent, geometry.faces(axis).back() - geometry.faces(axis).front());
+    }
+  }
+  return 2 * extent / space.units.light_speed;
+}
+
+}  // namespace
+
+Schedule::Schedule(const Simulation& simulation, const Setup& setup, const Settings& settings)
+    : default_duration_(setup.duration().value_or(two_crossings(simulation.space()))),
+      end_time_(
+          settings.time.max_time.value_or(settings.time.max_steps ? never : default_duration_)),
+      max_steps_(settings.time.max_steps),
+      interval_(settings.output.interval),
+      expected_steps_(std::min(std::ceil(end_time_ / simulation.preferred_step() - 1e-7),
+                               step_limit(max_steps_))) {
+  constexpr double most_steps = 2e9;
+  constexpr double most_snapshots = 1e5;
+  if (!(expected_steps_ <= most_steps)) {
+    throw InputError("-ts_max_time: ", end_time_, " takes ", expected_steps_, " steps of ",
+                     simulation.preferred_step(), ", expected at most ", most_steps,
+                     "; the narrowest cell, -cfl or -ts_dt sets the step");
+  }
+  const double snapshots =
+      std::min(expected_steps_ * simulation.preferred_step() / interval_.value_or(never),
+               step_limit(max_steps_));
+  if (snapshots > most_snapshots) {
+    throw InputError("-output_every: would write ", std::ceil(snapshots),
+                     " snapshots, expected at most ", most_snapshots);
+  }
+}
+
+double Schedule::next_snapshot(double time) const {
+  constexpr double round_off = 1e-9;
+  if (!interval_) {
+    return never;
+  }
+  const double next = (std::floor(time / *interval_ + round_off) + 1) * *interval_;
+  return std::abs(next - end_time_) < round_off * *interval_ ? end_time_ : next;
+}
+
+double Schedule::fraction_done(const Simulation& simulation) const {
+  if (simulation.time() >= end_time_ ||
+      static_cast<double>(simulation.steps()) >= step_limit(max_steps_)) {
+    return 1;
+  }
+  const double by_steps =
+      max_steps_ ? static_cast<double>(simulation.steps()) / static_cast<double>(*max_steps_) : 0;
+  return std::max(simulation.time() / end_time_, by_steps);
+}
+
+}  // namespace nuboltz

@@ -1,0 +1,108 @@
+#include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/setup/file_setups.hpp>
+#include <nuboltz/setup/resampled_energy.hpp>
+#include <nuboltz/setup/star.hpp>
+#include <nuboltz/snapshot/state_reader.hpp>
+#include <nuboltz/stars/profile.hpp>
+
+namespace nuboltz {
+namespace {
+
+class StateFileSetup : public Setup {
+ public:
+  StateFileSetup(const std::string& path, const Units& units) : file_(path, units) {}
+
+  void respond_by(const Eos& eos) override { eos_ = &eos; }
+  [[nodiscard]] std::string description() const override {
+    return "state file " + file_.reader().path();
+  }
+  [[nodiscard]] std::string input_file() const override { return file_.reader().path(); }
+  [[nodiscard]] Layout layout() const override { return {file_.grid()}; }
+  [[nodiscard]] Background background(const PhaseSpace& space) const override {
+    Background background;
+    StateReader::EnergyAudit audit{eos_};
+    failing_together(space.mesh.comm(),
+                     [&] { background = StateReader(file_, space).background(&audit); });
+    resampling_note_ = settle_resampled_energy(space, audit, background);
+    return background;
+  }
+  bool set_initial_f(const PhaseSpace& space, double* f) const override {
+    if (!file_.reader().has(f_dataset)) {
+      return false;
+    }
+    StateReader(file_, space).read_f(f);
+    return true;
+  }
+  [[nodiscard]] std::vector<std::string> notes(const PhaseSpace& /*space*/) const override {
+    std::vector<std::string> notes = file_.notes();
+    if (!resampling_note_.empty()) {
+      notes.push_back(resampling_note_);
+    }
+    return notes;
+  }
+
+ private:
+  StateFile file_;
+  const Eos* eos_ = nullptr;             ///< That of matter that responds.
+  mutable std::string resampling_note_;  ///< Of the last background().
+};
+
+/// Its profile is read from a file, or made once there is an EOS.
+class ProfileSetup : public Setup {
+ public:
+  ProfileSetup(const std::string& path, const Units& units)
+      : description_("profile " + path), units_(units), profile_(std::in_place, path, units) {}
+  ProfileSetup(std::string description, StarMaker make_star, const Units& units)
+      : description_(std::move(description)), units_(units), make_star_(make_star) {}
+
+  [[nodiscard]] bool needs_eos() const override { return !profile_; }
+  void prepare(const Eos& eos) override {
+    if (!profile_) {
+      profile_.emplace(description_, make_star_(eos), units_);
+    }
+  }
+  [[nodiscard]] std::optional<StellarModel> star() const override { return profile_->star(); }
+  bool take_metric_from_matter(const Eos& eos) override {
+    const ProfileMetric metric = metric_of(profile_->star(), eos);
+    description_ += text(", with the metric of its ", rounded_text(metric.mass, 4), " Msun");
+    profile_->set_metric(metric.isotropic_radii, metric.frames);
+    return true;
+  }
+
+  [[nodiscard]] std::string description() const override { return description_; }
+  [[nodiscard]] Layout layout() const override {
+    Layout layout;
+    layout.coordinates = Coordinates::spherical;
+    layout.faces = {profile_->faces()};
+    return layout;
+  }
+  [[nodiscard]] Background background(const PhaseSpace& space) const override {
+    return profile_->background(space.mesh);
+  }
+  [[nodiscard]] std::vector<std::string> notes(const PhaseSpace& space) const override {
+    return profile_->notes(space.mesh.geometry());
+  }
+
+ private:
+  std::string description_;
+  Units units_;
+  StarMaker make_star_ = nullptr;
+  std::optional<Profile> profile_;
+};
+
+}  // namespace
+
+std::unique_ptr<Setup> state_file_setup(const std::string& path, const Units& units) {
+  return std::make_unique<StateFileSetup>(path, units);
+}
+
+std::unique_ptr<Setup> star_setup(const std::string& description, StarMaker make_star,
+                                  const Units& units) {
+  return std::make_unique<ProfileSetup>(description, make_star, units);
+}
+
+std::unique_ptr<Setup> profile_setup(const std::string& path, const Units& units) {
+  return std::make_unique<ProfileSetup>(path, units);
+}
+
+}  // namespace nuboltz

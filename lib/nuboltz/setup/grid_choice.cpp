@@ -1,0 +1,174 @@
+#include <nuboltz/setup/grid_choice.hpp>
+#include <nuboltz/setup/size_check.hpp>
+#include <nuboltz/support/constants.hpp>
+
+namespace nuboltz {
+namespace {
+
+using constants::pi;
+
+template <class Value>
+std::optional<Value> entry(const std::vector<Value>& list, Index axis) {
+  return list.empty() ? std::nullopt : std::optional<Value>(list[axis]);
+}
+
+/// A proposal for a sphere becomes the box around it in other coordinates.
+Layout in_coordinates(Layout layout, Coordinates coordinates, Index dimension) {
+  if (coordinates == layout.coordinates || layout.coordinates != Coordinates::spherical) {
+    layout.coordinates = coordinates;
+    return layout;
+  }
+  const double radius = layout.faces[0].back();
+  const Index cells = cell_count(layout.faces[0]);
+  layout.coordinates = coordinates;
+  layout.boundaries = {};
+  layout.faces.clear();
+  for (Index axis = 0; axis < dimension && !is_angle(coordinates, axis); ++axis) {
+    const bool is_radius = axis == 0 && coordinates == Coordinates::cylindrical;
+    layout.faces.push_back(uniform_faces(is_radius ? 0 : -radius, radius, cells));
+  }
+  return layout;
+}
+
+std::vector<Index> choose_cells(const Layout& proposal, const MeshSettings& mesh) {
+  std::vector<Index> cells = mesh.cells;
+  for (Index axis = 0; mesh.cells.empty() && axis < std::ssize(proposal.faces); ++axis) {
+    cells.push_back(cell_count(proposal.faces[axis]));
+  }
+  if (cells.size() > 3) {
+    throw InputError("-mesh_cells: has ", cells.size(), " entries, expected 1, 2 or 3");
+  }
+  for (const auto& [name, entries] :
+       {std::pair{"-mesh_lower", mesh.lower.size()}, std::pair{"-mesh_upper", mesh.upper.size()},
+        std::pair{"-boundary_lower", mesh.boundaries[lower_side].size()},
+        std::pair{"-boundary_upper", mesh.boundaries[upper_side].size()}}) {
+    if (entries != 0 && entries != cells.size()) {
+      throw InputError(name, ": has ", entries, " entries, expected one per axis of the mesh, ",
+                       cells.size(), "; -mesh_cells sets the dimension");
+    }
+  }
+  return cells;
+}
+
+Faces choose_mesh_faces(const Layout& layout, const MeshSettings& mesh, Index axis, Index cells) {
+  const bool is_proposed = axis < std::ssize(layout.faces);
+  Faces proposed = is_proposed ? layout.faces[axis] : symmetry_faces(layout.coordinates, axis);
+  const double lower = entry(mesh.lower, axis).value_or(proposed.front());
+  const double upper = entry(mesh.upper, axis).value_or(proposed.back());
+  if (!(lower < upper)) {
+    throw InputError("-mesh_lower, -mesh_upper: ", axis_name(layout.coordinates, axis),
+                     " runs from ", lower, " to ", upper, ", expected it to increase");
+  }
+  if (axis == 0 && mesh.first_width) {
+    if (cells < 2 || !(*mesh.first_width < upper - lower)) {
+      throw InputError("-mesh_first_width: got ", *mesh.first_width, " for ", cells,
+                       " cells, expected less than their extent, ", upper - lower,
+                       ", and at least 2 cells");
+    }
+    return stretched_faces(lower, upper, cells, *mesh.first_width);
+  }
+  if (cells == cell_count(proposed) && lower == proposed.front() && upper == proposed.back()) {
+    return proposed;
+  }
+  return uniform_faces(lower, upper, cells);
+}
+
+Geometry choose_geometry(const Layout& layout, const MeshSettings& mesh,
+                         const std::vector<Index>& cells) {
+  std::vector<Faces> faces;
+  BoundaryRequests boundaries{};
+  for (Index axis = 0; axis < std::ssize(cells); ++axis) {
+    faces.push_back(choose_mesh_faces(layout, mesh, axis, cells[axis]));
+    for (const Index side : {lower_side, upper_side}) {
+      const std::optional<Boundary> given = entry(mesh.boundaries[side], axis);
+      boundaries[axis][side] = given ? given : layout.boundaries[axis][side];
+    }
+  }
+  return {layout.coordinates, faces, boundaries};
+}
+
+/// The spacing of the proposed faces if they are uniform or logarithmic.
+std::optional<EnergySpacing> spacing_of(const Faces& faces) {
+  if (cell_count(faces) < 2) {
+    return std::nullopt;
+  }
+  for (const EnergySpacing spacing : {EnergySpacing::uniform, EnergySpacing::log}) {
+    if (spacing == EnergySpacing::log && faces.front() == 0) {
+      continue;
+    }
+    const Faces regular = energy_faces(spacing, faces.front(), faces.back(), cell_count(faces));
+    if (std::ranges::equal(faces, regular, [](double face, double expected) {
+          return std::abs(face - expected) <= 1e-5 * expected;
+        })) {
+      return spacing;
+    }
+  }
+  return std::nullopt;
+}
+
+Faces choose_energy_faces(const Faces& proposed, const MomentumSettings& settings, Index bins) {
+  const double proposed_min = proposed.empty() ? 0 : proposed.front();
+  const double proposed_max = proposed.empty() ? default_energy_max : proposed.back();
+  const bool needs_floor = settings.energy_spacing == EnergySpacing::log && proposed_min == 0;
+  const double lower =
+      settings.energy_min.value_or(needs_floor ? default_log_energy_min : proposed_min);
+  const double upper = settings.energy_max.value_or(proposed_max);
+  if (bins == cell_count(proposed) && lower == proposed_min && upper == proposed_max &&
+      !settings.energy_spacing) {
+    return proposed;
+  }
+  std::optional<EnergySpacing> inherited = spacing_of(proposed);
+  if (!inherited || (inherited == EnergySpacing::log && lower == 0)) {
+    inherited = default_spacing(lower, upper, bins);
+  }
+  return energy_faces(settings.energy_spacing.value_or(*inherited), lower, upper, bins);
+}
+
+Faces choose_angle_faces(const Faces& proposed, Index bins, double span) {
+  const double start = cell_count(proposed) > 1 ? proposed.front() : 0;
+  return bins == cell_count(proposed) ? proposed : uniform_faces(start, start + span, bins);
+}
+
+std::array<Index, 3> choose_bins(const Layout& layout, const MomentumSettings& settings,
+                                 bool needs_azimuth) {
+  std::array<Index, 3> bins{20, 16, needs_azimuth ? 8 : 1};
+  for (Index axis = 0; axis < 3; ++axis) {
+    const Faces& faces = layout.bin_faces[axis];
+    const Index proposed = faces.empty() ? layout.bins[axis] : cell_count(faces);
+    const bool is_enough = proposed > (axis == 2 && needs_azimuth ? 1 : 0);
+    bins[axis] = settings.bins[axis].value_or(is_enough ? proposed : bins[axis]);
+  }
+  return bins;
+}
+
+}  // namespace
+
+PhaseSpace choose_grid(MPI_Comm comm, const Layout& proposal, const Settings& settings) {
+  const MomentumSettings& momentum = settings.momentum;
+  const std::vector<Index> cells = choose_cells(proposal, settings.mesh);
+  const Layout layout = in_coordinates(
+      proposal, settings.mesh.coordinates.value_or(proposal.coordinates), std::ssize(cells));
+  const Index reference_axis = momentum.reference_axis.value_or(layout.reference_axis + 1) - 1;
+  std::array<Index, 3> bins = choose_bins(
+      layout, momentum,
+      cells.size() > 1 || layout.coordinates == Coordinates::cylindrical || reference_axis != 0);
+  // A beam along the sphere's radius lies on the equator of these bins, and stays round only if
+  // they are square.
+  if (layout.coordinates == Coordinates::spherical && reference_axis != 0 && !momentum.bins[2] &&
+      layout.bin_faces[2].empty() && layout.bins[2] <= 1) {
+    bins[2] = 4 * ((bins[1] + 1) / 2);
+  }
+  const Index species = momentum.species.value_or(layout.species > 0 ? layout.species : 3);
+  require_room(comm, {cells, species, bins}, solver_of(settings));
+
+  return {comm,
+          choose_geometry(layout, settings.mesh, cells),
+          {species, EnergyGrid(choose_energy_faces(layout.bin_faces[0], momentum, bins[0])),
+           DirectionGrid(choose_angle_faces(layout.bin_faces[1], bins[1], pi),
+                         choose_angle_faces(layout.bin_faces[2], bins[2], 2 * pi), reference_axis)},
+          settings.units,
+          settings.scheme.halo_width(),
+          settings.mesh.ownership};
+}
+
+}  // namespace nuboltz

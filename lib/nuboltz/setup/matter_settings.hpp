@@ -1,0 +1,39 @@
+#pragma once
+
+#include <nuboltz/fluid/refinement.hpp>
+#include <nuboltz/petsc/options.hpp>
+#include <nuboltz/support/units.hpp>
+#include <nuboltz/tables/eos_source.hpp>
+
+namespace nuboltz {
+
+enum class MatterMode { frozen, coupled, dynamic };
+
+/// What the matter is, and how it responds. Lengths are in km, and times in the run's unit.
+struct MatterSettings {
+  MatterMode mode = MatterMode::frozen;
+  EosSource eos;
+  bool computes_metric = false;
+  bool is_completed = false;  ///< By the EOS, in the run that is continued.
+  double rate_tolerance = 0.02;
+
+  // Unless it is frozen.
+  bool is_exchange_implicit = true;
+  double exchange_tolerance = 1e-7;
+
+  /// Of coupled matter. If neither is set, it is held unless it fills a box in which it can move.
+  bool holds_velocity = false;
+  bool frees_velocity = false;
+
+  // If it is dynamic.
+  std::optional<Refinement> refinement;  ///< Its cells are those of the mesh.
+  std::optional<double> time_after_bounce;
+  double extraction_radius = 500;
+
+  [[nodiscard]] bool responds() const { return mode != MatterMode::frozen; }
+};
+
+/// Throws InputError for an option that the mode has no use for.
+MatterSettings read_matter_settings(Options& options, const Units& units, MatterMode usual);
+
+}  // namespace nuboltz

@@ -1,0 +1,198 @@
+#include <nuboltz/momentum/species.hpp>
+#include <nuboltz/petsc/low_storage.hpp>
+#include <nuboltz/setup/settings.hpp>
+
+namespace nuboltz {
+namespace {
+
+constexpr Range at_least_one{1};
+/// Keeps volumes and their products far from overflow.
+constexpr Range coordinate{-1e30, 1e30};
+constexpr Range energy{0, 1e9};
+
+MeshSettings read_mesh(Options& options) {
+  options.topic("Mesh (the defaults are the set-up's)");
+  MeshSettings mesh;
+  mesh.coordinates = options.choice(
+      {"-coordinates", "", "Axes (x, y, z), (R, z, phi) or (r, theta, phi)"}, coordinate_choices());
+  mesh.cells = options.integers(
+      {"-mesh_cells", "", "Cells along each axis; the number of entries is the dimension"},
+      at_least_one);
+  mesh.lower =
+      options.reals({"-mesh_lower", "km or radians", "Where each axis starts"}, coordinate);
+  mesh.upper = options.reals({"-mesh_upper", "km or radians", "Where each axis ends"}, coordinate);
+  mesh.first_width =
+      options.real({"-mesh_first_width", "km", "Widths along axis 1 grow geometrically from this"},
+                   {1e-30, 1e30});
+  mesh.boundaries[lower_side] = options.choice_list(
+      {"-boundary_lower", "",
+       "Per axis. By default the origin, axis and poles are regular, a full azimuth is periodic, "
+       "and the rest is vacuum. inflow holds what enters at the initial f of the wall's cells"},
+      boundary_choices());
+  mesh.boundaries[upper_side] = options.choice_list(
+      {"-boundary_upper", "", "The same for the upper ends"}, boundary_choices());
+  return mesh;
+}
+
+MomentumSettings read_momentum(Options& options) {
+  options.topic("Momentum (the defaults apply where the set-up has none)");
+  MomentumSettings momentum;
+  momentum.species = read_species(options);
+  momentum.bins[0] = options.integer({"-energy_bins", "", "20 by default"}, at_least_one);
+  momentum.energy_min = options.real(
+      {"-energy_min", "MeV", "The lowest face; 0 by default, or 0.1 with log spacing"}, energy);
+  momentum.energy_max = options.real({"-energy_max", "MeV",
+                                      "The highest face. By default 300, or more if the matter is "
+                                      "hot, degenerate or dynamic. A restart may raise it"},
+                                     energy);
+  momentum.energy_spacing = options.choice<EnergySpacing>(
+      {"-energy_spacing", "",
+       "nulib has two bins of 2 MeV, then growing ones. It is the default where it fits, else "
+       "uniform is"},
+      {{"nulib", EnergySpacing::nulib},
+       {"log", EnergySpacing::log},
+       {"uniform", EnergySpacing::uniform}});
+  momentum.bins[1] = options.integer(
+      {"-theta_bins", "", "Equal bins in the angle to the reference axis; 16 by default"},
+      at_least_one);
+  momentum.bins[2] =
+      options.integer({"-phi_bins", "",
+                       "Equal bins around that axis; by default 1 in a slab or sphere, twice the "
+                       "theta bins if a spherical mesh has another reference axis, else 8"},
+                      at_least_one);
+  momentum.reference_axis = options.integer(
+      {"-reference_axis", "", "The mesh axis from which theta is measured; 1 by default"}, {1, 3});
+  return momentum;
+}
+
+Scheme read_scheme(Options& options) {
+  Scheme scheme;
+  scheme.reconstruction = options.choice_or_first<Reconstruction>(
+      {"-reconstruction", "", "How f is carried to faces, in space and momentum"},
+      {{"mc", Reconstruction::mc},
+       {"minmod", Reconstruction::minmod},
+       {"ppm", Reconstruction::ppm},
+       {"constant", Reconstruction::constant}});
+  scheme.rotation = options.choice_or_first<Rotation>(
+      {"-rotation_coefficients", "",
+       "naive takes them at the cells' middles. It shows what consistency buys, and is wrong near "
+       "the origin"},
+      {{"consistent", Rotation::consistent}, {"naive", Rotation::naive}});
+  const Choices<EnergyBoundary> ends{{"extrapolate", EnergyBoundary::extrapolate},
+                                     {"vacuum", EnergyBoundary::vacuum},
+                                     {"closed", EnergyBoundary::closed}};
+  scheme.energy_boundaries = {
+      options.choice_or_first(
+          {"-energy_boundary_lower", "",
+           "Particles enter as if the spectrum went on, only leave, or do neither"},
+          ends),
+      options.choice_or_first({"-energy_boundary_upper", "",
+                               "The same at the top. closed lets f pass 1, as particles pile up"},
+                              ends)};
+  scheme.corrects_energy = options.flag(
+      {"-energy_correction", "", "Moves particles between energy bins so that energy is conserved"},
+      true);
+  scheme.merge_angle = options.real(
+      {"-merge_angle", "radians",
+       "Narrow cells at the origin, axis and poles stream in clusters up to this wide. More gives "
+       "a longer step, and 0 the most accurate field there"},
+      {0, constants::pi}, scheme.merge_angle);
+  return scheme;
+}
+
+TimeSettings read_time(Options& options) {
+  options.topic("Time (see also PETSc's -ts_arkimex_type, -ts_monitor and -ts_view)");
+  TimeSettings time;
+  time.max_time = options.real(
+      {"-ts_max_time", "ms",
+       "When the run ends. By default the problem's own time, or two light crossings of the mesh; "
+       "no limit if only -ts_max_steps is given"},
+      non_negative);
+  time.max_steps = options.integer({"-ts_max_steps", "", "Ends the run sooner"}, {0, 2e9});
+  time.step = options.real({"-ts_dt", "ms", "Fixes the step, in place of -cfl"}, positive);
+  time.cfl = options.real(
+      {"-cfl", "",
+       "The step over the longest that keeps 0 <= f <= 1. 0.5 by default, or 0.75 on a mesh with "
+       "the origin or axis, where only the first cells come near that limit"},
+      {0, 1, true});
+  time.is_low_storage =
+      options.word(
+          {"-ts_type", "",
+           "arkimex, or lowstorage: the same scheme in a quarter of the memory, and faster"},
+          "arkimex") == petsc::low_storage_type;
+  time.wall_time =
+      options.real({"-wall_time", "s",
+                    "Before so much has passed, the run writes a snapshot for -restart and stops"},
+                   positive);
+  time.balances = options.flag(
+      {"-balance", "",
+       "Moves cells between ranks by their measured cost. Without it, runs repeat bit for bit"},
+      true);
+  return time;
+}
+
+std::optional<SteadySettings> read_steady(Options& options, const MatterSettings& matter) {
+  options.topic("Stationary field (see also -steady_snes_* and -steady_diffusion_ksp_*)");
+  const bool is_steady = options.flag(
+      {"-steady_state", "", "Solves for the field that no longer changes, in place of time steps"});
+  SteadySettings steady;
+  steady.tolerance = options.real(
+      {"-steady_state_tolerance", "",
+       "Of the last relative correction of a cell's spectrum, as the root mean square over cells"},
+      {0, 1, true}, steady.tolerance);
+  steady.most_iterations =
+      options.integer({"-steady_state_iterations", "", "After so many the solve has failed"},
+                      {1, 1e9}, steady.most_iterations);
+  if (!is_steady) {
+    options.refuse({"-steady_state_"}, "needs -steady_state");
+    return std::nullopt;
+  }
+  if (matter.responds()) {
+    throw InputError("-steady_state: needs -matter frozen");
+  }
+  return steady;
+}
+
+OutputSettings read_output(Options& options) {
+  options.topic("Output");
+  OutputSettings output;
+  output.folder = options.word({"-output", "", "The folder for all results"}, output.folder);
+  output.interval = options.real(
+      {"-output_every", "ms", "The time between snapshots; none by default"}, positive);
+  output.overwrite =
+      options.flag({"-overwrite", "",
+                    "Delete an earlier run's files there, instead of moving them to previous_N"});
+  output.keeps_f = options.flag({"-output_f", "",
+                                 "Whether the snapshots of -output_every hold f, without which "
+                                 "they are small but allow no restart"},
+                                true);
+  return output;
+}
+
+}  // namespace
+
+std::optional<Index> read_species(Options& options) {
+  return options.choice<Index>(
+      {"-species", "", "nu_e, anti-nu_e, then the heavy-lepton types as in NuLib; 3 by default"},
+      {{"1", 1}, {"2", 2}, {"3", 3}, {"4", 4}, {"6", 6}});
+}
+
+Settings read_settings(Options& options, MatterMode usual) {
+  Settings settings;
+  settings.mesh = read_mesh(options);
+  settings.momentum = read_momentum(options);
+  options.topic("Units and numerics");
+  settings.units = options.choice_or_first<Units>(
+      {"-units", "", "geometric turns km, ms and 1/cm into G = c = Msun = 1, in options and files"},
+      {{physical_units.name, physical_units}, {geometric_units.name, geometric_units}});
+  settings.scheme = read_scheme(options);
+  settings.matter = read_matter_settings(options, settings.units, usual);
+  settings.interactions = read_interaction_settings(options);
+  settings.collisions = read_collision_method(options);
+  settings.time = read_time(options);
+  settings.steady = read_steady(options, settings.matter);
+  settings.output = read_output(options);
+  return settings;
+}
+
+}  // namespace nuboltz

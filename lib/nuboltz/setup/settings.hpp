@@ -1,0 +1,80 @@
+#pragma once
+
+#include <nuboltz/mesh/geometry.hpp>
+#include <nuboltz/mesh/mesh.hpp>
+#include <nuboltz/momentum/energy_grid.hpp>
+#include <nuboltz/petsc/options.hpp>
+#include <nuboltz/setup/interaction_settings.hpp>
+#include <nuboltz/setup/matter_settings.hpp>
+#include <nuboltz/support/stopwatch.hpp>
+#include <nuboltz/support/units.hpp>
+#include <nuboltz/transport/scheme.hpp>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace nuboltz {
+
+/// Changes to the mesh that a set-up proposes. The lists are per axis, or empty.
+struct MeshSettings {
+  std::optional<Coordinates> coordinates;
+  std::vector<Index> cells;
+  std::vector<double> lower;
+  std::vector<double> upper;
+  std::optional<double> first_width;
+  std::array<std::vector<Boundary>, 2> boundaries;  ///< Per side.
+  Ownership ownership;
+};
+
+/// Changes to the bins that a set-up proposes.
+struct MomentumSettings {
+  std::optional<Index> species;
+  std::array<std::optional<Index>, 3> bins;  ///< Energy, theta and phi.
+  std::optional<double> energy_min;
+  std::optional<double> energy_max;
+  std::optional<EnergySpacing> energy_spacing;
+  std::optional<Index> reference_axis;  ///< Counted from 1.
+};
+
+struct TimeSettings {
+  std::optional<double> max_time;
+  std::optional<Index> max_steps;
+  std::optional<double> step;
+  std::optional<double> cfl;
+  bool is_low_storage = false;      ///< As PETSc reads it from -ts_type.
+  std::optional<double> wall_time;  ///< [s]
+  Stopwatch since_start;
+  bool balances = true;
+};
+
+struct SteadySettings {
+  double tolerance = 1e-4;
+  Index most_iterations = 2000;
+};
+
+struct OutputSettings {
+  std::string folder = "output";
+  std::optional<double> interval;
+  bool overwrite = false;
+  bool keeps_f = true;  ///< In the numbered snapshots.
+};
+
+/// The options of a run, apart from its set-up's and those that PETSc reads itself.
+struct Settings {
+  Units units = physical_units;
+  MeshSettings mesh;
+  MomentumSettings momentum;
+  Scheme scheme;
+  MatterSettings matter;
+  InteractionSettings interactions;
+  CollisionMethod collisions;
+  TimeSettings time;
+  std::optional<SteadySettings> steady;
+  OutputSettings output;
+};
+
+/// `usual` is the default of -matter.
+Settings read_settings(Options& options, MatterMode usual = MatterMode::frozen);
+std::optional<Index> read_species(Options& options);
+
+}  // namespace nuboltz

@@ -1,0 +1,95 @@
+#include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/setup/size_check.hpp>
+#include <nuboltz/support/error.hpp>
+#include <nuboltz/support/memory.hpp>
+#include <nuboltz/transport/coefficients.hpp>
+
+namespace nuboltz {
+namespace {
+
+int ranks_on_this_machine(MPI_Comm comm) {
+  MPI_Comm machine = MPI_COMM_NULL;
+  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+  const int ranks = size_of(machine);
+  MPI_Comm_free(&machine);
+  return ranks;
+}
+
+std::string gigabytes(double bytes) { return rounded_text(bytes / 1e9, 3) + " GB"; }
+
+}  // namespace
+
+Solver solver_of(const Settings& settings) {
+  if (settings.steady) {
+    return Solver::steady;
+  }
+  return settings.time.is_low_storage ? Solver::low_storage : Solver::arkimex;
+}
+
+void require_room(MPI_Comm comm, const GridSize& size, Solver solver) {
+  // Doubles that a run keeps. Per bin they are the solver's copies of f, and one for the halo.
+  constexpr std::array<double, 3> per_bin{16, 3, 32};
+  constexpr double per_group = 12;
+  constexpr double per_cell = 2.0 * sizeof(CellCoefficients) / sizeof(double);
+  constexpr double work_per_bin = 40;
+  constexpr double work_per_direction = 150;
+
+  double cells = 1;
+  for (const Index count : size.cells) {
+    cells *= static_cast<double>(count);
+  }
+  const double groups = static_cast<double>(size.species) * static_cast<double>(size.bins[0]);
+  const double directions = static_cast<double>(size.bins[1]) * static_cast<double>(size.bins[2]);
+  const double bins = groups * directions;
+  const std::string grid =
+      text("-mesh_cells ", joined(size.cells, ","), " with -species ", size.species,
+           ", -energy_bins ", size.bins[0], ", -theta_bins ", size.bins[1], " and -phi_bins ",
+           size.bins[2], ": ", rounded_text(cells * bins, 3), " phase-space cells ");
+  if (cells * bins >= static_cast<double>(std::numeric_limits<PetscInt>::max())) {
+    throw InputError(grid, "are too many for this PETSc's ", 8 * sizeof(PetscInt),
+                     "-bit indices; use fewer, or a PETSc with 64-bit indices");
+  }
+
+  const auto per_rank = [&](Solver chosen) {
+    return sizeof(double) * (cells / size_of(comm) *
+                                 (per_bin[static_cast<std::size_t>(chosen)] * bins +
+                                  per_group * groups + directions + per_cell + size.kernel_values) +
+                             work_per_bin * bins + work_per_direction * directions);
+  };
+  const double ranks = ranks_on_this_machine(comm);
+  const double least = per_rank(Solver::low_storage);
+  failing_together(comm, [&] {
+    const bool would_fit = least * ranks <= machine_memory() && least <= process_memory();
+    const std::string advice =
+        would_fit ? text("; ", solver == Solver::steady ? "time steps with " : "",
+                         "-ts_type lowstorage would fit, in ", gigabytes(least * ranks))
+                  : "";
+    if (per_rank(solver) * ranks > machine_memory()) {
+      throw InputError(grid, "need about ", gigabytes(per_rank(solver) * ranks),
+                       " of memory on this machine, which has ", gigabytes(machine_memory()),
+                       advice);
+    }
+    if (per_rank(solver) > process_memory()) {
+      throw InputError(grid, "need about ", gigabytes(per_rank(solver)),
+                       " of memory per process, whose limit is ", gigabytes(process_memory()),
+                       advice);
+    }
+  });
+}
+
+void require_room(const PhaseSpace& space, double kernel_values, Solver solver) {
+  const MomentumGrid& momentum = space.momentum;
+  std::vector<Index> cells;
+  for (const Faces& faces : space.mesh.geometry().active_faces()) {
+    cells.push_back(cell_count(faces));
+  }
+  require_room(
+      space.mesh.comm(),
+      {cells,
+       momentum.species,
+       {momentum.energy.size(), momentum.directions.theta_bins(), momentum.directions.phi_bins()},
+       kernel_values},
+      solver);
+}
+
+}  // namespace nuboltz

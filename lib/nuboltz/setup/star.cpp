@@ -1,0 +1,206 @@
+#include <nuboltz/background/matter_completion.hpp>
+#include <nuboltz/fluid/metric_branch.hpp>
+#include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/setup/star.hpp>
+
+namespace nuboltz {
+namespace {
+
+Shells shells_of(const PhaseSpace& space) {
+  return Shells(scaled_faces(space.mesh.geometry().faces(0), space.units.km()));
+}
+
+template <class Item>
+std::vector<Item> own_part(const std::vector<Item>& all, const Mesh& mesh) {
+  const auto first = all.begin() + mesh.block().first[0];
+  return {first, first + mesh.own_cells()};
+}
+
+/// A set-up whose metric is that of its matter.
+class GravitatingSetup : public Setup {
+ public:
+  GravitatingSetup(std::unique_ptr<Setup> inner, const Settings& settings)
+      : inner_(std::move(inner)),
+        star_(inner_->star()),
+        settings_(settings),
+        eos_(*settings.matter.eos.loaded()) {}
+
+  [[nodiscard]] std::string description() const override { return inner_->description(); }
+  [[nodiscard]] std::string input_file() const override { return inner_->input_file(); }
+  [[nodiscard]] bool has_ye_of_eos() const override { return inner_->has_ye_of_eos(); }
+
+  [[nodiscard]] Layout layout() const override {
+    Layout layout = inner_->layout();
+    if (is_dynamic() && star_ && settings_.matter.refinement) {
+      layout.faces = {first_faces()};
+    }
+    return layout;
+  }
+
+  [[nodiscard]] Background background(const PhaseSpace& space) const override {
+    require_suitable(space.mesh.geometry());
+    if (star_) {
+      const Shells shells = shells_of(space);
+      return background_of(Fluid(eos_, shells, cells_of(*star_, eos_, shells),
+                                 conformal_factor_of(*star_, eos_, shells)),
+                           space.mesh);
+    }
+    const Background all =
+        inner_->background({PETSC_COMM_SELF, space.mesh.geometry(), space.momentum, space.units});
+    if (!has_eos_points(all.matter)) {
+      throw InputError(option(), ": needs the matter's density, temperature and electron_fraction");
+    }
+    const std::vector<EosPoint> points = points_of(all.matter);
+    StellarModel star{{},
+                      false,
+                      all.matter.at("density"),
+                      all.matter.at("temperature"),
+                      all.matter.at("electron_fraction"),
+                      {}};
+    for (Index cell = 0; cell < std::ssize(points); ++cell) {
+      star.radii.push_back(space.units.km() * midpoint(space.mesh.geometry().faces(0), cell));
+      star.velocity.push_back(all.frames[cell].velocity[0]);
+      star.conformal_factor.push_back(all.frames[cell].conformal_factor);
+    }
+    const std::vector<Frame> frames = metric_of(star, eos_).frames;
+    if (is_dynamic()) {
+      const bool keeps_volumes = std::ranges::equal(
+          frames, all.frames, is_same_field, &Frame::conformal_factor, &Frame::conformal_factor);
+      return background_of(fluid_of(eos_, space, points, keeps_volumes ? all.frames : frames),
+                           space.mesh);
+    }
+    Background own = inner_->background(space);
+    own.frames = own_part(frames, space.mesh);
+    return own;
+  }
+
+  bool set_initial_f(const PhaseSpace& space, double* f) const override {
+    return inner_->set_initial_f(space, f);
+  }
+
+  [[nodiscard]] std::optional<double> duration() const override {
+    constexpr double long_enough = 500 * physical_units.light_speed;  // [km]
+    return is_dynamic() && star_
+               ? long_enough / (settings_.units.km() * settings_.units.light_speed)
+               : inner_->duration();
+  }
+
+  [[nodiscard]] std::vector<std::string> notes(const PhaseSpace& space) const override {
+    return inner_->notes(space);
+  }
+
+  [[nodiscard]] std::vector<HeldBin> held_bins(const PhaseSpace& space) const override {
+    return inner_->held_bins(space);
+  }
+
+  [[nodiscard]] std::vector<Comparison> compare(const Snapshot& result) const override {
+    return inner_->compare(result);
+  }
+
+ private:
+  [[nodiscard]] bool is_dynamic() const { return settings_.matter.mode == MatterMode::dynamic; }
+  [[nodiscard]] const char* option() const {
+    return is_dynamic() ? "-matter dynamic" : "-metric matter";
+  }
+
+  void require_suitable(const Geometry& geometry) const {
+    if (!geometry.is_spherically_symmetric() || geometry.faces(0).front() != 0) {
+      throw InputError(
+          option(), ": needs a spherical mesh with one axis, from r = 0; this one is ",
+          name_of(coordinate_choices(), geometry.coordinates()), " with ", geometry.dimension(),
+          ", from ", geometry.faces(0).front(),
+          is_dynamic() ? ". -matter coupled works on any mesh" : ". A -profile may have any mesh");
+    }
+    if (is_dynamic() && geometry.boundary(0, upper_side) != Boundary::vacuum) {
+      throw InputError(
+          "-boundary_upper: expected vacuum, as dynamic matter is open to the outside");
+    }
+  }
+
+  [[nodiscard]] Faces first_faces() const {
+    const MeshSettings& mesh = settings_.mesh;
+    const double km = settings_.units.km();
+    Refinement refinement = *settings_.matter.refinement;
+    refinement.cells = mesh.cells.empty() ? refinement.cells : mesh.cells[0];
+    constexpr double usual_radius = 5000;  // [km]
+    const double outer = mesh.upper.empty()
+                             ? std::min(usual_radius, 0.98 * star_->radii.back()) / km
+                             : mesh.upper[0];
+    Faces faces = scaled_faces(refinement.first_faces(star_->density[0], km * outer), 1 / km);
+    faces.back() = outer;
+    return faces;
+  }
+
+  std::unique_ptr<Setup> inner_;
+  std::optional<StellarModel> star_;
+  Settings settings_;
+  const Eos& eos_;
+};
+
+}  // namespace
+
+ProfileMetric metric_of(const StellarModel& star, const Eos& eos) {
+  MatterProfile profile{star.radii, star.is_areal, star.density,         {},
+                        {},         star.velocity, star.conformal_factor};
+  for (std::size_t row = 0; row < star.radii.size(); ++row) {
+    const EosPoint nearest = nearest_within(
+        eos.ranges(), {star.density[row], star.temperature[row], star.electron_fraction[row]});
+    const Thermodynamics state = eos.at(nearest);
+    profile.energy.push_back(state.energy);
+    profile.pressure.push_back(state.pressure * star.density[row] / nearest.density);
+  }
+  return metric_of(profile);
+}
+
+Fluid fluid_of(const Eos& eos, const PhaseSpace& space, const std::vector<EosPoint>& points,
+               const std::vector<Frame>& frames) {
+  const Shells shells = shells_of(space);
+  std::vector<FluidCell> cells;
+  std::vector<double> conformal_factor;
+  for (Index cell = 0; cell < shells.cells(); ++cell) {
+    conformal_factor.push_back(frames[cell].conformal_factor);
+    const EosPoint& point = points[cell];
+    try {
+      cells.push_back(
+          {point.density, point.electron_fraction,
+           frames[cell].velocity[0] * shells.centroids[cell] / midpoint(shells.faces, cell),
+           eos.at(point)});
+    } catch (const Error& error) {
+      throw InputError("the matter of ", space.mesh.geometry().describe({cell, 0, 0}), ": ",
+                       error.what());
+    }
+  }
+  return {eos, shells, std::move(cells), conformal_factor};
+}
+
+Background background_of(const Fluid& fluid, const Mesh& mesh) {
+  std::vector<EosPoint> points(mesh.own_cells());
+  std::ranges::transform(own_part(fluid.cells(), mesh), points.begin(), &FluidCell::point);
+  return {own_part(fluid.frames(), mesh), matter_of(points), std::nullopt};
+}
+
+std::unique_ptr<Setup> prepared_setup(MPI_Comm comm, std::unique_ptr<Setup> setup,
+                                      const Settings& settings) {
+  const MatterSettings& matter = settings.matter;
+  const bool is_dynamic = matter.mode == MatterMode::dynamic;
+  if (is_dynamic && settings.mesh.cells.size() > 1) {
+    throw InputError("-matter dynamic: needs spherical symmetry, but -mesh_cells gives ",
+                     settings.mesh.cells.size(), " axes. -matter coupled works on any mesh");
+  }
+  if (!matter.responds() && !matter.computes_metric && !setup->needs_eos()) {
+    return setup;
+  }
+  const Eos& eos = matter.eos.load(comm);
+  failing_together(comm, [&] {
+    setup->prepare(eos);
+    if (matter.responds()) {
+      setup->respond_by(eos);
+    }
+    if (is_dynamic || (matter.computes_metric && !setup->take_metric_from_matter(eos))) {
+      setup = std::make_unique<GravitatingSetup>(std::move(setup), settings);
+    }
+  });
+  return setup;
+}
+
+}  // namespace nuboltz

@@ -1,0 +1,385 @@
+#include <nuboltz/momentum/species.hpp>
+#include <nuboltz/snapshot/matter_resampling.hpp>
+#include <nuboltz/snapshot/state_reader.hpp>
+
+namespace nuboltz {
+namespace {
+
+constexpr const char* conformal_dataset = "/spacetime/conformal_factor";
+constexpr const char* velocity_dataset = "/matter/velocity";
+
+/// A snapshot's f may pass its bounds by round-off.
+constexpr Range occupation{-1e-10, 1 + 1e-10};
+
+/// `what` names the options that set the target.
+void require_within(const Faces& source, const Faces& target, const std::string& what,
+                    const std::string& place) {
+  const double tolerance = 1e-6 * (source.back() - source.front());
+  if (target.front() < source.front() - tolerance || target.back() > source.back() + tolerance) {
+    throw InputError(what, ": the run reaches from ", target.front(), " to ", target.back(),
+                     ", but ", place, " only from ", source.front(), " to ", source.back());
+  }
+}
+
+/// The energies of a file's bins are not used, but they tell if its values belong to other bins.
+void require_energies_within(const StateFile& file, const Faces& faces) {
+  if (!file.reader().has(energy_dataset)) {
+    return;
+  }
+  file.reader().require_shape(energy_dataset, {cell_count(faces)}, "energy");
+  const std::vector<double> energies = file.reader().read(energy_dataset, non_negative);
+  for (Index bin = 0; bin < cell_count(faces); ++bin) {
+    const double energy = energies[bin] * file.scale(energy_dataset);
+    if (energy < faces[bin] * (1 - 1e-6) || energy > faces[bin + 1] * (1 + 1e-6)) {
+      throw InputError(file.reader().place(energy_dataset), "[", bin, "] is ", energy,
+                       " MeV, outside its bin from ", faces[bin], " to ", faces[bin + 1], "; ",
+                       bin_face_datasets[0], " sets the bins, or else the options do");
+    }
+  }
+}
+
+/// Averages in azimuth, where the two grids may start at different angles if either has one bin.
+Resampling azimuthal_resampling(const Faces& source, const Faces& target,
+                                const std::string& place) {
+  if (cell_count(source) == 1 || cell_count(target) == 1) {
+    return cell_count(source) == 1
+               ? Resampling::by_copy(std::vector<Index>(cell_count(target)))
+               : Resampling::by_overlap(source, Faces{source.front(), source.back()},
+                                        std::identity());
+  }
+  require_within(source, target, "-phi_bins", place);
+  return Resampling::by_overlap(source, target, std::identity());
+}
+
+/// Symmetry makes some components of a vector vanish at the origin, the axis or a pole. They fall
+/// linearly from the middle of the file's cell there.
+void taper_towards_axis(const StateGrid& grid, const Mesh& mesh, Index cell, double* vector) {
+  const auto taper = [&](Index axis, double end, std::initializer_list<Index> components) {
+    const Faces& source = grid.faces[axis];
+    if (source.front() != end && source.back() != end) {
+      return;
+    }
+    const double share = (midpoint(mesh.geometry().faces(axis), mesh.index(cell)[axis]) - end) /
+                         (midpoint(source, locate(source, end)) - end);
+    for (const Index component : components) {
+      vector[component] *= std::min(share, 1.0);
+    }
+  };
+  const std::size_t dimension = grid.faces.size();
+  if (grid.coordinates == Coordinates::cylindrical && dimension < 3) {
+    taper(0, 0, {0, 2});
+  } else if (grid.coordinates == Coordinates::spherical && dimension == 1) {
+    taper(0, 0, {0, 1, 2});
+  } else if (grid.coordinates == Coordinates::spherical && dimension == 2) {
+    taper(1, 0, {1, 2});
+    taper(1, constants::pi, {1, 2});
+  }
+}
+
+}  // namespace
+
+StateReader::StateReader(const StateFile& file, const PhaseSpace& space)
+    : file_(file), space_(space) {
+  const StateGrid& grid = file.grid();
+  const Geometry& geometry = space.mesh.geometry();
+  if (geometry.coordinates() != grid.coordinates) {
+    throw InputError("-coordinates: ", file.reader().path(), " is in ",
+                     name_of(coordinate_choices(), grid.coordinates),
+                     " coordinates and stays in them; only a -profile fits any mesh");
+  }
+  if (geometry.dimension() < std::ssize(grid.faces)) {
+    throw InputError("-mesh_cells: needs an entry for each of the ", grid.faces.size(), " axes of ",
+                     file.reader().path());
+  }
+  for (Index axis = 2; axis >= 0; --axis) {
+    plan_axis(axis);
+  }
+}
+
+void StateReader::plan_axis(Index axis) {
+  const Geometry& geometry = space_.mesh.geometry();
+  const Block& block = space_.mesh.block();
+  if (axis >= std::ssize(file_.grid().faces)) {
+    averaging_.push_back(Resampling::by_copy(std::vector<Index>(block.count[axis])));
+    interpolation_.push_back(averaging_.back());
+    return;
+  }
+  const Faces& source = file_.grid().faces[axis];
+  require_within(source, geometry.faces(axis), "-mesh_lower, -mesh_upper",
+                 file_.reader().place(mesh_face_dataset(axis)));
+  const auto own =
+      std::span(geometry.faces(axis)).subspan(block.first[axis], block.count[axis] + 1);
+  averaging_.push_back(Resampling::by_overlap(source, own, [&](double position) {
+    return volume_coordinate(geometry.coordinates(), axis, position);
+  }));
+  interpolation_.push_back(Resampling::linear(midpoints(source), midpoints(own)));
+}
+
+/// A file without faces has its values on the run's bins.
+Faces StateReader::source_faces(Index momentum_axis) const {
+  const MomentumGrid& momentum = space_.momentum;
+  const std::array own{&momentum.energy.faces(), &momentum.directions.theta_faces(),
+                       &momentum.directions.phi_faces()};
+  const Faces& given = file_.grid().bin_faces[momentum_axis];
+  return given.empty() ? *own[momentum_axis] : given;
+}
+
+StateReader::Trailing StateReader::spectral_axes(bool may_add_bins) const {
+  const std::vector<std::string> names = species_names(file_.grid().species);
+  std::vector<Index> species;
+  for (const std::string& name : species_names(space_.momentum.species)) {
+    species.push_back(std::ranges::find(names, name) - names.begin());
+    if (species.back() == std::ssize(names)) {
+      throw InputError("-species: ", file_.reader().path(), " has no ", name, ", only ",
+                       joined(names, ", "));
+    }
+  }
+  const Faces source = source_faces(0);
+  require_energies_within(file_, source);
+  Faces target = space_.momentum.energy.faces();
+  const Index added = may_add_bins && std::ranges::mismatch(source, target).in1 == source.end()
+                          ? std::ssize(target) - std::ssize(source)
+                          : 0;
+  target.resize(target.size() - added);
+  require_within(source, target, "-energy_min, -energy_max",
+                 file_.reader().place(bin_face_datasets[0]));
+  Resampling energies =
+      Resampling::by_overlap(source, target, [](double energy) { return std::pow(energy, 3); });
+  energies.pad(added);
+  return {{file_.grid().species, cell_count(source)},
+          ", species, energy",
+          {Resampling::by_copy(species), energies}};
+}
+
+hdf5::Slab StateReader::slab_of(const std::vector<Resampling>& mesh_axes,
+                                const Trailing& trailing) const {
+  std::vector<Resampling> axes(mesh_axes.end() - std::ssize(file_.grid().faces), mesh_axes.end());
+  axes.insert(axes.end(), trailing.resampling.begin(), trailing.resampling.end());
+  hdf5::Slab slab;
+  for (const Resampling& axis : axes) {
+    slab.first.push_back(axis.first_source());
+    slab.count.push_back(axis.sources());
+  }
+  return slab;
+}
+
+std::vector<double> StateReader::read(const std::string& dataset,
+                                      const std::vector<Resampling>& mesh_axes,
+                                      const Trailing& trailing, const Range& range) const {
+  hdf5::Shape shape = trailing.shape;
+  std::vector<std::string> names;
+  for (const Faces& faces : file_.grid().faces) {
+    shape.insert(shape.begin(), cell_count(faces));
+    names.insert(names.begin(), text("n", names.size() + 1));
+  }
+  file_.reader().require_shape(dataset, shape, joined(names, ", ") + trailing.meaning);
+  const double scale = file_.scale(dataset);
+  const Range in_file_units{range.lower / scale, range.upper / scale, range.open};
+  std::vector<double> values =
+      file_.reader().read(dataset, slab_of(mesh_axes, trailing), in_file_units);
+  for (double& value : values) {
+    value *= scale;
+  }
+  if (!std::ranges::all_of(values, [](double value) { return std::abs(value) < 1e100; })) {
+    throw InputError(file_.reader().place(dataset), " holds values too large to compute with");
+  }
+  return values;
+}
+
+std::vector<double> StateReader::read_scalar(const std::string& dataset, const Range& range) const {
+  return resampled(read(dataset, interpolation_, {}, range), interpolation_);
+}
+
+bool StateReader::has_same_cells() const {
+  const std::vector<Faces> own = space_.mesh.geometry().active_faces();
+  return std::equal(file_.grid().faces.begin(), file_.grid().faces.end(), own.begin());
+}
+
+std::vector<double> StateReader::volume_factors(const std::vector<Resampling>& mesh_axes,
+                                                bool is_comoving) const {
+  std::vector<double> factors(
+      mesh_axes[0].sources() * mesh_axes[1].sources() * mesh_axes[2].sources(), 1);
+  if (file_.reader().has(conformal_dataset)) {
+    std::ranges::transform(read(conformal_dataset, mesh_axes, {}, metric_range), factors.begin(),
+                           [](double factor) { return std::pow(factor, 6); });
+  }
+  if (is_comoving && file_.reader().has(velocity_dataset)) {
+    const std::vector<double> velocity = read_components(velocity_dataset, mesh_axes, true);
+    for (std::size_t cell = 0; cell < factors.size(); ++cell) {
+      factors[cell] /= std::sqrt(1 - std::pow(std::hypot(velocity[3 * cell], velocity[3 * cell + 1],
+                                                         velocity[3 * cell + 2]),
+                                              2));
+    }
+  }
+  return factors;
+}
+
+Matter StateReader::conserved_matter(const std::vector<Frame>& frames, EnergyAudit* audit) const {
+  MatterResampling resampling(file_.grid().faces, space_.mesh);
+  Matter given;
+  Matter matter;
+  // The density is the first field.
+  for (const MatterField& field : matter_fields) {
+    const std::string dataset = text("/matter/", field.name);
+    if (!file_.reader().has(dataset)) {
+      continue;
+    }
+    std::vector<double> values = given[field.name] =
+        read(dataset, resampling.to_pieces(), {}, field.range);
+    if (field.member != &MatterState::density) {
+      matter[field.name] = resampling.per_mass(values);
+      continue;
+    }
+    std::ranges::transform(values, volume_factors(resampling.to_pieces(), true), values.begin(),
+                           std::multiplies());
+    values = resampling.resample_mass(values);
+    for (std::size_t cell = 0; cell < frames.size(); ++cell) {
+      const Frame& frame = frames[cell];
+      values[cell] *=
+          std::sqrt(1 - dot(frame.velocity, frame.velocity)) / std::pow(frame.conformal_factor, 6);
+    }
+    matter[field.name] = std::move(values);
+  }
+  if (audit != nullptr) {
+    audit->compression = resampling.compression();
+    if (audit->eos != nullptr && given.contains("temperature") &&
+        given.contains("electron_fraction")) {
+      std::vector<double> energies;
+      for (const EosPoint& point : points_of(given)) {
+        energies.push_back(audit->eos->at(point).energy);
+      }
+      audit->energies = resampling.per_mass(energies);
+    }
+  }
+  return matter;
+}
+
+std::vector<double> StateReader::read_components(const std::string& dataset,
+                                                 const std::vector<Resampling>& mesh_axes,
+                                                 bool is_velocity) const {
+  const Trailing components{{3}, ", component", {Resampling::by_copy({0, 1, 2})}};
+  std::vector<double> values =
+      read(dataset, mesh_axes, components, is_velocity ? any_finite : shift_range);
+  for (Index cell = 0; is_velocity && 3 * cell < std::ssize(values); ++cell) {
+    const double speed = std::hypot(values[3 * cell], values[3 * cell + 1], values[3 * cell + 2]);
+    if (!(speed < 1)) {
+      throw InputError(file_.reader().place(dataset),
+                       hdf5::position_text(slab_of(mesh_axes, {}), cell), " has |v| = ", speed,
+                       ", expected less than 1, the speed of light");
+    }
+  }
+  return values;
+}
+
+std::vector<double> StateReader::read_vector(const std::string& dataset, bool is_velocity) const {
+  std::vector<double> result =
+      resampled(read_components(dataset, interpolation_, is_velocity), interpolation_, 3);
+  for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
+    taper_towards_axis(file_.grid(), space_.mesh, cell, &result[3 * cell]);
+  }
+  return result;
+}
+
+std::vector<Frame> StateReader::read_frames() const {
+  std::vector<Frame> frames(space_.mesh.own_cells());
+  for (const auto& [dataset, member] : {std::pair{"/spacetime/lapse", &Frame::lapse},
+                                        std::pair{conformal_dataset, &Frame::conformal_factor}}) {
+    if (file_.reader().has(dataset)) {
+      const std::vector<double> values = read_scalar(dataset, metric_range);
+      for (std::size_t cell = 0; cell < frames.size(); ++cell) {
+        frames[cell].*member = values[cell];
+      }
+    }
+  }
+  for (const auto& [dataset, member] : {std::pair{"/spacetime/shift", &Frame::shift},
+                                        std::pair{velocity_dataset, &Frame::velocity}}) {
+    if (file_.reader().has(dataset)) {
+      const std::vector<double> values = read_vector(dataset, member == &Frame::velocity);
+      for (std::size_t cell = 0; cell < frames.size(); ++cell) {
+        std::copy_n(&values[3 * cell], 3, (frames[cell].*member).begin());
+      }
+    }
+  }
+  return frames;
+}
+
+Opacities StateReader::read_opacities() const {
+  const Trailing spectral = spectral_axes();
+  const Index groups = space_.momentum.groups();
+  const auto on_file_cells = [&](const char* dataset, const Range& range) {
+    const Index cells = averaging_[0].sources() * averaging_[1].sources() * averaging_[2].sources();
+    return file_.reader().has(dataset)
+               ? resampled(read(dataset, averaging_, spectral, range), spectral.resampling)
+               : std::vector<double>(cells * groups);
+  };
+  const std::vector<double> absorption = on_file_cells(opacity_datasets[0], non_negative);
+  const std::vector<double> equilibrium = on_file_cells(opacity_datasets[1], {0, occupation.upper});
+  return {resampled(absorption, averaging_, groups),
+          resampled(equilibrium, averaging_, groups, absorption),
+          resampled(on_file_cells(opacity_datasets[2], non_negative), averaging_, groups)};
+}
+
+Background StateReader::background(EnergyAudit* audit) const {
+  const hdf5::Reader& reader = file_.reader();
+  Background result{read_frames(), {}, {}};
+  if (!has_same_cells() && reader.has("/matter/density")) {
+    result.matter = conserved_matter(result.frames, audit);
+  }
+  for (const MatterField& field : matter_fields) {
+    const std::string dataset = text("/matter/", field.name);
+    if (reader.has(dataset) && !result.matter.contains(field.name)) {
+      result.matter[field.name] = read_scalar(dataset, field.range);
+    }
+  }
+  if (std::ranges::any_of(opacity_datasets, [&](const char* name) { return reader.has(name); })) {
+    result.opacities = read_opacities();
+  }
+  return result;
+}
+
+void StateReader::read_f(double* f, bool is_bounded) const {
+  const DirectionGrid& directions = space_.momentum.directions;
+  if (directions.reference_axis() != file_.grid().reference_axis) {
+    throw InputError("-reference_axis: the f of ", file_.reader().path(), " is given about axis ",
+                     file_.grid().reference_axis + 1, " and cannot be turned");
+  }
+  Trailing bins = spectral_axes(true);
+  const Faces theta = source_faces(1);
+  const Faces phi = source_faces(2);
+  bins.shape.insert(bins.shape.end(), {cell_count(theta), cell_count(phi)});
+  bins.meaning += ", theta, phi";
+  bins.resampling.push_back(Resampling::by_overlap(theta, directions.theta_faces(),
+                                                   [](double angle) { return -std::cos(angle); }));
+  bins.resampling.push_back(azimuthal_resampling(phi, directions.phi_faces(),
+                                                 file_.reader().place(bin_face_datasets[2])));
+  const BinShape shape = space_.momentum.shape();
+  std::vector<double> values =
+      read(f_dataset, averaging_, bins, is_bounded ? occupation : any_finite);
+  Index given_bins = 1;
+  for (const Resampling& axis : bins.resampling) {
+    given_bins *= axis.sources();
+  }
+  // Cells count by their proper volumes.
+  const auto averaged = [&](std::vector<double> given, Index per_cell) {
+    std::vector<double> importance;
+    if (!has_same_cells() && file_.reader().has(conformal_dataset)) {
+      for (const double factor : volume_factors(averaging_, false)) {
+        importance.insert(importance.end(), per_cell, factor);
+      }
+    }
+    return resampled(std::move(given), averaging_, per_cell, std::move(importance));
+  };
+  // What lies between the two steps has the fewer bins, to save memory.
+  if (given_bins > shape.size()) {
+    values = averaged(resampled(std::move(values), bins.resampling), shape.size());
+  } else {
+    values = resampled(averaged(std::move(values), given_bins), bins.resampling);
+  }
+  for (Index first = 0; first < std::ssize(values); first += shape.size()) {
+    for_each_bin(shape, [&](Index direction, Index group, Index bin) {
+      f[first + bin] = values[first + group * shape.directions + direction];
+    });
+  }
+}
+
+}  // namespace nuboltz

@@ -1,0 +1,240 @@
+#include <cstring>
+#include <functional>
+#include <nuboltz/files/hdf5_writer.hpp>
+#include <nuboltz/files/output_folder.hpp>
+#include <nuboltz/momentum/moments.hpp>
+#include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/snapshot/state_file.hpp>
+#include <nuboltz/snapshot/state_writer.hpp>
+#include <nuboltz/support/version.hpp>
+#include <numeric>
+
+namespace nuboltz {
+namespace {
+
+/// A dataset with some values for each cell.
+struct CellDataset {
+  std::string path;
+  std::string units;
+  hdf5::Shape trailing;
+  std::function<void(Index cell, double* values)> fill;
+
+  [[nodiscard]] Index values_per_cell() const {
+    return std::accumulate(trailing.begin(), trailing.end(), Index{1}, std::multiplies());
+  }
+};
+
+using CellDatasets = std::vector<CellDataset>;
+
+void add_array(CellDatasets& datasets, const std::string& path, const std::string& units,
+               const hdf5::Shape& trailing, const std::vector<double>& array, double divisor = 1) {
+  datasets.push_back({path, units, trailing, {}});
+  const Index count = datasets.back().values_per_cell();
+  datasets.back().fill = [&array, count, divisor](Index cell, double* values) {
+    for (Index value = 0; value < count; ++value) {
+      values[value] = array[cell * count + value] / divisor;
+    }
+  };
+}
+
+/// `part` gives the double or the array of doubles that is written.
+template <class Record, class Part>
+void add_part(CellDatasets& datasets, const std::string& path, const std::string& units,
+              const hdf5::Shape& trailing, const std::vector<Record>& records, Part Record::*part) {
+  datasets.push_back({path, units, trailing, {}});
+  constexpr Index part_size = sizeof(Part) / sizeof(double);  // NOLINT(bugprone-sizeof-expression)
+  const Index count = datasets.back().values_per_cell() / part_size;
+  datasets.back().fill = [&records, count, part](Index cell, double* values) {
+    for (Index record = 0; record < count; ++record) {
+      std::memcpy(values + record * part_size, &(records[cell * count + record].*part),
+                  sizeof(Part));
+    }
+  };
+}
+
+void add_background(const Snapshot& snapshot, CellDatasets& datasets) {
+  const Background& background = snapshot.background;
+  const std::vector<Frame>& frames = background.frames;
+  add_part(datasets, "/spacetime/lapse", "1", {}, frames, &Frame::lapse);
+  add_part(datasets, "/spacetime/conformal_factor", "1", {}, frames, &Frame::conformal_factor);
+  add_part(datasets, "/spacetime/shift", "c", {3}, frames, &Frame::shift);
+  add_part(datasets, "/matter/velocity", "c", {3}, frames, &Frame::velocity);
+  for (const MatterField& field : matter_fields) {
+    if (background.matter.contains(field.name)) {
+      add_array(datasets, text("/matter/", field.name), field.unit, {},
+                background.matter.at(field.name));
+    }
+  }
+  if (background.opacities) {
+    const Units& units = snapshot.space.units;
+    const hdf5::Shape spectral{snapshot.space.momentum.species,
+                               snapshot.space.momentum.energy.size()};
+    add_array(datasets, opacity_datasets[0], units.opacity_name, spectral,
+              background.opacities->absorption, units.opacity_scale);
+    add_array(datasets, opacity_datasets[1], "1", spectral, background.opacities->equilibrium_f);
+    add_array(datasets, opacity_datasets[2], units.opacity_name, spectral,
+              background.opacities->scattering, units.opacity_scale);
+  }
+}
+
+void add_rates(const Snapshot& snapshot, CellDatasets& datasets) {
+  const MomentumGrid& momentum = snapshot.space.momentum;
+  const Units& units = snapshot.space.units;
+  const auto add = [&](const char* name, const char* unit, double scale, auto values_of) {
+    datasets.push_back({text("/rates/", name),
+                        unit,
+                        {momentum.species, momentum.energy.size()},
+                        [rates = snapshot.rates, scale, values_of](Index cell, double* values) {
+                          const std::vector<double> all = std::invoke(values_of, rates[cell]);
+                          std::transform(all.begin(), all.begin() + rates[cell].groups(), values,
+                                         [=](double value) { return value / scale; });
+                        }});
+  };
+  add("absorption", units.opacity_name, units.opacity_scale, &CellRates::absorption);
+  add("elastic", units.opacity_name, units.opacity_scale, &CellRates::elastic);
+  add("transport", units.opacity_name, units.opacity_scale, &CellRates::transport_opacity);
+  add("equilibrium_f", "1", 1, &CellRates::equilibrium_f);
+}
+
+void add_radiation(const Snapshot& snapshot, const std::vector<Moments>& moments,
+                   CellDatasets& datasets) {
+  const MomentumGrid& momentum = snapshot.space.momentum;
+  const Index species = momentum.species;
+  datasets.push_back({f_dataset,
+                      "1",
+                      {species, momentum.energy.size(), momentum.directions.theta_bins(),
+                       momentum.directions.phi_bins()},
+                      [f = snapshot.f, shape = momentum.shape()](Index cell, double* values) {
+                        for_each_bin(shape, [=](Index direction, Index group, Index bin) {
+                          values[group * shape.directions + direction] =
+                              f[cell * shape.size() + bin];
+                        });
+                      }});
+  if (!snapshot.keeps_f) {
+    datasets.pop_back();
+  }
+  const auto add_moment = [&](const char* name, const char* units, const hdf5::Shape& trailing,
+                              auto part) {
+    add_part(datasets, text("/radiation/", name), units, trailing, moments, part);
+  };
+  add_moment("number_density", "1/cm^3", {species}, &Moments::number_density);
+  add_moment("energy_density", "erg/cm^3", {species}, &Moments::energy_density);
+  add_moment("flux", "erg/(cm^2 s)", {species, 3}, &Moments::flux);
+  add_moment("pressure", "erg/cm^3", {species, 3, 3}, &Moments::pressure);
+  add_moment("mean_energy", "MeV", {species}, &Moments::mean_energy);
+  add_moment("rms_energy", "MeV", {species}, &Moments::rms_energy);
+  if (!snapshot.luminosity.empty()) {
+    add_array(datasets, "/radiation/luminosity", "erg/s", {species}, snapshot.luminosity);
+  }
+}
+
+/// Strings of variable length cannot be written in parallel, so one rank lays the file out.
+void lay_out(const std::string& path, const Snapshot& snapshot, const CellDatasets& datasets) {
+  const Geometry& geometry = snapshot.space.mesh.geometry();
+  const MomentumGrid& momentum = snapshot.space.momentum;
+  const Units& units = snapshot.space.units;
+  constexpr double bytes_per_dataset = 1000;
+  double bytes =
+      bytes_per_dataset * static_cast<double>(datasets.size() + snapshot.whole_extras.size());
+  for (const CellDataset& dataset : datasets) {
+    bytes +=
+        sizeof(double) * static_cast<double>(dataset.values_per_cell() * geometry.total_cells());
+  }
+  require_disk_room(path, bytes);
+
+  hdf5::Writer file(path);
+  file.set_attribute("/", "format_version", state_format_version);
+  file.set_attribute("/", "program_version", version);
+  file.set_attribute("/", "options", quoted_options());
+  if (!options_starting_with({"-eos_table", "-opacity_table"}).empty()) {
+    file.set_attribute("/", "working_folder", std::filesystem::current_path().string());
+  }
+  file.set_attribute("/", "coordinates", name_of(coordinate_choices(), geometry.coordinates()));
+  file.set_attribute("/", "reference_axis", momentum.directions.reference_axis() + 1);
+  file.set_attribute("/", "time", snapshot.time);
+  file.set_attribute("/", "time_units", units.time_name);
+  file.set_attribute("/", "step", snapshot.step);
+  for (Index axis = 0; axis < geometry.dimension(); ++axis) {
+    file.add(mesh_face_dataset(axis), geometry.faces(axis),
+             is_angle(geometry.coordinates(), axis) ? "rad" : units.length_name);
+  }
+  file.add(bin_face_datasets[0], momentum.energy.faces(), "MeV");
+  file.add(bin_face_datasets[1], momentum.directions.theta_faces(), "rad");
+  file.add(bin_face_datasets[2], momentum.directions.phi_faces(), "rad");
+  file.add(energy_dataset, momentum.energy.energies(), "MeV");
+  for (const WholeField& field : snapshot.whole_extras) {
+    file.add(field.path, field.values, field.units);
+  }
+  const CellIndex cells{geometry.cells(0), geometry.cells(1), geometry.cells(2)};
+  for (const CellDataset& dataset : datasets) {
+    file.create(dataset.path, with_mesh_axes(cells, geometry.dimension(), dataset.trailing),
+                dataset.units);
+  }
+  file.close();
+}
+
+/// Goes a few rows at a time, so that no copy of a whole f is needed.
+void write_own_cells(hdf5::Writer& file, const Mesh& mesh, const CellDataset& dataset) {
+  constexpr Index values_at_a_time = 1 << 20;
+  const Block& block = mesh.block();
+  const Index count = dataset.values_per_cell();
+  const Index most_rows = std::max<Index>(values_at_a_time / (block.count[0] * count), 1);
+  std::vector<double> values;
+  for (Index plane = 0, cell = 0; plane < block.count[2]; ++plane) {
+    for (Index row = 0; row < block.count[1]; row += most_rows) {
+      const Index rows = std::min(most_rows, block.count[1] - row);
+      values.resize(rows * block.count[0] * count);
+      for (Index first = 0; first < std::ssize(values); first += count) {
+        dataset.fill(cell++, &values[first]);
+      }
+      file.write(dataset.path,
+                 {with_mesh_axes({block.first[0], block.first[1] + row, block.first[2] + plane},
+                                 mesh.dimension(), hdf5::Shape(dataset.trailing.size())),
+                  with_mesh_axes({block.count[0], rows, 1}, mesh.dimension(), dataset.trailing)},
+                 values);
+    }
+  }
+}
+
+}  // namespace
+
+hdf5::Shape with_mesh_axes(const CellIndex& mesh_axes, Index dimension, hdf5::Shape trailing) {
+  trailing.insert(trailing.begin(), mesh_axes.rend() - dimension, mesh_axes.rend());
+  return trailing;
+}
+
+void write_state(const std::string& path, const Snapshot& snapshot) {
+  const PhaseSpace& space = snapshot.space;
+  std::vector<Moments> moments;
+  for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
+    for (Index species = 0; species < space.momentum.species; ++species) {
+      moments.push_back(
+          moments_of(space.momentum, snapshot.f + cell * space.bins_per_cell(), species));
+    }
+  }
+  CellDatasets datasets;
+  add_background(snapshot, datasets);
+  if (!snapshot.rates.empty()) {
+    add_rates(snapshot, datasets);
+  }
+  add_radiation(snapshot, moments, datasets);
+  for (const CellField& field : snapshot.extras) {
+    add_array(datasets, field.path, field.units, {field.trailing.begin(), field.trailing.end()},
+              field.values);
+  }
+
+  MPI_Comm comm = space.mesh.comm();
+  write_atomically(comm, path, [&](const std::string& partial) {
+    on_first_rank(comm, [&] { lay_out(partial, snapshot, datasets); });
+    std::optional<hdf5::Writer> file;
+    failing_together(comm, [&] { file.emplace(partial, comm); });
+    failing_together(comm, [&] {
+      for (const CellDataset& dataset : datasets) {
+        write_own_cells(*file, space.mesh, dataset);
+      }
+    });
+    failing_together(comm, [&] { file->close(); });
+  });
+}
+
+}  // namespace nuboltz

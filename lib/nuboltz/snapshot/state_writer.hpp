@@ -1,0 +1,46 @@
+#pragma once
+
+#include <nuboltz/background/background.hpp>
+#include <nuboltz/files/hdf5.hpp>
+#include <nuboltz/mesh/phase_space.hpp>
+#include <nuboltz/microphysics/cell_rates.hpp>
+
+namespace nuboltz {
+
+/// A further dataset, with the same number of values for each own cell.
+struct CellField {
+  std::string path;
+  std::string units;
+  std::vector<Index> trailing;  ///< Its shape after the mesh's.
+  std::vector<double> values;
+};
+
+/// A further dataset with one axis, which is the same on all ranks.
+struct WholeField {
+  std::string path;
+  std::string units;
+  std::vector<double> values;
+};
+
+/// A moment of a run, on a rank's own cells.
+struct Snapshot {
+  const PhaseSpace& space;
+  const Background& background;
+  const double* f;
+  std::vector<double> luminosity;  ///< [cell][species] in erg/s; only in spherical symmetry.
+  double time;
+  Index step;
+  std::span<const CellRates> rates{};  ///< Only if they follow from the matter.
+  std::vector<CellField> extras{};
+  std::vector<WholeField> whole_extras{};
+  bool keeps_f = true;
+};
+
+/// The mesh's axes, slowest first, and then the trailing ones.
+hdf5::Shape with_mesh_axes(const CellIndex& mesh_axes, Index dimension, hdf5::Shape trailing);
+
+/// Writes a state file. The path holds either the whole new file or what it held before.
+/// Collective.
+void write_state(const std::string& path, const Snapshot& snapshot);
+
+}  // namespace nuboltz

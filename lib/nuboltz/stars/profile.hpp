@@ -1,0 +1,50 @@
+#pragma once
+
+#include <nuboltz/background/background.hpp>
+#include <nuboltz/files/text_table.hpp>
+#include <nuboltz/mesh/mesh.hpp>
+#include <nuboltz/stars/stellar_model.hpp>
+#include <nuboltz/support/units.hpp>
+
+namespace nuboltz {
+
+/// Spherically symmetric matter and metric from a text profile or a progenitor.
+class Profile {
+ public:
+  /// Throws InputError with the line.
+  Profile(std::string path, const Units& units);
+
+  /// The name stands for the path.
+  Profile(std::string name, const StellarModel& star, const Units& units);
+
+  /// Replaces the radii by isotropic ones [km], and the metric. There is one of each per row.
+  void set_metric(const std::vector<double>& radii, const std::vector<Frame>& frames);
+
+  /// Whether the radii are areal ones, as they are unless the file gives a conformal factor.
+  [[nodiscard]] bool is_areal() const;
+
+  /// The rows, with radii in km. Throws InputError if density, temperature or Ye is missing.
+  [[nodiscard]] StellarModel star() const;
+
+  /// Radial cells with one row each, and as many as reach the centre.
+  [[nodiscard]] Faces faces() const;
+
+  /// The values at the middle of each own cell, linear in radius (the density in its logarithm).
+  /// Beyond the first and last row they stay constant, but velocity and shift vanish at r = 0.
+  [[nodiscard]] Background background(const Mesh& mesh) const;
+
+  /// What the user should know: the format, ignored columns, and how many cells lie beyond faces().
+  [[nodiscard]] std::vector<std::string> notes(const Geometry& geometry) const;
+
+ private:
+  /// The inner face of the first row's cell.
+  [[nodiscard]] double first_edge() const;
+
+  std::string path_;
+  std::string format_note_;  ///< Of a progenitor.
+  TextTable table_;
+  double unit_km_;
+  std::vector<double> radii_;  ///< Increasing, in the run's units.
+};
+
+}  // namespace nuboltz
