@@ -11,7 +11,7 @@ namespace nuboltz {
 /// them. Returns what it has moved by more than round-off, or nothing.
 std::string snap_colatitudes(Faces& faces);
 
-/// The same for a span that is the full circle, or up to a sixteenth of it.
+/// Likewise makes a span in azimuth exact if it is close to 2 pi/n, for n from 1 to 16.
 std::string snap_azimuths(Faces& faces);
 
 /// How many times the faces' span fits into the circle; 0 unless that is a whole number.

@@ -10,11 +10,11 @@ struct Balance {
   double saving;  ///< The share of the slowest rank's time that it is expected to save.
 };
 
-/// Moves the cuts between the slabs of ranks until their costs, given per own cell, are about
-/// equal. Collective.
+/// Moves the cuts between the slabs of ranks until their costs, given per local cell, are about
+/// equal. All ranks must call it.
 Balance balanced(const Mesh& mesh, std::span<const double> costs);
 
-/// The lengths of so many runs of at least one entry each, whose sums are about equal.
+/// Cuts the costs into `runs` non-empty pieces of about equal sum, and returns their lengths.
 std::vector<Index> equal_runs(std::span<const double> costs, Index runs);
 
 }  // namespace nuboltz

@@ -7,32 +7,33 @@
 
 namespace nuboltz {
 
-/// The blocks of merged cells that one rank touches; see MergePlan. A block may lie on several
-/// ranks, and then each has a copy.
+/// The clusters that one rank touches. A cluster is a block of narrow cells, its members, that
+/// stream as one cell; see MergePlan. It may lie on several ranks, and then each has a copy.
 class Clusters {
  public:
   static constexpr Index none = -1;
 
-  /// The angle is MergePlan's; if it is 0, there are none. Collective.
+  /// The angle is MergePlan's; if it is 0, there are no clusters. All ranks must call it.
   Clusters(const Mesh& mesh, double widest_angle);
 
   [[nodiscard]] Index size() const { return std::ssize(blocks_); }
   [[nodiscard]] const Block& block(Index cluster) const { return blocks_[cluster]; }
 
-  /// Of an own cell, or of a ghost beside one. Beyond a wall only a mirror image has one.
+  /// The cluster of a local cell or of a ghost beside one, or `none`. Beyond a wall only a mirror
+  /// image has a cluster.
   [[nodiscard]] Index of(Index cell) const { return cluster_of_[cell]; }
 
-  /// The own cells that are in any.
+  /// The local cells that belong to a cluster.
   [[nodiscard]] const std::vector<Index>& members() const { return members_; }
 
   /// Whether a face of a member lies within its cluster.
   [[nodiscard]] bool is_inner_face(const Face& face) const;
 
-  /// Reduces an array [cluster][value] over each cluster's copies. Collective.
+  /// Reduces an array [cluster][value] over each cluster's copies. All ranks must call it.
   void combine(std::vector<double>& values, Index per_cluster, MPI_Op operation = MPI_SUM) const;
 
   /// For each cluster, the sum of part_of(cell) over its members. A part is a struct of doubles.
-  /// Collective.
+  /// All ranks must call it.
   template <class Part, class Function>
   std::vector<Part> sums(const Function& part_of) const {
     using Row = std::array<double, sizeof(Part) / sizeof(double)>;
@@ -60,7 +61,8 @@ class Clusters {
   std::vector<Index> cluster_of_;
   std::vector<Index> members_;
   bool any_is_shared_ = false;
-  petsc::StarForest copies_;  ///< From each copy to the one on the rank of the block's first cell.
+  /// Links each copy of a cluster to that on the rank of its first cell.
+  petsc::StarForest copies_;
 };
 
 }  // namespace nuboltz

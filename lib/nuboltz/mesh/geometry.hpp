@@ -8,7 +8,7 @@ namespace nuboltz {
 /// Axes (x, y, z), (R, z, phi) and (r, theta, phi).
 enum class Coordinates { cartesian, cylindrical, spherical };
 
-/// Snapshots hold their numbers, so a new one goes last.
+/// The boundary conditions in space. Snapshots store their numbers, so a new one goes last.
 enum class Boundary {
   vacuum,    ///< Nothing enters, as judged in the lab frame.
   reflect,   ///< A mirror.
@@ -24,13 +24,13 @@ const Choices<Boundary>& boundary_choices();
 /// A cell's place along each axis, counted from 0.
 using CellIndex = std::array<Index, 3>;
 
-/// Per axis and side; an empty entry takes the default.
+/// The boundaries that the user asks for, as [axis][side]; an empty entry takes the default.
 using BoundaryRequests = std::array<std::array<std::optional<Boundary>, 2>, 3>;
 
 /// Exact integrals over a cell in flat space.
 struct CellGeometry {
   double volume;
-  std::array<std::array<double, 2>, 3> area;  ///< [axis][side]
+  std::array<std::array<double, 2>, 3> area;  ///< Face areas, as [axis][side].
   Vector3 scale;  ///< Flat length per unit of each coordinate, such as r for theta.
 
   /// The cell's mean of the derivative along axis i of the logarithm of scale j, as [i][j].
@@ -42,14 +42,14 @@ struct CellGeometry {
 
 struct RadialPosition {
   double radius;
-  Vector3 direction;  ///< Away from the origin, along the mesh axes.
+  Vector3 direction;  ///< The unit vector away from the origin, along the mesh axes.
 };
 
 /// The whole mesh in flat space, the same on every rank. A missing axis is a symmetry, and is one
 /// cell wide: a unit of length, or the full angle.
 class Geometry {
  public:
-  /// One set of faces per dimension. By default the origin, axis and poles are regular, the
+  /// Takes one set of faces per dimension. By default the origin, axis and poles are regular, the
   /// equator is a mirror, an azimuth that divides the circle is periodic, and the rest is vacuum.
   /// Rounded angles are made exact; see angle_ends.hpp. Throws InputError for an impossible mesh.
   Geometry(Coordinates coordinates, const std::vector<Faces>& faces,
@@ -76,7 +76,7 @@ class Geometry {
     return coordinates_ == Coordinates::spherical && dimension_ == 1;
   }
 
-  /// For axis 1. Throws Error unless their number and their ends are as before.
+  /// Replaces the faces of axis 1. Throws Error unless their number and their ends are as before.
   void move_faces(const Faces& faces);
 
   /// The one width of all cells, if the axis is straight and they differ only by round-off.
@@ -89,10 +89,11 @@ class Geometry {
   /// The coordinate of the cell's centre of volume along one axis.
   [[nodiscard]] double centroid(Index axis, Index cell) const;
 
-  /// Of the middle of the cell. A Cartesian or cylindrical symmetry axis counts as 0.
+  /// The position of the cell's middle relative to the origin. A Cartesian or cylindrical symmetry
+  /// axis counts as 0.
   [[nodiscard]] RadialPosition radial_position(const CellIndex& index) const;
 
-  /// For messages: "cell 12 (r = 3.5)".
+  /// Names a cell in messages, as "cell 12 (r = 3.5)".
   [[nodiscard]] std::string describe(const CellIndex& index) const;
 
   /// What the user should know: angles that were moved, and default walls at angles.

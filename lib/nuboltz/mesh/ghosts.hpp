@@ -7,8 +7,9 @@ namespace nuboltz {
 /// The cell whose values stand at some place in or beyond the mesh.
 struct Image {
   CellIndex source;
-  Flips flips{};                        ///< Vector components that change sign on the way.
-  std::optional<Boundary> open_wall{};  ///< Vacuum or inflow; the source is then the last cell.
+  Flips flips{};  ///< Vector components that change sign on the way.
+  /// Set beyond a vacuum or inflow wall; the source is then the last cell.
+  std::optional<Boundary> open_wall{};
 };
 
 /// Follows the boundaries from an index that may lie outside the mesh along one axis.
@@ -22,7 +23,8 @@ struct Extent {
   [[nodiscard]] double width() const { return below + above; }
 };
 
-/// The position may lie beyond the mesh, whose cells repeat or are mirrored there.
+/// The extent of the cell at a position on the axis. That may lie beyond the mesh, whose cells
+/// repeat or are mirrored there.
 Extent extent_of(const Geometry& geometry, Index axis, Index position);
 
 }  // namespace nuboltz

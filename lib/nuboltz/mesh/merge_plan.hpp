@@ -10,8 +10,8 @@ namespace nuboltz {
 ///
 /// The first two shells of a sphere merge. Cells merge in theta, and then in phi, until their
 /// volume over the area of a face reaches 3/4 of the finest spacing along a length, or they span
-/// the given angle. The aim is lowered where it would merge beyond the inner quarter of the radius.
-/// Blocks end at multiples of pi/2, and are symmetric about those.
+/// the given angle. That target width is lowered where it would merge beyond the inner quarter of
+/// the radius. Blocks end at multiples of pi/2, and are symmetric about those.
 class MergePlan {
  public:
   MergePlan(const Geometry& geometry, double widest_angle);
@@ -20,7 +20,7 @@ class MergePlan {
   Block block_of(const CellIndex& index);
 
  private:
-  /// Widens the block along an angle to the run that holds the index.
+  /// Widens the block along an angle to the run of merged cells that holds the index.
   void merge_along(Index axis, const CellIndex& index, Block& block);
 
   const Geometry& geometry_;

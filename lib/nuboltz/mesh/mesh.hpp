@@ -14,7 +14,7 @@ struct Block {
   CellIndex count;
 };
 
-/// A face of an own cell.
+/// A face of a local cell.
 struct Face {
   Index cell;
   Index axis;
@@ -30,8 +30,9 @@ struct Ghost {
   Flips flips;
   std::optional<Boundary> open_wall;  ///< Vacuum or inflow, if it lies beyond one.
 
-  /// Straight behind an open wall: the two cells before that, from which smooth fields are
-  /// extrapolated. They are the same if the axis has one cell. Otherwise `layer` is 0.
+  /// For a ghost straight behind an open wall, `layer` counts from 1, and `last` and `previous` are
+  /// the two cells before the wall, from which smooth fields are extrapolated. They are the same if
+  /// the axis has one cell. For any other ghost `layer` is 0.
   Index layer = 0;
   Index axis = 0;
   Index side = 0;
@@ -39,13 +40,14 @@ struct Ghost {
   Index previous = 0;
 };
 
-/// Per axis, the cells of each slab of ranks along it. Empty lists stand for equal slabs.
+/// Per axis, the number of cells in each slab of ranks along it. Empty lists stand for equal slabs.
 using Ownership = std::array<std::vector<Index>, 3>;
 
-/// One rank's view of the mesh: its own cells, their neighbours, and a halo.
+/// One rank's view of the mesh: the local cells, which it owns, their neighbours, and a halo of
+/// ghosts.
 ///
-/// Cells are numbered locally, own cells first (axis 1 fastest, as in the DMDA's vectors) and
-/// ghosts after them. Callers go by neighbour(), not by index arithmetic.
+/// Each rank numbers its cells from 0, local cells first (axis 1 fastest, as in the DMDA's vectors)
+/// and ghosts after them. Callers go by neighbour(), not by index arithmetic.
 class Mesh {
  public:
   /// Throws InputError if the cells cannot be divided among the ranks.
@@ -61,16 +63,17 @@ class Mesh {
 
   [[nodiscard]] const Ownership& ownership() const { return ownership_; }
 
-  /// Gives axis 1 other faces, as many as before. What was derived from the old ones is void.
+  /// Gives axis 1 other faces, as many as before. What was derived from the old ones is stale.
   void move_faces(const Faces& faces) { geometry_.move_faces(faces); }
 
   [[nodiscard]] Index own_cells() const { return own_cells_; }
   [[nodiscard]] const std::vector<Ghost>& ghosts() const { return ghosts_; }
 
-  /// The global index; that of a ghost may lie outside the mesh.
+  /// A cell's index in the whole mesh; that of a ghost may lie outside the mesh.
   [[nodiscard]] const CellIndex& index(Index cell) const { return indices_[cell]; }
 
-  /// Defined for own cells, and for ghosts along the axis on which they lie.
+  /// The cell across a face. It is defined for local cells, and for ghosts along the axis on which
+  /// they lie.
   [[nodiscard]] Index neighbour(Index cell, Index axis, Index side) const {
     return neighbours_[cell][axis][side];
   }
@@ -85,10 +88,10 @@ class Mesh {
   /// The rank that owns a cell of the whole mesh, and the cell's number there.
   [[nodiscard]] PetscSFNode owner_of(const CellIndex& index) const;
 
-  /// The same for the cell of which each ghost is an image.
+  /// Per ghost: owner_of() the cell of which it is an image.
   [[nodiscard]] const std::vector<PetscSFNode>& ghost_owners() const { return ghost_owners_; }
 
-  /// Copies each ghost's values from its source, without flipping them. Collective.
+  /// Copies each ghost's values from its source, without flipping them. All ranks must call it.
   void fill_ghosts(const void* own_values, void* ghost_values, std::size_t bytes_per_cell) const;
 
  private:

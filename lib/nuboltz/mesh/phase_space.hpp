@@ -6,7 +6,7 @@
 
 namespace nuboltz {
 
-/// The grid in position and momentum. A rank's f is an array [own cell][bin]; see BinShape.
+/// The grid in position and momentum. A rank's f is an array [local cell][bin]; see BinShape.
 struct PhaseSpace {
   PhaseSpace(MPI_Comm comm, Geometry geometry, MomentumGrid bins, const Units& run_units,
              Index halo_width = 2, const Ownership& ownership = {})
@@ -18,7 +18,7 @@ struct PhaseSpace {
   [[nodiscard]] Index own_size() const { return mesh.own_cells() * bins_per_cell(); }
   [[nodiscard]] Index total_size() const { return mesh.geometry().total_cells() * bins_per_cell(); }
 
-  /// For messages: "cell 12 (r = 3.5)".
+  /// Names a local cell in messages, as "cell 12 (r = 3.5)".
   [[nodiscard]] std::string describe(Index cell) const {
     return mesh.geometry().describe(mesh.index(cell));
   }

@@ -18,7 +18,7 @@ std::vector<double> mean_harmonic(const DirectionGrid& grid, Index degree, Index
 /// are sqrt(3) times the components of DirectionGrid::direction().
 class AngularBasis {
  public:
-  /// For a mode that is no harmonic.
+  /// The degree of a mode that is not a spherical harmonic.
   static constexpr Index no_degree = 1'000'000;
 
   AngularBasis(const DirectionGrid& grid, Index highest_degree);
@@ -33,7 +33,7 @@ class AngularBasis {
   /// The mode's value in each direction bin.
   [[nodiscard]] const double* values(Index mode) const { return &values_[mode * directions_]; }
 
-  /// The same times the bin's share of the sphere.
+  /// The mode's values times each bin's share of the sphere.
   [[nodiscard]] const double* weights(Index mode) const { return &weights_[mode * directions_]; }
 
   /// The products of one mode's weights with another's values, as [mode][mode][direction].
@@ -68,7 +68,7 @@ class AngularBasis {
   /// The part of the values per direction that lies outside the basis.
   [[nodiscard]] std::vector<double> remainder(std::vector<double> candidate) const;
 
-  /// Makes the remainder a further mode, if there is any to speak of. Degrees must not fall.
+  /// Adds the candidate's remainder() as a mode, unless it is negligible. Degrees must not fall.
   void add_if_independent(const std::vector<double>& candidate, Index degree);
 
  private:

@@ -33,7 +33,7 @@ inline void expand(const std::array<double, Terms>& coefficients, const double* 
            [&](Index term, Index direction) { return factors[term] * rows[term][direction]; });
 }
 
-/// The same for a linear polynomial.
+/// Likewise evaluates coefficients_b n^b, a linear polynomial, in each direction bin.
 inline void expand(const Vector4 coefficients, const double* integrals, Index directions,
                    double* values) {
 #pragma omp simd
@@ -72,7 +72,7 @@ class DirectionGrid {
   /// Whether any bin moves along the axis. One azimuthal bin resolves only the reference axis.
   [[nodiscard]] bool resolves(Index axis) const { return resolves_[axis]; }
 
-  /// (1, direction), as [b][bin].
+  /// The components n^b = (1, direction), as [b][bin].
   [[nodiscard]] const double* components() const { return components_.data(); }
 
   /// Solid angle times (1, direction), as [b][bin].

@@ -31,7 +31,8 @@ enum class EnergySpacing {
   uniform
 };
 
-/// NuLib's where it fits, with at least three bins and none narrower than 2 MeV; else uniform.
+/// Chooses NuLib's spacing where it fits, with at least three bins and none narrower than 2 MeV;
+/// else uniform.
 EnergySpacing default_spacing(double lower, double upper, Index bins);
 
 inline constexpr double default_energy_max = 300;      ///< [MeV]

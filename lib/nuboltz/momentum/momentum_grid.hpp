@@ -6,7 +6,7 @@
 
 namespace nuboltz {
 
-/// The bins of every spatial cell, in the fluid's frame.
+/// The species, energy and direction bins of every spatial cell, in the fluid's frame.
 struct MomentumGrid {
   Index species;
   EnergyGrid energy;

@@ -6,14 +6,14 @@
 
 namespace nuboltz {
 
-/// A number of particles, then their energy and their momentum along each axis. Each lacks the
-/// factor 1/(hc)^3, and the last four are in MeV.
+/// A number of particles, then their energy at infinity and covariant momentum along each axis.
+/// Each lacks the factor 1/(hc)^3, and the last four are in MeV.
 using Amount = std::array<double, 5>;
 inline constexpr Index number_entry = 0;
 inline constexpr Index energy_entry = 1;
 inline constexpr Index momentum_entry = 2;
 
-/// Of each species.
+/// One Amount for each species.
 using Amounts = std::array<Amount, most_species>;
 using PerSpecies = std::array<double, most_species>;
 
@@ -26,33 +26,34 @@ inline void add_to(Amounts& sum, double factor, const Amounts& part,
   }
 }
 
-/// Sums over the bins of one cell or face. `values` are per bin, and per unit of the energy bin's
-/// weight. `momenta` are as Tetrad::momenta().
+/// Integrates over the momentum bins of one cell or face. `values` and `flux` are per bin, and lack
+/// the factor EnergyGrid::weight(). `momenta` are those of Tetrad::momenta().
 class Tally {
  public:
   explicit Tally(const MomentumGrid& momentum);
 
-  /// Of the fluid-frame energy, with a weight for each direction.
+  /// The fluid-frame energy in the values, with a weight for each direction.
   PerSpecies energy(const double* weights, const double* values);
 
-  /// Of the energy at infinity in a flux.
+  /// The energy at infinity in a flux.
   PerSpecies energy_in_flux(const Vector4& killing_energy, const double* flux);
 
   Amounts in_flux(const Matrix4& momenta, const double* flux);
 
-  /// In a cell whose states per solid angle are mass_b n^b. It counts f - base, if there is a base.
+  /// The content of a cell with this CellCoefficients::mass. It counts f - base, if there is a
+  /// base.
   Amounts in_cell(const Vector4& mass, const Matrix4& momenta, const double* f,
                   const double* base = nullptr);
 
  private:
-  /// Of value(bin), from weights [b][direction] that hold a factor n^b.
+  /// The amounts in value(bin), from weights [b][direction] that hold a factor n^b.
   template <class Value>
   Amounts amounts(const double* weights, const Matrix4& momenta, Value value);
 
   const MomentumGrid& momentum_;
-  AlignedValues weights_;            ///< Per direction.
-  AlignedValues sums_;               ///< [b][group]
-  AlignedValues moments_of_states_;  ///< Such weights for the last mass.
+  AlignedValues weights_;            ///< The energy at infinity over eps, per direction.
+  AlignedValues sums_;               ///< Sums over directions, as [b][group].
+  AlignedValues moments_of_states_;  ///< The weights of amounts() for last_mass_.
   Vector4 last_mass_{};
   std::vector<double> energy_weights_;
 };

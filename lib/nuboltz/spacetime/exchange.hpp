@@ -8,7 +8,7 @@ namespace nuboltz {
 /// of a cell gains, or what its radiation holds.
 struct Exchange {
   double energy = 0;   ///< [erg]
-  Vector3 momentum{};  ///< Orthonormal, times c [erg].
+  Vector3 momentum{};  ///< Orthonormal components, times c [erg].
   double leptons = 0;
 
   void add(double factor, const Exchange& other) {

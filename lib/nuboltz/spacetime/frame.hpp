@@ -12,7 +12,7 @@ struct Frame {
   double lapse = 1;
   double conformal_factor = 1;
   Vector3 shift{};
-  Vector3 velocity{};  ///< Of the fluid, seen by the Eulerian observer [c].
+  Vector3 velocity{};  ///< The fluid's velocity, seen by the Eulerian observer [c].
 
   bool operator==(const Frame&) const = default;
 };
@@ -23,7 +23,8 @@ inline constexpr Range metric_range{1e-12, 1e12};
 /// Beyond these shifts the rotation coefficients drown in round-off.
 inline constexpr Range shift_range{-1e3, 1e3};
 
-/// At rest in isotropic coordinates, where the potential is G M/(2 r c^2).
+/// Schwarzschild's metric in isotropic coordinates, with the fluid at rest.
+/// The potential is G M/(2 r c^2).
 inline Frame schwarzschild_frame(double potential) {
   return {(1 - potential) / (1 + potential), 1 + potential};
 }

@@ -10,16 +10,19 @@ using Matrix4 = std::array<Vector4, 4>;
 /// The spatial part is triangular (Offermans et al., appendix A).
 Matrix4 fluid_boost(const Vector3& velocity);
 
-/// g_mu,nu, with indices as in Tetrad.
+/// The metric g_mu,nu, with indices as in Tetrad.
 Matrix4 metric_of(const Frame& frame);
 
-/// The tetrad of the fluid's frame. Coordinate indices mu stand for (t, l_1, l_2, l_3), with flat
-/// lengths l_i, so that nothing here is singular at the origin or on the axis.
+/// The tetrad of the fluid's frame: the Eulerian one, boosted by D = fluid_boost(),
+///   L^0_b = D^0_b/lapse,  L^i_b = (D^i_b - shift_i L^0_b)/conformal_factor^2
+/// (Offermans et al., eqs. 123, 124 and 208). Unlike the paper's, the coordinate indices mu stand
+/// for (t, l_1, l_2, l_3), with flat lengths l_i, so that nothing here is singular at the origin or
+/// on the axis.
 struct Tetrad {
   explicit Tetrad(const Frame& frame);
 
-  Matrix4 vectors{};  ///< L^mu_b, as [mu][b].
-  Matrix4 forms{};    ///< Its inverse L^a_mu, as [a][mu].
+  Matrix4 vectors{};  ///< The basis vectors L^mu_b, as [mu][b].
+  Matrix4 forms{};    ///< Their inverse L^a_mu, as [a][mu].
   double density;     ///< sqrt(-g) over its flat value: lapse times conformal_factor^6.
 
   /// A particle of unit fluid-frame energy and direction n has energy k_b n^b at infinity.
@@ -27,7 +30,8 @@ struct Tetrad {
     return {forms[0][0], -forms[1][0], -forms[2][0], -forms[3][0]};
   }
 
-  /// That, and likewise its covariant momentum along each axis, as [component][b].
+  /// Such a particle's energy at infinity, then its covariant momentum along each axis, as
+  /// [component][b].
   [[nodiscard]] Matrix4 momenta() const;
 };
 

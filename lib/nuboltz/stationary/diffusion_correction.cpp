@@ -107,7 +107,7 @@ void DiffusionCorrection::add_entry(Index cell, Index group, Index other_cell, I
 void DiffusionCorrection::add_face(const Face& face) {
   constexpr double least_depth = 1e-3;
   constexpr double free_depth =
-      4.0 / 3;  // With it the face passes a quarter of f, as upwinding does.
+      4.0 / 3;  // At this optical depth a face passes a quarter of f, as upwinding does.
   const Mesh& mesh = space_.mesh;
   const FaceCoefficients& coefficients =
       streaming_.coefficients(face.cell).faces[face.axis][face.side];
@@ -130,9 +130,11 @@ void DiffusionCorrection::add_face(const Face& face) {
   }
 }
 
-// Opposite directions shift opposite ways. Opacity does not damp the dissipation of that.
+// Opposite directions shift in energy in opposite ways, which spreads the mean spectrum
+// numerically. Opacity does not damp that spreading here.
 void DiffusionCorrection::add_heating(Index cell) {
-  constexpr double dissipation = 0.25;  // That of limited slopes, over that of upwinding.
+  // The dissipation of limited slopes, over that of upwinding.
+  constexpr double dissipation = 0.25;
   constexpr double largest_ratio = 30;
   const DirectionGrid& grid = space_.momentum.directions;
   std::vector<double> heating(grid.size());

@@ -7,19 +7,25 @@
 
 namespace nuboltz {
 
-/// What a sweep leaves undone is the part that scatters again and again. This finds it from the
+/// An UpwindSweep misses the part of f that scatters again and again. This class finds it from the
 /// diffusion equation for the mean over directions, with all coupling between groups: diffusion
-/// synthetic acceleration (Alcouffe 1977). All calls are collective.
+/// synthetic acceleration (Alcouffe 1977). For a sweep's mean change d, the isotropic correction x
+/// solves
+///   sum_faces [area (x - x_beyond)/(3 tau) + drift x_upwind] + H x + V K x = V (kappa - K) d.
+/// tau is the optical depth across a face, drift the fluid's outward flow, H the advection in
+/// energy, V the four_volume(), K minus the derivative of the collision term, and kappa the sweep's
+/// opacity. Offermans et al. have no stationary solver.
 ///
-/// Its KSP takes options that start with -steady_diffusion_.
+/// All calls are collective. The KSP takes options that start with -steady_diffusion_.
 class DiffusionCorrection {
  public:
-  /// Keeps the references. The opacity is the sweep's.
+  /// Keeps references to all arguments but the scheme and the opacity, which is the sweep's.
   DiffusionCorrection(const PhaseSpace& space, const Scheme& scheme, const Streaming& streaming,
                       std::span<const Frame> frames, std::span<const CellRates> rates,
                       std::span<const double> opacity);
 
-  /// Takes the kernels' derivatives at this f. An error counts by its weight, [own cell][group].
+  /// Builds the matrix, with the kernels' derivatives at this f. `weights` scale the error of each
+  /// unknown, as [local cell][group].
   void linearise(const double* f, std::span<const double> weights);
 
   /// Adds the correction to a sweep's change of f.
@@ -42,10 +48,10 @@ class DiffusionCorrection {
   std::span<const CellRates> rates_;
   Index groups_;
   std::array<EnergyStencils, 2> energy_;
-  std::vector<double> shares_;   ///< Per direction, of the sphere.
-  std::vector<double> numbers_;  ///< Per cell or ghost, in the whole mesh.
+  std::vector<double> shares_;   ///< Per direction: its share of the sphere.
+  std::vector<double> numbers_;  ///< Per cell or ghost: its number in the whole mesh.
   std::vector<double> opacity_;  ///< [cell or ghost][group]
-  std::vector<double> mean_f_;   ///< [own cell][group]
+  std::vector<double> mean_f_;   ///< The mean over directions, as [local cell][group].
   petsc::Vector scales_;
   petsc::Vector row_scales_;
   petsc::Vector source_;

@@ -5,8 +5,8 @@
 namespace nuboltz {
 namespace {
 
-/// What turns into a direction that has been done, or enters another rank, waits for the next
-/// round.
+/// How often the sweep is repeated. Particles that turn into a direction that has been done, or
+/// that enter another rank, wait for the next round.
 Index rounds_for(const Mesh& mesh) {
   constexpr Index most_rounds = 6;
   Index slabs = 1;

@@ -5,17 +5,23 @@
 namespace nuboltz {
 
 /// An approximate inverse of streaming and of the loss by collisions. It solves the first-order
-/// upwind equations by Gauss and Seidel's method, along the flow of each direction. Collective.
+/// upwind equations by Gauss and Seidel's method, along the flow of each direction. In each bin,
+/// the change d of f solves
+///   (outflow + kappa V) d - sum (inflow d_upwind) = M rate.
+/// The flows are those of Streaming in space, angle and energy, M is the mass, and V is the
+/// four_volume() times the bin's solid angle. So the left side is a first-order form of the fluxes
+/// in Offermans et al., eq. 64; the paper itself has no stationary solver. All ranks must call
+/// solve().
 class UpwindSweep {
  public:
-  /// Keeps the references. The opacity is per length, as [own cell][group]. `fixed` has the
-  /// positions in f that never change, in rising order.
+  /// Keeps references to all arguments but the scheme. The opacity is per length, as
+  /// [local cell][group]. `fixed` has the positions in f that never change, in rising order.
   UpwindSweep(const PhaseSpace& space, const Scheme& scheme, const Streaming& streaming,
               std::span<const Frame> frames, std::span<const double> opacity,
               std::span<const Index> fixed);
 
-  /// Makes the sweep a step in pseudo-time, of a cell's crossing time over this number. 0 by
-  /// default.
+  /// Damps the sweep by multiplying the outflow in space and angle by 1 + inertia. That makes it a
+  /// step in pseudo-time, of a cell's crossing time over this number. The default is 0.
   void set_inertia(double inertia) { inertia_ = inertia; }
 
   /// Sets the change of f that would cancel this df/d(c t), if nothing scattered back. The rate is
@@ -23,15 +29,15 @@ class UpwindSweep {
   void solve(const Stage& stage, const double* rate, double* change);
 
  private:
-  /// Per direction.
+  /// A cell's coefficients, integrated over each direction bin.
   struct CellFlows {
     AlignedValues mass;
-    std::array<std::array<AlignedValues, 2>, 3> faces;  ///< Along the axis, as [axis][side].
-    std::array<AlignedValues, 2> turning;               ///< Through the upper edge in each angle.
+    std::array<std::array<AlignedValues, 2>, 3> faces;  ///< Flows along the axis, as [axis][side].
+    std::array<AlignedValues, 2> turning;               ///< Flows through each angle's upper edge.
     AlignedValues heating;
   };
 
-  /// Takes the directions that go down the axes whose bits are set, and up the others.
+  /// Sweeps the directions that go down the axes whose bits are set, and up the others.
   void pass(unsigned descending, const double* rate, double* change);
   void relax_cell(Index cell, unsigned descending, const double* rate, double* change);
   void expand_flows(const CellCoefficients& cell);
@@ -51,9 +57,9 @@ class UpwindSweep {
   double inertia_ = 0;
   Stage stage_{};
   CellFlows flows_;
-  AlignedValues source_;    ///< Per group.
-  AlignedValues coupling_;  ///< Per group.
-  AlignedValues ratios_;    ///< Per group, with a margin of one on either side.
+  AlignedValues source_;    ///< Per group: M rate plus what flows in.
+  AlignedValues coupling_;  ///< Per group: the factor on the change of the upwind energy bin.
+  AlignedValues ratios_;    ///< Those of set_face_ratios(), with a spare entry at both ends.
 };
 
 /// The integral of sqrt(-g) over a cell, by which its collision term is multiplied.
@@ -61,12 +67,13 @@ inline double four_volume(const CellCoefficients& cell, const Frame& frame) {
   return cell.mass[0] * frame.lapse * std::sqrt(1 - dot(frame.velocity, frame.velocity));
 }
 
-/// Per group: about the f on the face through which particles leave, over that of the bin. In a
-/// steep tail it is far from 1.
+/// Sets, per group, an estimate of the f on the face through which particles leave, over that of
+/// the bin. In a steep tail it is far from 1.
 void set_face_ratios(const EnergyStencils& stencils, const double* f, double largest,
                      double* ratios);
 
-/// eps^3 over the weight with which a bin loses particles, less what enters with its own f at an
+/// The particles that a bin loses by advection in energy, per unit of heating and of its f: eps^3
+/// on the face over the bin's weight, times the ratio, less what enters with the bin's own f at an
 /// end of the grid.
 inline double net_leaving(const EnergyStencils& stencils, Index group, double ratio) {
   const bool enters_itself =

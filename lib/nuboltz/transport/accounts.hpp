@@ -6,9 +6,10 @@
 
 namespace nuboltz {
 
-/// What streaming has carried out of a rank's cells so far, and what the metric has given them.
+/// The number, energy and momentum that have so far streamed out of the mesh and the energy grid
+/// from a rank's cells, and those that the metric has given.
 struct Flows {
-  std::array<std::array<Amounts, 2>, 3> out_of_mesh{};  ///< [axis][side]
+  std::array<std::array<Amounts, 2>, 3> out_of_mesh{};  ///< Through the walls, as [axis][side].
   std::array<Amounts, 2> out_of_energy_grid{};
   Amounts from_metric{};
 };
@@ -29,38 +30,38 @@ class Accounts {
   Accounts(const PhaseSpace& space, const Scheme& scheme, const Clusters& clusters,
            const CoefficientTable& coefficients);
 
-  /// The coefficients must be those of these frames.
+  /// Recomputes each cell's budget(). The CoefficientTable must already be that of these frames.
   void set_background(const FrameHistory& frames);
 
-  /// Takes note of the flux along the axis through a face of an own cell, and returns the energy
+  /// Records the flux along the axis through a face of a local cell, and returns the energy
   /// in it if the correction needs that.
   PerSpecies pass(const Stage& stage, const Face& face, const double* flux);
 
-  /// If not, pass() is needed only on walls.
+  /// Whether the correction needs the energy through every face. If not, only walls need pass().
   [[nodiscard]] bool needs_face_energies() const { return needs_face_energies_; }
 
   /// Hands to the matter the net flux that a cell's faces reflect, and returns the energy in it.
   PerSpecies pass_reflected(const Stage& stage, Index cell, const double* flux);
 
-  /// The opacity is per length, as [own cell][group]. In opaque cells, what crosses an end of the
-  /// energy grid goes to the matter.
+  /// Takes the opacity per length, as [local cell][group]. In opaque cells, what crosses an end of
+  /// the energy grid goes to the matter.
   void set_opacity(std::span<const double> opacity);
 
-  /// `outflow` is the net energy that leaves through the cell's faces, and `end_values` are those
-  /// of MomentumKernel. `rate` is the cell's.
+  /// Books a cell's budget, and corrects its `rate` for energy. `outflow` is the net energy that
+  /// leaves through its faces, and `end_values` are MomentumKernel::end_values().
   void close(const Stage& stage, Index cell, const PerSpecies& outflow, const double* end_values,
              double* rate);
 
-  /// The same for the rate that a merged cell has on its own. That only shapes its cluster, so
-  /// nothing is booked.
+  /// Corrects, like close(), the rate that a merged cell has on its own. That rate only sets the
+  /// differences within its cluster, so nothing is booked.
   void correct_member(const Stage& stage, double own_step, Index cell, const PerSpecies& outflow,
                       const double* end_values, double* rate);
 
-  /// Corrects the merged cells, which share what each cluster lacks. Their rates are in their
-  /// order. Collective.
+  /// Corrects the merged cells, which share the energy that their cluster lacks. `rate` is in the
+  /// order of Clusters::members(). All ranks must call it.
   void close_clusters(const Stage& stage, double* rate);
 
-  /// After the last stage of a time step.
+  /// Adds the step's sums to the totals. Call it after the last stage of a time step.
   void finish_step();
 
   /// Goes on from the flows() and carried() of an earlier run or mesh.
@@ -69,18 +70,18 @@ class Accounts {
     carried_ = std::move(carried);
   }
 
-  /// In the last time step: the momentum that fronts have reflected, and what has crossed the ends
-  /// of the energy grid in opaque cells. A cell may occur several times.
+  /// What the matter gained in the last time step: the momentum that fronts have reflected, and
+  /// what has crossed the ends of the energy grid in opaque cells. A cell may occur several times.
   [[nodiscard]] const std::vector<MatterGain>& given_to_matter() const { return given_; }
 
-  /// The part of all that so far which came through the top of the energy grid.
+  /// The sum so far of what the matter has gained through the top of the energy grid.
   [[nodiscard]] Amounts& returned_from_top() { return returned_from_top_; }
   [[nodiscard]] const Amounts& returned_from_top() const { return returned_from_top_; }
 
   [[nodiscard]] const Flows& flows() const { return flows_; }
   [[nodiscard]] const BudgetCoefficients& budget(Index cell) const { return budgets_[cell]; }
 
-  /// Per own cell: the energy that it should have gained and could not. Later steps try again.
+  /// Per local cell: the energy that it should have gained and could not. Later steps try again.
   [[nodiscard]] const std::vector<PerSpecies>& carried() const { return carried_; }
 
  private:
@@ -94,22 +95,24 @@ class Accounts {
   const Clusters& clusters_;
   const CoefficientTable& coefficients_;
   bool corrects_;
-  std::array<bool, 2> returns_at_end_;  ///< Per end of the energy grid.
+  /// Per end of the energy grid: whether what crosses it can go to the matter.
+  std::array<bool, 2> returns_at_end_;
   bool needs_face_energies_ = false;
   SharedRecords<BudgetCoefficients> budgets_;
-  SharedRecords<Matrix4> wall_momenta_;  ///< In the order of Mesh::wall_faces().
+  SharedRecords<Matrix4> wall_momenta_;  ///< Tetrad::momenta() on each of Mesh::wall_faces().
   Tally tally_;
   BudgetTally budget_tally_;
   EnergyCorrection correction_;
   Flows flows_;
-  Flows step_flows_;  ///< Kept apart until the step ends, to keep round-off small.
+  Flows step_flows_;  ///< This step's flows, summed apart to keep round-off small.
   Amounts returned_from_top_{};
   std::vector<MatterGain> given_;
   std::vector<MatterGain> step_given_;
-  std::vector<double> end_opacity_;  ///< [own cell][end of the energy grid][species]
+  std::vector<double> end_opacity_;  ///< [local cell][end of the energy grid][species]
   std::vector<PerSpecies> carried_;
   std::vector<PerSpecies> next_carried_;
-  std::vector<double> pools_;  ///< Per cluster: what each species lacks, then the volume.
+  /// Per cluster: the energy that each species lacks, then the volume.
+  std::vector<double> pools_;
 };
 
 }  // namespace nuboltz

@@ -24,7 +24,7 @@ void add_metric_change(const Frame& from, const Frame& to, double factor, const 
   }
 }
 
-/// With the velocity u and the momentum q along the axes, the turning of those adds
+/// With the velocity u and the momentum q along the axes, the turning of curvilinear axes adds
 /// curvature_ij u_j q_j to dq_i/dlambda, and takes curvature_ij u_i q_j from dq_j/dlambda.
 void add_turning_of_axes(const CellGeometry& flat, const Tetrad& tetrad, Forces& forces) {
   const Matrix4 momenta = tetrad.momenta();

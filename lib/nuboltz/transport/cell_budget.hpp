@@ -29,20 +29,21 @@ struct BudgetCoefficients {
 BudgetCoefficients budget_coefficients(const PhaseSpace& space, const FrameHistory& frames,
                                        Index cell, const CellCoefficients& coefficients);
 
-/// What a cell gains or loses per c t, other than through its spatial faces.
+/// The number, energy and momentum that a cell gains or loses per c t, other than through its
+/// spatial faces.
 struct CellBudget {
-  std::array<Amounts, 2> out_of_energy_grid{};  ///< Per side.
+  std::array<Amounts, 2> out_of_energy_grid{};  ///< Through the bottom and the top.
   Amounts from_metric{};
 };
 
-/// Sums the budgets of cells.
+/// Evaluates the CellBudget of one cell at a time.
 class BudgetTally {
  public:
   /// With `balances_constant`, the ends of the energy grid also pass constant_mismatch times their
   /// mean f. Otherwise the energy correction would disturb a constant f.
   BudgetTally(const MomentumGrid& momentum, bool balances_constant);
 
-  /// `end_values` are those of MomentumKernel.
+  /// The budget of a cell with this f. `end_values` are MomentumKernel::end_values().
   CellBudget operator()(const CellCoefficients& cell, const BudgetCoefficients& budget,
                         const double* f, const double* end_values);
 
@@ -53,7 +54,7 @@ class BudgetTally {
   const MomentumGrid& momentum_;
   bool balances_constant_;
   Tally tally_;
-  std::vector<double> weights_;  ///< Per direction.
+  std::vector<double> weights_;  ///< A or a force, integrated over each direction bin.
 };
 
 }  // namespace nuboltz

@@ -39,7 +39,7 @@ struct CellPair {
     return interpolate(frames[0], frames[1], widths[0] / (widths[0] + widths[1]));
   }
 
-  /// Proper, per unit of the axis's flat scale.
+  /// The geometric mean of the two proper widths, per unit of the axis's flat scale.
   [[nodiscard]] double width() const {
     return frames[0].conformal_factor * frames[1].conformal_factor *
            std::sqrt(widths[0] * widths[1]);

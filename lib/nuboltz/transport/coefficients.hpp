@@ -7,7 +7,7 @@
 
 namespace nuboltz {
 
-/// What the two cells at a face share. With n = (1, fluid-frame direction):
+/// The coefficients of a spatial face, which its two cells share. n^b = (1, fluid-frame direction).
 struct FaceCoefficients {
   Vector4 flow{};            ///< flow_b n^b is the integral of sqrt(-g) dx/dt over the face.
   Vector4 killing_energy{};  ///< k_b n^b is the energy at infinity over the fluid-frame one.
@@ -18,8 +18,19 @@ struct FaceCoefficients {
 
 /// All that transport knows of a cell's geometry, metric and motion: the coefficients of
 ///   d_t(U^0 f) + d_i(U^i f) + eps^-2 d_eps(eps^3 A f) + div_n(B f) = collisions,
-/// integrated over the cell, as polynomials in n. None depends on energy or species, and their
-/// phase-space divergence vanishes to round-off, so that a constant f stays constant.
+/// integrated over the cell, as polynomials in n (Offermans et al., eqs. 29 to 32). With the tetrad
+/// L and the integral V of sqrt(-g) over the cell, they are
+///   mass:     U^0 = V L^0_b n^b, which is the proper volume for a fluid at rest,
+///   heating:  A = -V Gamma^0_bc n^b n^c - t_0/3, which shifts the energy,
+///   turning:  B^a = -V Gamma^a_bc n^b n^c + t_a/2, which changes the direction.
+/// None depends on energy or species.
+///
+/// t_b is the discrete four-divergence of basis vector b over the cell, less V Gamma^c_bc. With it
+/// each direction bin has d_t mass + net flow through faces + net turning + 3 heating = 0 to
+/// round-off, so that a constant f stays constant. That is the paper's condition on the trace
+/// (eq. 95). The paper meets it by rewriting the derivatives (eqs. 120, 121), and corrects the
+/// fluxes in momentum on uniform grids only (eq. 127). Here the polynomials are integrated exactly
+/// over bins of any size.
 struct CellCoefficients {
   Vector4 mass{};                                          ///< U^0 at the start of the step.
   Vector4 mass_rate{};                                     ///< Its derivative by c t.
@@ -31,27 +42,27 @@ struct CellCoefficients {
 
   bool operator==(const CellCoefficients&) const = default;
 
-  /// U^0 after a light path.
+  /// U^0 at `path` = c t after the start of the step.
   [[nodiscard]] Vector4 mass_after(double path) const {
     return {mass[0] + path * mass_rate[0], mass[1] + path * mass_rate[1],
             mass[2] + path * mass_rate[2], mass[3] + path * mass_rate[3]};
   }
 };
 
-/// Per own cell.
+/// The coefficients of each local cell.
 using CoefficientTable = SharedRecords<CellCoefficients>;
 
-/// The background over one step, for own cells and ghosts.
+/// The metric and velocity at both ends of one step, for local cells and ghosts.
 struct FrameHistory {
   std::span<const Frame> start;
   std::span<const Frame> end;
-  double duration;  ///< c dt; it does not matter if the two are equal.
+  double duration;  ///< c dt; unused if start and end are equal.
 
   [[nodiscard]] Frame at_half_step(Index cell) const {
     return interpolate(start[cell], end[cell], 0.5);
   }
 
-  /// At the half step. Both cells of a face get the same result, bit for bit.
+  /// The frame on a face at the half step. Both cells of a face get the same result, bit for bit.
   [[nodiscard]] Frame at_face(const Mesh& mesh, const Face& face) const;
 };
 
@@ -75,7 +86,7 @@ inline void add_outflow(const CellCoefficients& cell, const DirectionGrid& grid,
   }
 }
 
-/// Sets the sum of those over all faces.
+/// Sets, for each direction, the sum of the flows that leave the cell through its faces.
 inline void spatial_outflow(const CellCoefficients& cell, const DirectionGrid& grid,
                             Index dimension, double* outflow) {
   std::fill_n(outflow, grid.size(), 0.0);

@@ -32,8 +32,9 @@ PerSpecies species_sums(CorrectionWork& work, const AlignedValues& per_group, co
   return result;
 }
 
-// The energy is k M f. Both stages take k at the end of the time step, and its change with the M f
-// of the start. Then the mean of the two has exactly the energy that their flows give.
+// A bin's energy at infinity is k M f, for a particle's energy k and the mass M. Both stages take k
+// at the end of the time step, and its change with the M f of the start. Then the mean of the two
+// has exactly the energy that their flows give.
 NUBOLTZ_VECTORISED PerSpecies energy_growth(const UncorrectedStep& cell, CorrectionWork& work) {
   expand_states(cell, work);
   const double* mass = work.mass.data();
@@ -58,8 +59,9 @@ NUBOLTZ_VECTORISED PerSpecies energy_growth(const UncorrectedStep& cell, Correct
   });
 }
 
-/// Sets the most that each link may move upwards, and returns the energies that are held and that
-/// would so be gained. A bin gives at most its particles, and takes at most its holes.
+/// Sets the upward transfer through each link at a strength of 1. Returns the energy that the cell
+/// holds, and that which those transfers would add. A bin gives at most its particles, and takes at
+/// most its holes.
 NUBOLTZ_VECTORISED std::array<PerSpecies, 2> find_transfers(const UncorrectedStep& cell,
                                                             CorrectionWork& work) {
   expand_states(cell, work);

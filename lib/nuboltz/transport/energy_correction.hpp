@@ -8,7 +8,7 @@ namespace nuboltz {
 struct UncorrectedStep {
   const CellCoefficients* coefficients;
   const BudgetCoefficients* budget;
-  double start;  ///< As in CellStep.
+  double start;  ///< c t at the start of this stage; see CellStep.
   double step;
   const double* initial;  ///< The f at the start of the whole time step.
   const double* f;
@@ -16,30 +16,35 @@ struct UncorrectedStep {
 };
 
 /// Makes each species' energy at infinity change by exactly what flows in, by moving particles to
-/// the next energy bin, all up or all down. That keeps their number and 0 <= f <= 1.
+/// the next energy bin, all up or all down. In each direction, a bin a gives its neighbour b
+///   strength M min(w_a, w_b) f_a (1 - f_b)
+/// particles, where M is the direction's mass (see CellCoefficients) and w is EnergyGrid::weight().
+/// The energy moved is linear in the one strength of the species, which is at most 1. That keeps
+/// the number and 0 <= f <= 1. Offermans et al. have no such step; their scheme conserves only
+/// number.
 ///
 /// Energies are per c t; see Amount.
 class EnergyCorrection {
  public:
   explicit EnergyCorrection(const MomentumGrid& momentum);
 
-  /// By how much the cell's energy grows with the rate as it is.
+  /// The growth of the cell's energy at infinity per c t, with the rate as it is.
   PerSpecies growth(const UncorrectedStep& cell);
 
-  /// Changes the rate so that the energy grows by so much more. Returns the part for which there
+  /// Changes the rate so that this growth rises by `energy`. Returns the part for which there
   /// are too few particles or free states.
   PerSpecies add(const UncorrectedStep& cell, const PerSpecies& energy);
 
   struct Work {
     const MomentumGrid* momentum;
 
-    // Per direction.
+    // Per direction. `energy` is a particle's energy at infinity over eps.
     AlignedValues mass, mass_rate, energy, weights;
 
     // Per group. A link joins a bin to the one above it.
     AlignedValues link_states, link_energy, bin_energy, per_weight, rises, strength, sums;
 
-    // Per bin, with a margin of one.
+    // Per bin, with one spare entry: the f after the step, and the transfer up each link.
     AlignedValues after, moved;
   };
 

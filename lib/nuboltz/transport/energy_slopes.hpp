@@ -7,7 +7,7 @@
 
 namespace nuboltz {
 
-/// Before the first and after the last entry of arrays in which a bin looks at its neighbours.
+/// The spare entries at both ends of arrays in which a bin reads its neighbours in energy.
 inline constexpr Index group_margin = strip_width;
 
 inline double logit_of(double f) {
@@ -42,10 +42,11 @@ class EnergySlopes {
         reverse_step_(groups_ + 2 * group_margin),
         to_face_(reverse_step_) {}
 
-  /// 0 for a rising energy, and 1 for a falling one.
+  /// The stencils of one way: 0 for a rising energy, and 1 for a falling one.
   [[nodiscard]] const EnergyStencils& operator[](Index way) const { return stencils_[way]; }
 
-  /// Towards the faces through which particles leave that way. The logit needs its margins.
+  /// Sets the steps towards the faces through which particles leave that way. `logit` needs a
+  /// group_margin at both ends.
   void set_steps(Index way, const double* logit, double* step);
 
  private:
@@ -77,7 +78,7 @@ inline void set_linear_steps(const EnergyStencils& stencils, const double* logit
   }
 }
 
-/// Turns those steps into PPM's, except in the end bins.
+/// Turns the linear steps into PPM's, except in the end bins.
 inline void EnergySlopes::make_parabolic(const EnergyStencils& stencils, const double* logit,
                                          double* step) {
   const Index groups = groups_;

@@ -7,7 +7,7 @@ namespace {
 /// Stands for the drain time of a bin that nothing leaves; finite, so that it may multiply 0.
 constexpr double never = 1e100;
 
-/// From the face before the first to the one beyond the last.
+/// The slope weights of each face along an axis, with one more face beyond either end.
 std::vector<std::array<FaceWeights, 2>> weights_along(const Geometry& geometry, Index axis,
                                                       Reconstruction method) {
   const auto extent = [&](Index position) {
@@ -79,7 +79,7 @@ double FaceStencils::set_drain_times(double duration) {
     spatial_outflow(whole, grid, space_.mesh.dimension(), own_outflow.data());
     const double* outflow = is_alone ? own_outflow.data() : merged_.outflow(cluster);
     for (Index direction = 0; direction < grid.size(); ++direction, ++drain_time) {
-      // The second stage carries the mass on for another step.
+      // The second stage extrapolates the mass over another step.
       const double least = mass[direction] + 2 * duration * std::min(mass_rate[direction], 0.0);
       *drain_time = least < never * outflow[direction] ? least / outflow[direction] : never;
       shortest = std::min(shortest, *drain_time);
@@ -172,7 +172,7 @@ void FaceStencils::add_centre_terms(const Face& face, const std::array<Index, 2>
   std::array<const double*, 2> means{merged_.mean_beside(below), merged_.mean_beside(above)};
   if (merged_.clusters().of(face.cell) != Clusters::none &&
       merged_.clusters().is_inner_face(face)) {
-    // Its flux does not act on the cluster's mean, and needs no tight limit.
+    // The flux through an inner face does not act on the cluster's mean, and needs no tight limit.
     constexpr double generous = 1e-3;
     means = {};
     stencil.step *= generous;

@@ -5,38 +5,41 @@
 
 namespace nuboltz {
 
-/// Holds all that the flux through a spatial face depends on, beyond f in own cells. All calls but
-/// of() are collective.
+/// Holds all that the flux through a spatial face depends on, beyond f in local cells. All calls
+/// but of() are collective.
 class FaceStencils {
  public:
-  /// Keeps the references.
+  /// Keeps references to all arguments but the scheme.
   FaceStencils(const PhaseSpace& space, const Scheme& scheme, Halo& halo, MergedCells& merged,
                const CoefficientTable& coefficients);
 
-  /// After the coefficients have changed; `duration` is that of their background. Returns the step
-  /// in which the first bin anywhere would be emptied through its spatial faces.
+  /// Sets the drain times: the c t in which each direction bin would be emptied through its spatial
+  /// faces. Returns the shortest on any rank. Call it after the coefficients have changed;
+  /// `duration` is the c dt of their background.
   double set_drain_times(double duration);
 
-  /// The opacity that damps a flux, per length, as [own cell][group].
+  /// Takes the opacity that damps a flux, per length, as [local cell][group].
   void set_opacity(std::span<const double> opacity);
 
-  /// Per group: the square root of the opacity of an own cell or ghost.
+  /// Per group: the square root of the opacity of a local cell or ghost.
   [[nodiscard]] const double* root_opacity(Index cell) const {
     return &root_opacity_[cell * space_.momentum.groups()];
   }
 
-  /// Per group, over an own cell and those beside it. It holds until the next call.
+  /// Per group: the least opacity of a local cell and its neighbours. It is valid until the next
+  /// call.
   const double* least_opacity(Index cell);
 
-  /// Whether the faces of an own cell need what only prepare() gives.
+  /// Whether the faces of a local cell need what only prepare() gives.
   [[nodiscard]] bool must_wait(Index cell) const;
 
   /// Fills the radial steps and the clusters' means for a stage, whose f the halo must hold.
   void prepare(const Stage& stage);
 
+  /// RadialSteps::of() for the stage that was prepared.
   [[nodiscard]] const double* radial_step(Index cell) const { return radial_steps_.of(cell); }
 
-  /// For the stage that was prepared. It holds until the next call.
+  /// The stencil of a face in the stage that was prepared. It is valid until the next call.
   [[nodiscard]] FaceStencil of(const Stage& stage, const Face& face);
 
  private:
@@ -52,10 +55,10 @@ class FaceStencils {
 
   /// Per axis and face of the whole mesh: the weights of the cells below and above.
   std::array<std::vector<std::array<FaceWeights, 2>>, 3> weights_;
-  AlignedValues drain_times_;      ///< Rows per direction, which equal neighbours share.
-  std::vector<Index> drain_rows_;  ///< Per cell or ghost: where its row starts.
+  AlignedValues drain_times_;      ///< Rows [direction], which equal neighbours share.
+  std::vector<Index> drain_rows_;  ///< Per cell or ghost: where its drain times start.
   std::vector<bool>
-      is_central_;  ///< Per own cell: whether it has radial steps, or touches a cluster.
+      is_central_;  ///< Per local cell: whether it has radial steps, or touches a cluster.
   std::vector<double> root_opacity_;  ///< [cell or ghost][group]
   std::vector<double> least_opacity_;
   std::vector<double> no_steps_;

@@ -83,7 +83,7 @@ void Halo::place_ghosts() {
   for (Index number = 0; number < std::ssize(ghosts); ++number) {
     const Ghost& ghost = ghosts[number];
     if (ghost.open_wall == Boundary::vacuum && ghost.layer == mesh.halo_width()) {
-      places_[number] = 0;  // It only shapes what enters, which is nothing.
+      places_[number] = 0;  // The outermost ghost only shapes what enters, which is nothing.
     } else if (ghost.layer > 0) {
       places_[number] = own_cells_ + rows++;
       factors_[number] = extrapolation_factor(mesh, ghost);

@@ -11,7 +11,7 @@ class Halo {
   /// Throws InputError if a mirror does not map the direction bins onto each other.
   explicit Halo(const PhaseSpace& space);
 
-  /// The frames of own cells, then of ghosts. They are extrapolated beyond an open wall.
+  /// The frames of local cells, then of ghosts. They are extrapolated beyond an open wall.
   [[nodiscard]] std::vector<Frame> with_ghosts(std::span<const Frame> own) const;
 
   /// Finds the directions that enter through each inflow wall, from frames with ghosts.
@@ -23,22 +23,23 @@ class Halo {
   /// Sets the f of those cells to what hold_inflow() has kept, and leaves the others.
   void copy_inflow(double* f) const;
 
-  /// For an array [cell][direction] that has room for the ghosts; zero in vacuum.
+  /// Fills the ghosts' part of an array [cell or ghost][direction], with 0 beyond a vacuum wall.
   void fill_per_direction(std::vector<double>& values);
 
-  /// For an array [cell][group] that has room for the ghosts; zero beyond an open wall.
+  /// Fills the ghosts' part of an array [cell or ghost][group], with 0 beyond an open wall.
   void fill_per_group(std::vector<double>& values) const;
 
-  /// The first of these fills the ghosts of f that need no other rank, and the second the rest. f
-  /// must not change in between.
+  /// begin_radiation() fills the ghosts of f that need no other rank, and end_radiation() the rest.
+  /// f must not change in between.
   ///
   /// Beyond an open wall f is extrapolated, which only shapes the last cell's slope. The ghosts of
   /// an inflow wall have no width, and hold what enters.
   void begin_radiation(const double* f);
   void end_radiation(const double* f);
 
-  /// Call it now and then in between. MPI moves large messages only within its calls, so a rank
-  /// would otherwise wait until its neighbours reach their ends too.
+  /// Lets the exchange advance; call it now and then between those two. MPI moves large messages
+  /// only within its calls, so a rank would otherwise wait until its neighbours reach their ends
+  /// too.
   void make_progress() const;
   void fill_radiation(const double* f) {
     begin_radiation(f);
@@ -50,7 +51,7 @@ class Halo {
     return cell >= own_cells_ && is_awaited_[cell - own_cells_];
   }
 
-  /// The f of an own cell, or of a ghost as last filled.
+  /// The f of a local cell, or of a ghost as last filled.
   [[nodiscard]] const double* radiation(const double* f, Index cell) const {
     const Index place = cell < own_cells_ ? cell : places_[cell - own_cells_];
     return place < own_cells_ ? f + place * bins_ : &ghost_f_[(place - own_cells_) * bins_];
@@ -73,12 +74,12 @@ class Halo {
   Index own_cells_;
   std::map<Flips, std::vector<Index>> mirror_images_;
 
-  /// Per ghost: the own cell whose f it shares, or else the own cells plus its row of ghost_f_.
+  /// Per ghost: the local cell whose f it shares, or else own_cells_ plus its row of ghost_f_.
   std::vector<Index> places_;
   std::vector<bool> is_awaited_;
   std::array<std::vector<Index>, 2> work_;  ///< The ghosts to compute at once, and after waiting.
-  std::vector<double> factors_;             ///< Per ghost, of the extrapolation.
-  petsc::StarForest remote_;                ///< Fills the first rows.
+  std::vector<double> factors_;             ///< Per ghost: the factor of its extrapolation.
+  petsc::StarForest remote_;                ///< Fetches the first rows of ghost_f_.
   AlignedValues ghost_f_;
   std::vector<double> unmirrored_;
 
@@ -86,7 +87,7 @@ class Halo {
   struct Inflow {
     Index ghost;
     std::vector<double> f;
-    std::vector<Index> entering{};  ///< Directions.
+    std::vector<Index> entering{};  ///< The direction bins that point into the mesh.
   };
   std::vector<Inflow> inflows_;
 };

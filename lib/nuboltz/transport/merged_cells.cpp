@@ -9,11 +9,11 @@ namespace {
 constexpr Index mean_row = 0;
 constexpr Index step_row(Index angle) { return 1 + angle; }
 
-// Those of fluxes_. The first becomes the cluster's rate.
+// The rows of fluxes_. The first becomes the cluster's rate.
 constexpr Index net_row = 0;
 constexpr Index outgoing_row = 1;
 
-// Those of extremes_.
+// The rows of extremes_.
 constexpr Index highest_row = 0;
 constexpr Index lowest_row = 1;
 

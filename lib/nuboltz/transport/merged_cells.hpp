@@ -19,32 +19,36 @@ namespace nuboltz {
 /// In a stage, call average(); add_flux() for each face on a cluster's surface; then advance().
 class MergedCells {
  public:
-  /// Keeps the references. Collective.
+  /// Keeps references to all arguments but the scheme. All ranks must call it.
   MergedCells(const PhaseSpace& space, const Scheme& scheme, const Halo& halo,
               const CoefficientTable& coefficients);
 
   [[nodiscard]] const Clusters& clusters() const { return clusters_; }
 
-  /// After the cells' coefficients have changed. Collective.
+  /// Sums the members' coefficients over each cluster. Call it after they have changed. All ranks
+  /// must call it.
   void sum_coefficients();
 
-  /// The opacity is per length, as [own cell][group]. Collective.
+  /// Averages the opacity over each cluster. It is per length, as [local cell][group]. All ranks
+  /// must call it.
   void set_opacity(std::span<const double> opacity);
 
-  /// Without faces; outflow() stands for them.
+  /// A cluster's summed coefficients. They lack faces; outflow() has the flow that leaves through
+  /// its surface, per direction.
   [[nodiscard]] const CellCoefficients& coefficients(Index cluster) const { return sums_[cluster]; }
   [[nodiscard]] const double* outflow(Index cluster) const {
     return &outflows_[cluster * space_.momentum.directions.size()];
   }
 
-  /// The radial steps must hold the stage's f. Collective.
+  /// Sets each cluster's mean f. The radial steps must be those of the stage's f. All ranks must
+  /// call it.
   void average(const Stage& stage, const RadialSteps& radial_steps);
 
-  /// The mean f of the cluster of an own cell, or of a ghost beside one; null if it has none. For a
-  /// mirror image it holds until the next such call.
+  /// The mean f of the cluster of a local cell, or of a ghost beside one; null if it has none. For
+  /// a mirror image it holds until the next such call.
   const double* mean_beside(Index cell);
 
-  /// For a face of a member on the surface of its cluster.
+  /// Adds the flux through a member's face that lies on the surface of its cluster.
   void add_flux(const Face& face, const double* flux);
 
   /// The longest part of a stage's step that suits a member on its own, in vacuum.
@@ -52,19 +56,20 @@ class MergedCells {
     return std::min(stage.step, members_.at(cell).step);
   }
 
-  /// Replaces the members' own rates, which are in their order, by the final ones. The function
-  /// gives the least opacity around a member, per group. Collective.
+  /// Replaces the members' own rates, in the order of Clusters::members(), by the final ones.
+  /// `opacity_of` gives the least opacity around a member, per group. All ranks must call it.
   void advance(const Stage& stage, MomentumKernel& momentum,
                const std::function<const double*(Index cell)>& opacity_of, double* rate);
 
-  /// Those of MomentumKernel, for a member's cluster.
+  /// MomentumKernel::end_values() of a member's cluster.
   [[nodiscard]] const double* end_values(Index cell) const {
     return end_values_[clusters_.of(cell)].data();
   }
 
  private:
   struct Member {
-    std::array<double, 2> turning_share;  ///< Of the cluster's flow in each angle.
+    std::array<double, 2> turning_share;  ///< Its share of the cluster's flow in each angle.
+    /// The longest c dt that is stable for the member alone, in vacuum.
     double step;
     double advective;  ///< The largest share of upwinding that its faces keep in opaque matter.
   };
@@ -84,7 +89,7 @@ class MergedCells {
     clusters_.combine(rows.values, rows.rows * rows.bins, operation);
   }
 
-  /// Per direction: a member's share of its cluster's states, after a light path.
+  /// Per direction: a member's share of its cluster's mass, at `path` = c t into the step.
   const double* state_shares(Index cell, double path);
   void sum_outflows();
   void share_turning();
@@ -95,20 +100,20 @@ class MergedCells {
   const Halo& halo_;
   const CoefficientTable& coefficients_;
   Clusters clusters_;
-  std::map<Index, Member> members_;  ///< By own cell.
+  std::map<Index, Member> members_;  ///< By local cell.
   std::vector<CellCoefficients> sums_;
   std::vector<double> outflows_;      ///< [cluster][direction]
-  std::vector<double> root_opacity_;  ///< [cluster][group]: of the members' mean.
+  std::vector<double> root_opacity_;  ///< sqrt(mean opacity), as [cluster][group].
   std::vector<std::vector<double>> end_values_;
 
-  Rows averages_;  ///< The mean, and the steps to the f that turns in each angle.
-  Rows fluxes_;    ///< The net and the outgoing one.
+  Rows averages_;  ///< The mean f, then CellStep::turning_step for each angle.
+  Rows fluxes_;    ///< The net and the outgoing flux through the surface.
   Rows shapes_;    ///< The mean of the members' proposed f.
-  Rows extremes_;  ///< The largest of those, and minus the least.
+  Rows extremes_;  ///< The largest proposed f, and minus the least.
 
-  std::vector<double> shares_;   ///< Per direction.
-  std::vector<double> paths_;    ///< Per group.
-  std::vector<double> scratch_;  ///< Per bin.
+  std::vector<double> shares_;   ///< The result of state_shares().
+  std::vector<double> paths_;    ///< Per group: the c t for which a member follows its own rate.
+  std::vector<double> scratch_;  ///< One cell's worth of bins.
 };
 
 }  // namespace nuboltz

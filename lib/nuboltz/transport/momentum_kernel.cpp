@@ -35,7 +35,8 @@ void expand_momentum_flows(const CellCoefficients& cell, Work& work) {
   }
 }
 
-/// Enough that a substep takes at most half of what spatial advection leaves in any bin.
+/// The number of substeps: enough that each takes at most half of what spatial advection leaves in
+/// any bin.
 Index count_substeps(const CellStep& cell, const Work& work) {
   const double* mass = work.mass.data();
   const double* mass_rate = work.mass_rate.data();
@@ -82,7 +83,7 @@ void set_export_limits(const CellStep& cell, const double* f, double remaining, 
   });
 }
 
-/// A function of the group: the value on an edge by the upwind bin's limited slope.
+/// Returns a function of the group that gives f on an edge, from the upwind bin's limited slope.
 auto linear_values(const EdgeStencil& stencil, const double* f, Index groups) {
   return [weights = stencil.weights, behind = f + stencil.behind * groups,
           after_behind = f + stencil.after_behind * groups, upwind = f + stencil.upwind * groups,
@@ -315,7 +316,7 @@ void sum_losses(const CellStep& cell, const double* f, double remaining, double 
   }
 }
 
-/// Without heating the ends have the f of their bins.
+/// Resets the end values. Without heating, the ends of the energy grid have the f of their bins.
 void start_end_values(const CellStep& cell, Work& work) {
   std::ranges::fill(work.end_values, 0);
   const BinShape shape = work.momentum->shape();
@@ -326,7 +327,7 @@ void start_end_values(const CellStep& cell, Work& work) {
   }
 }
 
-/// For a cell that neither heats, turns nor changes.
+/// The fast path for a cell without advection in momentum, whose mass is constant.
 NUBOLTZ_VECTORISED void advance_plain_cell(const CellStep& cell, Work& work, double* rate) {
   const DirectionGrid& grid = work.momentum->directions;
   double* factor = work.factors[2].data();

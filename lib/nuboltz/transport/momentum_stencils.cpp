@@ -9,7 +9,8 @@ namespace {
 
 using constants::pi;
 
-/// Without an azimuth, f is smooth in cos(theta). With one it is smooth in theta, across the poles.
+/// A ring's extent in the variable of reconstruction. Without an azimuth, f is smooth in
+/// cos(theta). With one it is smooth in theta, across the poles.
 Extent polar_extent(const DirectionGrid& grid, Index ring) {
   const double lower = grid.theta_faces()[ring];
   const double upper = grid.theta_faces()[ring + 1];
@@ -69,7 +70,7 @@ EdgeStencil azimuthal_stencil(const DirectionGrid& grid, Index upwind, Index sen
           face_weights(method, {half + half_width(behind), half, half, half + half_width(ahead)})};
 }
 
-/// An end bin uses its one neighbour for both sides.
+/// The slope weights of an energy bin. An end bin uses its one neighbour for both sides.
 FaceWeights energy_weights(const EnergyGrid& grid, Index bin, Index sense, Reconstruction method) {
   if (grid.size() == 1) {
     return {};

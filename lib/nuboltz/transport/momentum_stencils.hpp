@@ -16,21 +16,21 @@ struct EdgeStencil {
 
 /// The upper edges of all direction bins in one angle.
 struct AngleStencils {
-  std::vector<std::array<EdgeStencil, 2>> edges;  ///< For a rising and for a falling angle.
+  std::vector<std::array<EdgeStencil, 2>> edges;  ///< Per edge, for a rising and a falling angle.
   std::vector<Index> lower_edge;  ///< The bin whose upper edge is a bin's lower one.
 };
 
-/// Empty if the angle has a single bin.
+/// The stencils in one angle; empty if that has a single bin.
 AngleStencils angle_stencils(const DirectionGrid& grid, Index angle, Reconstruction method);
 
-/// Advection in energy in one sense, as arrays over groups.
+/// The coefficients of advection towards higher or towards lower energies, as arrays over groups.
 struct EnergyStencils {
   Index sense;  ///< 1 towards higher energies, -1 towards lower ones.
 
   /// The members of FaceWeights for the face through which particles leave.
   AlignedValues central, limit_behind, limit_ahead, between;
 
-  /// 1 if the bin has a neighbour of its species there, else 0.
+  /// 1 if the bin has an upwind (behind) or downwind (ahead) neighbour of its species, else 0.
   AlignedValues has_behind, has_ahead;
 
   /// eps^3 on the faces through which particles leave and enter, over the bin's weight; 0 where

@@ -5,7 +5,7 @@
 namespace nuboltz {
 namespace {
 
-/// One group on a face. A side is that of a direction's upwind cell.
+/// One group on a face. A direction's side is that of its upwind cell: 0 below, and 1 above.
 struct Front {
   const FrontFace& face;
   Index group;
@@ -71,8 +71,8 @@ double reflect_at_front(const FrontFace& face, Index group, double* values) {
   if (front.shares[0] == 0) {
     return 0;
   }
-  // A jump that the cells do not see drives no flux in them. That would have carried
-  // jump/(6 depth) through the face, which so much more upwinding makes up for.
+  // A jump that the cells do not see drives no flux in them.
+  // That flux would have been jump/(6 depth), so extra upwinding makes up for it.
   const std::array<double, 2> first = front.shifts(0);
   const double upwinding = (first[0] - first[1]) / (3 * (1 + face.depth[group]));
   const std::array<double, 2> shifts = front.shifts(upwinding);

@@ -11,14 +11,14 @@ namespace nuboltz {
 /// origin or the axis the difference is of first order. Further out it is left at zero.
 class RadialSteps {
  public:
-  /// Collective.
+  /// Finds the cells that need a step. All ranks must call it.
   RadialSteps(const PhaseSpace& space, const Scheme& scheme);
 
-  /// The halo must hold this f. The weights are those along axis 1, from the face before the first.
-  /// Collective.
+  /// Computes the steps of f, which the halo must hold. The weights are those along axis 1, from
+  /// the face before the first. All ranks must call it.
   void set(const Halo& halo, const double* f, std::span<const std::array<FaceWeights, 2>> weights);
 
-  /// Per bin, for an own cell or a ghost along an angle. Null if they are zero.
+  /// The steps per bin of a local cell, or of a ghost along an angle. Null if they are zero.
   [[nodiscard]] const double* of(Index cell) const {
     return rows_[cell] != no_row ? &steps_[rows_[cell] * space_.bins_per_cell()] : nullptr;
   }
@@ -29,10 +29,11 @@ class RadialSteps {
   void place_rows();
 
   const PhaseSpace& space_;
-  std::vector<double> shares_;  ///< Of the way to the inner face, for the first cells along axis 1.
-  std::vector<Index> rows_;     ///< Per cell or ghost, in steps_.
-  std::array<std::vector<Index>, 2> users_;  ///< The own cells and the ghosts that have a row.
-  petsc::StarForest sources_;                ///< From the rows of own cells to those of ghosts.
+  /// For the first cells along axis 1: how far that radius lies from centroid to inner face.
+  std::vector<double> shares_;
+  std::vector<Index> rows_;                  ///< Per cell or ghost: its row in steps_.
+  std::array<std::vector<Index>, 2> users_;  ///< The local cells and the ghosts that have a row.
+  petsc::StarForest sources_;                ///< Copies rows of local cells to ghosts.
   AlignedValues steps_;
   std::vector<double> unmirrored_;
 };

@@ -67,8 +67,8 @@ inline double parabolic_step(double to_face, double from_opposite, double skew) 
 /// Limits the value on a face through which a cell loses particles, so that it exports neither
 /// more particles nor more holes than it has. This alone keeps 0 <= f <= 1.
 ///
-/// `states` is how many times the cell could fill its outflow of this step, and `particles` is
-/// that times f.
+/// `states` is how many times the cell could fill its outflow of this step, which is its drain time
+/// over c dt, and `particles` is that times f.
 inline double exportable(double value, double particles, double states) {
   return larger(0, smaller(smaller(1, particles), larger(value, 1 - (states - particles))));
 }

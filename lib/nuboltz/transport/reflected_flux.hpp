@@ -9,16 +9,17 @@ class ReflectedFlux {
  public:
   explicit ReflectedFlux(const MomentumGrid& momentum);
 
-  /// Before a cell's first face.
+  /// Empties the sums. Call it before a cell's first face.
   void clear() { is_empty_ = true; }
 
-  /// Takes note of a face on this side of the cell. Returns its flux along the axis as the cell
+  /// Adds a face on this side of the cell. Returns its flux along the axis as the cell
   /// sees it, which holds until the next call.
   const double* add(const FaceCoefficients& face, Index side, const FaceSlot& slot) {
     return slot.half_jumps[momentum_.groups()] == 0 ? slot.flux : add_front(face, side, slot);
   }
 
-  /// Adds the sums to those of the shared fluxes. Returns the net one, or null if there is none.
+  /// Adds the reflected fluxes to the cell's sums. Returns the net reflected flux, or null if there
+  /// is none.
   [[nodiscard]] const double* add_to(const FluxSums& sums) const {
     return is_empty_ ? nullptr : add_fronts_to(sums);
   }
@@ -29,8 +30,8 @@ class ReflectedFlux {
 
   const MomentumGrid& momentum_;
   bool is_empty_ = true;
-  AlignedValues flows_;  ///< Per direction.
-  // Per bin.
+  AlignedValues flows_;  ///< Per direction: the part of the flow that opposite flows cancel.
+  // Per bin: the net and the outgoing reflected flux, and the result of add().
   AlignedValues net_, outgoing_, seen_;
 };
 

@@ -7,7 +7,8 @@
 
 namespace nuboltz {
 
-/// An end of the energy grid. Nothing passes at zero energy, whatever is chosen.
+/// The boundary condition at an end of the energy grid. Nothing passes at zero energy, whatever is
+/// chosen.
 enum class EnergyBoundary {
   extrapolate,  ///< Particles leave, and enter as if the spectrum went on.
   vacuum,       ///< They leave, and none enter.
@@ -24,7 +25,7 @@ enum class Rotation {
 struct Scheme {
   Reconstruction reconstruction = Reconstruction::mc;
   Rotation rotation = Rotation::consistent;
-  std::array<EnergyBoundary, 2> energy_boundaries{};  ///< Per side.
+  std::array<EnergyBoundary, 2> energy_boundaries{};  ///< At the bottom and the top.
   bool corrects_energy = true;                        ///< See EnergyCorrection.
   double merge_angle = constants::pi / 8;             ///< See MergePlan; 0 merges no cells.
 

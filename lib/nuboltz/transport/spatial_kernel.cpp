@@ -32,7 +32,7 @@ void prepare_directions(const FaceStencil& stencil, FaceWork& work) {
               : 0;
 }
 
-/// Returns whether the face may reflect in any group.
+/// Sets the face's flows, optical depths and blends. Returns whether it may reflect in any group.
 bool prepare(const FaceStencil& stencil, FaceWork& work) {
   if (stencil.face != work.face || stencil.drain_time[0] != work.drain_time[0] ||
       stencil.drain_time[1] != work.drain_time[1] || stencil.step != work.step) {

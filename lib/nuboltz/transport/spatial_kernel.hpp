@@ -9,11 +9,13 @@ namespace nuboltz {
 struct FaceStencil {
   const FaceCoefficients* face;
   std::array<const double*, 4> f;  ///< Two cells on either side, in the order of the axis.
-  const std::array<FaceWeights, 2>* weights;  ///< Those of the faces around it lie beside them.
-  std::array<const double*, 2> drain_time;    ///< Per direction: mass over spatial outflow.
-  std::array<const double*, 2> root_opacity;  ///< Per group.
+  /// This face's slope weights. Those of the faces before and after it are at [-1] and [1].
+  const std::array<FaceWeights, 2>* weights;
+  /// Per direction: the c t in which the spatial faces would empty the cell.
+  std::array<const double*, 2> drain_time;
+  std::array<const double*, 2> root_opacity;  ///< sqrt(opacity), per group.
   double step;                                ///< c dt
-  std::array<const double*, 2> outer_f{};     ///< The third cells; only for PPM.
+  std::array<const double*, 2> outer_f{};     ///< The third cell on either side; only for PPM.
   bool may_reflect = true;
 
   // Near the origin and the axis both are set, and elsewhere neither.
@@ -23,25 +25,33 @@ struct FaceStencil {
 
 /// What one face hands to the next along a line of cells, per bin.
 struct FaceSlot {
-  double* flux;        ///< Along the axis.
+  double* flux;        ///< The flux along the axis.
   double* next_value;  ///< The reconstructed f below the next face; PPM has no use for it.
 
-  /// Per group, the result of reflect_at_front(). They hold only if one more entry is not 0.
+  /// Per group, the result of reflect_at_front(). An extra last entry is 0 if the face has no
+  /// front, and the others are then stale.
   double* half_jumps;
 };
 
 /// A cell's spatial fluxes, per bin and per unit of the energy bin's weight.
 struct FluxSums {
   double* net;       ///< Outgoing minus incoming.
-  double* outgoing;  ///< May be null.
+  double* outgoing;  ///< The outgoing fluxes alone; may be null.
   bool is_first;     ///< Whether the sums start with these faces.
 };
 
-/// The flux through spatial faces.
+/// Computes the flux a f_face through spatial faces, where a is FaceCoefficients::flow integrated
+/// over a direction bin: the spatial terms of Offermans et al., eq. 64. From the reconstructed
+/// values on the two sides, and the optical depth tau across the face,
+///   f_face = f_up + (1 - rho) (f_down - f_up)/2,  rho = max(1/(1 + tau), |sum a|/sum |a|),
+/// with sums over directions. exportable() then limits it.
 ///
 /// The face value is upwind in transparent matter. In opaque matter it blends towards the mean of
 /// the two reconstructed values, which gives the diffusion limit, but keeps as much dissipation as
 /// upwinding at the fluid's own speed. A steep front there reflects; see opaque_front.hpp.
+///
+/// The first entry of rho is the paper's blend (eqs. 143 to 145), which it applies to cell values
+/// and not to reconstructed ones. The second entry and the limit are not in the paper.
 class SpatialKernel {
  public:
   explicit SpatialKernel(const MomentumGrid& momentum);
@@ -53,7 +63,7 @@ class SpatialKernel {
   void cross_cell(const FaceStencil& stencil, Index axis, const FaceSlot& slot,
                   const FluxSums& sums);
 
-  /// Call it when what a stencil points to may have changed.
+  /// Drops the cached flows. Call it when what a stencil points to may have changed.
   void forget() {
     for (Work& work : work_) {
       work.face = nullptr;
@@ -63,24 +73,24 @@ class SpatialKernel {
   struct Work {
     BinShape shape;
     const double* integrals;
-    AlignedValues flow;    ///< Per direction.
+    AlignedValues flow;    ///< Per direction: a, the flow along the axis.
     AlignedValues states;  ///< Per direction, of the upwind cell; see exportable().
     AlignedValues blend;   ///< Per group: the share of the downwind value.
-    AlignedValues depth;   ///< Per group; see FrontFace.
-    AlignedValues opaque;  ///< Likewise.
+    AlignedValues depth;   ///< Per group: the optical depth across the face.
+    AlignedValues opaque;  ///< Per group: the opaque_share() of the thinner cell.
     AlignedValues excess;  ///< Per group: how far the limits have moved the values.
     AlignedValues wanted;  ///< Per bin, on opaque faces: the value before the limit.
-    AlignedValues values;  ///< And after it.
-    double advective = 0;  ///< The fluid's share of the flow.
+    AlignedValues values;  ///< The same values after the limit.
+    double advective = 0;  ///< |sum a|/sum |a|: the fluid's share of the flow.
 
-    // Those per direction hold for a stencil with these.
+    // The stencil for which `flow`, `states` and `advective` were last computed.
     const FaceCoefficients* face = nullptr;
     std::array<const double*, 2> drain_time{};
     double step = 0;
   };
 
  private:
-  std::array<Work, 4> work_;  ///< For each axis, and for the starts of lines.
+  std::array<Work, 4> work_;  ///< One per axis, and one for the starts of lines.
 };
 
 }  // namespace nuboltz

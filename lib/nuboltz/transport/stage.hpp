@@ -6,7 +6,7 @@ namespace nuboltz {
 struct Stage {
   const double* f;
   double step;    ///< c dt
-  double weight;  ///< Of its rate in the time step. Those of a step add up to 1.
+  double weight;  ///< The weight of its rate in the time step; a step's weights add up to 1.
 
   /// The f at the start of the time step, in the second stage of Heun's method; else null. On a
   /// changing background that stage is weighted so that the mean of the two conserves.

@@ -144,7 +144,7 @@ void Streaming::rate(const Stage& stage, const RateSink& sink) {
   substep_counts_[1] += static_cast<double>(space_.mesh.own_cells());
 }
 
-// The processor's own prefetching serves for long rows of bins.
+// Only cells with few bins need this; the processor prefetches long rows by itself.
 void Streaming::prefetch_for(const Stage& stage, Index cell) const {
   constexpr Index short_row = 256;
   constexpr Index lead = 2;  // [cells]
@@ -291,8 +291,9 @@ void Streaming::stream_clusters(const Stage& stage, const RateSink& sink) {
   }
 }
 
-// The mean to be conserved is (M_old initial + (2 M_new - M_old) f_end)/(2 M_new), where f_end is
-// the end of this stage. The integrator forms (initial + f_end)/2; the rate takes the difference.
+// With the mass M, the mean to be conserved is (M_old initial + (2 M_new - M_old) f_end)/(2 M_new),
+// where f_end is the end of this stage. The integrator forms (initial + f_end)/2; the rate takes
+// the difference.
 void Streaming::weight_second_stage(const Stage& stage, Index cell, double* rate) {
   if (stage.initial != nullptr && duration_ > 0 && coefficients_[cell].mass_rate != Vector4{}) {
     add_growth(space_.momentum, coefficients_[cell], stage, cell * space_.bins_per_cell(), masses_,

@@ -8,23 +8,31 @@
 
 namespace nuboltz {
 
-/// The rates of some consecutive own cells, while they are in the cache.
+/// The rates of some consecutive local cells, while they are in the cache.
 struct RateBatch {
   Index first_cell;
   Index cells;
-  double* rates;   ///< They may be changed.
-  double seconds;  ///< That they took, without any wait for other ranks.
+  double* rates;   ///< df/d(c t), as [cell][bin]. The sink may change them.
+  double seconds;  ///< The wall time that they took, without any wait for other ranks.
 };
 
 using RateSink = std::function<void(const RateBatch&)>;
 
-/// The most that a sink gets at a time.
+/// The most cells that a sink gets at a time.
 Index cells_per_batch(const PhaseSpace& space);
 
-/// The left-hand side of the Boltzmann equation: advection in space, angle and energy.
+/// The left-hand side of the Boltzmann equation: advection in space, angle and energy. In each bin
+/// of a cell,
+///   d(M f)/d(c t) = -sum_faces a f_face - sum_edges B f_edge - A Delta(eps^3 f_face)/w,
+/// where M, a, B and A are the mass, outward flow, outward turning and heating of CellCoefficients,
+/// and w is EnergyGrid::weight(). SpatialKernel gives the first term, and MomentumKernel the
+/// others.
+///
+/// This is Offermans et al., eq. 64, without its source. The paper has no counterpart of
+/// EnergyCorrection and MergedCells, which act on the result, nor of the bounds on f.
 ///
 /// A forward Euler step shorter than longest_step() conserves particles and energy, keeps
-/// 0 <= f <= 1, and leaves a constant f constant. Steps are light paths, c dt. All calls are
+/// 0 <= f <= 1, and leaves a constant f constant. Steps are lengths, c dt. All calls are
 /// collective.
 class Streaming {
  public:
@@ -32,13 +40,13 @@ class Streaming {
   /// the mesh.
   Streaming(const PhaseSpace& space, const Scheme& scheme);
 
-  /// A stationary background, per own cell.
+  /// Sets a stationary metric and velocity, given per local cell.
   void set_background(std::span<const Frame> frames) { set_background(frames, frames, 0); }
 
-  /// A background that changes during the next step, which must have this duration.
+  /// Sets a background that changes during the next step, which must have this duration.
   void set_background(std::span<const Frame> start, std::span<const Frame> end, double duration);
 
-  /// That of the background; 0 if it is stationary.
+  /// The c dt over which the background changes; 0 if it is stationary.
   [[nodiscard]] double duration() const { return duration_; }
 
   /// From now on, what enters through an inflow wall has this f of the cell at the wall.
@@ -47,20 +55,20 @@ class Streaming {
   /// Sets the f of those cells to what enters.
   void copy_inflow(double* f) const { halo_.copy_inflow(f); }
 
-  /// The opacity that damps a flux, per length, as [own cell][group].
+  /// Takes the opacity that damps a flux, per length, as [local cell][group].
   void set_opacity(std::span<const double> opacity);
 
   /// The step in which the first bin anywhere would be emptied through its spatial faces.
   [[nodiscard]] double longest_step() const { return longest_step_; }
 
-  /// Hands over (f after an Euler step - f)/step, once for each own cell. After that, streaming no
-  /// longer reads that cell's part of the stage's initial f.
+  /// Hands over (f after an Euler step - f)/step, once for each local cell. After that, streaming
+  /// no longer reads that cell's part of the stage's initial f.
   void rate(const Stage& stage, const RateSink& sink);
 
-  /// Sets it for all own cells.
+  /// Stores that rate for all local cells, in an array like f.
   void rate(const Stage& stage, double* rate);
 
-  /// Call it after the last stage of each time step.
+  /// Closes the step's accounts. Call it after the last stage of each time step.
   void finish_step() { accounts_.finish_step(); }
 
   /// Hands over the flux along the axis that a step from f would use, for each face in turn. It
@@ -73,14 +81,14 @@ class Streaming {
   }
 
   [[nodiscard]] const Accounts& accounts() const { return accounts_; }
-  /// A background must be set after any change to them.
+  /// After a change to the accounts, set_background() must be called again.
   [[nodiscard]] Accounts& accounts() { return accounts_; }
   [[nodiscard]] const Clusters& clusters() const { return merged_.clusters(); }
 
   /// The mean number of momentum substeps per cell and stage so far.
   [[nodiscard]] double mean_substeps() const;
 
-  /// This rank's substeps, and its stages of a cell.
+  /// This rank's counts so far: momentum substeps, and cells times stages.
   [[nodiscard]] std::array<double, 2>& substep_counts() { return substep_counts_; }
 
  private:
@@ -125,14 +133,15 @@ class Streaming {
   std::vector<double> slot_jumps_;
   std::vector<PerSpecies> slot_energies_;
 
-  // In the order of Clusters::members().
+  // Per merged cell, in the order of Clusters::members(): the energy that it passes out of its
+  // cluster, and its rate.
   std::vector<PerSpecies> member_outflows_;
   AlignedValues member_rates_;
 
   AlignedValues batch_;  ///< Rates for the sink.
   AlignedValues net_flux_;
   AlignedValues outgoing_flux_;
-  std::array<AlignedValues, 2> masses_;  ///< Per direction.
+  std::array<AlignedValues, 2> masses_;  ///< Per direction: the mass and its relative growth.
   std::array<double, 2> substep_counts_{};
 };
 

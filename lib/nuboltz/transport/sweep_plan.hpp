@@ -8,11 +8,11 @@
 
 namespace nuboltz {
 
-/// The turn of one own cell. Each line of cells hands the flux through its last face on in one
-/// slot.
+/// One local cell's place in the sweep. Each line of cells hands the flux through its last face on
+/// in one slot.
 struct Visit {
   Index cell;
-  std::array<std::int32_t, 3> slots;  ///< Per axis.
+  std::array<std::int32_t, 3> slots;  ///< Per axis: the number of its FaceSlot.
   std::array<bool, 3> starts_line;    ///< Whether no earlier cell has left its flux in the slot.
   bool is_on_wall;
 };
@@ -21,7 +21,7 @@ struct Visit {
 /// so that the planes around a cell stay in the cache.
 class SweepPlan {
  public:
-  /// The cells that must wait for the halo come last.
+  /// Orders the cells so that those that must wait for the halo come last.
   SweepPlan(const PhaseSpace& space, const std::function<bool(Index cell)>& must_wait);
 
   [[nodiscard]] std::span<const Visit> early() const { return std::span(visits_).first(early_); }
