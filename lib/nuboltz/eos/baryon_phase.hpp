@@ -8,15 +8,15 @@ namespace nuboltz::nuclear {
 /// The baryons' part of a state, with the Coulomb lattice.
 struct Baryons {
   double pressure = 0;      ///< [MeV/fm^3]
-  double entropy = 0;       ///< Per baryon.
-  PerNucleon potentials{};  ///< Chemical, without the rest masses [MeV].
+  double entropy = 0;       ///< [k_B per baryon]
+  PerNucleon potentials{};  ///< Chemical potentials, without the rest masses [MeV].
 
   // Mass fractions.
   PerNucleon x_free{};
   std::array<double, light_clusters> x_light{};
   double x_heavy = 0;
 
-  // Of the mean heavy nucleus; 1 in a phase without nuclei.
+  // The mass and charge numbers of the mean heavy nucleus; 1 in a phase without nuclei.
   double a_heavy = 1;
   double z_heavy = 1;
 };
@@ -30,7 +30,7 @@ class BaryonPhase {
   /// The density is in 1/fm^3.
   BaryonPhase(Phase phase, double density, double electron_fraction);
 
-  /// Throws Error if it finds no equilibrium.
+  /// The state at the weights' temperature. Throws Error if it finds no equilibrium.
   Baryons cool_to(const ThermalWeights& weights);
 
  private:

@@ -17,7 +17,7 @@ inline constexpr const char* builtin_eos_description =
 /// the whole table, which does not depend on their number.
 EosData builtin_eos_data(MPI_Comm comm);
 
-/// Also if it has been written to a file.
+/// Whether an EOS is the built-in one, even if it was read back from a file.
 inline bool is_builtin(const Eos& eos) {
   return eos.description().find(builtin_eos_description) != std::string::npos;
 }

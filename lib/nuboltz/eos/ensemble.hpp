@@ -19,7 +19,8 @@ struct NuclearSums {
   NuclearSums& operator+=(const NuclearSums& other);
 };
 
-/// Of each light cluster, and then of the heavy nuclei with negative, no and positive surplus.
+/// The sums for each light cluster, and then for the heavy nuclei with negative, no and positive
+/// surplus.
 using NuclearGroups = std::array<NuclearSums, light_clusters + 3>;
 
 /// All nuclei in matter of one density and Ye: a classical gas in the volume that baryons leave
@@ -49,7 +50,7 @@ class Ensemble {
   void choose_nuclei(const ThermalWeights& weights, double per_nucleon, double per_surplus);
 
   Columns all_;
-  std::vector<double> binding_;  ///< With the lattice's part.
+  std::vector<double> binding_;  ///< Binding energies, with the Coulomb lattice's part.
 
   // The nuclei that matter near the conditions at which they were chosen.
   Columns chosen_;

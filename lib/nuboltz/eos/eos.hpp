@@ -6,7 +6,7 @@
 
 namespace nuboltz {
 
-/// Where an equation of state is asked. The density is the baryon density times the atomic mass
+/// The arguments of an equation of state. The density is the baryon density times the atomic mass
 /// unit [g/cm^3], and the temperature is in MeV.
 struct EosPoint {
   double density;
@@ -14,7 +14,7 @@ struct EosPoint {
   double electron_fraction;
 };
 
-/// Of each cell. The matter must have the three fields.
+/// The EosPoint of each cell. The matter must have density, temperature and Ye.
 inline std::vector<EosPoint> points_of(const Matter& matter) {
   const std::vector<double>& density = matter.at("density");
   const std::vector<double>& temperature = matter.at("temperature");
@@ -36,13 +36,14 @@ inline Matter matter_of(std::span<const EosPoint> points) {
   return matter;
 }
 
-/// Of baryons, electrons, positrons and photons; neutrinos are not included.
+/// The thermodynamic state of baryons, electrons, positrons and photons; neutrinos are not
+/// included.
 struct Thermodynamics {
   double temperature;          ///< [MeV]
   double pressure;             ///< [erg/cm^3]
   double energy;               ///< [erg/g]; the energy density is density (c^2 + energy).
   double entropy;              ///< [k_B per baryon]
-  double sound_speed_squared;  ///< Relativistic [c^2].
+  double sound_speed_squared;  ///< The relativistic value [c^2].
 
   /// Set by an inversion that no temperature satisfies. The state is then that of the nearest one,
   /// and the caller must count or refuse it.
@@ -62,7 +63,7 @@ class Eos {
  public:
   virtual ~Eos() = default;
 
-  /// For the header of a run, on one line.
+  /// Names the EOS in one line, for the header of a run.
   [[nodiscard]] virtual std::string description() const = 0;
   [[nodiscard]] virtual EosRanges ranges() const = 0;
 
@@ -73,10 +74,10 @@ class Eos {
   [[nodiscard]] virtual Thermodynamics at_energy(const EosPoint& guess, double energy) const = 0;
   [[nodiscard]] virtual Thermodynamics at_entropy(const EosPoint& guess, double entropy) const = 0;
 
-  /// With chemical potentials and composition; those that are not known are NaN.
+  /// The matter with its chemical potentials and composition; those that are not known are NaN.
   [[nodiscard]] virtual MatterState matter(const EosPoint& point) const = 0;
 
-  /// That of nu_e in beta equilibrium, mu_e - mu_hat [MeV].
+  /// The chemical potential of nu_e in beta equilibrium, mu_e - mu_hat [MeV].
   [[nodiscard]] virtual double neutrino_potential(const EosPoint& point) const {
     const MatterState state = matter(point);
     return state.mu_e - state.mu_hat;

@@ -20,7 +20,7 @@ struct EosData {
   std::vector<double> energy;
   std::vector<double> entropy;
   std::vector<double> sound_speed_squared;
-  std::vector<double> mu_n;  ///< With the rest mass [MeV].
+  std::vector<double> mu_n;  ///< The neutrons' chemical potential, with the rest mass [MeV].
 
   /// mu_e, mu_hat and whatever is known of the composition, by their names in matter_fields.
   Matter matter;

@@ -24,8 +24,9 @@ class EosAxis {
     return coordinates_[place.node] + place.fraction * width(place.node);
   }
 
-  /// The node is never the last, and the fraction may be 1. A value within the rounding of single
-  /// precision of an end is at that end; any further out throws Error.
+  /// The place of a value on the axis. The node is never the last, and the fraction may be 1. A
+  /// value within the rounding of single precision of an end is at that end; any further out throws
+  /// Error.
   [[nodiscard]] AxisPlace place(double value) const {
     const double position = is_logarithmic_ ? std::log(value) : value;
     if (!(position >= coordinates_.front() - rounding &&
@@ -75,8 +76,8 @@ std::vector<double> even_points(const Range& range, Index count, TableAxis::Scal
 /// value at each node, and the pressure is positive. `source` starts the message.
 void require_usable(const EosData& data, const std::string& source);
 
-/// What makes every energy of a table positive, for its logarithm [erg/g]. It changes continuously
-/// with the data, and is 0 for an ideal gas.
+/// The shift that makes every energy of a table positive, so that it has a logarithm [erg/g]. It
+/// changes continuously with the data, and is 0 for an ideal gas.
 double energy_shift_for(const EosData& data);
 
 }  // namespace nuboltz

@@ -5,7 +5,7 @@
 
 namespace nuboltz {
 
-/// In the units of Thermodynamics and EosData.
+/// One state of the model, in the units of Thermodynamics and EosData.
 struct ModelState {
   double pressure;
   double energy;
@@ -21,7 +21,7 @@ class EosModel {
  public:
   static constexpr EosRanges ranges{{1e3, 3.0652976970004535e15}, {0.01, 150}, {0.01, 0.6}};
 
-  /// They must increase.
+  /// The temperatures [MeV] must increase.
   explicit EosModel(const std::vector<double>& temperatures);
 
   /// One state for each temperature.

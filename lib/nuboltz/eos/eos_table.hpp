@@ -11,13 +11,15 @@ class EosTable final : public Eos {
   /// Keeps no reference to the data. Throws InputError unless they are usable.
   explicit EosTable(const EosData& data);
 
-  /// It counts the nodes at which a sound speed or the composition was held within its limits.
+  /// The description counts the nodes at which a sound speed or the composition was held within its
+  /// limits.
   [[nodiscard]] std::string description() const override { return description_; }
   [[nodiscard]] EosRanges ranges() const override;
 
   [[nodiscard]] Thermodynamics at(const EosPoint& point) const override;
 
-  /// Nearness is that of log temperature. A target that is NaN throws Error.
+  /// Of several solutions, these take the nearest to the guess in log temperature. A target that is
+  /// NaN throws Error.
   [[nodiscard]] Thermodynamics at_energy(const EosPoint& guess, double energy) const override;
   [[nodiscard]] Thermodynamics at_entropy(const EosPoint& guess, double entropy) const override;
 

@@ -7,9 +7,9 @@ namespace nuboltz::nuclear {
 
 /// Uniform neutrons and protons in the mean fields of SFHo.
 struct NucleonGas {
-  Vector3 fields{};         ///< As in sfho_mesons().
+  Vector3 fields{};         ///< The meson fields, as in sfho_mesons().
   PerNucleon densities{};   ///< [1/fm^3]
-  PerNucleon potentials{};  ///< Chemical, without the rest masses [MeV].
+  PerNucleon potentials{};  ///< Chemical potentials, without the rest masses [MeV].
   double pressure = 0;      ///< [MeV/fm^3]
   double entropy = 0;       ///< [1/fm^3]
 

@@ -6,9 +6,9 @@ namespace nuboltz {
 
 /// A sphere in the fluid.
 struct FluidSphere {
-  double radius;        ///< Isotropic [km].
+  double radius;        ///< The isotropic radius [km].
   double areal_radius;  ///< [km]
-  double mass;          ///< Of the baryons inside [Msun].
+  double mass;          ///< The baryon mass inside [Msun].
 };
 
 /// The baryon mass inside each face [Msun].
@@ -21,8 +21,8 @@ std::optional<FluidSphere> shock_of(const Fluid& fluid);
 /// through 3 k_B per baryon, within 30 km of a centre that is denser than 2e14 g/cm^3.
 std::optional<FluidSphere> forming_shock(const Fluid& fluid);
 
-/// Whether a centre of that density has such a sphere, or nothing that collapses within those 30
-/// km.
+/// Whether the centre is that dense, and either has a forming_shock() or nothing that collapses
+/// within 30 km.
 bool has_bounced(const Fluid& fluid);
 
 }  // namespace nuboltz

@@ -25,33 +25,35 @@ class Fluid {
   Fluid(const Eos& eos, Shells shells, std::vector<FluidCell> cells,
         const std::vector<double>& conformal_factor = {});
 
-  /// Continues exactly.
+  /// Continues from a saved state, bit for bit.
   Fluid(const Eos& eos, Shells shells, FluidState state);
 
-  /// The stable c dt.
+  /// The longest stable step, c dt [km].
   [[nodiscard]] double longest_step() const;
 
   /// Advances matter and metric by Heun's method. The radiation only gravitates.
   void step(double length, std::span<const StressEnergy> radiation = {});
 
-  /// Leaves the metric as it is, until the next step.
+  /// Adds what collisions give to each cell. The metric stays as it is until the next step.
   void deposit(std::span<const FluidDeposit> deposits);
 
-  /// Keeps the sums of the conserved variables, and solves for the metric anew.
+  /// Moves the fluid to new faces. It keeps the sums of the conserved variables, and solves for the
+  /// metric anew.
   void regrid(Faces faces);
 
   [[nodiscard]] const Shells& shells() const { return mesh_.shells; }
   [[nodiscard]] const FluidState& state() const { return state_; }
   [[nodiscard]] const std::vector<FluidCell>& cells() const { return state_.cells; }
 
-  /// At the middle of each cell. After a step, the velocity is that with which matter has passed
-  /// the faces. A cell's own can stay at 1e-4 c in a star at rest, which would carry trapped
-  /// radiation through the matter.
+  /// The metric and velocity at the middle of each cell. After a step, the velocity is that with
+  /// which matter has passed the faces. A cell's own can stay at 1e-4 c in a star at rest, which
+  /// would carry trapped radiation through the matter.
   [[nodiscard]] std::vector<Frame> frames() const;
 
   [[nodiscard]] RadialMetric face_metric() const { return mesh_.at_faces(state_.metric); }
 
-  /// The energy is that of the matter and the given radiation together.
+  /// The baryons, electrons and energy on the mesh. The energy is that of the matter and the given
+  /// radiation together.
   [[nodiscard]] FluidTotals totals(std::span<const StressEnergy> radiation = {}) const;
 
  private:
@@ -68,7 +70,7 @@ class Fluid {
   [[nodiscard]] std::vector<GravitySource> radiation_sources(
       std::span<const StressEnergy> radiation) const;
 
-  /// Makes the cells agree with the conserved variables. They hold the guesses.
+  /// Makes the cells agree with the conserved variables. The cells' old values are the guesses.
   void recover(const Shells& shells, FluidState& state) const;
 
   /// Makes the metric and the cells agree with the conserved variables. As the conformal factor
@@ -78,7 +80,7 @@ class Fluid {
   const Eos* eos_;
   Discretisation mesh_;
   FluidState state_;
-  std::vector<double> flow_velocities_;  ///< Of the last step on this mesh.
+  std::vector<double> flow_velocities_;  ///< FluidRates::velocities in the last step on this mesh.
 };
 
 }  // namespace nuboltz

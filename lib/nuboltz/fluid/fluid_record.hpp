@@ -15,8 +15,8 @@ using FluidRecord = std::map<std::string, FluidDataset>;
 
 FluidRecord record_of(const Fluid& fluid);
 
-/// Continues bit for bit; the units are not read. Throws InputError with the name of a dataset that
-/// is missing, has the wrong size or holds an impossible value.
+/// The fluid of a record, which continues bit for bit; the units are not read. Throws InputError
+/// with the name of a dataset that is missing, has the wrong size or holds an impossible value.
 Fluid restored_fluid(const Eos& eos, const FluidRecord& record);
 
 }  // namespace nuboltz

@@ -9,8 +9,8 @@ namespace nuboltz {
 struct Conserved {
   double mass = 0;       ///< The baryon number times the atomic mass unit.
   double electrons = 0;  ///< The mass times Ye.
-  double momentum = 0;   ///< Covariant.
-  double energy = 0;     ///< Eulerian, without the mass.
+  double momentum = 0;   ///< The covariant radial momentum.
+  double energy = 0;     ///< The Eulerian observer's energy, without the rest mass.
 
   void add(double factor, const Conserved& other) {
     mass += factor * other.mass;
@@ -24,7 +24,7 @@ struct Conserved {
 struct FluidCell {
   double density = 0;
   double electron_fraction = 0;
-  double velocity = 0;  ///< Radial, seen by the Eulerian observer [c].
+  double velocity = 0;  ///< The radial velocity, seen by the Eulerian observer [c].
 
   /// If it is_unreachable, the cell has less energy than the coldest matter, whose state this is.
   Thermodynamics thermodynamics{};
@@ -40,13 +40,13 @@ struct FluidCell {
 /// Amounts that the fluid holds, or has lost.
 struct FluidTotals {
   double baryons = 0;
-  double electrons = 0;  ///< Less positrons.
+  double electrons = 0;  ///< Electrons less positrons.
   double energy = 0;     ///< The ADM mass times c^2, so with the rest mass [erg].
 };
 
-/// Sums since the start.
+/// What the fluid has lost or counted since the start.
 struct FluidBooks {
-  FluidTotals outflow;       ///< Through the ends of the mesh.
+  FluidTotals outflow;       ///< What has left through the ends of the mesh.
   double regrid_energy = 0;  ///< What regridding added to the ADM mass: an error [erg].
   Index cold_cells = 0;      ///< One for each cell that ended a step at the lowest temperature.
   Index regrids = 0;
@@ -57,7 +57,7 @@ struct FluidState {
   std::vector<Conserved> conserved;
   std::vector<FluidCell> cells;
   RadialMetric metric;
-  std::vector<GravitySource> radiation;  ///< As the metric last saw it.
+  std::vector<GravitySource> radiation;  ///< Its gravity in the last solve for the metric.
   FluidBooks books;
 };
 

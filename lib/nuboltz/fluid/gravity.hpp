@@ -8,12 +8,12 @@ namespace nuboltz {
 
 /// What the Eulerian observer sees of matter or radiation [erg/cm^3].
 struct StressEnergy {
-  double energy = 0;    ///< With the rest mass.
-  double momentum = 0;  ///< Radial and orthonormal, times c.
-  double stress = 0;    ///< The trace; for radiation it equals the energy.
+  double energy = 0;    ///< The energy density, with the rest mass.
+  double momentum = 0;  ///< The radial, orthonormal momentum density times c.
+  double stress = 0;    ///< The trace of the stress; for radiation it equals the energy.
 };
 
-/// Of a perfect fluid, in the units of an Eos; the velocity is radial [c].
+/// The stress-energy of a perfect fluid, in the units of an Eos; the velocity is radial [c].
 StressEnergy fluid_stress_energy(double density, double energy, double pressure, double velocity);
 
 /// One cell's source of gravity: integrals over its proper volume, in gravity_units.
@@ -28,11 +28,11 @@ GravitySource gravity_source(const StressEnergy& densities, double flat_volume,
 
 /// A conformally flat metric at a row of cells or of faces.
 struct RadialMetric {
-  /// Flat.
+  /// Starts as flat space.
   explicit RadialMetric(Index size = 0)
       : conformal_factor(size, 1), lapse(size, 1), shift_over_radius(size, 0) {}
 
-  /// With the fluid at rest.
+  /// The Frame at a cell or face of this radius [km], with the fluid at rest.
   [[nodiscard]] Frame frame(Index place, double radius) const;
 
   std::vector<double> conformal_factor;
@@ -51,16 +51,16 @@ class Gravity {
  public:
   explicit Gravity(const Shells& shells);
 
-  /// The first half of a solve, which does not read the stresses. `metric` holds the guess. With
-  /// `energy_slopes`, a cell's energy is its source's plus slope * ln(solution/guess).
+  /// The first half of a solve for the metric, which does not read the stresses. `metric` holds the
+  /// guess. With `energy_slopes`, a cell's energy is its source's plus slope * ln(solution/guess).
   void solve_conformal_factor(std::span<const GravitySource> sources, RadialMetric& metric,
                               std::span<const double> energy_slopes = {});
 
-  /// The second half.
+  /// The second half of the solve, which needs the new conformal factor.
   void solve_lapse_and_shift(std::span<const GravitySource> sources, RadialMetric& metric);
 
-  /// For given densities, whose proper volumes depend on the solution. Such a problem has two
-  /// solutions or none; this gives the one with the weaker field, or throws InputError.
+  /// The metric for given densities, whose proper volumes depend on the solution. Such a problem
+  /// has two solutions or none; this gives the one with the weaker field, or throws InputError.
   [[nodiscard]] RadialMetric metric_of(std::span<const StressEnergy> densities);
 
   [[nodiscard]] std::vector<GravitySource> sources_of(std::span<const StressEnergy> densities,

@@ -5,19 +5,30 @@
 
 namespace nuboltz {
 
-/// Per unit of c t.
+/// The derivatives of the conserved variables by c t, in gravity_units.
 struct FluidRates {
-  /// The energy lacks the work of a changing metric, -2 stress d ln(conformal_factor)/dt.
+  /// Per cell. The energy lacks the work of a changing metric, -2 stress d ln(conformal_factor)/dt.
   std::vector<Conserved> cells;
 
-  /// Its energy is the loss of ADM mass.
+  /// What leaves through the ends of the mesh. Its energy is the loss of ADM mass.
   Conserved outflow;
 
   /// Per cell: the mean of the velocities with which matter passes its two faces.
   std::vector<double> velocities;
 };
 
-/// The Euler equations in finite volumes on a given metric.
+/// The relativistic Euler equations in finite volumes on a given metric. With [X] for X on a cell's
+/// lower face less X on its upper one, and the HLLC flux F through a whole face,
+///   d mass/dt = [F_mass],  d electrons/dt = [F_electrons],
+///   d momentum/dt = [F_momentum] + g [area (P_face - P_balance)] + stretching terms,
+///   lapse d energy/dt = [F_ADM - lapse F_mass] + shift d momentum/dt.
+/// P_balance is the cell's pressure, continued to the face in hydrostatic balance. The area is the
+/// flat one times the face's lapse conformal_factor^6, g is in force_factors_, and F_ADM is the
+/// flux of ADM mass. The stretching terms hold the gradients of the shift and the conformal factor.
+/// Lapse and shift in the last line are the cell's.
+///
+/// Offermans et al. print no scheme for the fluid. Their sources from collisions (eqs. 39 to 41,
+/// and 151 to 153 for a step) are not among these rates; Fluid::deposit() adds them.
 ///
 /// Pressure is reconstructed as its departure from hydrostatic balance (Kaeppeli & Mishra 2016), so
 /// that a star can be exactly at rest. The energy equation is written for the first variation of
@@ -31,7 +42,7 @@ class Hydrodynamics {
   [[nodiscard]] FluidRates rates(const FluidState& state, const RadialMetric& faces) const;
 
  private:
-  /// At a cell's lower and upper face.
+  /// Values at a cell's lower and upper face.
   using Sides = std::array<double, 2>;
 
   /// By how much the pressure at each cell's faces would differ from its own, in balance.
@@ -48,7 +59,8 @@ class Hydrodynamics {
   Shells shells_;
   ShellParabolas parabolas_;
 
-  /// Per cell; they make the force exact for a pressure or potential that goes as r^2.
+  /// Per cell: the factor g that makes the force exact for a pressure or potential that goes as
+  /// r^2.
   std::vector<double> force_factors_;
 };
 

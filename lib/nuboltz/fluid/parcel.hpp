@@ -14,7 +14,8 @@ class Parcel {
   /// Throws Error if the result lies outside the EOS, unless it is only too cold.
   void receive(const Eos& eos, const Exchange& gain);
 
-  /// The same at a fixed velocity. Returns what the force that holds it gives besides.
+  /// Like receive(), but the velocity is held. Returns the energy and momentum that the holding
+  /// force adds.
   Exchange receive_held(const Eos& eos, const Exchange& gain);
 
   [[nodiscard]] EosPoint point() const { return cell_.point(); }
@@ -23,32 +24,34 @@ class Parcel {
   /// Whether it has less energy than the EOS's coldest state, which it then shows.
   [[nodiscard]] bool is_cold() const { return cell_.thermodynamics.is_unreachable; }
 
-  /// From the state that it shows. The energy lacks that of the baryons' mass unit.
+  /// The energy, momentum and electrons of the state that it shows. The energy lacks the rest mass,
+  /// which is one atomic mass unit per baryon.
   [[nodiscard]] Exchange content() const;
 
   [[nodiscard]] double inertia() const { return inertia_of(cell_, volume_); }
 
-  /// What its state does not tell exactly.
+  /// What a restart needs beyond point(), to continue exactly.
   struct Record {
     double volume;
     double mass;
     Vector3 velocity;
     Exchange conserved;
-    double energy;  ///< Specific [erg/g].
+    double energy;  ///< The specific internal energy [erg/g].
   };
 
   [[nodiscard]] Record record() const {
     return {volume_, mass_, velocity_, conserved_, cell_.thermodynamics.energy};
   }
 
-  /// It must have been made with the state that the recorded parcel showed.
+  /// Continues from a record. This parcel must have been made with the state that the recorded
+  /// parcel showed.
   void resume(const Record& record);
 
  private:
   double volume_;
-  FluidCell cell_;  ///< With the speed as its velocity.
+  FluidCell cell_;  ///< The state, with the speed as its velocity.
   Vector3 velocity_;
-  double mass_;  ///< In gravity_units.
+  double mass_;  ///< The baryon mass, in gravity_units.
   Exchange conserved_;
 };
 

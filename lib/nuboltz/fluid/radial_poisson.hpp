@@ -14,7 +14,7 @@ namespace nuboltz {
 /// The SNES lives on one rank, and reads the options that start with -gravity_.
 class RadialPoisson {
  public:
-  /// Integrated over a cell.
+  /// The source integrated over a cell, and its derivative by u.
   struct Source {
     double value;
     double derivative;
@@ -25,7 +25,8 @@ class RadialPoisson {
   RadialPoisson(const RadialPoisson&) = delete;
   RadialPoisson& operator=(const RadialPoisson&) = delete;
 
-  /// Starts from the given values. Throws Error, with the name, if it finds no positive solution.
+  /// Solves for u, starting from its given values. Throws Error, with the name, if it finds no
+  /// positive solution.
   void solve(const char* name, const SourceLaw& law, std::vector<double>& u);
 
   [[nodiscard]] std::vector<double> at_faces(const std::vector<double>& u) const;
@@ -43,7 +44,7 @@ class RadialPoisson {
   std::vector<double> upper_weights_;  ///< Per face: the share of the outer of two cells.
   double edge_weight_;
 
-  // Of the solve in progress.
+  // The source and the scale of the solve in progress.
   const SourceLaw* law_ = nullptr;
   double scale_ = 1;
 

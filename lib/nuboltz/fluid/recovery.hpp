@@ -9,8 +9,8 @@ Conserved conserved_of(const FluidCell& cell, double flat_volume, double conform
 /// Energy, with the rest mass, plus pressure, times the proper volume [km^3], in erg.
 double inertia_of(const FluidCell& cell, double volume);
 
-/// The inverse, to round-off; `ranges` are the EOS's. Too little energy gives the coldest state,
-/// marked as unreachable. Any other state outside the EOS throws Error.
+/// The inverse of conserved_of(), to round-off; `ranges` are the EOS's. Too little energy gives the
+/// coldest state, marked as unreachable. Any other state outside the EOS throws Error.
 FluidCell recovered_cell(const Eos& eos, const EosRanges& ranges, const Conserved& conserved,
                          double flat_volume, double conformal_factor, const FluidCell& guess);
 

@@ -8,10 +8,10 @@ namespace nuboltz {
 /// falls with the central density in steps of sqrt(2). Further out, widths grow in proportion to
 /// the radius: less so at the shock and at the neutron star's surface, and more so far outside.
 struct Refinement {
-  Index cells = 150;          ///< They are equal if that is finer than the centre needs.
+  Index cells = 150;          ///< The cells are equal if that is finer than the centre needs.
   double finest_width = 0.6;  ///< Reached at 1e14 g/cm^3 [km].
 
-  /// For a smooth star. Throws InputError for settings that give no mesh.
+  /// The first mesh, for a star without a shock. Throws InputError for settings that give no mesh.
   [[nodiscard]] Faces first_faces(double central_density, double outer_radius) const;
 
   /// New faces if the present ones have become too coarse somewhere. This costs about as much as a

@@ -35,14 +35,14 @@ class Remap {
     Index from;
     Index to;
     double weight;
-    double radius;  ///< Of its centroid.
+    double radius;  ///< The radius of its centroid.
   };
 
   void sum_overlaps();
   [[nodiscard]] Index values_per_cell(std::span<const double> values) const;
   [[nodiscard]] std::vector<double> per_weight(std::span<const double> amounts) const;
 
-  /// Of one of the `count` values per cell, in an overlap.
+  /// One of the `count` values per cell, reconstructed in an overlap.
   [[nodiscard]] double value_in(const Overlap& overlap, const double* values, Index count) const;
 
   Faces old_faces_;

@@ -9,16 +9,16 @@ struct FaceMatter {
   double density;
   double electron_fraction;
   double velocity;
-  double energy;  ///< Per unit of mass.
+  double energy;  ///< The internal energy per unit of mass.
   double pressure;
   double sound_speed_squared;
 };
 
-/// Per unit of proper area and time, in the Eulerian observer's orthonormal frame.
+/// The flux per unit of proper area and time, in the Eulerian observer's orthonormal frame.
 struct FaceFlux {
   Conserved flux;  ///< Its momentum is the advected part alone.
   double pressure;
-  double velocity;  ///< Of the matter that passes.
+  double velocity;  ///< The velocity of the matter that passes.
 };
 
 /// The HLLC flux of Mignone & Bodo 2005 through a face that moves at the given speed.

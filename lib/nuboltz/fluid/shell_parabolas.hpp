@@ -26,12 +26,13 @@ class ShellParabolas {
                                                std::span<const double> velocities) const;
 
  private:
-  /// With two more cells at each end.
+  /// The means, continued by two more cells at each end.
   [[nodiscard]] std::vector<double> padded(std::span<const double> means, Parity parity) const;
 
   bool is_planar_;
-  std::vector<std::array<double, 4>> weights_;  ///< Per face, of the four cells around it.
-  std::vector<Steps> largest_ratios_;  ///< Per cell, of each step to the other in a monotonic one.
+  std::vector<std::array<double, 4>> weights_;  ///< Per face: weights of its four nearest cells.
+  /// Per cell: the largest ratio of each step to the other that keeps the parabola monotonic.
+  std::vector<Steps> largest_ratios_;
 };
 
 }  // namespace nuboltz

@@ -22,7 +22,7 @@ struct Shells {
     return is_planar ? centroids[cell] : mean_squares[cell] / centroids[cell];
   }
 
-  /// Over the volume between two radii; exact for a cubic.
+  /// The integral of a function of r over the volume between two radii; exact for a cubic.
   template <class Function>
   [[nodiscard]] double integral(double lower, double upper, const Function& function) const {
     const double middle = (lower + upper) / 2;

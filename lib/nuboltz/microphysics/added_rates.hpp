@@ -6,7 +6,7 @@
 
 namespace nuboltz {
 
-/// In the fluid's frame [1/cm].
+/// The opacities of an added process, in the fluid's frame [1/cm].
 struct AddedOpacity {
   double absorption = 0;  ///< With stimulated absorption. Emission follows from Kirchhoff's law.
   double scattering = 0;  ///< Elastic and isotropic.
@@ -27,7 +27,7 @@ class AddedRates : public RateModel {
   [[nodiscard]] std::string description() const override;
   [[nodiscard]] std::vector<std::string> needed_fields() const override;
 
-  /// Both throw InputError for an opacity that is negative or not finite.
+  /// This and rates_but_kernels() throw InputError for an opacity that is negative or not finite.
   [[nodiscard]] CellRates rates(const MatterState& matter) override {
     return with_added(matter, base_->rates(matter));
   }

@@ -11,7 +11,7 @@ class BetaProcesses {
  public:
   BetaProcesses(std::span<const double> energies, const WeakPhysics& physics);
 
-  /// Per energy, with stimulated absorption [1/cm].
+  /// The opacity at each energy, with stimulated absorption [1/cm].
   [[nodiscard]] std::vector<double> absorption(const MatterState& matter, Lepton lepton,
                                                SpecialRules& rules) const;
 

@@ -10,16 +10,16 @@ namespace nuboltz {
 ///   C = emission - (absorption + elastic_0) f + sum_l elastic_l f_l + the kernels' terms,
 /// where f_l is the part of f of Legendre degree l.
 struct CellRates {
-  std::vector<double> emission;       ///< Per group.
-  std::vector<double> absorption;     ///< Per group, with stimulated absorption.
-  std::vector<double> equilibrium_f;  ///< Per group, also where nothing absorbs.
-  std::vector<double> elastic;        ///< [degree][group], with at least degree 0.
+  std::vector<double> emission;       ///< Per group: the gain of f per length where f = 0.
+  std::vector<double> absorption;     ///< Opacity per group, with stimulated absorption.
+  std::vector<double> equilibrium_f;  ///< Fermi-Dirac f per group, also where nothing absorbs.
+  std::vector<double> elastic;        ///< elastic_l as [degree][group], with at least degree 0.
   std::vector<Kernel> kernels;
 
   /// The longest path on which matter can fill a state; see transport_opacity().
   double extent = std::numeric_limits<double>::max();
 
-  /// Without any interaction.
+  /// The rates of a cell without any interaction.
   static CellRates transparent(Index groups) {
     const std::vector<double> zeros(groups);
     return {zeros, zeros, zeros, zeros, {}};

@@ -27,7 +27,7 @@ class ElasticScattering {
   [[nodiscard]] Opacities opacities(const MatterState& matter, SpecialRules& rules) const;
 
  private:
-  /// Those of the transport cross section for weak magnetism and recoil, per energy.
+  /// The factors on the transport cross section for weak magnetism and recoil, per energy.
   struct Corrections {
     std::vector<double> neutron;
     std::vector<double> proton;

@@ -11,10 +11,11 @@ namespace nuboltz {
 /// neutrinos' energies exceeds m^2, and each charged lepton has an energy of at least m - T^2/m.
 class ElectronPairs {
  public:
-  /// The energies increase.
+  /// The bins' energies [MeV] must increase.
   ElectronPairs(std::span<const double> energies, Index highest_degree);
 
-  /// [degree][own bin][partner's bin], as add_pair_kernels() takes them.
+  /// The integrals of annihilation, [degree][own bin][partner's bin], as add_pair_kernels() takes
+  /// them.
   [[nodiscard]] ChiralIntegrals integrals(double temperature, double mu_e) const;
 
  private:

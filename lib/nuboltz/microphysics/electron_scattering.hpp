@@ -8,14 +8,16 @@ namespace nuboltz {
 /// only those with after <= before are filled, as scattering_kernel() takes them.
 class ElectronScattering {
  public:
-  /// The energies increase.
+  /// The bins' energies [MeV] must increase.
   ElectronScattering(std::span<const double> energies, Index highest_degree);
 
-  /// On both charges. Each is a massless gas, scaled to the enthalpy density of the real one, rest
-  /// mass included: well above that mass, a neutrino's rate is proportional to it.
+  /// The integrals for electrons and positrons together. Each is a massless gas, scaled to the
+  /// enthalpy density of the real one, rest mass included: well above that mass, a neutrino's rate
+  /// is proportional to it.
   [[nodiscard]] ChiralIntegrals integrals(double temperature, double mu_e) const;
 
-  /// On massless electrons alone. For positrons, negate mu_e and swap left and right.
+  /// The integrals for massless electrons alone. For positrons, negate mu_e and swap left and
+  /// right.
   [[nodiscard]] ChiralIntegrals on_massless_electrons(double temperature, double mu_e) const;
 
  private:

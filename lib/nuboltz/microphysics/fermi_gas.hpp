@@ -9,13 +9,13 @@ struct FermiGas {
   double density = 0;
   double pressure = 0;
   double entropy = 0;
-  double scalar_density = 0;  ///< With each particle weighted by m/E.
+  double scalar_density = 0;  ///< The density with each particle weighted by m/E.
   double density_slope = 0;
   double scalar_slope = 0;       ///< Also -d density/d m at a fixed mu.
   double scalar_mass_slope = 0;  ///< d scalar_density/d m at a fixed mu.
 };
 
-/// For any positive m/T and any degeneracy (mu - m)/T. Below -600 the gas is empty.
+/// The gas at any positive m/T and any degeneracy (mu - m)/T. Below -600 the gas is empty.
 FermiGas fermi_gas(double mass, double degeneracy);
 
 }  // namespace nuboltz

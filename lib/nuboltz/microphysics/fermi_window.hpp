@@ -15,7 +15,7 @@ class FermiWindow {
   /// `unit_rule` is a Gauss rule on [0, 1] of at least 6 points, and must outlive this.
   FermiWindow(std::span<const QuadratureNode> unit_rule, double temperature);
 
-  /// Needs rise <= fall.
+  /// Sets the two edges of the window, with rise <= fall.
   void place(double rise, double fall);
 
   /// Sets the nodes for an interval, whose upper end may be infinite.

@@ -41,7 +41,8 @@ struct Kernel {
     return (degree * bins + partner_bin) * bins + own_bin;
   }
 
-  /// Adds the opacity that it is while the partner has this isotropic f. Both are per group.
+  /// Adds the kernel's effective absorption opacity, gain plus loss, while the partner has this
+  /// isotropic f. Both arrays are per group.
   void add_opacity(std::span<const double> f, std::span<double> opacity) const;
 };
 

@@ -13,16 +13,16 @@ class KernelAverage {
  public:
   enum class Process { scattering, pair, bremsstrahlung };
 
-  /// Changes nothing unless the request asks for averages. Keeps the request.
+  /// Changes nothing unless the request asks for averages. Keeps a reference to the request.
   KernelAverage(const RateRequest& request, double temperature, double density = NAN);
 
-  /// For coefficients [degree][bin][bin].
+  /// Turns the point values of a process, [degree][bin][bin], into means.
   void apply(Process process, std::span<double> coefficients) const;
 
  private:
   const RateRequest& request_;
   double temperature_;
-  double density_;  ///< May be unknown.
+  double density_;  ///< [g/cm^3]; NaN if it is unknown.
 
   /// By n: the integral of eps^n exp(-eps/T) over the grid, over the bins' sum for it.
   std::array<double, 6> ratios_{};

@@ -12,9 +12,9 @@ namespace nuboltz {
 /// MeV^2. It depends on the matter through T and mu_e alone.
 struct ChiralIntegrals {
   std::vector<double> left;   ///< A neutrino couples to it with (C_V + C_A)^2.
-  std::vector<double> right;  ///< With (C_V - C_A)^2. An antineutrino swaps the two.
+  std::vector<double> right;  ///< Likewise with (C_V - C_A)^2. An antineutrino swaps the two.
 
-  /// Phi_l [cm^3/s]
+  /// The kernel's Legendre coefficients Phi_l [cm^3/s].
   [[nodiscard]] std::vector<double> coefficients(const WeakPhysics& physics, Flavour flavour,
                                                  Lepton lepton) const;
 };
@@ -32,7 +32,7 @@ class LeptonPhaseSpace {
   /// Aligned: the harder neutrino and the harder electron have the same helicity.
   enum Helicity { aligned, opposed };
 
-  /// For increasing energies, as [harder][softer <= harder].
+  /// The phase space of each pair of the increasing energies, as [harder][softer <= harder].
   static std::vector<LeptonPhaseSpace> of_all(Channel channel, std::span<const double> energies,
                                               Index highest_degree);
 
@@ -42,12 +42,14 @@ class LeptonPhaseSpace {
   }
   static Index soft_terms(Index highest_degree) { return 2 * highest_degree + 3; }
 
-  /// From the moments of x^3 T_j(2 x - 1), with x = e/low from 0 to 1.
+  /// The integral over e below the softer neutrino's energy `low`, from the moments of
+  /// x^3 T_j(2 x - 1), with x = e/low from 0 to 1.
   [[nodiscard]] double soft_part(Helicity helicity, Index degree,
                                  std::span<const double> moments) const;
 
-  /// For scattering, from the moments of 1, d and d^2, with d = e - low from 0 up. For pairs, from
-  /// those of u^2, u d and d^2, with u = high - e, and e from low to high.
+  /// The integral over e above `low`. For scattering it comes from the moments of 1, d and d^2,
+  /// with d = e - low from 0 up. For pairs, from those of u^2, u d and d^2, with u = high - e, and
+  /// e from low to high.
   [[nodiscard]] double hard_part(Helicity helicity, Index degree, const Vector3& moments) const {
     return dot(hard_[helicity][degree], moments);
   }

@@ -13,7 +13,7 @@ struct MatterState {
   double density = NAN;      ///< The baryon density times the atomic mass unit [g/cm^3].
   double temperature = NAN;  ///< [MeV]
   double electron_fraction = NAN;
-  double mu_e = NAN;    ///< With the rest mass [MeV].
+  double mu_e = NAN;    ///< The electrons' chemical potential, with the rest mass [MeV].
   double mu_hat = NAN;  ///< mu_n - mu_p, with the rest masses [MeV].
 
   // Mass fractions, and the mass and charge numbers of the mean heavy nucleus.
@@ -37,7 +37,7 @@ struct MatterField {
   bool is_logarithmic = false;  ///< Whether its logarithm is the one to interpolate.
 };
 
-/// In MeV; a temperature in kelvin lies beyond it.
+/// The accepted temperatures [MeV]; one given in kelvin lies beyond them.
 inline constexpr Range temperature_range{0, 1e5, true};
 
 /// Tables and other codes give fractions that pass 1 by their rounding.
@@ -73,7 +73,7 @@ inline MatterState state_of(const Matter& matter, std::size_t cell) {
   return state;
 }
 
-/// For messages: a cell's density, temperature and Ye, each followed by a comma.
+/// Describes a cell in messages: its density, temperature and Ye, each followed by a comma.
 inline std::string matter_text(const Matter& matter, std::size_t cell) {
   std::string words;
   for (const MatterField& field : std::span(matter_fields).first<3>()) {

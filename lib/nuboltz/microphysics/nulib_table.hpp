@@ -23,7 +23,8 @@ struct NulibTable {
   std::vector<double> electron_fractions;
 
   // These are [bin][species][electron fraction][temperature][density].
-  std::vector<double> emissivity;  ///< Of all that a species stands for [erg/(cm^3 s MeV sr)].
+  /// Summed over the kinds of neutrino that a species stands for [erg/(cm^3 s MeV sr)].
+  std::vector<double> emissivity;
   std::vector<double> absorption;  ///< With stimulated absorption [1/cm].
   std::vector<double> scattering;  ///< The total if there is a delta, else for transport [1/cm].
   std::vector<double> scattering_delta;  ///< Optional. The angular law is 1 + delta cos.

@@ -24,10 +24,11 @@ struct RateRequest {
   Index species = 3;
   Interactions interactions{};
   bool has_electron_flavour_pairs = true;  ///< If not, only heavy-lepton types come in pairs.
-  Index highest_degree = 1;                ///< Of the kernels.
-  Index highest_elastic_degree = 1;        ///< At least 1.
+  Index highest_degree = 1;                ///< The kernels' highest Legendre degree.
+  Index highest_elastic_degree = 1;        ///< That of elastic scattering; at least 1.
   Index least_pair_degree = 0;  ///< Kernels of electron-positron pairs reach at least this degree.
-  bool averages_kernels = false;  ///< Over the bins, by KernelAverage; else they are point values.
+  /// Whether kernels are means over the bins (see KernelAverage), or else point values.
+  bool averages_kernels = false;
 };
 
 /// Gives the rates of matter in any state. It knows no mesh, and does not communicate.
@@ -35,17 +36,17 @@ class RateModel {
  public:
   virtual ~RateModel() = default;
 
-  /// For the header of a run, on one line.
+  /// Names the model in one line, for the header of a run.
   [[nodiscard]] virtual std::string description() const = 0;
 
   /// The names in matter_fields that must be known. Any other may be NaN in a state.
   [[nodiscard]] virtual std::vector<std::string> needed_fields() const = 0;
 
-  /// Per cm, at the energies of the bins. A model may leave out degrees that vanish or that it
-  /// does not know. Each species has at most one kernel of each kind.
+  /// The rates per cm, at the energies of the bins. A model may leave out degrees that vanish or
+  /// that it does not know. Each species has at most one kernel of each kind.
   [[nodiscard]] virtual CellRates rates(const MatterState& matter) = 0;
 
-  /// The same without the kernels, which are most of the cost.
+  /// The rates without the kernels, which are most of the cost.
   [[nodiscard]] virtual CellRates rates_but_kernels(const MatterState& matter) {
     CellRates result = rates(matter);
     result.kernels.clear();

@@ -41,7 +41,7 @@ class TableAxis {
   /// The value itself, or the nearer end if it is outside.
   [[nodiscard]] double nearest(double value) const;
 
-  /// Of the nearest value.
+  /// The place of nearest(value) on the axis.
   [[nodiscard]] AxisPlace place(double value) const;
 
  private:

@@ -30,7 +30,7 @@ class TableRates : public RateModel {
     double below = 0;
     double above = 0;
 
-    /// Counts a value that is outside.
+    /// The stencil of a value, which is counted if it is outside.
     TableStencil visit(double value);
   };
 
@@ -40,7 +40,8 @@ class TableRates : public RateModel {
     std::vector<TableStencil> targets;     ///< The run's bins, or pairs of them.
     std::map<Index, TabulatedRate> rates;  ///< By the table's species, if it is a source.
 
-    /// [run's species][degree][target], and empty for a species that takes no part.
+    /// The rates in a state, as [run's species][degree][target]; empty for a species that takes no
+    /// part.
     [[nodiscard]] std::vector<std::vector<double>> at(const TableStencil& state) const;
   };
 
@@ -48,7 +49,7 @@ class TableRates : public RateModel {
   void take_opacities(NulibTable& table, const std::vector<AxisPlace>& bins);
   void take_kernels(NulibTable& table, const std::vector<AxisPlace>& bins);
 
-  /// Of nu_e in equilibrium [MeV].
+  /// The chemical potential of nu_e in equilibrium [MeV].
   double chemical_potential(const MatterState& matter, const TableStencil& state);
   void add_kernels(const MatterState& matter, std::vector<Kernel>& kernels);
 

@@ -17,8 +17,8 @@ class TabulatedRate {
   TabulatedRate(std::span<const double> values, std::span<const double> mean_cosines, Index nodes,
                 std::span<const Index> rows, double floor);
 
-  /// [degree][target]. The corners of `state` are nodes; those of a target count the chosen rows.
-  /// A target without corners gets zero.
+  /// The interpolated rate, as [degree][target]. The corners of `state` are nodes; those of a
+  /// target count the chosen rows. A target without corners gets zero.
   [[nodiscard]] std::vector<double> at(const TableStencil& state,
                                        std::span<const TableStencil> targets) const;
 

@@ -15,10 +15,11 @@ inline double baryons_of(const MatterState& matter) {
   return matter.density / constants::atomic_mass_unit;
 }
 
-/// None if the mass number is below 1, which tables write where they have no nuclei.
+/// The number density of heavy nuclei. It is 0 if the mass number is below 1, which tables write
+/// where they have no nuclei.
 double heavy_nuclei_of(const MatterState& matter, SpecialRules& rules);
 
-/// Of an ideal gas of one kind of nucleon, without the rest mass [MeV].
+/// The Fermi energy of an ideal gas of one kind of nucleon, without the rest mass [MeV].
 double nucleon_fermi_energy(double density);
 
 /// eta_NN: the nucleons that can scatter without changing their energy.

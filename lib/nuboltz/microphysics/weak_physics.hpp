@@ -28,7 +28,7 @@ struct WeakPhysics {
             .has_ion_correlations = false};
   }
 
-  /// Those of Agile-Boltztran and Vertex in Liebendoerfer et al. 2005.
+  /// The physics of Agile-Boltztran and Vertex in Liebendoerfer et al. 2005.
   static WeakPhysics liebendoerfer2005() {
     WeakPhysics physics = bruenn1985();
     physics.has_ion_correlations = true;

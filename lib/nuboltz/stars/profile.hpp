@@ -11,10 +11,10 @@ namespace nuboltz {
 /// Spherically symmetric matter and metric from a text profile or a progenitor.
 class Profile {
  public:
-  /// Throws InputError with the line.
+  /// Reads a text profile or a progenitor. Throws InputError, naming the faulty line.
   Profile(std::string path, const Units& units);
 
-  /// The name stands for the path.
+  /// Takes a star from memory. In messages the name stands for the path.
   Profile(std::string name, const StellarModel& star, const Units& units);
 
   /// Replaces the radii by isotropic ones [km], and the metric. There is one of each per row.
@@ -29,7 +29,7 @@ class Profile {
   /// Radial cells with one row each, and as many as reach the centre.
   [[nodiscard]] Faces faces() const;
 
-  /// The values at the middle of each own cell, linear in radius (the density in its logarithm).
+  /// The values at the middle of each local cell, linear in radius (the density in its logarithm).
   /// Beyond the first and last row they stay constant, but velocity and shift vanish at r = 0.
   [[nodiscard]] Background background(const Mesh& mesh) const;
 
@@ -41,7 +41,7 @@ class Profile {
   [[nodiscard]] double first_edge() const;
 
   std::string path_;
-  std::string format_note_;  ///< Of a progenitor.
+  std::string format_note_;  ///< How a progenitor's file was read; else empty.
   TextTable table_;
   double unit_km_;
   std::vector<double> radii_;  ///< Increasing, in the run's units.

@@ -13,7 +13,7 @@ struct TextRow {
 
 std::vector<TextRow> read_text_rows(const std::string& path);
 
-/// The rows of a progenitor's zones. Faults throw InputError with the line.
+/// The rows of a progenitor's zones. Faults throw InputError, naming the line.
 class ZoneRows {
  public:
   /// There must be two or more rows, each with so many fields.

@@ -7,13 +7,13 @@ namespace nuboltz {
 /// A star at increasing radii, in the units of an Eos. It is interpolated as a MatterProfile is.
 struct StellarModel {
   std::vector<double> radii;  ///< [km]
-  bool is_areal = true;       ///< Or else the radii are isotropic.
+  bool is_areal = true;       ///< Whether the radii are areal, or else isotropic.
   std::vector<double> density;
   std::vector<double> temperature;
   std::vector<double> electron_fraction;
   std::vector<double> velocity;  ///< [c]
 
-  /// That in which the star had its isotropic radii; empty if it is not known.
+  /// The conformal factor in which the star had its isotropic radii; empty if it is not known.
   std::vector<double> conformal_factor{};
 };
 
@@ -21,7 +21,7 @@ struct StellarModel {
 /// the star ends inside the last shell's centroid, or leaves the EOS within the shells.
 std::vector<FluidCell> cells_of(const StellarModel& star, const Eos& eos, const Shells& shells);
 
-/// The star's own, at the centroids of those shells.
+/// The conformal factor of the star's own metric, at the centroids of those shells.
 std::vector<double> conformal_factor_of(const StellarModel& star, const Eos& eos,
                                         const Shells& shells);
 

@@ -27,13 +27,13 @@ struct TovStar {
   Index electron_fractions_at_edge = 0;  ///< Beta equilibrium lies outside the EOS.
   Index temperatures_at_edge = 0;        ///< The entropy lies outside the EOS.
 
-  /// Areal.
+  /// The areal radius of the surface [km].
   [[nodiscard]] double radius() const { return areal_radii.back(); }
 
-  /// At any isotropic radius; outside the star it is Schwarzschild's metric.
+  /// The metric at any isotropic radius [km]; outside the star it is Schwarzschild's metric.
   [[nodiscard]] Frame frame_at(double radius) const;
 
-  /// At an isotropic radius; outside the star it is the surface's matter.
+  /// The matter at an isotropic radius [km]; outside the star it is the surface's matter.
   [[nodiscard]] EosPoint matter_at(double radius) const;
 };
 

@@ -6,7 +6,8 @@
 
 namespace nuboltz {
 
-/// In bytes. A load of the widest vector costs twice as much if it straddles two such lines.
+/// The size of a cache line in bytes. A load of the widest vector costs twice as much if it
+/// straddles two such lines.
 inline constexpr std::size_t cache_line = 64;
 
 template <class Value>
@@ -33,7 +34,7 @@ inline void prefetch(const double* values, std::ptrdiff_t count) {
   }
 }
 
-/// For the arrays of vectorised loops.
+/// An array that starts on a cache line, for vectorised loops.
 using AlignedValues = std::vector<double, CacheLineAllocator<double>>;
 
 }  // namespace nuboltz

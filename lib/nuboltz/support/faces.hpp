@@ -17,7 +17,7 @@ inline double midpoint(const Faces& faces, Index cell) {
 
 Faces uniform_faces(double lower, double upper, Index cells);
 
-/// Widths change by a constant factor, starting from `first_width` < upper - lower.
+/// Faces whose widths change by a constant factor, starting from `first_width` < upper - lower.
 /// Needs at least two cells.
 Faces stretched_faces(double lower, double upper, Index cells, double first_width);
 

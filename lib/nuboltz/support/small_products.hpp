@@ -18,7 +18,8 @@ inline void add_scaled(double factor, const double* source, Index size, double* 
   }
 }
 
-/// Takes so many rows at a time, whose sums then stay in registers. Returns the rows done.
+/// Does add_product() for Width rows at a time, whose sums then stay in registers. Returns the rows
+/// done.
 template <Index Width>
 inline Index add_product_in_strips(const double* matrix, Index rows, Index columns,
                                    const double* vector, Index row, double* result) {

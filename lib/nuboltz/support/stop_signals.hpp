@@ -14,7 +14,7 @@ class StopSignals {
   StopSignals(const StopSignals&) = delete;
   StopSignals& operator=(const StopSignals&) = delete;
 
-  /// The number of the last one; 0 if there has been none.
+  /// The number of the last signal noted; 0 if there has been none.
   [[nodiscard]] static int received();
   [[nodiscard]] static const char* name_of(int number);
 

@@ -7,7 +7,7 @@
 
 namespace nuboltz {
 
-/// What a table may give for it [MeV].
+/// The neutron masses that a table may give [MeV].
 inline constexpr Range compose_neutron_mass{900, 1000};
 
 /// Fills an EosData from CompOSE's quantities. Nodes are given by their positions on the file's
@@ -36,10 +36,11 @@ class ComposeTable {
   void set_thermodynamics(const Node& node, const Quantities& q, double neutron_mass);
   void set_sound_speed_squared(const Node& node, double value);
 
-  /// A nucleon or nucleus, with its number per baryon. Any without a field of its own is heavy.
+  /// Adds a nucleon or nucleus, with its number per baryon. Any without a field of its own is
+  /// heavy.
   void add_species(const Node& node, int mass_number, int charge, double abundance);
 
-  /// The mean of a group of nuclei, which counts as heavy.
+  /// Adds the mean of a group of nuclei, which counts as heavy.
   void add_nuclei(const Node& node, double mass_number, double charge, double abundance);
 
   /// `lists_all_species` says that a kind which was never added is absent, rather than unknown.

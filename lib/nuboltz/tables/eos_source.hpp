@@ -9,12 +9,12 @@ class EosSource {
  public:
   EosSource() = default;
 
-  /// That of -eos_table, or empty for the built-in one.
+  /// The path is that of -eos_table, or empty for the built-in one.
   explicit EosSource(std::string path) : path_(std::move(path)) {}
 
   [[nodiscard]] bool is_given() const { return !path_.empty(); }
 
-  /// Collective, until it has been loaded.
+  /// The table, loaded at the first call. All ranks must make that first call together.
   [[nodiscard]] const EosTable& load(MPI_Comm comm) const {
     if (!*table_) {
       *table_ = load_eos(comm, path_);
@@ -22,7 +22,7 @@ class EosSource {
     return **table_;
   }
 
-  /// Null if it has not been needed.
+  /// The table, or null if it has not been loaded.
   [[nodiscard]] const EosTable* loaded() const { return table_->get(); }
 
  private:

@@ -9,13 +9,14 @@
 
 namespace nuboltz {
 
-/// Gives every rank the table of rank 0. Collective.
+/// Gives every rank the table of rank 0. All ranks must call it.
 void broadcast_eos(MPI_Comm comm, EosData& data);
 
 /// Writes the table's bytes with a checksum. Throws Error.
 void save_eos_bytes(const EosData& data, const std::string& path);
 
-/// Nothing if the file cannot be read, or is not all that save_eos_bytes() wrote.
+/// Reads those bytes back. Returns nothing if the file cannot be read, or is not all that
+/// save_eos_bytes() wrote.
 std::optional<EosData> load_eos_bytes(const std::string& path);
 
 }  // namespace nuboltz

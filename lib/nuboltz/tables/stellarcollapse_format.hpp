@@ -6,7 +6,7 @@ namespace nuboltz {
 
 struct StellarcollapseField {
   const char* dataset;
-  const char* name;  ///< In matter_fields.
+  const char* name;  ///< The field's name in matter_fields.
   const char* unit;
 };
 

@@ -9,7 +9,7 @@
 
 namespace nuboltz {
 
-/// From a scalar, or from an array of one.
+/// Reads a number from a scalar, or from an array of one.
 double read_single_number(const hdf5::Reader& file, const std::string& dataset, const Range& range);
 
 /// The increasing points of an axis. There may be just one.
@@ -23,7 +23,7 @@ void require_eos_memory(const std::string& source, const hdf5::Shape& shape);
 void require_hot_table(const std::string& source, Index temperatures, Index electron_fractions);
 
 /// Has `write` fill a new file, adds the counts as integers of the shape (1) and a /timestamp, and
-/// only then gives the file its name. For one rank. Throws Error.
+/// only then gives the file its name. Call it on one rank only. Throws Error.
 void write_table_file(const std::string& path, const std::map<std::string, Index>& counts,
                       const std::function<void(hdf5::Writer&)>& write);
 

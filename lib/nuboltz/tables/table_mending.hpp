@@ -10,7 +10,7 @@ namespace nuboltz {
 /// field has few such nodes. Anything worse is refused, as by hdf5::Reader.
 class MendingReader {
  public:
-  /// Keeps the file.
+  /// Keeps a reference to the file.
   explicit MendingReader(const hdf5::Reader& file) : file_(file) {}
 
   [[nodiscard]] std::vector<double> read(const std::string& dataset, const Range& range);
