@@ -5,7 +5,7 @@ project(nuboltz_examples LANGUAGES CXX)
 
 find_package(nuboltz 0.1 REQUIRED)
 
-foreach(example host_code one_cell own_physics)
+foreach(example host_code one_cell own_diagnostic own_physics)
   add_executable(${example} ${example}/main.cpp)
   target_link_libraries(${example} PRIVATE nuboltz::nuboltz)
 endforeach()

@@ -10,6 +10,7 @@ target_compile_features(nuboltz_library PUBLIC cxx_std_20)
 target_compile_options(nuboltz_library PUBLIC -fopenmp-simd)
 target_include_directories(nuboltz_library PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}> $<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}>
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/forwarding>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(nuboltz_library PUBLIC PkgConfig::SLEPC PkgConfig::PETSC MPI::MPI_CXX
                                              HDF5::HDF5 LAPACK::LAPACK ${CMAKE_DL_LIBS})

@@ -1,8 +1,8 @@
 # Fails if a folder of the library includes one from a higher layer, or closes a cycle.
 # Within a layer a folder may include those named before it, except among the solvers.
 set(order support petsc files momentum spacetime microphysics eos mesh background tables
-          transport collision fluid snapshot stars setup interactions boltzmann stepping simulation
-          stationary media run problems benchmark tabulation)
+          transport collision fluid snapshot stars setup interactions radiation boltzmann stepping
+          stationary solvers simulation media diagnostics run problems benchmark tabulation)
 set(solvers transport collision fluid)
 
 file(GLOB_RECURSE files RELATIVE ${LIBRARY} ${LIBRARY}/*.hpp ${LIBRARY}/*.cpp)

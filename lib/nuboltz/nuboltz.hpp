@@ -4,6 +4,7 @@
 // else that these headers declare is internal.
 
 #include <nuboltz/collision/cell_solver.hpp>
+#include <nuboltz/diagnostics/diagnostic.hpp>
 #include <nuboltz/microphysics/builtin_rates.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/problems/program.hpp>

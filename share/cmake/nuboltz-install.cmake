@@ -5,8 +5,27 @@ set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/nuboltz)
 install(TARGETS nuboltz nuboltz-bench nuboltz-table)
 install(TARGETS nuboltz_library EXPORT nuboltz)
 install(EXPORT nuboltz NAMESPACE nuboltz:: FILE nuboltz-targets.cmake DESTINATION ${package_folder})
-install(DIRECTORY lib/nuboltz ${PROJECT_BINARY_DIR}/lib/nuboltz TYPE INCLUDE
+
+# The public headers are nuboltz.hpp and all that it includes.
+set(public_headers nuboltz/nuboltz.hpp)
+set(unread ${public_headers})
+while(unread)
+  list(POP_FRONT unread header)
+  set(path ${PROJECT_SOURCE_DIR}/lib/${header})
+  if(EXISTS ${path})  # The version's header is generated.
+    cmake_path(GET header PARENT_PATH folder)
+    install(FILES ${path} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/${folder})
+    set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${path})
+    file(STRINGS ${path} included REGEX "^#include <nuboltz/")
+    list(TRANSFORM included REPLACE "^#include <(.*)>.*" "\\1")
+    list(REMOVE_ITEM included ${public_headers})
+    list(APPEND public_headers ${included})
+    list(APPEND unread ${included})
+  endif()
+endwhile()
+install(DIRECTORY lib/forwarding/nuboltz ${PROJECT_BINARY_DIR}/lib/nuboltz TYPE INCLUDE
         FILES_MATCHING PATTERN *.hpp)
+
 install(DIRECTORY options examples DESTINATION ${CMAKE_INSTALL_DATADIR}/nuboltz)
 install(DIRECTORY share/doc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/doc/nuboltz)
 

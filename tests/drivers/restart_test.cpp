@@ -123,12 +123,12 @@ TEST_F(Restart, KeepsItsSnapshotWhenNothingMoreFits) {
 TEST_F(Restart, RefusesWhatCannotGoOn) {
   const FinishedRun run(star + "-ts_max_time 0.002 -output_every 0.001 -output_f false");
   EXPECT_FALSE(hdf5::Reader(run.file("snapshot_0001.h5")).has(f_path));
-  small_star(4).write(scratch.path("newer.h5"), {{"format_version", 2}});
+  small_star(4).write(scratch.path("newer.h5"), {{"format_version", 3}});
   for (const auto& [options, words] :
        {std::pair{run.file("snapshot_0001.h5"), "holds no f"},
         std::pair{run.file("final.h5") + " -theta_bins 8", "-theta_bins: a restart keeps"},
         std::pair{"'" + scratch.path("a star.h5") + "'", "-initial_file starts from it"},
-        std::pair{scratch.path("newer.h5"), "format_version 2"},
+        std::pair{scratch.path("newer.h5"), "format_version 3"},
         std::pair{scratch.path("none.h5"), "none.h5"}}) {
     const Outcome outcome = launch("nuboltz", "-restart " + options);
     EXPECT_EQ(outcome.exit_code, 2);

@@ -69,7 +69,7 @@ TEST_F(StarRun, SolversDoNotChangeF) {
         std::pair{"-ksp_type bcgs -pc_type ilu", "KSP bcgs, PC ilu"},
         std::pair{"-snes_type newtontr", "SNES newtontr"}, std::pair{"-snes_mf", "PC none"},
         std::pair{"-snes_fd", "PC lu"},
-        std::pair{"-snes_mf false -snes_fd false", "PC woodbury; fallback"},
+        std::pair{"-snes_type newtonls -snes_mf false -snes_fd false", "PC woodbury; fallback"},
         std::pair{"-snes_type anderson", "SNES anderson"}}) {
     const FinishedRun run(star + options);
     EXPECT_TRUE(contains(run.printed(), named));

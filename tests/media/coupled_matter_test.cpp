@@ -91,15 +91,14 @@ class BoxRun {
   [[nodiscard]] EosPoint point() const { return points_of(simulation.background().matter)[0]; }
 
   /// Of matter that is held at rest and of the radiation, summed here from f.
-  [[nodiscard]] Content content() const {
+  [[nodiscard]] Content content() {
     Content sum = matter_content(point(), 0);
     const MomentumGrid& momentum = simulation.space().momentum;
-    const petsc::ReadEntries f(simulation.f());
+    const double* f = simulation.snapshot().f;
     for (Index bin = 0; bin < momentum.shape().size(); ++bin) {
       const Index species = bin % momentum.groups() / momentum.energy.size();
       const Index level = bin % momentum.energy.size();
-      const double number = f.data()[bin] * constants::state_density *
-                            momentum.energy.weight(level) *
+      const double number = f[bin] * constants::state_density * momentum.energy.weight(level) *
                             momentum.directions.solid_angle(bin / momentum.groups());
       sum.leptons += lepton_charge(species) * number;
       sum.energy += (species == 2 ? 4 : 1) * number * momentum.energy.energies()[level] *
@@ -110,11 +109,11 @@ class BoxRun {
 
   /// The largest c kappa dt of absorption.
   double stiffness() {
-    return std::ranges::max(simulation.equation().rates()[0].absorption) *
+    return std::ranges::max(simulation.environment().cache().rates()[0].absorption) *
            simulation.preferred_step() * physical_units.light_speed;
   }
 
-  Simulation simulation;
+  Evolution simulation;
 
  private:
   std::unique_ptr<Medium> medium_;
@@ -187,8 +186,9 @@ TEST(ClosedBox, ConservesAndEndsInTheEquilibriumOfItsContent) {
       run.take(stiffness < 1e6 ? 20 : 300);
       EXPECT_NEAR(run.content().leptons / before.leptons, 1, 1e-10);
       EXPECT_NEAR(run.content().energy / before.energy, 1, 1e-10);
-      run.simulation.inspect_f();
-      EXPECT_LT(bound_violation(run.simulation.f_range()), 1e-12);
+      EXPECT_LT(bound_violation({run.simulation.snapshot().f,
+                                 static_cast<std::size_t>(run.simulation.space().own_size())}),
+                1e-12);
       if (stiffness == 1e6) {
         const EosPoint exact =
             equilibrium_of(before, start.matter.density, run.simulation.space().momentum.energy);

@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include <helpers/checks.hpp>
+#include <helpers/files.hpp>
 #include <nuboltz/problems/problem.hpp>
 #include <nuboltz/simulation/simulation.hpp>
 
@@ -99,6 +100,26 @@ TEST(Host, KeepsThePotentialsOfTheEosWhereMatterResponds) {
   EXPECT_EQ(step_failure(simulation, with_potential), "");
   EXPECT_EQ(simulation.steps(), 1);
   EXPECT_EQ(simulation.background().matter.at("mu_e"), first);
+}
+
+TEST(Host, GoesOnFromACheckpointExactly) {
+  HostSlab slab;
+  slab.spoil = [](Background& background) {
+    std::ranges::fill(background.opacities->absorption, 0.5);
+    std::ranges::fill(background.opacities->equilibrium_f, 0.5);
+  };
+  Simulation first(PETSC_COMM_SELF, slab, {});
+  first.step(first.plan_step(1));
+  const Scratch scratch;
+  first.checkpoint(scratch.path("host.h5"));
+  Simulation second = Simulation::restore(PETSC_COMM_SELF, scratch.path("host.h5"), {});
+  for (Simulation* simulation : {&first, &second}) {
+    simulation->step(simulation->plan_step(1));
+  }
+  EXPECT_EQ(second.steps(), 2);
+  EXPECT_EQ(second.time(), first.time());
+  EXPECT_GT(first.moments()[0].energy_density, 0);
+  EXPECT_NEAR(second.moments()[0].energy_density / first.moments()[0].energy_density, 1, 1e-14);
 }
 
 }  // namespace

@@ -8,7 +8,7 @@ namespace nuboltz {
 
 /// Interactions given as numbers, as [cell][group]. Opacities are per length.
 struct Opacities {
-  std::vector<double> absorption;  ///< With stimulated absorption.
+  std::vector<double> absorption;  ///< The absorption opacity, with stimulated absorption.
   std::vector<double> equilibrium_f;
   std::vector<double> scattering;  ///< Elastic and isotropic.
 };

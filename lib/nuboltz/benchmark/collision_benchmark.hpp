@@ -12,7 +12,7 @@ struct BenchmarkSettings {
   std::vector<std::array<Index, 2>> angles;  ///< Bins in theta and phi.
   std::vector<CollisionMode> modes;
   double relaxation_time = 0;
-  double seconds = 0;  ///< For each entry of the table.
+  double seconds = 0;  ///< The time spent on each entry of the table.
 };
 
 double read_seconds(Options& options, double fallback);

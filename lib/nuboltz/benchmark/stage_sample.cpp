@@ -8,8 +8,8 @@ RelaxedSetup::RelaxedSetup(const Setup& setup, const Settings& settings, double 
   Simulation simulation(PETSC_COMM_SELF, setup, settings);
   simulation.advance_to(time);
   theta_faces_ = simulation.space().momentum.directions.theta_faces();
-  const petsc::ReadEntries f(simulation.f());
-  f_.assign(f.span().begin(), f.span().end());
+  const std::span f(evolution_of(simulation).snapshot().f, simulation.space().own_size());
+  f_.assign(f.begin(), f.end());
 }
 
 bool RelaxedSetup::set_initial_f(const PhaseSpace& space, double* f) const {
@@ -27,15 +27,15 @@ StageSample::StageSample(const Setup& setup, const Settings& settings)
   constexpr double settling_steps = 20;
   simulation_.advance_to(settling_steps * step());
   const double path = step() * space().units.light_speed;
-  const petsc::ReadEntries f(simulation_.f());
-  simulation_.equation().streaming_rate({f.data(), path, 0}, streamed_.data());
-  last_f_.assign(f.span().begin(), f.span().end());
-  std::ranges::transform(f.span(), streamed_, streamed_.begin(),
+  const std::span f(evolution_of(simulation_).snapshot().f, space().own_size());
+  equation().streaming_rate({f.data(), path, 0}, streamed_.data());
+  last_f_.assign(f.begin(), f.end());
+  std::ranges::transform(f, streamed_, streamed_.begin(),
                          [&](double value, double rate) { return value + path * rate; });
 }
 
 CellProblem StageSample::problem(Index cell) {
-  CellProblem problem = simulation_.equation().collisions().problem_of(
+  CellProblem problem = equation().collisions().problem_of(
       cell, step() * space().units.light_speed, &streamed_[cell * space().bins_per_cell()]);
   problem.guess = &last_f_[cell * space().bins_per_cell()];
   return problem;

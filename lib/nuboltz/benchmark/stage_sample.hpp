@@ -1,6 +1,7 @@
 #pragma once
 
-#include <nuboltz/simulation/simulation.hpp>
+#include <nuboltz/simulation/evolution.hpp>
+#include <nuboltz/solvers/boltzmann_solver.hpp>
 
 namespace nuboltz {
 
@@ -30,13 +31,17 @@ class StageSample {
   StageSample(const Setup& setup, const Settings& settings);
 
   [[nodiscard]] const PhaseSpace& space() const { return simulation_.space(); }
-  [[nodiscard]] double step() const { return simulation_.preferred_step(); }
-  [[nodiscard]] const AngularModel& model() { return simulation_.equation().collisions().model(); }
+  [[nodiscard]] double step() const { return evolution_of(simulation_).preferred_step(); }
+  [[nodiscard]] const AngularModel& model() { return equation().collisions().model(); }
 
   /// It holds until the next call.
   [[nodiscard]] CellProblem problem(Index cell);
 
  private:
+  Equation& equation() {
+    return dynamic_cast<BoltzmannSolver&>(evolution_of(simulation_).solver()).equation();
+  }
+
   Simulation simulation_;
   std::vector<double> last_f_;
   std::vector<double> streamed_;

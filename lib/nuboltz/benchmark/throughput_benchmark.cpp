@@ -3,7 +3,7 @@
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/petsc/scoped_options.hpp>
 #include <nuboltz/problems/problem.hpp>
-#include <nuboltz/simulation/simulation.hpp>
+#include <nuboltz/simulation/evolution.hpp>
 #include <nuboltz/support/memory.hpp>
 #include <nuboltz/support/simd.hpp>
 
@@ -112,11 +112,12 @@ Throughput time_case(const TimedCase& timed, const char* type, double seconds) {
   const ScopedOptions options(text("-ts_type ", type));
   const double earlier_bytes = resident_memory();
   Options reader;
-  Simulation simulation(PETSC_COMM_WORLD, CloudSetup(timed), read_settings(reader));
-  const double step = shortest_time(seconds, [&] { simulation.step_towards(Range::unbounded); });
+  Evolution simulation(PETSC_COMM_WORLD, CloudSetup(timed), read_settings(reader));
+  const double step =
+      shortest_time(seconds, [&] { simulation.step(simulation.plan_step(Range::unbounded)); });
   const auto size = static_cast<double>(simulation.space().total_size());
   const double bytes = reduced(PETSC_COMM_WORLD, resident_memory() - earlier_bytes, MPI_SUM);
-  simulation.inspect_f();
+  simulation.inspect();
   return {size / step, bytes / size};
 }
 

@@ -4,110 +4,106 @@
 namespace nuboltz {
 namespace {
 
-Background with_chosen_source(const PhaseSpace& space, Background background, RateSource& source) {
-  source.choose(space, background);
-  return background;
+NamedNumbers named_flows(Flows& flows) {
+  NamedNumbers numbers;
+  for (const auto& [side, end] : {std::pair{lower_side, "_lower."}, {upper_side, "_upper."}}) {
+    for (Index axis = 0; axis < 3; ++axis) {
+      append(numbers, text("out_x", axis + 1, end), named_amounts(flows.out_of_mesh[axis][side]));
+    }
+    append(numbers, text("out_energy", end), named_amounts(flows.out_of_energy_grid[side]));
+  }
+  append(numbers, "from_metric.", named_amounts(flows.from_metric));
+  return numbers;
+}
+
+NamedNumbers named_guesses(std::array<MatterPair, 2>& guesses) {
+  NamedNumbers numbers;
+  for (Index stage = 0; MatterPair & guess : guesses) {
+    append(numbers, text("stage_", ++stage, "."),
+           {{"energy", "MeV/L", guess.data()}, {"leptons", "1/L", &guess[1]}});
+  }
+  return numbers;
+}
+
+NamedNumbers named_counts(CollisionCounts& counts) {
+  return {{"solves", "1", &counts.solves},
+          {"iterations", "1", &counts.iterations},
+          {"linear_iterations", "1", &counts.linear_iterations},
+          {"fallbacks", "1", &counts.fallbacks},
+          {"blended", "1", &counts.blended},
+          {"slowed", "1", &counts.slowed},
+          {"matter_solves", "1", &counts.matter_solves},
+          {"matter_iterations", "1", &counts.matter_iterations},
+          {"bracketed", "1", &counts.bracketed}};
 }
 
 }  // namespace
 
-Equation::Equation(const PhaseSpace& space, Background background, RateSource source,
-                   const Settings& settings)
+Equation::Equation(const PhaseSpace& space, Environment& environment, const Settings& settings)
     : space_(space),
       scheme_(settings.scheme),
-      has_eos_equilibrium_(settings.matter.responds()),
-      source_(std::move(source)),
-      background_(with_chosen_source(space, std::move(background), source_)),
-      cache_(space, source_, settings.matter.rate_tolerance),
+      has_eos_equilibrium_(settings.matter.responds() && environment.source().has_model()),
+      background_(environment.background()),
+      cache_(environment.cache()),
       streaming_(std::in_place, space, scheme_),
-      collisions_(space, background_.frames, cache_.rates(), source_.angular_model(space),
-                  settings.collisions,
+      collisions_(space, background_.frames, cache_.rates(),
+                  environment.source().angular_model(space), settings.collisions,
                   [this](Index cell) { return matter_text(background_.matter, cell); }),
       exchange_(space.mesh.own_cells()),
       start_(cells_per_batch(space) * space.bins_per_cell()),
       cell_seconds_(space.mesh.own_cells()) {
-  if (settings.matter.responds() && settings.matter.is_exchange_implicit && source_.has_model()) {
-    responding_.emplace(space.momentum, *source_.eos(), settings.matter.exchange_tolerance,
-                        cache_.rates());
+  if (has_eos_equilibrium_ && settings.matter.is_exchange_implicit) {
+    responding_.emplace(space.momentum, *environment.source().eos(),
+                        settings.matter.exchange_tolerance, cache_.rates());
   }
   streaming_->set_background(background_.frames);
-  update_rates();
-}
-
-void Equation::update_rates() {
-  cache_.update(background_);
   streaming_->set_opacity(cache_.opacity());
 }
 
-void Equation::show_matter(Matter matter) {
-  source_.complete(space_, matter);
-  background_.matter = std::move(matter);
-}
-
-void Equation::start_anew(Background background) {
+void Equation::start_anew() {
   const Flows flows = streaming_->accounts().flows();
   const Amounts returned = streaming_->accounts().returned_from_top();
   const std::array<double, 2> substeps = streaming_->substep_counts();
-  background_.frames = std::move(background.frames);
-  show_matter(std::move(background.matter));
   streaming_.emplace(space_, scheme_);
   streaming_->substep_counts() = substeps;
   streaming_->accounts().returned_from_top() = returned;
   streaming_->accounts().resume(flows, std::vector<PerSpecies>(space_.mesh.own_cells()));
   streaming_->set_background(background_.frames);
-  cache_.forget();
-  update_rates();
+  streaming_->set_opacity(cache_.opacity());
 }
 
-void Equation::hold_frames() {
-  if (streaming_->duration() > 0) {
+void Equation::begin_step(const std::vector<Frame>* earlier, double step) {
+  if (earlier != nullptr) {
+    streaming_->set_opacity(cache_.opacity());
+  }
+  if (earlier != nullptr &&
+      reduced(space_.mesh.comm(), *earlier != background_.frames ? 1 : 0, MPI_MAX) > 0) {
+    streaming_->set_background(*earlier, background_.frames, step);
+  } else if (streaming_->duration() > 0) {
     streaming_->set_background(background_.frames);
   }
-}
-
-void Equation::begin_exchange() {
   std::ranges::fill(exchange_, Exchange{});
   if (responding_) {
     responding_->begin_step(background_.matter, background_.frames);
-  } else if (has_eos_equilibrium_ && source_.has_model()) {
+  } else if (has_eos_equilibrium_) {
     cache_.balance(background_.matter);
   }
 }
 
-void Equation::begin_step() {
-  hold_frames();
-  begin_exchange();
-}
-
-void Equation::begin_step(Background next, double step) {
-  background_event_.time([&] {
-    const bool moves =
-        reduced(space_.mesh.comm(), next.frames != background_.frames ? 1 : 0, MPI_MAX) > 0;
-    show_matter(std::move(next.matter));
-    if (background_.opacities) {
-      background_.opacities = std::move(next.opacities);
-    }
-    update_rates();
-    if (moves) {
-      streaming_->set_background(background_.frames, next.frames, step);
-      background_.frames = std::move(next.frames);
-    } else {
-      hold_frames();
-    }
-    begin_exchange();
-  });
-}
-
 void Equation::archive_streaming(RunArchive& archive) {
   Flows flows = streaming_->accounts().flows();
-  archive.summed("flows", "code", flows);
+  archive.summed("flows", named_flows(flows));
   if (archive.has("returned_from_top", true)) {
-    archive.summed("returned_from_top", "code", streaming_->accounts().returned_from_top());
+    archive.summed("returned_from_top", named_amounts(streaming_->accounts().returned_from_top()));
   }
-  archive.summed("substeps", "1", streaming_->substep_counts());
+  std::array<double, 2>& substeps = streaming_->substep_counts();
+  archive.summed("substeps",
+                 {{"substeps", "1", substeps.data()}, {"cell_stages", "1", &substeps[1]}});
   std::vector<PerSpecies> carried = streaming_->accounts().carried();
   if (archive.has("carried", space_.momentum.energy.size() > 1)) {
-    archive.per_cell("carried", "code", carried);
+    archive.per_cell("carried", carried, [](PerSpecies& energies) {
+      return named_species(energies, amount_of_energy);
+    });
   }
   const Geometry& geometry = space_.mesh.geometry();
   bool has_inflow = false;
@@ -123,25 +119,20 @@ void Equation::archive_streaming(RunArchive& archive) {
   if (archive.restores()) {
     streaming_->accounts().resume(flows, std::move(carried));
     streaming_->set_background(background_.frames);
+    streaming_->set_opacity(cache_.opacity());
   }
 }
 
 void Equation::archive(RunArchive& archive) {
   archive_streaming(archive);
   ledger_.archive(archive);
-  if (has_eos_equilibrium_) {
-    cache_.archive(archive, background_);
-    streaming_->set_opacity(cache_.opacity());
-  }
-  source_.archive(archive);
   if (responding_ && archive.has("exchange_guesses", true)) {
-    archive.per_cell("exchange_guesses", "code", responding_->defects());
+    archive.per_cell("exchange_guesses", responding_->defects(), named_guesses);
   }
-  archive.summed("collision_counts", "1", collisions_.own_counts());
+  archive.summed("collision_counts", named_counts(collisions_.own_counts()));
   streaming_event_.seconds() -= std::exchange(nested_seconds_, 0);
   archive.seconds("streaming", streaming_event_.seconds());
   archive.seconds("collision", collision_event_.seconds());
-  archive.seconds("background", background_event_.seconds());
 }
 
 }  // namespace nuboltz

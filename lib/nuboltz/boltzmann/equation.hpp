@@ -2,7 +2,7 @@
 
 #include <nuboltz/boltzmann/ledger.hpp>
 #include <nuboltz/collision/collisions.hpp>
-#include <nuboltz/interactions/rate_cache.hpp>
+#include <nuboltz/interactions/environment.hpp>
 #include <nuboltz/petsc/log.hpp>
 #include <nuboltz/setup/settings.hpp>
 
@@ -16,22 +16,21 @@ struct ImplicitStage {
   double* f;
 };
 
-/// The Boltzmann equation on a background, as the two terms that an IMEX integrator asks for.
+/// The Boltzmann equation on a background, as the two terms that an IMEX integrator asks for:
+///   df/d(c t) = T(f) + C(f),
+/// where T is Streaming, taken explicitly, and C is Collisions (Offermans et al., eq. 146).
 /// Steps are light paths, c dt, and rates are per light path. All calls are collective.
 class Equation {
  public:
-  /// Throws InputError if the background does not suit the grid or the settings.
-  Equation(const PhaseSpace& space, Background background, RateSource source,
-           const Settings& settings);
+  /// Keeps references to the space and the environment.
+  Equation(const PhaseSpace& space, Environment& environment, const Settings& settings);
 
   void hold(std::vector<HeldBin> bins);
   [[nodiscard]] const std::vector<HeldBin>& held() const { return held_; }
   void restore_held(double* f) const;
 
-  /// Before each time step. The background stays, or becomes `next` by the end of the step.
-  /// Collisions see only that end.
-  void begin_step();
-  void begin_step(Background next, double step);
+  /// See RadiationSolver::begin_step(). Collisions see only the step's end.
+  void begin_step(const std::vector<Frame>* earlier, double step);
 
   /// The explicit term, times a factor.
   void streaming_rate(const Stage& stage, double* rate, double factor = 1);
@@ -52,16 +51,13 @@ class Equation {
 
   void finish_step();
 
-  /// Per own cell: what the radiation has given to the matter in the last time step.
+  /// What the radiation has given to each local cell's matter in the last time step.
   [[nodiscard]] const std::vector<Exchange>& exchange() const { return exchange_; }
 
-  /// Replaces the matter that background() shows, and leaves the rates.
-  void show_matter(Matter matter);
+  /// Rebuilds the streaming after the mesh's faces have moved. Nothing is carried afterwards.
+  void start_anew();
 
-  /// After the mesh's faces have moved. Nothing is carried afterwards.
-  void start_anew(Background background);
-
-  /// Between two steps.
+  /// Stores or restores its sums, between two steps and after the environment.
   void archive(RunArchive& archive);
 
   [[nodiscard]] const std::vector<double>& opacity() const { return cache_.opacity(); }
@@ -70,22 +66,18 @@ class Equation {
   [[nodiscard]] const Background& background() const { return background_; }
   [[nodiscard]] const std::vector<CellRates>& rates() const { return cache_.rates(); }
   [[nodiscard]] Streaming& streaming() { return *streaming_; }
+  [[nodiscard]] const Streaming& streaming() const { return *streaming_; }
   [[nodiscard]] Collisions& collisions() { return collisions_; }
-  [[nodiscard]] const RateSource& rate_source() const { return source_; }
-  /// Per own cell: the seconds that its two terms have taken, without any wait for other ranks.
+  /// The seconds that each local cell's two terms have taken, without any wait for other ranks.
   [[nodiscard]] std::vector<double>& cell_seconds() { return cell_seconds_; }
 
   [[nodiscard]] double streaming_seconds() const {
     return streaming_event_.seconds() - nested_seconds_;
   }
   [[nodiscard]] double collision_seconds() const { return collision_event_.seconds(); }
-  [[nodiscard]] double background_seconds() const { return background_event_.seconds(); }
 
  private:
-  void update_rates();
   void archive_streaming(RunArchive& archive);
-  void hold_frames();
-  void begin_exchange();
   [[nodiscard]] std::span<const HeldBin> held_in(Index first_cell, Index cells) const;
   void stream(const Stage& stage, const RateSink& sink);
   void begin_collisions(const ImplicitStage& implicit);
@@ -97,23 +89,21 @@ class Equation {
 
   const PhaseSpace& space_;
   Scheme scheme_;
-  bool has_eos_equilibrium_;  ///< As matter that responds has.
-  RateSource source_;
-  Background background_;
-  RateCache cache_;
+  bool has_eos_equilibrium_;  ///< Whether the rates' equilibrium follows matter that responds.
+  const Background& background_;
+  RateCache& cache_;
   std::optional<RespondingMatter> responding_;
   std::optional<Streaming> streaming_;  ///< Built anew, in place, for each mesh.
   Collisions collisions_;
   Ledger ledger_{space_, *streaming_};
-  std::vector<HeldBin> held_;  ///< By position.
+  std::vector<HeldBin> held_;  ///< In the order of their positions.
   std::vector<Exchange> exchange_;
-  std::exception_ptr failure_;  ///< Of the first cell that failed in the stage.
+  std::exception_ptr failure_;  ///< The error of the first cell that failed in the stage.
   AlignedValues start_;
   std::vector<double> cell_seconds_;
-  double nested_seconds_ = 0;  ///< Of collisions within the event of streaming.
+  double nested_seconds_ = 0;  ///< The time of collisions within the event of streaming.
   petsc::LogEvent streaming_event_{"Streaming"};
   petsc::LogEvent collision_event_{"Collisions"};
-  petsc::LogEvent background_event_{"Background"};
 };
 
 }  // namespace nuboltz

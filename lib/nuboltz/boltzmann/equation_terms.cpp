@@ -104,8 +104,15 @@ void Equation::collide_cells(const ImplicitStage& implicit, Index first_cell, In
   const double earlier = collision_event_.seconds();
   collision_event_.time([&] {
     try {
-      for (Index cell = 0; cell < cells && !failure_; ++cell) {
-        solve_cell(first_cell + cell, start + cell * bins);
+      const auto solve_batch = [&] {
+        for (Index cell = 0; cell < cells && !failure_; ++cell) {
+          solve_cell(first_cell + cell, start + cell * bins);
+        }
+      };
+      if (cache_.are_transparent(first_cell, cells)) {
+        solve_batch();
+      } else {
+        collisions_.serve(solve_batch);
       }
     } catch (...) {
       failure_ = std::current_exception();  // The other ranks still need this one's halo.

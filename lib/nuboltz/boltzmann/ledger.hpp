@@ -1,23 +1,12 @@
 #pragma once
 
+#include <nuboltz/radiation/posting.hpp>
 #include <nuboltz/snapshot/run_archive.hpp>
 #include <nuboltz/spacetime/exchange.hpp>
 #include <nuboltz/transport/streaming.hpp>
 #include <string>
 
 namespace nuboltz {
-
-/// One line of a balance, for the whole mesh.
-struct Posting {
-  enum class Kind {
-    held,    ///< It is there now, or has left.
-    gained,  ///< It was there at the start, or has come in since.
-    rest     ///< The gains less all that is held.
-  };
-  std::string name;
-  Kind kind;
-  Amounts amounts;  ///< Of one member of each species: particles, and erg.
-};
 
 /// All species of a cell together.
 Exchange eulerian(const PhaseSpace& space, const Frame& frame, const Amounts& amounts);
@@ -53,16 +42,16 @@ class Ledger {
   /// part of from_matter. Collective.
   Posting returned_from_top();
 
-  /// Per species, the share of the energy on the mesh that is in the highest bin. Collective.
+  /// The share of each species' energy on the mesh that is in the highest bin. Collective.
   PerSpecies top_bin_shares(const double* f);
 
-  /// At the end of the current background.
+  /// The amounts in a cell's values less a base, on the background of the step's end.
   Amounts in_cell(Index cell, const double* values, const double* base = nullptr);
 
   void archive(RunArchive& archive) {
-    archive.summed("ledger/initial", "code", initial_);
-    archive.summed("ledger/from_matter", "code", from_matter_);
-    archive.summed("ledger/from_sources", "code", from_sources_);
+    archive.summed("ledger/initial", named_amounts(initial_));
+    archive.summed("ledger/from_matter", named_amounts(from_matter_));
+    archive.summed("ledger/from_sources", named_amounts(from_sources_));
   }
 
  private:
@@ -71,7 +60,7 @@ class Ledger {
   const PhaseSpace& space_;
   const Streaming& streaming_;
   Tally tally_;
-  std::vector<double> values_;  ///< Per bin.
+  std::vector<double> values_;  ///< Scratch for the bins of one cell.
   Amounts initial_{};
   Amounts from_matter_{};
   Amounts from_sources_{};

@@ -41,14 +41,6 @@ std::vector<Face> open_faces(const Mesh& mesh) {
 
 }  // namespace
 
-double Outflow::luminosity() const { return energy * constants::erg_per_mev; }
-
-double Outflow::mean_energy() const { return number > 0 && energy > 0 ? energy / number : 0; }
-
-double Outflow::rms_energy() const {
-  return number > 0 && square_energy > 0 ? std::sqrt(square_energy / number) : 0;
-}
-
 std::vector<Outflow> boundary_outflow(const PhaseSpace& space, Streaming& streaming,
                                       const double* f, double step) {
   std::vector<Outflow> outflows(space.momentum.species);

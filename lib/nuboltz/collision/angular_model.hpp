@@ -8,7 +8,7 @@ namespace nuboltz {
 /// A cell's elastic scattering in an angular basis. It damps the moments y at the rates
 /// opacity * (damping y), and what lies outside the basis at the full opacity.
 struct ElasticTerm {
-  std::vector<double> opacity;  ///< Per group and length.
+  std::vector<double> opacity;  ///< Each group's elastic opacity, per length.
   std::vector<double> damping;  ///< [mode][mode][group]; row and column 0 are zero.
 };
 

@@ -1,21 +1,12 @@
 #pragma once
 
 #include <nuboltz/collision/angular_model.hpp>
+#include <nuboltz/collision/cell_problem.hpp>
 #include <nuboltz/collision/collision_method.hpp>
 #include <nuboltz/collision/kernel_terms.hpp>
 #include <nuboltz/momentum/momentum_grid.hpp>
 
 namespace nuboltz {
-
-/// One backward Euler step of one cell: inertia (f - initial) = path C(f).
-struct CellProblem {
-  const CellRates* rates;
-  const double* inertia;          ///< Per direction: W (1 + v.n).
-  double path;                    ///< The lapse times c dt.
-  const double* initial;          ///< Per bin.
-  const double* guess = nullptr;  ///< If set, an f that is nearer to the solution.
-  bool is_at_rest = false;        ///< A promise that the inertia is 1.
-};
 
 /// A series that is cut off can be negative at some angles, and can then take f out of [0, 1].
 enum class Anisotropy {
@@ -33,7 +24,8 @@ inline KernelDegrees highest_degrees(const AngularModel& model, Anisotropy aniso
 /// the path h, the initial z and the elastic opacity s,
 ///   w (f - z) = h [source - removal f + s (smooth - f - damping smooth)],
 /// where `smooth` has the angular moments y of f and no others. Source and removal depend on y
-/// through the kernels. Arrays of moments are [mode][group].
+/// through the kernels. This is eq. 148 of Offermans et al., with the kernels of eqs. 139 and 140.
+/// Arrays of moments are [mode][group].
 struct CellEquation {
   CellEquation(const AngularModel& angular_model, const MomentumGrid& grid);
 
@@ -78,13 +70,13 @@ struct CellEquation {
   /// isotropises f, the equation can have several roots within the bounds.
   bool has_isotropic_pairs = false;
 
-  /// With kernels.modes() modes.
+  /// The moments of source and removal, of which there are kernels.modes().
   std::vector<double> source;
   std::vector<double> removal;
 
   struct Bins {
     std::vector<double> smooth;
-    std::vector<double> source;  ///< With the elastic damping of `smooth`.
+    std::vector<double> source;  ///< The source, less the elastic damping of `smooth`.
     std::vector<double> removal;
   } bins;
 
@@ -92,7 +84,7 @@ struct CellEquation {
   void set_scales();
   bool is_too_negative(const Kernel& kernel);
 
-  std::vector<double> occupation_;  ///< Per group: the mean f that the step starts from or emits.
+  std::vector<double> occupation_;  ///< Each group's mean f, at the start or once emitted.
   std::vector<double> work_;
 };
 

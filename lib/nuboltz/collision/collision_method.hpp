@@ -17,6 +17,10 @@ enum class JacobianForm {
   full       ///< The unknowns are all bins, and the Jacobian is dense.
 };
 
+/// The beginnings of the options of a cell's SNES and its fallback.
+inline const std::vector<std::string> cell_solver_prefixes{"-snes_", "-ksp_", "-pc_", "-npc_",
+                                                           "-fallback_"};
+
 struct CollisionMethod {
   CollisionMode mode = CollisionMode::msmg;
   JacobianForm jacobian = JacobianForm::low_rank;

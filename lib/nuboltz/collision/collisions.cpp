@@ -46,12 +46,11 @@ Collisions::Collisions(const PhaseSpace& space, const std::vector<Frame>& frames
       model_(std::move(model)),
       method_(method),
       describe_state_(std::move(describe_state)),
-      has_options_(!cell_solver_options().empty()),
       is_monitored_(!options_starting_with({"-snes_monitor"}).empty()),
       inertia_(space.momentum.directions.size(), 1.0) {
   failing_together(space.mesh.comm(), [&] {
     solver_ = std::make_unique<CellSolver>(model_, space.momentum, method, true);
-    if (has_options_ && rank_in(space.mesh.comm()) == 0) {
+    if (!cell_solver_options().empty() && rank_in(space.mesh.comm()) == 0) {
       probe_ = std::make_unique<CellSolver>(model_, space.momentum, method, false);
     }
   });

@@ -38,7 +38,10 @@ class Collisions {
   /// without any rate may be left out, unless wants_every_cell().
   void begin_stage(double step, RespondingMatter* matter);
   void finish_stage();
-  [[nodiscard]] bool wants_every_cell() const { return has_options_; }
+  [[nodiscard]] bool wants_every_cell() const { return solver_->always_iterates(); }
+
+  /// Calls `cells`, whose calls of solve() then share one SNESSolve; see CellSolver::serve().
+  void serve(const std::function<void()>& cells) { solver_->serve(cells); }
 
   /// Solves one cell of the stage, whose arrays these are. The guess, such as the last stage, may
   /// be `f` itself. It does not communicate, and throws Error, naming the cell, if it fails.
@@ -73,15 +76,14 @@ class Collisions {
   AngularModel model_;
   CollisionMethod method_;
   StateDescriber describe_state_;
-  bool has_options_;
   bool is_monitored_;
   std::unique_ptr<CellSolver> solver_;
   std::unique_ptr<CellSolver> probe_;  ///< On rank 0: solves the one cell that PETSc reports on.
   AlignedValues inertia_;
-  Vector3 inertia_velocity_{};  ///< For which it holds.
+  Vector3 inertia_velocity_{};  ///< The velocity for which the inertia was computed.
   CollisionCounts counts_;
 
-  // Of the stage.
+  // The stage in progress.
   double step_ = 0;
   RespondingMatter* matter_ = nullptr;
   Index probed_ = -1;

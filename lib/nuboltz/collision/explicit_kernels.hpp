@@ -27,7 +27,7 @@ class ExplicitKernels {
   BinShape shape_;
   KernelTerms terms_;
   std::vector<double> moments_;
-  std::vector<double> pace_;  ///< Per group: the share of its rates that is stable.
+  std::vector<double> pace_;  ///< The share of each group's rates that is stable.
   std::vector<Kernel> slowed_;
   std::vector<double> loss_;
   std::vector<double> f_;

@@ -25,7 +25,7 @@ class FullSystem : public CellSystem {
                   double* entries) const;
   const std::vector<double>& matrices();
 
-  std::vector<double> diagonal_;  ///< Per bin: w + h (removal + s).
+  std::vector<double> diagonal_;  ///< w + h (removal + s) of each bin.
 
   // Per bin, at the point of the Jacobian.
   std::vector<double> linearised_f_;

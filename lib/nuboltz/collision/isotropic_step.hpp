@@ -5,7 +5,9 @@
 
 namespace nuboltz {
 
-/// The closed form of a cell's step with absorption and isotropic scattering alone. It is what
+/// The closed form of a cell's step with absorption and isotropic scattering alone,
+///   w (f - z) = h [emission - (absorption + s) f + s mean(f)],
+/// in the symbols of CellEquation. It is what
 /// LinearStep does for one mode, in two passes over the bins and with nothing to set up.
 class IsotropicStep {
  public:
@@ -18,16 +20,16 @@ class IsotropicStep {
   void solve_at_rest(const CellProblem& problem, double* f);
   void solve_moving(const CellProblem& problem, double* f);
 
-  const double* shares_;  ///< Per direction, of the sphere.
+  const double* shares_;  ///< Each direction's share of the solid angle.
   BinShape shape_;
 
-  // Per group, and times the path.
+  // The rates of each group, times the path.
   AlignedValues absorption_;
   AlignedValues scattering_;
   AlignedValues source_;
 
-  std::array<AlignedValues, 2> sums_;  ///< Per group.
-  AlignedValues inverse_;              ///< Per bin.
+  std::array<AlignedValues, 2> sums_;  ///< Sums over directions, for each group.
+  AlignedValues inverse_;              ///< 1/(w + h (absorption + scattering)) of each bin.
 };
 
 }  // namespace nuboltz

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <nuboltz/collision/kernel_compression.hpp>
 #include <nuboltz/petsc/handles.hpp>
+#include <nuboltz/petsc/options.hpp>
 
 namespace nuboltz {
 namespace {
@@ -64,7 +65,10 @@ void add_singular_modes(const std::vector<DirectionMatrix>& kernels, double tole
   check(SVDCreate(PETSC_COMM_SELF, svd.target()));
   check(SVDSetOperators(svd, stack, nullptr));
   check(SVDSetType(svd, SVDLAPACK));  // SLEPc's default squares the matrix, and stops at 1e-8.
-  check(SVDSolve(svd));
+  petsc::blaming_options(options_starting_with({"-svd_"}), [&] {
+    check(SVDSetFromOptions(svd));
+    check(SVDSolve(svd));
+  });
   PetscInt count = 0;
   check(SVDGetConverged(svd, &count));
   petsc::Vector vector;

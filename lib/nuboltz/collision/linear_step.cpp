@@ -23,15 +23,16 @@ void multiply_by(const double* factors, Index size, double* target) {
 }  // namespace
 
 LinearStep::LinearStep(const CellEquation& equation)
-    : equation_(equation),
+    : ShellOperator(std::ssize(equation.initial_moments)),
+      equation_(equation),
       modes_(equation.basis.size()),
       pair_weights_(equation.basis.pair_weights()),
       unscattered_(equation.shape.size()),
       kept_moments_(equation.elastic.damping.size()),
       moments_(equation.initial_moments.size()) {
   kept_ = inverse_ = unscattered_;
-  matrix_ = kept_moments_;
-  scattered_ = moments_;
+  blocks_ = factors_ = kept_moments_;
+  right_side_ = scattered_ = moments_;
 }
 
 /// Source and removal have so many modes. With 0 they have been synthesised into two of the arrays.
@@ -64,8 +65,7 @@ void LinearStep::divide_bins() {
   });
 }
 
-// With U the means of `kept` times two modes, the moments obey [U + (1 - U) damping] y = the
-// moments of `unscattered`. In this form nothing cancels at any stiffness.
+// In the form U + (1 - U) damping nothing cancels, at any stiffness.
 void LinearStep::assemble() {
   const Index groups = equation_.shape.groups;
   const Index directions = equation_.shape.directions;
@@ -85,7 +85,7 @@ void LinearStep::assemble() {
       return &kept_moments_[entry(std::min(row, column), std::max(row, column))];
     };
     for (Index column = 0; column < modes_; ++column) {
-      double* target = &matrix_[entry(row, column)];
+      double* target = &blocks_[entry(row, column)];
       const double* own = kept(column);
       const double* damped = damping + entry(row, column);
 #pragma omp simd
@@ -102,27 +102,43 @@ void LinearStep::assemble() {
 
 // Gauss's elimination, for all groups at once. It needs no pivoting: the matrix is a positive
 // definite one times another.
-void LinearStep::eliminate() {
+inline void LinearStep::eliminate() {
   const Index groups = equation_.shape.groups;
   const auto entry = [&](Index row, Index column) {
-    return &matrix_[(row * modes_ + column) * groups];
+    return &factors_[(row * modes_ + column) * groups];
   };
-  const auto moment = [&](Index mode) { return &moments_[mode * groups]; };
+  std::ranges::copy(blocks_, factors_.begin());
   for (Index pivot = 0; pivot < modes_; ++pivot) {
-    double* diagonal = entry(pivot, pivot);
+    double* inverse = entry(pivot, pivot);
 #pragma omp simd
     for (Index group = 0; group < groups; ++group) {
-      diagonal[group] = 1 / diagonal[group];
+      inverse[group] = 1 / inverse[group];
     }
-    multiply_by(diagonal, groups, moment(pivot));
     for (Index column = pivot + 1; column < modes_; ++column) {
-      multiply_by(diagonal, groups, entry(pivot, column));
+      multiply_by(inverse, groups, entry(pivot, column));
     }
     for (Index row = pivot + 1; row < modes_; ++row) {
-      subtract_products(entry(row, pivot), moment(pivot), groups, moment(row));
       for (Index column = pivot + 1; column < modes_; ++column) {
         subtract_products(entry(row, pivot), entry(pivot, column), groups, entry(row, column));
       }
+    }
+  }
+}
+
+NUBOLTZ_VECTORISED void LinearStep::solve_factors(const double* right_side, double* solution) {
+  if (!std::exchange(has_factors_, true)) {
+    eliminate();
+  }
+  const Index groups = equation_.shape.groups;
+  const auto entry = [&](Index row, Index column) {
+    return &factors_[(row * modes_ + column) * groups];
+  };
+  const auto moment = [&](Index mode) { return solution + mode * groups; };
+  std::copy_n(right_side, modes_ * groups, solution);
+  for (Index pivot = 0; pivot < modes_; ++pivot) {
+    multiply_by(entry(pivot, pivot), groups, moment(pivot));
+    for (Index row = pivot + 1; row < modes_; ++row) {
+      subtract_products(entry(row, pivot), moment(pivot), groups, moment(row));
     }
   }
   for (Index row = modes_ - 2; row >= 0; --row) {
@@ -132,7 +148,33 @@ void LinearStep::eliminate() {
   }
 }
 
-NUBOLTZ_VECTORISED const double* LinearStep::solve() {
+// A virtual function cannot be compiled for several instruction sets.
+void LinearStep::substitute(const double* right_side, double* solution) {
+  solve_factors(right_side, solution);
+}
+
+void LinearStep::multiply(const double* vector, bool is_transposed, double* product) const {
+  const Index groups = equation_.shape.groups;
+  std::fill_n(product, modes_ * groups, 0.0);
+  for (Index row = 0; row < modes_; ++row) {
+    for (Index column = 0; column < modes_; ++column) {
+      const double* block =
+          &blocks_[(is_transposed ? column * modes_ + row : row * modes_ + column) * groups];
+      for (Index group = 0; group < groups; ++group) {
+        product[row * groups + group] += block[group] * vector[column * groups + group];
+      }
+    }
+  }
+}
+
+void LinearStep::diagonal(double* entries) {
+  const Index groups = equation_.shape.groups;
+  for (Index mode = 0; mode < modes_; ++mode) {
+    std::copy_n(&blocks_[(mode * modes_ + mode) * groups], groups, entries + mode * groups);
+  }
+}
+
+NUBOLTZ_VECTORISED void LinearStep::linearise() {
   const Index groups = equation_.shape.groups;
   const Index modes = equation_.kernels.modes();
   if (modes == 1) {
@@ -146,10 +188,9 @@ NUBOLTZ_VECTORISED const double* LinearStep::solve() {
     equation_.basis.synthesise(groups, modes, equation_.removal.data(), kept_.data());
     divide_bins<0>();
   }
-  equation_.basis.project(groups, unscattered_.data(), moments_.data());
+  equation_.basis.project(groups, unscattered_.data(), right_side_.data());
   assemble();
-  eliminate();
-  return moments_.data();
+  has_factors_ = false;
 }
 
 NUBOLTZ_VECTORISED void LinearStep::write(double* f) {

@@ -1,22 +1,41 @@
 #pragma once
 
 #include <nuboltz/collision/cell_equation.hpp>
+#include <nuboltz/collision/shell_operator.hpp>
 
 namespace nuboltz {
 
-/// Solves a cell's equation in closed form, with source and removal held at their present values.
-/// The groups are then independent, and elastic scattering ties only the few moments of each.
+/// A cell's equation with source and removal held at their present values. The groups are then
+/// independent, and the Jacobian of each is a diagonal plus the low rank of elastic scattering. By
+/// Woodbury's identity its moments y obey
+///   [U + (1 - U) damping] y = the moments of (w z + h source)/D,
+/// with D = w + h (removal + s), and U the means of (w + h removal)/D times two modes; the symbols
+/// are CellEquation's. This class is that matrix, one block of modes x modes per group.
 ///
-/// Without kernels that is the whole solve. With rates that are nowhere negative, the result lies
-/// in [0, 1] whatever the error of the moments from which they came.
-class LinearStep {
+/// Without kernels one such step is the whole solve. With rates that are nowhere negative, the
+/// result lies in [0, 1] whatever the error of the moments from which they came.
+class LinearStep final : public ShellOperator {
  public:
   explicit LinearStep(const CellEquation& equation);
 
-  /// Returns the moments of the solution.
-  const double* solve();
+  /// Sets the matrix and right_side() from the equation's present terms.
+  void linearise();
 
-  /// Sets the f of the last solution. It may overwrite the initial values.
+  // Arrays [mode][group], which stay where they are.
+  [[nodiscard]] double* right_side() { return right_side_.data(); }
+  [[nodiscard]] double* moments() { return moments_.data(); }
+
+  void multiply(const double* vector, double* product) override {
+    multiply(vector, false, product);
+  }
+  void multiply_transposed(const double* vector, double* product) override {
+    multiply(vector, true, product);
+  }
+  void diagonal(double* entries) override;
+  bool factorise() override { return true; }  // substitute() does so when the matrix has changed.
+  void substitute(const double* right_side, double* solution) override;
+
+  /// Sets the f that has these moments(). It may overwrite the initial values.
   void write(double* f);
 
  private:
@@ -24,6 +43,8 @@ class LinearStep {
   void divide_bins();
   void assemble();
   void eliminate();
+  void solve_factors(const double* right_side, double* solution);
+  void multiply(const double* vector, bool is_transposed, double* product) const;
 
   const CellEquation& equation_;
   Index modes_;
@@ -37,10 +58,13 @@ class LinearStep {
 
   // [mode][mode][group]
   std::vector<double> kept_moments_;
-  std::vector<double> matrix_;
+  std::vector<double> blocks_;
+  std::vector<double> factors_;
+  bool has_factors_ = false;
 
   // [mode][group]
   std::vector<double> moments_;
+  std::vector<double> right_side_;
   std::vector<double> scattered_;
 };
 

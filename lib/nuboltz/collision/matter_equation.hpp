@@ -6,7 +6,8 @@
 
 namespace nuboltz {
 
-/// As unknowns, ln(T/MeV) and Ye. As amounts per baryon, energy [MeV] and lepton number.
+/// Two numbers of the matter: the unknowns ln(T/MeV) and Ye, or per baryon an energy [MeV] and
+/// lepton number.
 using MatterPair = std::array<double, 2>;
 
 /// Derivatives of the amounts by the unknowns, as [amount][unknown].
@@ -14,10 +15,10 @@ using MatterSlopes = std::array<MatterPair, 2>;
 
 /// A cell's matter at the start of a collision step.
 struct CellMatter {
-  double density;  ///< In its own frame [g/cm^3].
+  double density;  ///< The density in the fluid's frame [g/cm^3].
   double lorentz;
   MatterPair amounts;
-  MatterPair guess;  ///< Of the unknowns.
+  MatterPair guess;  ///< The guess of ln T and Ye.
 };
 
 /// What is conserved in a collision step, as two equations for the matter's unknowns x:
@@ -39,7 +40,7 @@ class MatterEquation {
   MatterPair taken(const double* f);
   [[nodiscard]] MatterPair modelled() const;
 
-  /// Of what is held, and of the model.
+  /// The derivatives by the unknowns of what the matter holds, and of the model of what it loses.
   [[nodiscard]] std::array<MatterSlopes, 2> slopes() const;
 
   /// The largest share by which any bin can relax in the step.
@@ -68,9 +69,9 @@ class MatterEquation {
   CellRates* rates_ = nullptr;
   CellMatter matter_{};
   double reach_ = 0;
-  std::vector<double> shares_;     ///< Per direction: of the solid angle, times the inertia.
-  std::vector<double> initial_;    ///< Per group: the mean f.
-  std::vector<double> responses_;  ///< Per group: the model's share of the way to equilibrium.
+  std::vector<double> shares_;   ///< Each direction's share of the solid angle, times the inertia.
+  std::vector<double> initial_;  ///< Each group's mean f before the step.
+  std::vector<double> responses_;  ///< How far the model moves each group to equilibrium.
   mutable std::vector<double> sums_;
 
   MatterPair unknowns_{};

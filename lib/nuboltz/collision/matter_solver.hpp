@@ -17,7 +17,7 @@ class MatterSolver {
 
   struct Outcome {
     CellReport report;
-    MatterPair taken;  ///< By the radiation.
+    MatterPair taken;  ///< The energy and leptons that the radiation took.
   };
 
   /// The problem's rates are `rates`, and its guess is `f`. Their equilibrium and the matter's

@@ -33,15 +33,15 @@ class PairRemainder {
   double largest_opacity(const CellRates& rates);
 
   BinShape shape_;
-  std::vector<double> mean_weights_;   ///< Per direction.
+  std::vector<double> mean_weights_;   ///< Each direction's weight in the mean.
   std::vector<double> group_weights_;  ///< The energy of an f of 1.
   std::vector<Term> terms_;
-  std::vector<double> means_;  ///< Per group.
+  std::vector<double> means_;  ///< Each group's mean f.
   // [term][group]
   std::vector<double> moments_;
   std::vector<double> gain_;
   std::vector<double> loss_;
-  std::vector<double> change_;  ///< Per group.
+  std::vector<double> change_;  ///< Scratch, with one value for each group.
 };
 
 }  // namespace nuboltz

@@ -4,8 +4,8 @@
 
 namespace nuboltz {
 
-/// A cell's step as an equation for the angular moments y (Offermans et al., "Dimensionality
-/// reduction"). The moments give f(y) bin by bin, and what is left to solve is y = moments of f(y).
+/// A cell's step as an equation for the angular moments y (Offermans et al., eqs. 176 to
+/// 180). The moments give f(y) bin by bin, and what is left to solve is y = moments of f(y).
 ///
 /// Its Jacobian is the Woodbury reduction of the full one, and is never stored. For modes j, k and
 /// a group it takes a change of the moments to

@@ -30,7 +30,7 @@ class RespondingMatter {
   /// As CellSolver::solve(), with `f` as the problem's guess.
   CellReport solve(Index cell, CellSolver& solver, const CellProblem& problem, double* f);
 
-  /// Per own cell and stage: the guesses that one step hands to the next.
+  /// The guesses that one step hands to the next, for each local cell and stage.
   [[nodiscard]] std::vector<std::array<MatterPair, 2>>& defects() { return defects_; }
 
  private:

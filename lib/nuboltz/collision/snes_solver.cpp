@@ -11,31 +11,11 @@ using petsc::check;
 using petsc::ReadEntries;
 using petsc::WriteEntries;
 
-constexpr const char* woodbury_name = "woodbury";
-constexpr const char* block_lu_name = "block_lu";
-
-SnesSolver& solver_of(Mat shell) {
-  SnesSolver* solver = nullptr;
-  check(MatShellGetContext(shell, &solver));
-  return *solver;
-}
-
-SnesSolver& solver_of(PC preconditioner) {
-  Mat shell = nullptr;
-  check(PCGetOperators(preconditioner, nullptr, &shell));
-  if (!petsc::has_type(shell, MATSHELL)) {
-    throw InputError("-pc_type: woodbury and block_lu work only as the outermost preconditioner");
-  }
-  return solver_of(shell);
-}
-
 bool is_on(const std::string& prefix, const char* name) {
   return Options().flag({text("-", prefix, name), "", ""}, false);
 }
 
-bool has_differenced_jacobian(const std::string& prefix) {
-  return is_on(prefix, "snes_fd") || is_on(prefix, "snes_fd_color");
-}
+bool has_differenced_jacobian(const std::string& prefix) { return is_on(prefix, "snes_fd"); }
 
 /// PETSc's own Jacobians, by finite differences, have no blocks to factorise.
 std::string preconditioner_type(const std::string& prefix, const char* usual) {
@@ -56,14 +36,15 @@ double norm_of(const std::vector<double>& values) {
 }  // namespace
 
 SnesSolver::SnesSolver(CellSystem& system, const std::string& prefix, const CollisionMethod& method)
-    : system_(system),
+    : ShellOperator(system.size()),
+      system_(system),
       direct_name_(method.jacobian == JacobianForm::full ? block_lu_name : woodbury_name),
       last_residual_(system.size()) {
-  check(PCRegister(woodbury_name, create_block_lu));
-  check(PCRegister(block_lu_name, create_block_lu));
+  Options().refuse(
+      {text("-", prefix, "snes_fd_color")},
+      text("a cell's Jacobian is dense, and has no colouring; use -", prefix, "snes_fd"));
   check(VecCreateSeq(PETSC_COMM_SELF, static_cast<PetscInt>(system.size()), unknowns_.target()));
   check(VecDuplicate(unknowns_, residual_.target()));
-  create_shell();
 
   check(SNESCreate(PETSC_COMM_SELF, snes_.target()));
   check(SNESSetOptionsPrefix(snes_, prefix.c_str()));
@@ -94,59 +75,13 @@ SnesSolver::SnesSolver(CellSystem& system, const std::string& prefix, const Coll
                        method.jacobian == JacobianForm::full && method.mode == CollisionMode::msmg);
   const bool is_differenced = assembled_ != nullptr && has_differenced_jacobian(prefix);
   check(SNESSetJacobian(
-      snes_, is_differenced ? assembled_ : shell_, assembled_ != nullptr ? assembled_ : shell_,
+      snes_, is_differenced ? assembled_ : matrix(), assembled_ != nullptr ? assembled_ : matrix(),
       [](SNES /*snes*/, Vec unknowns, Mat shell, Mat /*assembled*/, void* context) {
         return callback([&] { static_cast<SnesSolver*>(context)->linearise(unknowns, shell); });
       },
       this));
-  for (const char* name : {"snes_rtol", "snes_atol", "snes_stol", "ksp_rtol", "ksp_atol"}) {
-    Options().real({text("-", prefix, name), "", ""}, non_negative);  // PETSc accepts NaN.
-  }
+  require_tolerances(prefix);
   check(SNESSetFromOptions(snes_));
-}
-
-void SnesSolver::create_shell() {
-  const auto size = static_cast<PetscInt>(system_.size());
-  check(MatCreateShell(PETSC_COMM_SELF, size, size, size, size, this, shell_.target()));
-  check(petsc::set_shell_operation(
-      shell_, MATOP_MULT, +[](Mat shell, Vec vector, Vec product) {
-        return callback([&] {
-          solver_of(shell).system_.multiply(ReadEntries(vector).data(),
-                                            WriteEntries(product).data());
-        });
-      }));
-  check(petsc::set_shell_operation(
-      shell_, MATOP_MULT_TRANSPOSE, +[](Mat shell, Vec vector, Vec product) {
-        return callback([&] {
-          solver_of(shell).multiply_transposed(ReadEntries(vector).data(),
-                                               WriteEntries(product).data());
-        });
-      }));
-  check(petsc::set_shell_operation(
-      shell_, MATOP_GET_DIAGONAL, +[](Mat shell, Vec diagonal) {
-        return callback([&] { solver_of(shell).system_.diagonal(WriteEntries(diagonal).data()); });
-      }));
-}
-
-PetscErrorCode SnesSolver::create_block_lu(PC preconditioner) {
-  return callback([&] {
-    check(PCSetType(preconditioner, PCSHELL));
-    check(PCShellSetName(preconditioner, "LU of the Jacobian's independent blocks"));
-    check(PCShellSetSetUp(preconditioner, [](PC self) {
-      return callback([&] {
-        SnesSolver& solver = solver_of(self);
-        const bool is_regular = solver.factors_.factorise(solver.system_);
-        check(PCSetFailedReason(self, is_regular ? PC_NOERROR : PC_FACTOR_NUMERIC_ZEROPIVOT));
-      });
-    }));
-    check(PCShellSetApply(preconditioner, [](PC self, Vec right_side, Vec solution) {
-      return callback([&] {
-        SnesSolver& solver = solver_of(self);
-        solver.factors_.solve(solver.system_, ReadEntries(right_side).data(),
-                              WriteEntries(solution).data());
-      });
-    }));
-  });
 }
 
 /// The preconditioner decides the default iteration, and whether the Jacobian is assembled.
@@ -156,6 +91,10 @@ void SnesSolver::choose_linear_solver(const std::string& prefix, bool is_dense) 
   if (type == woodbury_name && type != direct_name_) {
     throw InputError("-", prefix,
                      "pc_type woodbury: needs -collision_jacobian low_rank; use block_lu or lu");
+  }
+  if (type == PCICC || type == PCCHOLESKY) {
+    throw InputError("-", prefix, "pc_type ", type,
+                     ": needs a symmetric matrix, which a cell's Jacobian is not; use ilu or lu");
   }
   const bool is_direct = is_ours || type == PCLU;
   KSP krylov = nullptr;
@@ -249,18 +188,15 @@ void SnesSolver::evaluate(Vec unknowns, Vec residual) {
 void SnesSolver::linearise(Vec unknowns, Mat shell) {
   evaluate(unknowns, nullptr);
   system_.linearise();
-  // Assembly marks a shell as changed. Without it the last cell's factors would be used again.
-  for (Mat matrix : {shell, static_cast<Mat>(shell_)}) {
-    check(MatAssemblyBegin(matrix, MAT_FINAL_ASSEMBLY));
-    check(MatAssemblyEnd(matrix, MAT_FINAL_ASSEMBLY));
-  }
+  mark_changed(shell);
+  mark_changed(matrix());
   if (assembled_ != nullptr) {
     assemble();
   }
 }
 
 /// Few solvers ask for it, so it goes the slow way.
-void SnesSolver::multiply_transposed(const double* vector, double* product) const {
+void SnesSolver::multiply_transposed(const double* vector, double* product) {
   std::vector<double> entries;
   for (const CellSystem::Block& block : system_.blocks()) {
     const Index order = system_.order(block);
@@ -328,23 +264,26 @@ SolveReport SnesSolver::solve(std::vector<double>& unknowns) {
           norm};
 }
 
-void SnesSolver::monitor(Index iteration, double norm) {
-  check(SNESSetUp(snes_));
-  check(SNESMonitor(snes_, static_cast<PetscInt>(iteration), norm));
+std::string SnesSolver::description() const {
+  const std::string method = "SNES " + petsc::type_name<SNES>(snes_);
+  const bool is_linearising = method.starts_with("SNES newton") || method.starts_with("SNES ksp");
+  return is_linearising ? method + linear_solver_text(snes_, direct_name_) : method;
 }
 
-std::string SnesSolver::description() const {
-  std::string method = "SNES " + petsc::type_name<SNES>(snes_);
-  if (!method.starts_with("SNES newton") && !method.starts_with("SNES ksp")) {
-    return method;
-  }
+std::string linear_solver_text(SNES snes, const char* direct_name) {
   KSP krylov = nullptr;
   PC preconditioner = nullptr;
-  check(SNESGetKSP(snes_, &krylov));
+  check(SNESGetKSP(snes, &krylov));
   check(KSPGetPC(krylov, &preconditioner));
   return text(
-      method, ", KSP ", petsc::type_name(krylov), ", PC ",
-      petsc::has_type(preconditioner, PCSHELL) ? direct_name_ : petsc::type_name(preconditioner));
+      ", KSP ", petsc::type_name(krylov), ", PC ",
+      petsc::has_type(preconditioner, PCSHELL) ? direct_name : petsc::type_name(preconditioner));
+}
+
+void require_tolerances(const std::string& prefix) {
+  for (const char* name : {"snes_rtol", "snes_atol", "snes_stol", "ksp_rtol", "ksp_atol"}) {
+    Options().real({text("-", prefix, name), "", ""}, non_negative);
+  }
 }
 
 }  // namespace nuboltz

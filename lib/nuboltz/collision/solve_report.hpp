@@ -13,6 +13,13 @@ struct SolveReport {
   double residual = 0;  ///< The final norm.
 };
 
+/// Two attempts as one report: the later decides the outcome, and the work of both counts.
+inline SolveReport after(const SolveReport& earlier, SolveReport later) {
+  later.iterations += earlier.iterations;
+  later.linear_iterations += earlier.linear_iterations;
+  return later;
+}
+
 /// Every solver's norm estimates the error of f over the cell's typical f. This is its default
 /// goal.
 inline constexpr double cell_tolerance = 1e-10;

@@ -36,17 +36,23 @@ void Writer::create(const std::string& dataset, const Shape& shape, const std::s
   set_attribute(dataset, "units", units);
 }
 
-void Writer::write(const std::string& dataset, const Slab& slab, std::span<const double> values) {
-  Id id(checked(H5Dopen2(file_, dataset.c_str(), H5P_DEFAULT)));
-  checked(H5Dwrite(id, H5T_NATIVE_DOUBLE, make_space(slab.count), select(id, slab), H5P_DEFAULT,
-                   values.data()));
-  checked(id.close() ? 0 : -1);
+Id Writer::open(const std::string& dataset) {
+  return Id(checked(H5Dopen2(file_, dataset.c_str(), H5P_DEFAULT)));
 }
+
+void Writer::write(const Id& dataset, const Slab& slab, std::span<const double> values) {
+  checked(H5Dwrite(dataset, H5T_NATIVE_DOUBLE, make_space(slab.count), select(dataset, slab),
+                   H5P_DEFAULT, values.data()));
+}
+
+void Writer::close(Id& dataset) { checked(dataset.close() ? 0 : -1); }
 
 void Writer::add(const std::string& dataset, const Shape& shape, std::span<const double> values,
                  const std::string& units) {
   create(dataset, shape, units);
-  write(dataset, {Shape(shape.size()), shape}, values);
+  Id opened = open(dataset);
+  write(opened, {Shape(shape.size()), shape}, values);
+  close(opened);
 }
 
 void Writer::add(const std::string& dataset, std::span<const double> values,

@@ -17,7 +17,12 @@ class Writer {
 
   /// Makes room for a dataset of doubles, and for its groups.
   void create(const std::string& dataset, const Shape& shape, const std::string& units);
-  void write(const std::string& dataset, const Slab& slab, std::span<const double> values);
+
+  /// In a file that several ranks share, all of them must open and close a dataset together. Each
+  /// may write to it on its own.
+  [[nodiscard]] Id open(const std::string& dataset);
+  void write(const Id& dataset, const Slab& slab, std::span<const double> values);
+  void close(Id& dataset);
 
   /// Creates and writes a whole dataset; without a shape it has one axis.
   void add(const std::string& dataset, const Shape& shape, std::span<const double> values,

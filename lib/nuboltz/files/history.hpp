@@ -26,7 +26,7 @@ class History {
 
   void append(const Row& row);
 
-  /// Of what has been written. Only rank 0 knows it.
+  /// The mark of what has been written. Only rank 0 knows it.
   [[nodiscard]] const Mark& mark() const { return mark_; }
 
   /// The file's text up to the mark, if it has that. It does not communicate.

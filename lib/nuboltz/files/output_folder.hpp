@@ -18,7 +18,7 @@ class OutputFolder {
     std::string snapshot;
     Index step;
     bool is_own_folder;   ///< Whether this folder holds the run that wrote it.
-    bool has_later_rows;  ///< In its history.
+    bool has_later_rows;  ///< Whether its history goes on past the snapshot.
   };
 
   /// Creates the folder. An earlier run's files there are moved to a new subfolder previous_N, or

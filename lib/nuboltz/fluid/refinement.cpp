@@ -1,4 +1,5 @@
 #include <nuboltz/fluid/diagnostics.hpp>
+#include <nuboltz/fluid/fluid.hpp>
 #include <nuboltz/fluid/numerics.hpp>
 #include <nuboltz/fluid/refinement.hpp>
 #include <nuboltz/support/roots.hpp>

@@ -1,8 +1,11 @@
 #pragma once
 
-#include <nuboltz/fluid/fluid.hpp>
+#include <nuboltz/support/faces.hpp>
+#include <optional>
 
 namespace nuboltz {
+
+class Fluid;
 
 /// Chooses the radial faces of a collapse. No cell is narrower than the central one, whose width
 /// falls with the central density in steps of sqrt(2). Further out, widths grow in proportion to

@@ -44,7 +44,17 @@ void RateCache::archive(RunArchive& archive, const Background& background) {
   if (!archive.has("rate_matter", has_ages)) {
     return;
   }
-  archive.per_cell("rate_matter", "g/cm^3, MeV, 1", ages_);
+  archive.per_cell("rate_matter", ages_, [](Age& age) {
+    NamedNumbers numbers;
+    for (const auto& [name, point] :
+         {std::pair{"kernels.", &age.kernels}, {"opacities.", &age.opacities}}) {
+      append(numbers, name,
+             {{"density", "g/cm^3", &point->density},
+              {"temperature", "MeV", &point->temperature},
+              {"electron_fraction", "1", &point->electron_fraction}});
+    }
+    return numbers;
+  });
   if (!archive.restores() || !has_ages) {
     return;
   }

@@ -26,7 +26,7 @@ class RateCache {
   /// Restoring computes the rates anew, for the matter that they were last computed for.
   void archive(RunArchive& archive, const Background& background);
 
-  /// Per own cell and length.
+  /// The rates of each local cell, per length.
   [[nodiscard]] std::vector<CellRates>& rates() { return rates_; }
   [[nodiscard]] const std::vector<CellRates>& rates() const { return rates_; }
 

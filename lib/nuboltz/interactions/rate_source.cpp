@@ -1,8 +1,8 @@
 #include <nuboltz/background/matter_completion.hpp>
 #include <nuboltz/eos/builtin_eos.hpp>
+#include <nuboltz/interactions/rate_models.hpp>
 #include <nuboltz/interactions/rate_source.hpp>
 #include <nuboltz/microphysics/builtin_rates.hpp>
-#include <nuboltz/microphysics/table_rates.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/setup/size_check.hpp>
 #include <nuboltz/tables/nulib_reader.hpp>
@@ -208,7 +208,7 @@ void RateSource::choose(const PhaseSpace& space, Background& background) {
     background.opacities.reset();
     return;
   }
-  if (settings_.processes || table_ || !settings_.added.empty() ||
+  if (settings_.processes || table_ || settings_.source || !settings_.added.empty() ||
       (!background.opacities && !background.matter.empty())) {
     background.opacities.reset();
     make_model(space, background.matter);
@@ -246,12 +246,7 @@ void RateSource::make_model(const PhaseSpace& space, Matter& matter) {
     require_room(space, kernel_values, solver_);
   }
   failing_together(space.mesh.comm(), [&] {
-    if (table_) {
-      model_ = std::make_unique<TableRates>(std::move(*table_), request);
-    } else {
-      model_ = std::make_unique<BuiltinRates>(request,
-                                              settings_.physics.value_or(WeakPhysics::corrected()));
-    }
+    model_ = make_rate_model({request, settings_, table_});
   });
   if (!settings_.added.empty()) {
     model_ = std::make_unique<AddedRates>(std::move(model_), request.energy, settings_.added);

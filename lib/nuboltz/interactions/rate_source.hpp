@@ -36,7 +36,7 @@ class RateSource {
 
   [[nodiscard]] AngularModel angular_model(const PhaseSpace& space) const;
 
-  /// Of an own cell, per length. It does not communicate.
+  /// The rates of a local cell, per length. It does not communicate.
   [[nodiscard]] CellRates rates(const PhaseSpace& space, const Background& background, Index cell,
                                 bool has_kernels);
 
@@ -69,7 +69,7 @@ class RateSource {
   std::vector<std::string> notes_;
   std::optional<NulibTable> table_;
   std::unique_ptr<RateModel> model_;
-  std::vector<std::vector<double>> shapes_;  ///< Of the exact elastic kernels.
+  std::vector<std::vector<double>> shapes_;  ///< Legendre series of the exact elastic kernels.
   std::string description_ = "none";
 };
 

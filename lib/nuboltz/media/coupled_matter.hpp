@@ -9,18 +9,14 @@ namespace nuboltz {
 /// collisions take from the radiation.
 class CoupledMatter : public Medium {
  public:
-  CoupledMatter(Simulation& simulation, const MatterSettings& settings);
+  CoupledMatter(Evolution& evolution, const MatterSettings& settings);
 
   void step_towards(double time) override;
   void show() override;
   void archive(RunArchive& archive) override;
   [[nodiscard]] std::string description() const override;
-  History::Row columns(const std::vector<Posting>& balance) override;
-  std::string closing_text(const std::vector<Posting>& balance) override;
-  void summarise(const std::vector<Posting>& balance, Json& summary) override;
 
- private:
-  /// Over all ranks. Energy is that at infinity [erg].
+  /// Sums over all ranks. Energy is that at infinity [erg].
   struct Totals {
     double electrons = 0;
     double energy = 0;   ///< Without that of the baryons' mass unit.
@@ -28,17 +24,11 @@ class CoupledMatter : public Medium {
     double cold_cells = 0;
   };
 
-  /// Of matter and radiation together, since the start.
-  struct Errors {
-    double leptons;  ///< Relative.
-    double energy;   ///< [erg]
-    double relative_energy;
-  };
+  Totals totals();
 
+ private:
   [[nodiscard]] Matter matter() const;
   void receive(Index cell, Exchange gain);
-  Totals totals();
-  Errors errors(const std::vector<Posting>& balance);
 
   const Eos& eos_;
   MatterSettings settings_;
@@ -46,7 +36,6 @@ class CoupledMatter : public Medium {
   std::vector<Parcel> parcels_;
   double support_ = 0;
   double cold_cells_ = 0;
-  Totals initial_;
 };
 
 }  // namespace nuboltz

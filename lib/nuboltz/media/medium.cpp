@@ -2,15 +2,48 @@
 #include <nuboltz/media/dynamic_matter.hpp>
 
 namespace nuboltz {
+namespace {
 
-std::unique_ptr<Medium> make_medium(Simulation& simulation, const MatterSettings& settings) {
-  if (settings.mode == MatterMode::coupled) {
-    return std::make_unique<CoupledMatter>(simulation, settings);
+struct MediumKind {
+  MatterMode mode;  ///< How the radiation treats it.
+  std::unique_ptr<Medium> (*make)(Evolution&, const MatterSettings&);
+};
+
+template <class Kind>
+std::unique_ptr<Medium> make_kind(Evolution& evolution, const MatterSettings& settings) {
+  return std::make_unique<Kind>(evolution, settings);
+}
+
+std::unique_ptr<Medium> make_frozen(Evolution& evolution, const MatterSettings& /*settings*/) {
+  return std::make_unique<Medium>(evolution);
+}
+
+const Registry<MediumKind>& media() {
+  static const Registry<MediumKind> kinds{
+      {"frozen", {MatterMode::frozen, make_frozen}},
+      {"coupled", {MatterMode::coupled, make_kind<CoupledMatter>}},
+      {"dynamic", {MatterMode::dynamic, make_kind<DynamicMatter>}}};
+  return kinds;
+}
+
+}  // namespace
+
+void declare_media() {
+  for (const auto& [name, kind] : media()) {
+    if (matter_modes().find(name) == nullptr) {
+      matter_modes().add(name, kind.mode);
+    }
   }
-  if (settings.mode == MatterMode::dynamic) {
-    return std::make_unique<DynamicMatter>(simulation, settings);
+}
+
+std::unique_ptr<Medium> make_medium(Evolution& evolution, const MatterSettings& settings) {
+  const MediumKind* kind = media().find(settings.medium);
+  if (kind == nullptr || kind->mode != settings.mode) {
+    kind = &std::ranges::find_if(media(), [&](const auto& item) {
+              return item.second.mode == settings.mode;
+            })->second;
   }
-  return std::make_unique<Medium>(simulation);
+  return kind->make(evolution, settings);
 }
 
 }  // namespace nuboltz

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <nuboltz/simulation/simulation.hpp>
+#include <nuboltz/simulation/evolution.hpp>
 
 namespace nuboltz {
 
@@ -10,7 +10,7 @@ namespace nuboltz {
 ///   v = v_last + (v_matter - v_last) I_matter/(I_matter + I_dragged),
 /// in which I is the inertia, energy plus pressure [erg]. Momentum stays conserved, as the matter
 /// keeps its own velocity. All lists are per own cell.
-void share_inertia(Simulation& simulation, std::span<const Exchange> radiation,
+void share_inertia(Evolution& evolution, std::span<const Exchange> radiation,
                    std::span<const double> matter_inertia, double duration,
                    std::vector<Frame>& next);
 

@@ -13,7 +13,8 @@ constexpr std::array<std::array<Index, 2>, 3> no_neighbours{
     {{no_cell, no_cell}, {no_cell, no_cell}, {no_cell, no_cell}}};
 
 /// The ranks per axis that cut through the fewest faces.
-std::array<PetscInt, 3> rank_grid(const Geometry& geometry, int ranks) {
+std::array<PetscInt, 3> rank_grid(const Geometry& geometry, int ranks,
+                                  const std::array<Index, 3>& wanted) {
   std::array<PetscInt, 3> best{};
   double fewest_cuts = Range::unbounded;
   for (int first = 1; first <= ranks; ++first) {
@@ -22,7 +23,8 @@ std::array<PetscInt, 3> rank_grid(const Geometry& geometry, int ranks) {
       bool fits = grid[0] * grid[1] * grid[2] == ranks;
       double cuts = 0;
       for (Index axis = 0; axis < 3; ++axis) {
-        fits = fits && grid[axis] <= geometry.cells(axis);
+        fits = fits && grid[axis] <= geometry.cells(axis) &&
+               (wanted[axis] == 0 || grid[axis] == wanted[axis]);
         cuts += static_cast<double>(grid[axis] - 1) / static_cast<double>(geometry.cells(axis));
       }
       if (fits && cuts < fewest_cuts) {
@@ -30,6 +32,10 @@ std::array<PetscInt, 3> rank_grid(const Geometry& geometry, int ranks) {
         best = grid;
       }
     }
+  }
+  if (best[0] == 0 && wanted != std::array<Index, 3>{}) {
+    throw InputError("-da_processors_x, _y, _z: no such division of the mesh has ", ranks,
+                     " ranks in all, and a cell for each");
   }
   if (best[0] == 0) {
     throw InputError("-mesh_cells: ", geometry.total_cells(), " cells cannot be divided into ",
@@ -66,9 +72,12 @@ Mesh::Mesh(MPI_Comm comm, Geometry geometry, Index values_per_cell, Index halo_w
 }
 
 void Mesh::partition(Index values_per_cell, const Ownership& wanted) {
-  const std::array<PetscInt, 3> ranks = rank_grid(geometry_, size_of(comm_));
+  const std::array<PetscInt, 3> ranks =
+      rank_grid(geometry_, size_of(comm_),
+                {std::ssize(wanted[0]), std::ssize(wanted[1]), std::ssize(wanted[2])});
   const auto cells = [&](Index axis) { return static_cast<PetscInt>(geometry_.cells(axis)); };
   check(DMDACreate(comm_, dm_.target()));
+  check(DMSetOptionsPrefix(dm_, "mesh_dm_"));  // A run has several; the integrator views its own.
   check(DMSetDimension(dm_, static_cast<PetscInt>(dimension())));
   check(DMDASetSizes(dm_, cells(0), cells(1), cells(2)));
   check(DMDASetNumProcs(dm_, ranks[0], ranks[1], ranks[2]));

@@ -22,7 +22,7 @@ inline double reduced(MPI_Comm comm, double value, MPI_Op operation) {
   return value;
 }
 
-/// For a struct of doubles.
+/// Reduces each member of a struct of doubles.
 template <class Values>
 Values reduced_struct(MPI_Comm comm, const Values& values, MPI_Op operation) {
   auto array = std::bit_cast<std::array<double, sizeof(Values) / sizeof(double)>>(values);

@@ -14,7 +14,8 @@ std::vector<std::string> expand_options_files(const std::vector<std::string>& ar
 /// Options by their names in lower case, in their order. One without a value has an empty one.
 using OptionList = std::vector<std::pair<std::string, std::string>>;
 
-/// Of arguments, or of one line of an options file. `place` starts the message of an InputError.
+/// The options among arguments, or in one line of an options file. `place` starts the message of an
+/// InputError.
 OptionList option_list(const std::vector<std::string>& arguments);
 OptionList option_list(const std::string& line, const std::string& place);
 

@@ -15,12 +15,12 @@ static_assert(std::is_same_v<PetscScalar, double>, "nuboltz needs PETSc with rea
 
 namespace nuboltz::petsc {
 
-/// While pushed, objects that read their options create no monitor or viewer.
-inline PetscErrorCode push_viewers_off() {
+/// While off, objects that read their options create no monitor or viewer.
+inline PetscErrorCode push_viewers_off(bool is_off) {
 #if PETSC_VERSION_LT(3, 22, 0)
-  return PetscOptionsPushGetViewerOff(PETSC_TRUE);
+  return PetscOptionsPushGetViewerOff(is_off ? PETSC_TRUE : PETSC_FALSE);
 #else
-  return PetscOptionsPushCreateViewerOff(PETSC_TRUE);
+  return PetscOptionsPushCreateViewerOff(is_off ? PETSC_TRUE : PETSC_FALSE);
 #endif
 }
 

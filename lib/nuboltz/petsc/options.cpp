@@ -29,13 +29,6 @@ std::vector<Index> whole(const std::vector<double>& values) {
 
 }  // namespace
 
-void require_new_choice(const std::string& name, bool is_taken) {
-  if (is_taken || name.empty() ||
-      name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") != std::string::npos) {
-    throw Error("cannot register '", name, "': expected a new name of a-z, 0-9 and _");
-  }
-}
-
 Options Options::catalogue() {
   Options options;
   options.reads_database_ = false;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <nuboltz/support/range.hpp>
+#include <nuboltz/support/registry.hpp>
 #include <nuboltz/support/types.hpp>
 #include <optional>
 #include <string>
@@ -49,9 +50,6 @@ Choices<std::string> names_of(const Map& map) {
   }
   return names;
 }
-
-/// For a choice that a user's code adds. Throws Error if its name is taken, or cannot be typed.
-void require_new_choice(const std::string& name, bool is_taken);
 
 /// Reads and validates options from PETSc's database. Reading an option is also its only
 /// declaration: running the readers on Options::catalogue() collects all that -help shows.

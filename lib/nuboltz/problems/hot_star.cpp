@@ -1,4 +1,5 @@
 #include <nuboltz/problems/problem.hpp>
+#include <nuboltz/setup/matter_input.hpp>
 #include <nuboltz/stars/tov_star.hpp>
 
 namespace nuboltz {
@@ -19,7 +20,7 @@ Faces growing_faces(double start, double end, double width, double widest) {
 }
 
 /// A static neutron star of constant entropy in neutrinoless beta equilibrium, without neutrinos.
-class HotStar : public Setup {
+class HotStar : public Setup, public MatterInput {
  public:
   explicit HotStar(ProblemOptions& options)
       : km_(options.unit_km()),

@@ -1,7 +1,8 @@
+#include <nuboltz/media/medium.hpp>
 #include <nuboltz/petsc/program.hpp>
 #include <nuboltz/problems/program.hpp>
 #include <nuboltz/problems/registry.hpp>
-#include <nuboltz/run/restart.hpp>
+#include <nuboltz/run/restart_options.hpp>
 #include <nuboltz/run/run.hpp>
 
 namespace nuboltz {
@@ -33,6 +34,7 @@ void run_options(Options& options, const std::function<void()>& reject_unused) {
 }  // namespace
 
 int run_nuboltz(int argc, char** argv) {
+  declare_media();
   return run_program(argc, argv, {"nuboltz", usage, declare_all, run_options, add_restart_options});
 }
 

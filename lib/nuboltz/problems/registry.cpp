@@ -1,8 +1,8 @@
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/problems/problem.hpp>
 #include <nuboltz/problems/registry.hpp>
-#include <nuboltz/run/restart.hpp>
 #include <nuboltz/setup/file_setups.hpp>
+#include <nuboltz/setup/restart_setup.hpp>
 #include <nuboltz/setup/star.hpp>
 
 namespace nuboltz {

@@ -37,20 +37,20 @@ Recorder::Past Recorder::past_of(MPI_Comm comm, const Setup& setup, const std::s
   return past;
 }
 
-Recorder::Recorder(Model& model, const Schedule& schedule, const OutputSettings& settings,
-                   const Setup& setup)
+Recorder::Recorder(std::optional<Model>& model, const Schedule& schedule,
+                   const OutputSettings& settings, const Setup& setup)
     : Recorder(model, schedule, settings,
-               past_of(model.simulation->space().mesh.comm(), setup, settings.folder)) {}
+               past_of(model->evolution.space().mesh.comm(), setup, settings.folder)) {}
 
-Recorder::Recorder(Model& model, const Schedule& schedule, const OutputSettings& settings,
-                   const Past& past)
+Recorder::Recorder(std::optional<Model>& model, const Schedule& schedule,
+                   const OutputSettings& settings, const Past& past)
     : model_(model),
       schedule_(schedule),
       keeps_f_(settings.keeps_f),
-      comm_(model.simulation->space().mesh.comm()),
+      comm_(model->evolution.space().mesh.comm()),
       folder_(comm_, settings.folder, settings.overwrite && !past.holds_input, past.origin),
       history_(comm_, folder_.file(history_name), past.rows),
-      longest_write_(static_cast<double>(model.simulation->space().total_size()) * sizeof(double) /
+      longest_write_(static_cast<double>(model->evolution.space().total_size()) * sizeof(double) /
                      slow_disk),
       next_snapshot_(schedule.has_snapshots() ? 0 : Range::unbounded) {
   if (!folder_.moved_to().empty()) {
@@ -67,9 +67,9 @@ Recorder::Recorder(Model& model, const Schedule& schedule, const OutputSettings&
 
 void Recorder::archive(RunArchive& archive) {
   History::Mark mark = history_.mark();
-  archive.summed("history", "1", mark);
+  archive.summed("history", {{"bytes", "1", &mark.bytes}, {"checksum", "1", &mark.checksum}});
   double duration = schedule_.default_duration();
-  archive.whole("default_duration", model_.simulation->space().units.time_name, duration);
+  archive.whole("default_duration", model_->evolution.space().units.time_name, duration);
   archive.count("snapshots", snapshots_);
   archive.count("row_step", row_step_);
   archive.seconds("setup", timings_.setup);
@@ -79,23 +79,23 @@ void Recorder::archive(RunArchive& archive) {
 }
 
 void Recorder::restore(const RestartSetup& origin) {
-  RunArchive restored(model_.simulation->space().mesh, origin.file());
+  RunArchive restored(model_->evolution.space().mesh, origin.file());
   archive(restored);
   plan_next_row();
-  next_snapshot_ = schedule_.next_snapshot(model_.simulation->time());
+  next_snapshot_ = schedule_.next_snapshot(model_->evolution.time());
   update_exports();
 }
 
 void Recorder::write_restartable(const std::string& path, bool keeps_f) {
   const Stopwatch watch;
-  model_.medium->show();
-  Snapshot snapshot = model_.simulation->snapshot();
+  model_->medium->show();
+  Snapshot snapshot = model_->evolution.snapshot();
   snapshot.keeps_f = keeps_f;
   if (keeps_f) {
-    RunArchive stored(snapshot);
-    model_.simulation->archive(stored);
-    model_.medium->archive(stored);
+    RunArchive stored(snapshot.space.mesh);
+    model_->archive(stored);
     archive(stored);
+    stored.move_to(snapshot);
   }
   write_state(path, snapshot);
   if (keeps_f) {
@@ -105,21 +105,21 @@ void Recorder::write_restartable(const std::string& path, bool keeps_f) {
 }
 
 void Recorder::plan_next_row() {
-  next_row_ = std::floor(schedule_.fraction_done(*model_.simulation) * history_rows) + 1;
+  next_row_ = std::floor(schedule_.fraction_done(model_->evolution) * history_rows) + 1;
 }
 
 void Recorder::add_row() {
-  model_.medium->show();
-  model_.simulation->inspect_f();
-  history_.append(history_row(*model_.simulation, *model_.medium));
-  row_step_ = model_.simulation->steps();
+  model_->medium->show();
+  model_->evolution.inspect();
+  history_.append(history_row(*model_));
+  row_step_ = model_->evolution.steps();
   plan_next_row();
 }
 
 void Recorder::update_exports() {
   on_first_rank(comm_, [&] {
     write_xdmf(folder_.path());
-    write_lightcurve(folder_.path(), model_.simulation->space().units);
+    write_lightcurve(folder_.path(), model_->evolution.space().units);
   });
 }
 
@@ -131,32 +131,32 @@ void Recorder::timed(const std::function<void()>& write) {
 }
 
 void Recorder::record() {
-  const Simulation& simulation = *model_.simulation;
-  const Medium& medium = *model_.medium;
-  const bool wants_snapshot = simulation.time() >= next_snapshot_;
-  if (!wants_snapshot && schedule_.fraction_done(simulation) * history_rows < next_row_ &&
-      !medium.wants_row() && !medium.has_just_bounced()) {
+  const Evolution& evolution = model_->evolution;
+  const std::vector<std::string> events = model_->diagnostics.events();
+  const bool wants_snapshot = evolution.time() >= next_snapshot_;
+  if (!wants_snapshot && schedule_.fraction_done(evolution) * history_rows < next_row_ &&
+      !model_->diagnostics.wants_row() && events.empty()) {
     return;
   }
   timed([&] {
     add_row();
     if (wants_snapshot) {
-      next_snapshot_ = schedule_.next_snapshot(simulation.time());
+      next_snapshot_ = schedule_.next_snapshot(evolution.time());
       write_restartable(folder_.snapshot(snapshots_++), keeps_f_);
       // Both are written whole, so in a long series they follow in steps of a few percent.
       if (snapshots_ % (snapshots_ / 32 + 1) == 0) {
         update_exports();
       }
     }
-    if (medium.has_just_bounced()) {
-      write_restartable(folder_.file("bounce.h5"));
+    for (const std::string& event : events) {
+      write_restartable(folder_.file(event + ".h5"));
     }
   });
 }
 
 void Recorder::record_end(bool has_changed) {
   timed([&] {
-    if (has_changed || row_step_ != model_.simulation->steps() ||
+    if (has_changed || row_step_ != model_->evolution.steps() ||
         reduced(comm_, history_.mark().bytes, MPI_MAX) == 0) {
       add_row();
     }
@@ -178,8 +178,8 @@ std::string Recorder::record_stop() {
 std::string Recorder::keep_failed_state() {
   const std::string path = folder_.file("failed.h5");
   try {
-    model_.medium->show();
-    write_state(path, model_.simulation->snapshot());
+    model_->medium->show();
+    write_state(path, model_->evolution.snapshot());
   } catch (const Error& error) {
     return text(". Its state could not be kept: ", error.what());
   }

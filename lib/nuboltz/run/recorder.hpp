@@ -2,21 +2,16 @@
 
 #include <nuboltz/files/output_folder.hpp>
 #include <nuboltz/run/report.hpp>
-#include <nuboltz/run/restart.hpp>
+#include <nuboltz/setup/restart_setup.hpp>
 
 namespace nuboltz {
-
-/// What a run is made of. The medium drives the simulation.
-struct Model {
-  std::unique_ptr<Simulation> simulation;
-  std::unique_ptr<Medium> medium;
-};
 
 /// Keeps the output folder of a run. All calls are collective.
 class Recorder {
  public:
-  /// Keeps the model and the schedule. A RestartSetup continues its run's files.
-  Recorder(Model& model, const Schedule& schedule, const OutputSettings& settings,
+  /// Keeps references to the schedule and to the model, which may be made anew. A RestartSetup
+  /// continues its run's files.
+  Recorder(std::optional<Model>& model, const Schedule& schedule, const OutputSettings& settings,
            const Setup& setup);
 
   [[nodiscard]] const OutputFolder& folder() const { return folder_; }
@@ -37,9 +32,6 @@ class Recorder {
   /// Writes a snapshot to go on from, under the next number, and returns its path.
   std::string record_stop();
 
-  /// Writes a snapshot that is no part of the series.
-  void write_restartable(const std::string& path, bool keeps_f = true);
-
   /// Returns the end of the failure's message.
   std::string keep_failed_state();
 
@@ -51,17 +43,18 @@ class Recorder {
     bool holds_input = false;  ///< Whether the folder does, as the output of another run.
   };
 
-  Recorder(Model& model, const Schedule& schedule, const OutputSettings& settings,
+  Recorder(std::optional<Model>& model, const Schedule& schedule, const OutputSettings& settings,
            const Past& past);
   static Past past_of(MPI_Comm comm, const Setup& setup, const std::string& folder);
 
   void archive(RunArchive& archive);
+  void write_restartable(const std::string& path, bool keeps_f = true);
   void plan_next_row();
   void add_row();
   void update_exports();
   void timed(const std::function<void()>& write);
 
-  Model& model_;
+  std::optional<Model>& model_;
   const Schedule& schedule_;
   bool keeps_f_;
   MPI_Comm comm_;

@@ -1,13 +1,11 @@
 #include <bit>
-#include <filesystem>
 #include <nuboltz/files/text_output.hpp>
-#include <nuboltz/media/ledger_report.hpp>
 #include <nuboltz/mesh/balance.hpp>
 #include <nuboltz/petsc/collective.hpp>
-#include <nuboltz/run/choice_warnings.hpp>
+#include <nuboltz/radiation/ledger_report.hpp>
+#include <nuboltz/run/moved_state.hpp>
 #include <nuboltz/run/recorder.hpp>
 #include <nuboltz/run/run.hpp>
-#include <nuboltz/stationary/steady_state.hpp>
 #include <nuboltz/support/stop_signals.hpp>
 
 namespace nuboltz {
@@ -23,8 +21,9 @@ class Run {
 
  private:
   void build(const Setup& setup, const Settings& settings,
-             const std::function<void(const Simulation&)>& before_allocating);
-  void restore_model(const RestartSetup& origin) const;
+             const std::function<void(const Evolution&)>& before_allocating);
+  void restore_model(const RestartSetup& origin);
+  Evolution& evolution() { return model_->evolution; }
   void solve_steady();
   void march();
   /// Empty if the run may go on.
@@ -40,17 +39,16 @@ class Run {
   const Setup& setup_;
   const RestartSetup* origin_;
   Settings settings_;
-  Model model_;
+  std::optional<Model> model_;
   std::optional<Schedule> schedule_;
-  std::optional<SteadyState> steady_;
   std::optional<Recorder> recorder_;
   std::vector<std::string> notes_;
   std::vector<std::string> warnings_;
   std::array<bool, 2> has_warned_of_grid_{};
   std::optional<SteadyReport> steady_report_;
   std::string stop_reason_;
-  double step_seconds_ = 0;   ///< Of the last one.
-  double build_seconds_ = 0;  ///< Of the last model.
+  double step_seconds_ = 0;   ///< The wall time of the last step.
+  double build_seconds_ = 0;  ///< The wall time of building the last model.
   double next_progress_ = 0;
   Index own_steps_ = 0;  ///< Since this process started.
   Index next_balance_ = 5;
@@ -83,7 +81,7 @@ Run::Run(MPI_Comm comm, const Setup& setup, const Settings& settings,
     settings_.time.max_steps = 0;
     settings_.output.interval.reset();
   }
-  build(setup, settings_, [&](const Simulation& unallocated) {
+  build(setup, settings_, [&](const Evolution& unallocated) {
     schedule_.emplace(unallocated, setup, settings_);
     if (!settings_.steady) {
       finish_reading();
@@ -91,22 +89,21 @@ Run::Run(MPI_Comm comm, const Setup& setup, const Settings& settings,
   });
   if (origin_ != nullptr) {
     restore_model(*origin_);
-    schedule_->end_by(model_.medium->end_time());
+    schedule_->end_by(model_->diagnostics.end_time());
   }
   if (settings_.steady) {
-    steady_.emplace(*model_.simulation, settings_);
+    evolution().solver().prepare_stationary(settings_);
     finish_reading();
   }
   recorder_.emplace(model_, *schedule_, settings_.output, setup);
   if (origin_ != nullptr) {
     recorder_->restore(*origin_);
   }
-  notes_ = setup.notes(model_.simulation->space());
-  std::ranges::copy(model_.simulation->space().mesh.geometry().notes(), std::back_inserter(notes_));
-  std::ranges::copy(model_.simulation->equation().rate_source().notes(),
-                    std::back_inserter(notes_));
+  notes_ = setup.notes(evolution().space());
+  std::ranges::copy(evolution().space().mesh.geometry().notes(), std::back_inserter(notes_));
+  std::ranges::copy(evolution().environment().source().notes(), std::back_inserter(notes_));
   std::ranges::copy(recorder_->notes(), std::back_inserter(notes_));
-  if (origin_ != nullptr && !steady_ && schedule_->fraction_done(*model_.simulation) == 1) {
+  if (origin_ != nullptr && !settings_.steady && schedule_->fraction_done(evolution()) == 1) {
     notes_.emplace_back(
         "the run had reached its end; a later -ts_max_time, -ts_max_steps or -time_after_bounce "
         "takes it further");
@@ -115,21 +112,17 @@ Run::Run(MPI_Comm comm, const Setup& setup, const Settings& settings,
 }
 
 void Run::build(const Setup& setup, const Settings& settings,
-                const std::function<void(const Simulation&)>& before_allocating) {
+                const std::function<void(const Evolution&)>& before_allocating) {
   const Stopwatch watch;
-  model_.medium.reset();
-  model_.simulation.reset();
-  model_.simulation = std::make_unique<Simulation>(comm_, setup, settings, before_allocating);
-  model_.medium = make_medium(*model_.simulation, settings.matter);
+  model_.emplace(comm_, setup, settings, before_allocating);
   build_seconds_ = watch.seconds();
 }
 
-void Run::restore_model(const RestartSetup& origin) const {
-  RunArchive archive(model_.simulation->space().mesh, origin.file());
-  model_.simulation->archive(archive);
-  model_.medium->archive(archive);
+void Run::restore_model(const RestartSetup& origin) {
+  RunArchive archive(evolution().space().mesh, origin.file());
+  model_->archive(archive);
   if (origin.adds_bins()) {
-    model_.simulation->forget_top_bin_shares();
+    evolution().solver().top_bin_shares() = {};
   }
 }
 
@@ -176,39 +169,22 @@ void Run::solve_steady() {
   };
   Stopwatch iteration;
   blaming_state([&] {
-    steady_report_ = steady_->solve([&](const SteadyReport& report) {
-      step_seconds_ = std::exchange(iteration, {}).seconds();
-      print(report, false);
-      stop_reason_ = reason_to_stop();
-      return stop_reason_.empty();
-    });
+    steady_report_ = evolution().solver().solve_stationary(
+        evolution().preferred_path(), [&](const SteadyReport& report) {
+          step_seconds_ = std::exchange(iteration, {}).seconds();
+          print(report, false);
+          stop_reason_ = reason_to_stop();
+          return stop_reason_.empty();
+        });
   });
   print(*steady_report_, true);
 }
 
-// A restart within the run, so that one mechanism moves all that a cell remembers.
 void Run::move_cells(const Ownership& ownership) {
-  const std::string path = recorder_->folder().file("balancing.tmp");
-  try {
-    recorder_->write_restartable(path);
-  } catch (const Error& error) {
-    settings_.time.balances = false;
-    notes_.push_back(text("the ranks are no longer balanced, as ", error.what()));
-    print_line(comm_, "Note: " + notes_.back());
-    return;
-  }
-  std::optional<RestartSetup> state;
-  Settings settings;
-  failing_together(comm_, [&] {
-    state.emplace(path, settings_.units,
-                  std::shared_ptr<const Setup>(&setup_, [](const Setup* /*borrowed*/) {}));
-    settings = state->adapted(settings_);
-  });
-  settings.mesh.ownership = ownership;
-  build(*state, settings, {});
-  restore_model(*state);
-  state.reset();
-  on_first_rank(comm_, [&] { std::filesystem::remove(path); });
+  const MovedState state(*model_, setup_, ownership);
+  build(state, state.adapted(settings_), {});
+  RunArchive archive(evolution().space().mesh, state.fields());
+  model_->archive(archive);
 }
 
 void Run::consider_balance() {
@@ -219,17 +195,16 @@ void Run::consider_balance() {
     return;
   }
   next_balance_ += std::min(3 * next_balance_, longest_interval);
-  Simulation& simulation = *model_.simulation;
   Timings& timings = recorder_->timings();
   const Stopwatch watch;
-  const Balance balance = balanced(simulation.space().mesh, simulation.take_cell_seconds());
-  const double done = schedule_->fraction_done(simulation);
+  const Balance balance =
+      balanced(evolution().space().mesh, evolution().solver().take_cell_seconds());
+  const double done = schedule_->fraction_done(evolution());
   const double ahead =
       std::max(timings.stepping * (1 - done) / done, done < 0.9 ? timings.stepping / 2 : 0);
   const bool pays =
-      balance.saving > least_saving &&
-      balance.saving * ahead > build_seconds_ + recorder_->longest_write() &&
-      simulation.equation().collision_seconds() > least_collision_share * timings.stepping;
+      balance.saving > least_saving && balance.saving * ahead > build_seconds_ &&
+      evolution().solver().seconds().collision > least_collision_share * timings.stepping;
   if (reduced(comm_, pays ? 1 : 0, MPI_MAX) > 0) {
     const petsc::LogStage stage("Balancing");
     move_cells(balance.ownership);
@@ -238,19 +213,17 @@ void Run::consider_balance() {
 }
 
 void Run::warn(const std::string& warning) {
-  if (!warning.empty()) {
-    warnings_.push_back(warning);
-    print_line(comm_, "Warning: " + warning);
-  }
+  warnings_.push_back(warning);
+  print_line(comm_, "Warning: " + warning);
 }
 
 void Run::watch_energy_grid() {
-  Simulation& simulation = *model_.simulation;
-  const auto warnings = energy_grid_warnings(simulation.space().momentum, simulation.balance(),
-                                             simulation.top_bin_shares());
+  const auto warnings =
+      energy_grid_warnings(evolution().space().momentum, evolution().solver().balance(),
+                           evolution().solver().top_bin_shares());
   for (std::size_t kind = 0; kind < warnings.size(); ++kind) {
     if (!warnings[kind].empty() && !std::exchange(has_warned_of_grid_[kind], true)) {
-      warn(text(simulation.time_text(), ", ", warnings[kind]));
+      warn(text(evolution().time_text(), ", ", warnings[kind]));
     }
   }
 }
@@ -260,24 +233,25 @@ void Run::march() {
   if (origin_ == nullptr) {
     recorder_->record();
   }
-  double done = schedule_->fraction_done(*model_.simulation);
+  double done = schedule_->fraction_done(evolution());
   while (done < 1 && stop_reason_.empty()) {
     consider_balance();
     blaming_state([&] {
-      model_.medium->step_towards(std::min(schedule_->end_time(), recorder_->next_snapshot()));
+      model_->medium->step_towards(std::min(schedule_->end_time(), recorder_->next_snapshot()));
+      model_->diagnostics.after_step();
     });
     ++own_steps_;
-    schedule_->end_by(model_.medium->end_time());
+    schedule_->end_by(model_->diagnostics.end_time());
     recorder_->record();
-    done = schedule_->fraction_done(*model_.simulation);
+    done = schedule_->fraction_done(evolution());
     if (done < 1 && (own_steps_ % steps_between_watches == 0 ||
                      std::has_single_bit(static_cast<std::size_t>(own_steps_)))) {
       watch_energy_grid();
     }
     stop_reason_ = done < 1 ? reason_to_stop() : "";
     if (done == 1 || settings_.time.since_start.seconds() >= next_progress_) {
-      print_progress(progress_line(*model_.simulation, done, recorder_->timings().stepping) +
-                         model_.medium->progress_text(),
+      print_progress(progress_line(evolution(), done, recorder_->timings().stepping) +
+                         model_->diagnostics.progress_text(),
                      done == 1);
     }
   }
@@ -285,32 +259,33 @@ void Run::march() {
 
 void Run::to_end() {
   const StopSignals signals;
-  print_line(comm_, header_text(*model_.simulation, *model_.medium, setup_,
-                                steady_ ? "none; it solves for the stationary field"
-                                        : stepping_text(*model_.simulation, *schedule_)));
+  const bool is_steady = settings_.steady.has_value();
+  print_line(comm_, header_text(*model_, setup_,
+                                is_steady ? "none; it solves for the stationary field"
+                                          : stepping_text(evolution(), *schedule_)));
   for (const std::string& note : notes_) {
     print_line(comm_, "  Note        " + note);
   }
-  warn(reference_axis_warning(model_.simulation->space()));
-  warn(ray_effect_warning(*model_.simulation));
-  if (steady_) {
+  for (const std::string& warning :
+       evolution().solver().choice_warnings(is_steady ? 0 : evolution().preferred_path())) {
+    warn(warning);
+  }
+  if (is_steady) {
     solve_steady();
   } else {
-    warn(tableau_warning(*model_.simulation));
     march();
   }
   std::string ending = "The results are in " + settings_.output.folder;
   if (stop_reason_.empty()) {
-    recorder_->record_end(steady_.has_value());
+    recorder_->record_end(is_steady);
   } else {
-    ending = text("Stopped by ", stop_reason_, " ", model_.simulation->time_text(),
+    ending = text("Stopped by ", stop_reason_, " ", evolution().time_text(),
                   "; go on with -restart ", quoted_value(recorder_->record_stop()));
   }
 
-  Simulation& simulation = *model_.simulation;
   const std::vector<Comparison> comparisons =
-      stop_reason_.empty() ? setup_.compare(simulation.snapshot()) : std::vector<Comparison>();
-  Json result = summary(simulation, *model_.medium, comparisons, recorder_->timings());
+      stop_reason_.empty() ? setup_.compare(evolution().snapshot()) : std::vector<Comparison>();
+  Json result = summary(*model_, comparisons, recorder_->timings());
   if (steady_report_) {
     result.set("steady_state",
                Json()
@@ -318,8 +293,9 @@ void Run::to_end() {
                    .set("residual", steady_report_->residual)
                    .set("beyond_bounds", steady_report_->beyond_bounds));
   }
-  const auto at_end = energy_grid_warnings(simulation.space().momentum, simulation.balance(),
-                                           simulation.top_bin_shares());
+  const auto at_end =
+      energy_grid_warnings(evolution().space().momentum, evolution().solver().balance(),
+                           evolution().solver().top_bin_shares());
   std::ranges::copy_if(at_end, std::back_inserter(warnings_),
                        [](const std::string& warning) { return !warning.empty(); });
   if (!stop_reason_.empty()) {
@@ -327,8 +303,8 @@ void Run::to_end() {
   }
   write_text(comm_, recorder_->folder().file("summary.json"),
              result.set("notes", notes_).set("warnings", warnings_).str());
-  simulation.stepper().view();
-  print_line(comm_, closing_text(simulation, *model_.medium, comparisons));
+  evolution().solver().view();
+  print_line(comm_, closing_text(*model_, comparisons));
   print_line(comm_, ending);
 }
 

@@ -25,23 +25,23 @@ double two_crossings(const PhaseSpace& space) {
 
 }  // namespace
 
-Schedule::Schedule(const Simulation& simulation, const Setup& setup, const Settings& settings)
-    : default_duration_(setup.duration().value_or(two_crossings(simulation.space()))),
+Schedule::Schedule(const Evolution& evolution, const Setup& setup, const Settings& settings)
+    : default_duration_(setup.duration().value_or(two_crossings(evolution.space()))),
       end_time_(
           settings.time.max_time.value_or(settings.time.max_steps ? never : default_duration_)),
       max_steps_(settings.time.max_steps),
       interval_(settings.output.interval),
-      expected_steps_(std::min(std::ceil(end_time_ / simulation.preferred_step() - 1e-7),
+      expected_steps_(std::min(std::ceil(end_time_ / evolution.preferred_step() - 1e-7),
                                step_limit(max_steps_))) {
   constexpr double most_steps = 2e9;
   constexpr double most_snapshots = 1e5;
   if (!(expected_steps_ <= most_steps)) {
     throw InputError("-ts_max_time: ", end_time_, " takes ", expected_steps_, " steps of ",
-                     simulation.preferred_step(), ", expected at most ", most_steps,
+                     evolution.preferred_step(), ", expected at most ", most_steps,
                      "; the narrowest cell, -cfl or -ts_dt sets the step");
   }
   const double snapshots =
-      std::min(expected_steps_ * simulation.preferred_step() / interval_.value_or(never),
+      std::min(expected_steps_ * evolution.preferred_step() / interval_.value_or(never),
                step_limit(max_steps_));
   if (snapshots > most_snapshots) {
     throw InputError("-output_every: would write ", std::ceil(snapshots),
@@ -58,14 +58,14 @@ double Schedule::next_snapshot(double time) const {
   return std::abs(next - end_time_) < round_off * *interval_ ? end_time_ : next;
 }
 
-double Schedule::fraction_done(const Simulation& simulation) const {
-  if (simulation.time() >= end_time_ ||
-      static_cast<double>(simulation.steps()) >= step_limit(max_steps_)) {
+double Schedule::fraction_done(const Evolution& evolution) const {
+  if (evolution.time() >= end_time_ ||
+      static_cast<double>(evolution.steps()) >= step_limit(max_steps_)) {
     return 1;
   }
   const double by_steps =
-      max_steps_ ? static_cast<double>(simulation.steps()) / static_cast<double>(*max_steps_) : 0;
-  return std::max(simulation.time() / end_time_, by_steps);
+      max_steps_ ? static_cast<double>(evolution.steps()) / static_cast<double>(*max_steps_) : 0;
+  return std::max(evolution.time() / end_time_, by_steps);
 }
 
 }  // namespace nuboltz

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <nuboltz/simulation/simulation.hpp>
+#include <nuboltz/simulation/evolution.hpp>
 
 namespace nuboltz {
 
@@ -8,7 +8,7 @@ namespace nuboltz {
 class Schedule {
  public:
   /// Throws InputError for a run that could never end, or that would flood its folder.
-  Schedule(const Simulation& simulation, const Setup& setup, const Settings& settings);
+  Schedule(const Evolution& evolution, const Setup& setup, const Settings& settings);
 
   /// Ends the run then, if that is sooner.
   void end_by(double time) { end_time_ = std::min(end_time_, time); }
@@ -16,15 +16,15 @@ class Schedule {
   /// Infinite if only the number of steps ends the run.
   [[nodiscard]] double end_time() const { return end_time_; }
   [[nodiscard]] double expected_steps() const { return expected_steps_; }
-  /// That of a run that is given no end.
+  /// The duration of a run that is given no end.
   [[nodiscard]] double default_duration() const { return default_duration_; }
 
   [[nodiscard]] bool has_snapshots() const { return interval_.has_value(); }
 
   /// The first after a time; infinite if there is none.
   [[nodiscard]] double next_snapshot(double time) const;
-  /// From 0 at the start to 1 when the run is over.
-  [[nodiscard]] double fraction_done(const Simulation& simulation) const;
+  /// The progress, from 0 at the start to 1 when the run is over.
+  [[nodiscard]] double fraction_done(const Evolution& evolution) const;
 
  private:
   double default_duration_;

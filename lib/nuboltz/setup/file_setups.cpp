@@ -1,5 +1,6 @@
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/setup/file_setups.hpp>
+#include <nuboltz/setup/matter_input.hpp>
 #include <nuboltz/setup/resampled_energy.hpp>
 #include <nuboltz/setup/star.hpp>
 #include <nuboltz/snapshot/state_reader.hpp>
@@ -8,7 +9,7 @@
 namespace nuboltz {
 namespace {
 
-class StateFileSetup : public Setup {
+class StateFileSetup : public Setup, public MatterInput {
  public:
   StateFileSetup(const std::string& path, const Units& units) : file_(path, units) {}
 
@@ -48,7 +49,7 @@ class StateFileSetup : public Setup {
 };
 
 /// Its profile is read from a file, or made once there is an EOS.
-class ProfileSetup : public Setup {
+class ProfileSetup : public Setup, public MatterInput {
  public:
   ProfileSetup(const std::string& path, const Units& units)
       : description_("profile " + path), units_(units), profile_(std::in_place, path, units) {}

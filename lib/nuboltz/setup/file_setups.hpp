@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <nuboltz/setup/setup.hpp>
+#include <nuboltz/stars/stellar_model.hpp>
 #include <string>
 
 namespace nuboltz {

@@ -141,6 +141,20 @@ std::array<Index, 3> choose_bins(const Layout& layout, const MomentumSettings& s
   return bins;
 }
 
+/// Equal slabs along the axes whose ranks are given.
+Ownership choose_ownership(const MeshSettings& mesh, const std::vector<Index>& cells) {
+  Ownership ownership = mesh.ownership;
+  for (Index axis = 0; axis < 3 && mesh.ownership[0].empty(); ++axis) {
+    const Index count = axis < std::ssize(cells) ? cells[axis] : 1;
+    // More ranks than cells are refused by the mesh, and one too many suffices for that.
+    const Index ranks = std::min(mesh.ranks[axis], count + 1);
+    for (Index slab = 0; slab < ranks; ++slab) {
+      ownership[axis].push_back(count / ranks + (slab < count % ranks ? 1 : 0));
+    }
+  }
+  return ownership;
+}
+
 }  // namespace
 
 PhaseSpace choose_grid(MPI_Comm comm, const Layout& proposal, const Settings& settings) {
@@ -168,7 +182,7 @@ PhaseSpace choose_grid(MPI_Comm comm, const Layout& proposal, const Settings& se
                          choose_angle_faces(layout.bin_faces[2], bins[2], 2 * pi), reference_axis)},
           settings.units,
           settings.scheme.halo_width(),
-          settings.mesh.ownership};
+          choose_ownership(settings.mesh, cells)};
 }
 
 }  // namespace nuboltz

@@ -108,6 +108,12 @@ InteractionSettings read_interaction_settings(Options& options) {
   settings.dissolves_clusters = read_dissolves_clusters(options);
   settings.table =
       options.word({"-opacity_table", "", "A NuLib table, in place of the built-in rates"});
+  settings.source =
+      options.word({"-rate_source", "",
+                    "The model of the rates: table if -opacity_table is given, else builtin"});
+  if (settings.table && settings.source == "builtin") {
+    throw InputError("-rate_source builtin: reads no -opacity_table");
+  }
   settings.has_electron_flavour_pairs = options.choice_or_first<bool>(
       {"-pair_species", "", "The species that pairs and bremsstrahlung make"},
       {{"all", true}, {"heavy", false}});

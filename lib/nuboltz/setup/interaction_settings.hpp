@@ -15,10 +15,11 @@ struct InteractionSettings {
   AddedInteractions added;
   std::optional<WeakPhysics> physics;
   std::optional<std::string> table;
+  std::optional<std::string> source;  ///< The name of the model of the rates.
   bool has_electron_flavour_pairs = true;
   Index legendre_order = 1;
   std::optional<double> kernel_tolerance;  ///< Set if elastic scattering is exact in angle.
-  std::optional<bool> dissolves_clusters;  ///< In what the EOS adds to frozen matter.
+  std::optional<bool> dissolves_clusters;  ///< The choice of -light_clusters.
 };
 
 /// Adds a choice to -interactions, which `all` does not include. Throws Error unless the name is

@@ -47,18 +47,27 @@ void read_dynamics(Options& options, const Units& units, MatterSettings& setting
 
 }  // namespace
 
+Registry<MatterMode>& matter_modes() {
+  static Registry<MatterMode> modes{{"frozen", MatterMode::frozen},
+                                    {"coupled", MatterMode::coupled},
+                                    {"dynamic", MatterMode::dynamic}};
+  return modes;
+}
+
 MatterSettings read_matter_settings(Options& options, const Units& units, MatterMode usual) {
   options.topic("Matter");
   MatterSettings settings;
-  Choices<MatterMode> modes{{"frozen", MatterMode::frozen},
-                            {"coupled", MatterMode::coupled},
-                            {"dynamic", MatterMode::dynamic}};
-  std::swap(modes.front(), *std::ranges::find(modes, usual, &Choice<MatterMode>::value));
-  settings.mode = options.choice_or_first<MatterMode>(
+  Choices<std::string> media = names_of(matter_modes());
+  std::swap(media.front(), *std::ranges::find_if(media, [&](const auto& choice) {
+              return *matter_modes().find(choice.value) == usual;
+            }));
+  const std::string medium = options.choice_or_first<std::string>(
       {"-matter", "",
        "coupled lets temperature, Ye and velocity respond. dynamic evolves hydrodynamics and "
        "gravity too, in spherical symmetry"},
-      modes);
+      media);
+  settings.mode = *matter_modes().find(medium);
+  settings.medium = medium;
   settings.eos =
       EosSource(options
                     .word({"-eos_table", "",

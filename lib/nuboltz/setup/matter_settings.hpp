@@ -9,19 +9,24 @@ namespace nuboltz {
 
 enum class MatterMode { frozen, coupled, dynamic };
 
+/// The choices of -matter, each with the way in which the radiation treats it.
+Registry<MatterMode>& matter_modes();
+
 /// What the matter is, and how it responds. Lengths are in km, and times in the run's unit.
 struct MatterSettings {
   MatterMode mode = MatterMode::frozen;
+  std::string medium;  ///< The choice of -matter; if empty, the first that has this mode.
   EosSource eos;
   bool computes_metric = false;
-  bool is_completed = false;  ///< By the EOS, in the run that is continued.
+  bool is_completed = false;  ///< Whether the run that is continued used the EOS.
   double rate_tolerance = 0.02;
 
   // Unless it is frozen.
   bool is_exchange_implicit = true;
   double exchange_tolerance = 1e-7;
 
-  /// Of coupled matter. If neither is set, it is held unless it fills a box in which it can move.
+  /// The choice of -hold_velocity. If neither is set, coupled matter is held unless it fills a box
+  /// in which it can move.
   bool holds_velocity = false;
   bool frees_velocity = false;
 

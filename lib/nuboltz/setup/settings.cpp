@@ -31,6 +31,14 @@ MeshSettings read_mesh(Options& options) {
       boundary_choices());
   mesh.boundaries[upper_side] = options.choice_list(
       {"-boundary_upper", "", "The same for the upper ends"}, boundary_choices());
+  for (Index axis = 0; axis < 3; ++axis) {
+    mesh.ranks[axis] = options
+                           .integer({text("-da_processors_", "xyz"[axis]), "",
+                                     text("The ranks along axis ", axis + 1,
+                                          "; by default those that cut the fewest faces")},
+                                    at_least_one)
+                           .value_or(0);
+  }
   return mesh;
 }
 
@@ -150,6 +158,9 @@ std::optional<SteadySettings> read_steady(Options& options, const MatterSettings
   if (matter.responds()) {
     throw InputError("-steady_state: needs -matter frozen");
   }
+  options.refuse(cell_solver_prefixes,
+                 "-steady_state solves no cell on its own; its solver takes -steady_snes_* and "
+                 "-steady_diffusion_ksp_*");
   return steady;
 }
 
@@ -192,6 +203,9 @@ Settings read_settings(Options& options, MatterMode usual) {
   settings.time = read_time(options);
   settings.steady = read_steady(options, settings.matter);
   settings.output = read_output(options);
+  options.refuse({"-fp_trap"},
+                 "the vectorised kernels compute both sides of a choice, and may divide by 0 on "
+                 "the unused one; a run checks f for NaN itself");
   return settings;
 }
 

@@ -17,13 +17,14 @@ namespace nuboltz {
 
 /// Changes to the mesh that a set-up proposes. The lists are per axis, or empty.
 struct MeshSettings {
-  std::optional<Coordinates> coordinates;
-  std::vector<Index> cells;
-  std::vector<double> lower;
-  std::vector<double> upper;
-  std::optional<double> first_width;
-  std::array<std::vector<Boundary>, 2> boundaries;  ///< Per side.
-  Ownership ownership;
+  std::optional<Coordinates> coordinates{};
+  std::vector<Index> cells{};
+  std::vector<double> lower{};
+  std::vector<double> upper{};
+  std::optional<double> first_width{};
+  std::array<std::vector<Boundary>, 2> boundaries{};  ///< The lower and the upper walls.
+  Ownership ownership{};
+  std::array<Index, 3> ranks{};  ///< Along each axis; 0 leaves it open.
 };
 
 /// Changes to the bins that a set-up proposes.
@@ -41,7 +42,7 @@ struct TimeSettings {
   std::optional<Index> max_steps;
   std::optional<double> step;
   std::optional<double> cfl;
-  bool is_low_storage = false;      ///< As PETSc reads it from -ts_type.
+  bool is_low_storage = false;      ///< Whether -ts_type is lowstorage.
   std::optional<double> wall_time;  ///< [s]
   Stopwatch since_start;
   bool balances = true;
@@ -56,7 +57,7 @@ struct OutputSettings {
   std::string folder = "output";
   std::optional<double> interval;
   bool overwrite = false;
-  bool keeps_f = true;  ///< In the numbered snapshots.
+  bool keeps_f = true;  ///< Whether the numbered snapshots hold f.
 };
 
 /// The options of a run, apart from its set-up's and those that PETSc reads itself.

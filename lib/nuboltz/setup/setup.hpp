@@ -2,9 +2,8 @@
 
 #include <nuboltz/background/background.hpp>
 #include <nuboltz/mesh/phase_space.hpp>
-#include <nuboltz/snapshot/state_file.hpp>
+#include <nuboltz/snapshot/state_grid.hpp>
 #include <nuboltz/snapshot/state_writer.hpp>
-#include <nuboltz/stars/stellar_model.hpp>
 #include <optional>
 #include <string>
 #include <vector>
@@ -18,13 +17,13 @@ struct Layout : StateGrid {
 
 /// A bin whose f is kept at a value, such as the source of a beam.
 struct HeldBin {
-  Index position;  ///< In the rank's f.
+  Index position;  ///< The bin's index in the rank's f.
   double f;
 };
 
 /// A result of a run beside its exact value.
 struct Comparison {
-  std::string quantity;  ///< With its unit.
+  std::string quantity;  ///< The name of the result, with its unit.
   double computed;
   double exact;
 };
@@ -33,22 +32,6 @@ struct Comparison {
 class Setup {
  public:
   virtual ~Setup() = default;
-
-  /// If it needs one, prepare() comes before all that follows.
-  [[nodiscard]] virtual bool needs_eos() const { return false; }
-  virtual void prepare(const Eos& /*eos*/) {}
-
-  /// Tells it that its matter will respond, by this EOS.
-  virtual void respond_by(const Eos& /*eos*/) {}
-
-  /// Whether that EOS has set the matter's Ye, which is then in balance with its light clusters.
-  [[nodiscard]] virtual bool has_ye_of_eos() const { return false; }
-
-  /// Its matter, if that is a star given on radii of its own.
-  [[nodiscard]] virtual std::optional<StellarModel> star() const { return std::nullopt; }
-
-  /// Takes the metric of that star in place of its own. Returns false if it has no star.
-  virtual bool take_metric_from_matter(const Eos& /*eos*/) { return false; }
 
   [[nodiscard]] virtual std::string description() const = 0;
 

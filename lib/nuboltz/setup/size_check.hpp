@@ -10,10 +10,10 @@ namespace nuboltz {
 
 /// A grid that has been counted but not yet built.
 struct GridSize {
-  std::vector<Index> cells;  ///< Per axis.
+  std::vector<Index> cells;  ///< The cells along each axis.
   Index species;
   std::array<Index, 3> bins;  ///< Energy, theta and phi.
-  double kernel_values = 0;   ///< Per cell.
+  double kernel_values = 0;   ///< The doubles in one cell's kernels.
 };
 
 /// What decides how many copies of f a run holds.

@@ -1,6 +1,7 @@
 #include <nuboltz/background/matter_completion.hpp>
 #include <nuboltz/fluid/metric_branch.hpp>
 #include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/setup/matter_input.hpp>
 #include <nuboltz/setup/star.hpp>
 
 namespace nuboltz {
@@ -17,17 +18,17 @@ std::vector<Item> own_part(const std::vector<Item>& all, const Mesh& mesh) {
 }
 
 /// A set-up whose metric is that of its matter.
-class GravitatingSetup : public Setup {
+class GravitatingSetup : public Setup, public MatterInput {
  public:
   GravitatingSetup(std::unique_ptr<Setup> inner, const Settings& settings)
       : inner_(std::move(inner)),
-        star_(inner_->star()),
+        star_(matter_input_of(*inner_).star()),
         settings_(settings),
         eos_(*settings.matter.eos.loaded()) {}
 
   [[nodiscard]] std::string description() const override { return inner_->description(); }
   [[nodiscard]] std::string input_file() const override { return inner_->input_file(); }
-  [[nodiscard]] bool has_ye_of_eos() const override { return inner_->has_ye_of_eos(); }
+  [[nodiscard]] bool has_ye_of_eos() const override { return nuboltz::has_ye_of_eos(*inner_); }
 
   [[nodiscard]] Layout layout() const override {
     Layout layout = inner_->layout();
@@ -187,16 +188,17 @@ std::unique_ptr<Setup> prepared_setup(MPI_Comm comm, std::unique_ptr<Setup> setu
     throw InputError("-matter dynamic: needs spherical symmetry, but -mesh_cells gives ",
                      settings.mesh.cells.size(), " axes. -matter coupled works on any mesh");
   }
-  if (!matter.responds() && !matter.computes_metric && !setup->needs_eos()) {
+  MatterInput& input = matter_input_of(*setup);
+  if (!matter.responds() && !matter.computes_metric && !input.needs_eos()) {
     return setup;
   }
   const Eos& eos = matter.eos.load(comm);
   failing_together(comm, [&] {
-    setup->prepare(eos);
+    input.prepare(eos);
     if (matter.responds()) {
-      setup->respond_by(eos);
+      input.respond_by(eos);
     }
-    if (is_dynamic || (matter.computes_metric && !setup->take_metric_from_matter(eos))) {
+    if (is_dynamic || (matter.computes_metric && !input.take_metric_from_matter(eos))) {
       setup = std::make_unique<GravitatingSetup>(std::move(setup), settings);
     }
   });

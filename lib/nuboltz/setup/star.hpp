@@ -4,6 +4,7 @@
 #include <nuboltz/setup/settings.hpp>
 #include <nuboltz/setup/setup.hpp>
 #include <nuboltz/stars/profile_metric.hpp>
+#include <nuboltz/stars/stellar_model.hpp>
 
 // Between a set-up, whose mesh is shared among the ranks, and a whole star on each of them.
 
@@ -12,7 +13,8 @@ namespace nuboltz {
 /// Matter outside the EOS takes the energy and the pressure per mass of the nearest state.
 ProfileMetric metric_of(const StellarModel& star, const Eos& eos);
 
-/// From the matter and the frames at the middles of all cells of a spherically symmetric mesh.
+/// The fluid with this matter and the frames at the middles of all cells of a spherically symmetric
+/// mesh.
 Fluid fluid_of(const Eos& eos, const PhaseSpace& space, const std::vector<EosPoint>& points,
                const std::vector<Frame>& frames);
 

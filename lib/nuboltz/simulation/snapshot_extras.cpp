@@ -3,21 +3,21 @@
 
 namespace nuboltz {
 
-std::vector<CellField> source_fields(Simulation& simulation, double duration) {
-  const Units& units = simulation.space().units;
+std::vector<CellField> source_fields(Evolution& evolution, double duration) {
+  const Units& units = evolution.space().units;
   const double seconds = duration * units.light_speed * units.length_in_cm / constants::light_speed;
   std::vector<CellField> fields{{"/sources/energy_density", "erg/cm^3", {}, {}},
                                 {"/sources/momentum_density", "erg/cm^3", {3}, {}},
                                 {"/sources/energy_gain", "erg/(cm^3 s)", {}, {}},
                                 {"/sources/momentum_gain", "erg/(cm^3 s)", {3}, {}},
                                 {"/sources/electron_gain", "1/(cm^3 s)", {}, {}}};
-  const std::vector<Exchange> radiation = simulation.radiation();
+  const std::vector<Exchange> radiation = evolution.radiation();
   for (Index cell = 0; cell < std::ssize(radiation); ++cell) {
-    const double volume = simulation.proper_volume(cell);
+    const double volume = evolution.proper_volume(cell);
     Exchange held;
     held.add(1 / volume, radiation[cell]);
     Exchange gain;
-    gain.add(seconds > 0 ? 1 / (volume * seconds) : 0, simulation.exchange()[cell]);
+    gain.add(seconds > 0 ? 1 / (volume * seconds) : 0, evolution.exchange()[cell]);
     fields[0].values.push_back(held.energy);
     std::ranges::copy(held.momentum, std::back_inserter(fields[1].values));
     fields[2].values.push_back(gain.energy);

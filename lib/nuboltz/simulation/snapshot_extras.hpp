@@ -1,12 +1,12 @@
 #pragma once
 
-#include <nuboltz/simulation/simulation.hpp>
+#include <nuboltz/simulation/evolution.hpp>
 
 namespace nuboltz {
 
 /// /sources: the radiation's terms for the metric, and those for the matter in the last step, which
 /// had this duration. They are 0 before the first.
-std::vector<CellField> source_fields(Simulation& simulation, double duration);
+std::vector<CellField> source_fields(Evolution& evolution, double duration);
 
 /// The pressure, entropy and specific energy at the nearest state within the EOS.
 std::vector<CellField> thermodynamic_fields(const Eos& eos, const Matter& matter);

@@ -13,13 +13,14 @@ class MatterResampling {
   /// The mesh lies within the faces, of which there is one set for each axis of the file.
   MatterResampling(const std::vector<Faces>& source, const Mesh& mesh);
 
-  /// For the three axes, slowest first. The fields are given on the sources that these need.
+  /// The interpolation along each axis, slowest first. The fields are given on the sources that
+  /// these need.
   [[nodiscard]] const std::vector<Resampling>& to_pieces() const { return to_pieces_; }
 
   /// Takes the baryons' mass per flat volume, and returns it for the own cells. It comes first.
   std::vector<double> resample_mass(const std::vector<double>& density);
 
-  /// For an amount per mass.
+  /// Resamples an amount per mass, such as Ye.
   [[nodiscard]] std::vector<double> per_mass(const std::vector<double>& values) const;
 
   /// The integral of density^(4/3) over the own cells, with the sources' densities and with the
@@ -45,7 +46,7 @@ class MatterResampling {
   std::vector<Resampling> to_missing_axes_;
   std::vector<Piece> pieces_;
   Index targets_ = 1;
-  std::vector<double> masses_;  ///< Per piece.
+  std::vector<double> masses_;  ///< Each piece's baryon mass.
   std::array<double, 2> compression_{};
 };
 

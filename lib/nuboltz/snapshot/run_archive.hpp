@@ -1,71 +1,83 @@
 #pragma once
 
+#include <functional>
 #include <nuboltz/files/hdf5_reader.hpp>
 #include <nuboltz/snapshot/state_writer.hpp>
+#include <nuboltz/support/named_numbers.hpp>
 
 namespace nuboltz {
 
-/// What a restart needs beside the state, as the datasets under /restart. One list of calls serves
-/// both to store values and to restore them. A value is a double, or a struct or array of doubles,
-/// whose layout thereby is part of the file format.
+/// What a run remembers between steps beside its state, as the datasets under /restart. Each owner
+/// lists its numbers once, by name and unit, and that one list serves to store them, to restore
+/// them, and to move them with their cells to other ranks. A dataset's attribute `names` tells its
+/// values.
 ///
-/// All calls are collective. Restoring throws InputError for a dataset that is missing or wrong.
+/// All calls are collective. Restoring throws InputError for a number that is missing or wrong.
 class RunArchive {
  public:
   static constexpr const char* group = "/restart/";
 
-  /// Stores in the snapshot, or restores from the file. Both must outlive it.
-  explicit RunArchive(Snapshot& snapshot) : mesh_(snapshot.space.mesh), snapshot_(&snapshot) {}
+  /// What has been stored, for the local cells of some mesh.
+  struct Fields {
+    std::vector<CellField> per_cell;
+    std::vector<WholeField> whole;
+  };
+
+  /// Stores into fields(); or restores from a file, or from fields in memory, which must outlive
+  /// it.
+  explicit RunArchive(const Mesh& mesh) : mesh_(mesh) {}
   RunArchive(const Mesh& mesh, const hdf5::Reader& file) : mesh_(mesh), file_(&file) {}
+  RunArchive(const Mesh& mesh, const Fields& fields) : mesh_(mesh), held_(&fields) {}
 
-  [[nodiscard]] bool restores() const { return file_ != nullptr; }
+  [[nodiscard]] bool restores() const { return file_ != nullptr || held_ != nullptr; }
+  [[nodiscard]] Fields& fields() { return stored_; }
 
-  /// Whether an entry exists: as given when storing, and as the file has it when restoring.
-  [[nodiscard]] bool has(const std::string& name, bool is_there) const {
-    return restores() ? file_->has(group + name) : is_there;
-  }
+  /// Hands what has been stored to a snapshot.
+  void move_to(Snapshot& snapshot);
 
-  /// For values that are the same on all ranks. A list gets its length from the file.
+  /// Whether an entry exists: as given when storing, and as it was stored when restoring.
+  [[nodiscard]] bool has(const std::string& name, bool is_there) const;
+
+  /// Values that are the same on all ranks. A list gets its length from what was stored.
   void list(const std::string& name, const std::string& units, std::vector<double>& values);
   void count(const std::string& name, Index& value);
-  template <class Value>
-  void whole(const std::string& name, const std::string& units, Value& value) {
-    whole_numbers(name, units, numbers_in(&value, 1));
-  }
+  void whole(const std::string& name, const std::string& unit, double& value);
+  void whole(const std::string& name, const NamedNumbers& numbers);
 
-  /// For sums, of which each rank has a part. Rank 0 gets back all of it.
-  template <class Value>
-  void summed(const std::string& name, const std::string& units, Value& value) {
-    reduced_numbers(name, units, numbers_in(&value, 1), MPI_SUM);
-  }
+  /// Sums, of which each rank has a part. Rank 0 gets back all of it.
+  void summed(const std::string& name, const std::string& unit, double& value);
+  void summed(const std::string& name, const NamedNumbers& numbers);
 
-  /// For wall times. Every rank gets back the longest.
-  void seconds(const std::string& name, double& value) {
-    reduced_numbers("seconds/" + name, "s", {&value, 1}, MPI_MAX);
-  }
+  /// A wall time. Every rank gets back the longest.
+  void seconds(const std::string& name, double& value);
 
-  /// For the same number of values in each own cell.
-  template <class Value>
-  void per_cell(const std::string& name, const std::string& units, std::vector<Value>& values) {
-    cell_numbers(name, units, numbers_in(values.data(), values.size()));
+  /// An array with the same number of values for each local cell, such as an f.
+  void per_cell(const std::string& name, const std::string& unit, std::vector<double>& values);
+
+  /// One item for each local cell, whose numbers describe(item) names.
+  template <class Item, class Describe>
+  void per_cell(const std::string& name, std::vector<Item>& items, const Describe& describe) {
+    exchange_named(name, true, [&](Index cell) { return describe(items[cell]); });
   }
 
  private:
-  template <class Value>
-  static std::span<double> numbers_in(Value* values, std::size_t count) {
-    static_assert(std::is_trivially_copyable_v<Value> && alignof(Value) == alignof(double));
-    return {reinterpret_cast<double*>(values),
-            std::as_bytes(std::span(values, count)).size() / sizeof(double)};
-  }
+  /// A dataset's values for the local cells, or for one row, with the names of a row's values.
+  struct Rows {
+    std::vector<double> values;
+    std::vector<std::string> names;
+  };
 
-  void whole_numbers(const std::string& name, const std::string& units, std::span<double> values);
-  void reduced_numbers(const std::string& name, const std::string& units, std::span<double> values,
-                       MPI_Op operation);
-  void cell_numbers(const std::string& name, const std::string& units, std::span<double> values);
+  [[nodiscard]] Rows read(const std::string& name, bool is_per_cell) const;
+  [[nodiscard]] Rows read_file(const std::string& name, bool is_per_cell) const;
+  [[nodiscard]] std::string place(const std::string& name) const;
+  void require_size(const std::string& name, std::size_t found, std::size_t expected) const;
+  void exchange_named(const std::string& name, bool is_per_cell,
+                      const std::function<NamedNumbers(Index row)>& numbers_of);
 
   const Mesh& mesh_;
-  Snapshot* snapshot_ = nullptr;
   const hdf5::Reader* file_ = nullptr;
+  const Fields* held_ = nullptr;
+  Fields stored_;
 };
 
 }  // namespace nuboltz

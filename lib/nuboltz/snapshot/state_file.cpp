@@ -105,8 +105,8 @@ StateFile::StateFile(const std::string& path, const Units& units) : reader_(path
 
 void require_known_version(const hdf5::Reader& file) {
   const double version = file.number_attribute("/", "format_version").value_or(1);
-  if (version != state_format_version) {
-    throw InputError(file.path(), ": has format_version ", version, ", expected ",
+  if (version != 1 && version != state_format_version) {
+    throw InputError(file.path(), ": has format_version ", version, ", expected 1 or ",
                      state_format_version, "; a newer file needs a newer nuboltz");
   }
 }

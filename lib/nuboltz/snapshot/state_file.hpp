@@ -2,28 +2,16 @@
 
 #include <map>
 #include <nuboltz/files/hdf5_reader.hpp>
-#include <nuboltz/mesh/geometry.hpp>
+#include <nuboltz/snapshot/state_grid.hpp>
 #include <nuboltz/support/units.hpp>
 
 namespace nuboltz {
 
 /// The layout of state files that this release writes, and the newest that it reads.
-inline constexpr Index state_format_version = 1;
+inline constexpr Index state_format_version = 2;
 
-/// Throws InputError for a file of any other version.
+/// Throws InputError for a file of a newer or an unknown version.
 void require_known_version(const hdf5::Reader& file);
-
-/// The grid on which a state file gives its fields.
-struct StateGrid {
-  Coordinates coordinates = Coordinates::cartesian;
-  std::vector<Faces> faces;  ///< In the run's units.
-  Index reference_axis = 0;  ///< Counted from 0.
-  Index species = 0;         ///< 0 if no dataset tells.
-
-  /// For energy, theta and phi. A file may give a count by its shapes, faces, or neither.
-  std::array<Index, 3> bins{};
-  std::array<Faces, 3> bin_faces;
-};
 
 /// An open state file whose attributes, grid and names have been checked.
 class StateFile {

@@ -24,7 +24,7 @@ class StateReader {
   struct EnergyAudit {
     const Eos* eos = nullptr;             ///< If set, `energies` are found.
     std::array<double, 2> compression{};  ///< See MatterResampling; 0 on the file's own cells.
-    std::vector<double> energies{};  ///< Per own cell: the mean specific energy that it takes over.
+    std::vector<double> energies{};       ///< The specific energy that each local cell inherits.
   };
 
   [[nodiscard]] Background background(EnergyAudit* audit = nullptr) const;
@@ -57,7 +57,7 @@ class StateReader {
   /// Whether the run has the file's faces, on the axes that the file has.
   [[nodiscard]] bool has_same_cells() const;
 
-  /// Per cell of the file that the resamplings need: conformal_factor^6, times the Lorentz factor
+  /// For the file's cells that the resamplings need, conformal_factor^6, times the Lorentz factor
   /// if asked.
   [[nodiscard]] std::vector<double> volume_factors(const std::vector<Resampling>& mesh_axes,
                                                    bool is_comoving) const;

@@ -170,11 +170,21 @@ void lay_out(const std::string& path, const Snapshot& snapshot, const CellDatase
     file.create(dataset.path, with_mesh_axes(cells, geometry.dimension(), dataset.trailing),
                 dataset.units);
   }
+  const auto name_values = [&](const auto& fields) {
+    for (const auto& field : fields) {
+      if (!field.names.empty()) {
+        file.set_attribute(field.path, "names", field.names);
+      }
+    }
+  };
+  name_values(snapshot.whole_extras);
+  name_values(snapshot.extras);
   file.close();
 }
 
 /// Goes a few rows at a time, so that no copy of a whole f is needed.
-void write_own_cells(hdf5::Writer& file, const Mesh& mesh, const CellDataset& dataset) {
+void write_own_cells(hdf5::Writer& file, const hdf5::Id& opened, const Mesh& mesh,
+                     const CellDataset& dataset) {
   constexpr Index values_at_a_time = 1 << 20;
   const Block& block = mesh.block();
   const Index count = dataset.values_per_cell();
@@ -187,7 +197,7 @@ void write_own_cells(hdf5::Writer& file, const Mesh& mesh, const CellDataset& da
       for (Index first = 0; first < std::ssize(values); first += count) {
         dataset.fill(cell++, &values[first]);
       }
-      file.write(dataset.path,
+      file.write(opened,
                  {with_mesh_axes({block.first[0], block.first[1] + row, block.first[2] + plane},
                                  mesh.dimension(), hdf5::Shape(dataset.trailing.size())),
                   with_mesh_axes({block.count[0], rows, 1}, mesh.dimension(), dataset.trailing)},
@@ -228,9 +238,21 @@ void write_state(const std::string& path, const Snapshot& snapshot) {
     on_first_rank(comm, [&] { lay_out(partial, snapshot, datasets); });
     std::optional<hdf5::Writer> file;
     failing_together(comm, [&] { file.emplace(partial, comm); });
+    // All ranks open and close each dataset once and in the same order, however often they write.
+    std::vector<hdf5::Id> opened;
     failing_together(comm, [&] {
       for (const CellDataset& dataset : datasets) {
-        write_own_cells(*file, space.mesh, dataset);
+        opened.push_back(file->open(dataset.path));
+      }
+    });
+    failing_together(comm, [&] {
+      for (std::size_t number = 0; number < datasets.size(); ++number) {
+        write_own_cells(*file, opened[number], space.mesh, datasets[number]);
+      }
+    });
+    failing_together(comm, [&] {
+      for (hdf5::Id& dataset : opened) {
+        file->close(dataset);
       }
     });
     failing_together(comm, [&] { file->close(); });

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <nuboltz/background/background.hpp>
-#include <nuboltz/files/hdf5.hpp>
 #include <nuboltz/mesh/phase_space.hpp>
 #include <nuboltz/microphysics/cell_rates.hpp>
 
@@ -13,6 +12,7 @@ struct CellField {
   std::string units;
   std::vector<Index> trailing;  ///< Its shape after the mesh's.
   std::vector<double> values;
+  std::string names{};  ///< Those of a cell's values, between commas; may be empty.
 };
 
 /// A further dataset with one axis, which is the same on all ranks.
@@ -20,6 +20,7 @@ struct WholeField {
   std::string path;
   std::string units;
   std::vector<double> values;
+  std::string names{};  ///< Those of the values, between commas; may be empty.
 };
 
 /// A moment of a run, on a rank's own cells.
@@ -37,7 +38,8 @@ struct Snapshot {
 };
 
 /// The mesh's axes, slowest first, and then the trailing ones.
-hdf5::Shape with_mesh_axes(const CellIndex& mesh_axes, Index dimension, hdf5::Shape trailing);
+std::vector<Index> with_mesh_axes(const CellIndex& mesh_axes, Index dimension,
+                                  std::vector<Index> trailing);
 
 /// Writes a state file. The path holds either the whole new file or what it held before.
 /// Collective.

@@ -89,15 +89,15 @@ std::vector<Index> positions_of(const std::vector<HeldBin>& bins) {
 
 }  // namespace
 
-SteadyState::SteadyState(Simulation& simulation, const Settings& settings)
-    : simulation_(simulation),
-      equation_(simulation.equation()),
-      space_(simulation.space()),
+SteadyState::SteadyState(Equation& equation, Vec f, const Settings& settings)
+    : f_(f),
+      equation_(equation),
+      space_(equation.space()),
       settings_(settings.steady.value()),
       fixed_(positions_of(equation_.held())),
-      sweep_(space_, settings.scheme, equation_.streaming(), simulation.background().frames,
+      sweep_(space_, settings.scheme, equation_.streaming(), equation.background().frames,
              equation_.opacity(), fixed_),
-      diffusion_(space_, settings.scheme, equation_.streaming(), simulation.background().frames,
+      diffusion_(space_, settings.scheme, equation_.streaming(), equation.background().frames,
                  equation_.rates(), equation_.opacity()),
       weights_(space_.mesh.own_cells() * space_.momentum.groups()),
       unit_norm_(std::sqrt(
@@ -113,7 +113,7 @@ SteadyState::SteadyState(Simulation& simulation, const Settings& settings)
 
 void SteadyState::create_solver() {
   using petsc::check;
-  check(VecDuplicate(simulation_.f(), unknowns_.target()));
+  check(VecDuplicate(f_, unknowns_.target()));
   check(SNESCreate(space_.mesh.comm(), snes_.target()));
   check(SNESSetOptionsPrefix(snes_, "steady_"));
   check(SNESSetType(snes_, SNESANDERSON));
@@ -160,7 +160,7 @@ void SteadyState::set_weights() {
     weights_[entry] =
         std::sqrt(momentum.energy.weight(entry % bins)) * momentum.energy.energies()[entry % bins];
   }
-  weigh(petsc::ReadEntries(simulation_.f()).data(), 1, rate_.data());
+  weigh(petsc::ReadEntries(f_).data(), 1, rate_.data());
   std::vector<double> squares(weights_.size() / bins);
   for (Index row = 0; row < std::ssize(rate_) / bins; ++row) {
     const Index cell = row * bins / space_.bins_per_cell();
@@ -189,20 +189,20 @@ NUBOLTZ_VECTORISED void SteadyState::weigh(const double* values, int power, doub
   }
 }
 
-// The residual is the unknowns less the corrected f, which the simulation keeps. An iterate need
+// The residual is the unknowns less the corrected f, which the solver keeps. An iterate need
 // not lie in [0, 1], but the solution does, so both are taken at the nearest bound.
 void SteadyState::evaluate(Vec unknowns, Vec residual) {
   // Slopes in energy are those of log(f), so a bin that is emptied at once disturbs fuller ones.
   constexpr double least_kept = 0.3;
   const FlushDenormals flushing;
-  const petsc::WriteEntries entries(simulation_.f());
+  const petsc::WriteEntries entries(f_);
   double* f = entries.data();
   const Index size = space_.own_size();
   weigh(petsc::ReadEntries(unknowns).data(), -1, f);
   std::transform(f, f + size, f, [](double value) { return std::clamp(value, 0.0, 1.0); });
   equation_.restore_held(f);
 
-  const Stage stage{f, simulation_.preferred_step() * space_.units.light_speed, 0};
+  const Stage stage{f, path_, 0};
   equation_.streaming_rate(stage, rate_.data());
   equation_.collision_rate(f, 0, change_.data());
   add_scaled(1, change_.data(), size, rate_.data());
@@ -226,7 +226,7 @@ void SteadyState::run_round(Index iterations, std::size_t tactic) {
   sweep_.set_inertia(tactics[tactic].inertia);
   set_weights();
   {
-    const petsc::ReadEntries f(simulation_.f());
+    const petsc::ReadEntries f(f_);
     diffusion_.linearise(f.data(), weights_);
     weigh(f.data(), 1, petsc::WriteEntries(unknowns_).data());
   }
@@ -245,18 +245,19 @@ SteadyReport SteadyState::finish() {
       std::sqrt(reduced(space_.mesh.comm(), dot(change_.data(), change_.data(), space_.own_size()),
                         MPI_SUM)) /
       (damping_ * unit_norm_);
-  equation_.ledger().open(petsc::ReadEntries(simulation_.f()).data());
+  equation_.ledger().open(petsc::ReadEntries(f_).data());
   return report_;
 }
 
 // The weights and the kernels' derivatives are those of a round's start. So the first rounds are
 // short, and only one that is done at once ends the solve.
-SteadyReport SteadyState::solve(const std::function<bool(const SteadyReport&)>& progress) {
+SteadyReport SteadyState::solve(double path, const SteadyProgress& progress) {
   constexpr Index longest_round = 32;
   // The stationary field owes nothing to the steps of a run that is continued.
   equation_.streaming().accounts().resume({}, std::vector<PerSpecies>(space_.mesh.own_cells()));
-  empty_unfed_species(equation_, petsc::WriteEntries(simulation_.f()).span());
+  empty_unfed_species(equation_, petsc::WriteEntries(f_).span());
   constexpr Index patience = 3;  // Rounds without a gain.
+  path_ = path;
   progress_ = progress;
   std::size_t tactic = 0;
   double best = Range::unbounded;

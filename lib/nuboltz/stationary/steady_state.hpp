@@ -2,19 +2,12 @@
 
 #include <petscsnes.h>
 
-#include <nuboltz/simulation/simulation.hpp>
+#include <nuboltz/boltzmann/equation.hpp>
+#include <nuboltz/radiation/radiation_solver.hpp>
 #include <nuboltz/stationary/diffusion_correction.hpp>
 #include <nuboltz/stationary/upwind_sweep.hpp>
 
 namespace nuboltz {
-
-struct SteadyReport {
-  Index iterations = 0;
-  /// The last correction of f over the size of the cell's spectrum, as the root mean square over
-  /// cells and species.
-  double residual = 0;
-  double beyond_bounds = 0;  ///< The same of its part that was cut off, to keep f in [0, 1].
-};
 
 /// Finds the f for which streaming and collisions cancel, and which a time step therefore keeps.
 ///
@@ -23,14 +16,14 @@ struct SteadyReport {
 class SteadyState {
  public:
   /// Reads the solvers' options. Throws InputError if the set-up has no single stationary field.
-  SteadyState(Simulation& simulation, const Settings& settings);
+  SteadyState(Equation& equation, Vec f, const Settings& settings);
   SteadyState(const SteadyState&) = delete;
   SteadyState& operator=(const SteadyState&) = delete;
   ~SteadyState() = default;
 
-  /// Starts from the simulation's f, and replaces it. `progress` is called in each iteration, and
-  /// says whether to go on. Throws Error if it does not converge.
-  SteadyReport solve(const std::function<bool(const SteadyReport&)>& progress);
+  /// Starts from the f, and replaces it by the one that steps of this light path keep.
+  /// Throws Error if it does not converge.
+  SteadyReport solve(double path, const SteadyProgress& progress);
 
  private:
   void create_solver();
@@ -41,7 +34,8 @@ class SteadyState {
   void run_round(Index iterations, std::size_t tactic);
   SteadyReport finish();
 
-  Simulation& simulation_;
+  Vec f_;
+  double path_ = 0;
   Equation& equation_;
   const PhaseSpace& space_;
   SteadySettings settings_;
@@ -50,7 +44,7 @@ class SteadyState {
   DiffusionCorrection diffusion_;
   std::vector<double> weights_;  ///< [own cell][group]
   std::vector<double> direction_weights_;
-  double unit_norm_;  ///< That of the weighted f.
+  double unit_norm_;  ///< The norm of the weighted f.
   AlignedValues rate_;
   AlignedValues change_;
   petsc::Vector unknowns_;
@@ -58,7 +52,7 @@ class SteadyState {
   double damping_ = 1;  ///< The share of a correction that is taken.
   double unit_ = 1;     ///< The norm of the SNES at a residual of 1.
   SteadyReport report_;
-  std::function<bool(const SteadyReport&)> progress_;
+  SteadyProgress progress_;
   bool is_stopped_ = false;
 };
 

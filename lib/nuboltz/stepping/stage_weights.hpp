@@ -11,8 +11,8 @@ struct StageWeights {
   std::vector<double> implicit_term;
 };
 
-/// Of one of ARKIMEX's tableaux. PETSc does not hand them out, so they are read off one step of a
-/// small system in which each stage drives its own unknowns.
+/// The weights of one of ARKIMEX's tableaux. PETSc does not hand them out, so they are read off one
+/// step of a small system in which each stage drives its own unknowns.
 StageWeights stage_weights(const char* tableau);
 
 /// For a step of this optical depth, kappa c dt: the relative error of a steady diffusive flux, in

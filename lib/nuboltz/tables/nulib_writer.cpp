@@ -62,9 +62,9 @@ void write_nulib_kernels(const NulibTable& table, hdf5::Writer& file) {
     file.create(dataset, shape, "cm^3/s");
     hdf5::Slab half{hdf5::Shape(shape.size()), shape};
     half.count.front() = 1;
-    file.write(dataset, half, pair_production(table, *annihilation));
+    file.write(file.open(dataset), half, pair_production(table, *annihilation));
     half.first.front() = 1;
-    file.write(dataset, half, *annihilation);
+    file.write(file.open(dataset), half, *annihilation);
   }
 }
 

@@ -18,7 +18,7 @@ struct RateTableRequest {
   bool has_scattering_delta = true;  ///< If not, the scattering opacity is that for transport.
 
   std::vector<double> densities{};
-  std::vector<double> temperatures{};  ///< Of the opacities and of the kernels.
+  std::vector<double> temperatures{};  ///< The nodes of both opacities and kernels.
   std::vector<double> electron_fractions{};
   std::vector<double> etas{};
 

@@ -7,7 +7,7 @@ namespace nuboltz {
 
 /// What the options say about one axis of a table.
 struct AxisSettings {
-  std::string prefix;  ///< Of its options, with the dash.
+  std::string prefix;  ///< The start of its options' names, with the dash.
   TableAxis::Scale scale;
   std::optional<double> lower;
   std::optional<double> upper;

@@ -11,7 +11,7 @@ import numpy.typing as npt
 Array = npt.NDArray[Any]
 PathName = str | os.PathLike[str]
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # It differs from 1 only in what a restart reads.
 AXES = {
     "cartesian": ("x", "y", "z"),
     "cylindrical": ("R", "z", "phi"),
@@ -58,8 +58,8 @@ class Snapshot:
     def _read_layout(self) -> None:
         attributes = self._file.attrs
         version = attributes.get("format_version", FORMAT_VERSION)
-        if version != FORMAT_VERSION:
-            raise InputError(f"{self.path}: has format_version {version}, expected "
+        if version not in (1, FORMAT_VERSION):
+            raise InputError(f"{self.path}: has format_version {version}, expected 1 or "
                              f"{FORMAT_VERSION}; a newer file needs a newer nuboltz")
         self.coordinates = _text(attributes.get("coordinates", "missing"))
         if self.coordinates not in AXES:

@@ -7,10 +7,8 @@
 
 namespace nuboltz {
 
-/// If the arguments hold -restart, puts the options of its snapshot before them. The output then
-/// goes to the snapshot's folder by default. Throws InputError, also for an option that would
-/// change the grid or the set-up.
-void add_restart_options(std::vector<std::string>& arguments);
+/// Throws InputError unless the file is a snapshot from which a run can go on.
+void require_restartable(const hdf5::Reader& file);
 
 /// A snapshot as the start of a run. Once the run is built, its RunArchive gives the rest.
 class RestartSetup : public Setup {

@@ -1,19 +1,19 @@
 #pragma once
 
-#include <nuboltz/simulation/simulation.hpp>
+#include <nuboltz/boltzmann/equation.hpp>
 
 // Choices that are allowed, but give a wrong answer on this background. Each call is collective,
 // and returns nothing if all is well.
 
 namespace nuboltz {
 
-/// A tableau without the diffusion limit, in opaque cells.
-std::string tableau_warning(Simulation& simulation);
+/// A tableau without the diffusion limit, in cells that are opaque over a step's light path.
+std::string tableau_warning(const Equation& equation, const std::string& tableau, double path);
 
 /// On a Cartesian mesh a bin of direction keeps its course, and on a cylindrical one its angle to
 /// z. So a source sends out one beam per bin. They part at the distance where the angle between
 /// them exceeds that which the source subtends.
-std::string ray_effect_warning(Simulation& simulation);
+std::string ray_effect_warning(const Equation& equation);
 
 /// On a spherical mesh, bins that are not square around the radial direction spread a beam more in
 /// one angle than in the other.

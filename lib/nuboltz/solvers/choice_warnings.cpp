@@ -1,5 +1,7 @@
 #include <nuboltz/petsc/collective.hpp>
-#include <nuboltz/run/choice_warnings.hpp>
+#include <nuboltz/solvers/choice_warnings.hpp>
+#include <nuboltz/stepping/integrator.hpp>
+#include <nuboltz/stepping/stage_weights.hpp>
 #include <nuboltz/support/constants.hpp>
 
 namespace nuboltz {
@@ -85,16 +87,13 @@ double widest(const Faces& faces) {
 
 }  // namespace
 
-std::string tableau_warning(Simulation& simulation) {
+std::string tableau_warning(const Equation& equation, const std::string& tableau, double path) {
   constexpr double tolerated_error = 0.05;
-  if (simulation.stepper().is_pdars()) {
+  if (tableau == pdars_name) {
     return "";
   }
-  const PhaseSpace& space = simulation.space();
   const double depth =
-      simulation.preferred_step() * space.units.light_speed *
-      reduced(space.mesh.comm(), std::ranges::max(simulation.equation().opacity()), MPI_MAX);
-  const std::string& tableau = simulation.stepper().tableau();
+      path * reduced(equation.space().mesh.comm(), std::ranges::max(equation.opacity()), MPI_MAX);
   if (depth < 0.1 || opaque_flux_error(tableau.c_str(), std::min(depth, 1e6)) < tolerated_error) {
     return "";
   }
@@ -103,13 +102,13 @@ std::string tableau_warning(Simulation& simulation) {
               rounded_text(depth, 2), "; the default, pdars, has the diffusion limit");
 }
 
-std::string ray_effect_warning(Simulation& simulation) {
-  const PhaseSpace& space = simulation.space();
+std::string ray_effect_warning(const Equation& equation) {
+  const PhaseSpace& space = equation.space();
   const Geometry& geometry = space.mesh.geometry();
   if (geometry.coordinates() == Coordinates::spherical || geometry.dimension() == 1) {
     return "";
   }
-  const Ball source = source_ball(simulation.equation());
+  const Ball source = source_ball(equation);
   double distance = 0;
   for (Index axis = 0; axis < geometry.dimension(); ++axis) {
     for (const Index side : {lower_side, upper_side}) {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <nuboltz/boltzmann/ledger.hpp>
 #include <nuboltz/files/history.hpp>
 #include <nuboltz/files/json.hpp>
+#include <nuboltz/radiation/posting.hpp>
 
 namespace nuboltz {
 
@@ -22,7 +22,7 @@ struct RadiationTotal {
   double departed = 0;  ///< What has left or is carried, less what sources have added.
 };
 
-/// Of lepton number, and of energy.
+/// The totals of lepton number and of energy.
 std::array<RadiationTotal, 2> radiation_totals(const MomentumGrid& momentum,
                                                const std::vector<Posting>& postings);
 

@@ -1,4 +1,6 @@
-#include <nuboltz/media/ledger_report.hpp>
+#include <algorithm>
+#include <cmath>
+#include <nuboltz/radiation/ledger_report.hpp>
 
 namespace nuboltz {
 namespace {

@@ -1,0 +1,269 @@
+#include <nuboltz/collision/anderson_mixing.hpp>
+#include <nuboltz/collision/isotropic_step.hpp>
+#include <nuboltz/collision/picard_anderson.hpp>
+#include <nuboltz/collision/snes_solver.hpp>
+#include <nuboltz/petsc/silence.hpp>
+#include <nuboltz/petsc/snes_type.hpp>
+#include <nuboltz/support/simd.hpp>
+
+namespace nuboltz {
+namespace {
+
+NUBOLTZ_VECTORISED void set_first_moments(const CellEquation& equation, double* moments) {
+  if (equation.problem.guess != nullptr) {
+    equation.basis.project(equation.shape.groups, equation.problem.guess, moments);
+  } else {
+    std::ranges::copy(equation.initial_moments, moments);
+  }
+}
+
+class PicardAnderson final : public CellMethod {
+ public:
+  explicit PicardAnderson(const CellWorkspace& workspace);
+
+  SolveReport solve(double* f) override;
+  bool solve_isotropic(const CellProblem& problem, double* f) override;
+  void serve(const std::function<void()>& cells) override;
+  [[nodiscard]] bool always_iterates() const override { return false; }
+  [[nodiscard]] std::string description() const override {
+    return text("SNES ", picard_anderson_name, linear_solver_text(snes_, woodbury_name));
+  }
+
+ private:
+  void create_solver();
+  void read_options();
+  void linearise(const double* moments);
+
+  /// Sets the linear step's moments, and returns false if its KSP fails.
+  bool take_step(const double* moments, SolveReport& report);
+  SolveReport iterate();
+  void monitor(Index iteration, double norm) const;
+
+  /// Calls the body within the SNESSolve of a batch, or else within one of its own.
+  template <class Body>
+  void within_solve(const Body& body) {
+    if (cells_ != nullptr) {
+      body();
+    } else {
+      serve(body);
+    }
+  }
+
+  CellEquation& equation_;
+  LinearStep& step_;
+  bool is_silent_;
+  IsotropicStep isotropic_step_;
+  AndersonMixing mixing_;
+
+  // These three are views of the arrays of the mixing and of the linear step.
+  petsc::Vector iterate_;
+  petsc::Vector right_side_;
+  petsc::Vector image_;
+  petsc::Vector residual_;
+  petsc::Handle<SNES, SNESDestroy> snes_;
+  KSP krylov_ = nullptr;
+  PC preconditioner_ = nullptr;
+  bool is_direct_ = true;  ///< Whether the KSP is preonly with woodbury.
+  double absolute_tolerance_ = 0;
+  double relative_tolerance_ = 0;
+  PetscInt most_iterations_ = 0;
+
+  // The SNESSolve in progress: its work, and how its last cell ended.
+  const std::function<void()>* cells_ = nullptr;
+  petsc::SnesOutcome outcome_;
+};
+
+PicardAnderson::PicardAnderson(const CellWorkspace& workspace)
+    : equation_(workspace.equation),
+      step_(workspace.linear_step),
+      is_silent_(workspace.is_silent),
+      isotropic_step_(equation_.basis, equation_.shape),
+      mixing_(std::ssize(equation_.initial_moments)) {
+  if (workspace.method.jacobian == JacobianForm::full) {
+    throw InputError("-snes_type ", picard_anderson_name, ": needs -collision_jacobian low_rank");
+  }
+  const auto size = static_cast<PetscInt>(equation_.initial_moments.size());
+  for (const auto& [vector, entries] : {std::pair{&iterate_, mixing_.iterate()},
+                                        {&right_side_, step_.right_side()},
+                                        {&image_, step_.moments()}}) {
+    petsc::check(VecCreateSeqWithArray(PETSC_COMM_SELF, 1, size, entries, vector->target()));
+  }
+  petsc::check(VecDuplicate(iterate_, residual_.target()));
+  create_solver();
+  read_options();
+}
+
+void PicardAnderson::create_solver() {
+  using petsc::callback;
+  using petsc::check;
+  constexpr PetscInt as_dear_as_newton = 60;  // [iterations]
+  petsc::register_snes_type(picard_anderson_name);
+  check(SNESCreate(PETSC_COMM_SELF, snes_.target()));
+  check(SNESSetType(snes_, picard_anderson_name));
+  petsc::set_snes_method(
+      snes_,
+      [this] {
+        outcome_ = {};
+        (*cells_)();
+        return outcome_;
+      },
+      "Picard steps on the Woodbury reduction, with Anderson mixing; for isotropic rates without "
+      "kernels, the same step in closed form");
+  check(SNESSetFunction(
+      snes_, residual_,
+      [](SNES /*snes*/, Vec moments, Vec residual, void* context) {
+        return callback([&] {
+          auto& self = *static_cast<PicardAnderson*>(context);
+          self.linearise(petsc::ReadEntries(moments).data());
+          check(MatMult(self.step_.matrix(), moments, residual));
+          check(VecAXPY(residual, -1, self.right_side_));
+        });
+      },
+      this));
+  check(SNESSetJacobian(
+      snes_, step_.matrix(), step_.matrix(),
+      [](SNES /*snes*/, Vec moments, Mat shell, Mat /*same*/, void* context) {
+        return callback([&] {
+          static_cast<PicardAnderson*>(context)->linearise(petsc::ReadEntries(moments).data());
+          ShellOperator::mark_changed(shell);
+        });
+      },
+      this));
+  check(SNESSetTolerances(snes_, cell_tolerance, 0, 0, as_dear_as_newton, PETSC_DEFAULT));
+  check(SNESGetKSP(snes_, &krylov_));
+  check(KSPGetPC(krylov_, &preconditioner_));
+  check(KSPSetOperators(krylov_, step_.matrix(), step_.matrix()));
+}
+
+void PicardAnderson::read_options() {
+  using petsc::check;
+  Options options;
+  const std::string type = options.word({"-pc_type", "", ""}, woodbury_name);
+  if (type != woodbury_name && type != PCJACOBI && type != PCNONE) {
+    throw InputError("-pc_type ", type, ": needs -snes_type newtonls; ", picard_anderson_name,
+                     " takes woodbury, jacobi or none");
+  }
+  if (options.flag({"-snes_mf", "", ""}) || options.flag({"-snes_mf_operator", "", ""}) ||
+      options.flag({"-snes_fd", "", ""})) {
+    throw InputError("-snes_mf, -snes_fd: need -snes_type newtonls; ", picard_anderson_name,
+                     " has its own Jacobian");
+  }
+  check(KSPSetType(krylov_, type == woodbury_name ? KSPPREONLY : KSPGMRES));
+  check(KSPSetTolerances(krylov_, 1e-14, PETSC_DEFAULT, PETSC_DEFAULT, 100));
+  check(PCSetType(preconditioner_, woodbury_name));
+  require_tolerances("");
+  check(SNESSetFromOptions(snes_));
+  check(SNESGetTolerances(snes_, &absolute_tolerance_, &relative_tolerance_, nullptr,
+                          &most_iterations_, nullptr));
+  is_direct_ = type == woodbury_name && petsc::has_type(krylov_, KSPPREONLY);
+}
+
+void PicardAnderson::serve(const std::function<void()>& cells) {
+  const petsc::Silence silence(is_silent_);
+  cells_ = &cells;
+  const PetscErrorCode code = SNESSolve(snes_, nullptr, iterate_);
+  cells_ = nullptr;
+  petsc::check(code);
+}
+
+void PicardAnderson::monitor(Index iteration, double norm) const {
+  if (!is_silent_) {
+    petsc::check(SNESMonitor(snes_, static_cast<PetscInt>(iteration), norm));
+  }
+}
+
+void PicardAnderson::linearise(const double* moments) {
+  equation_.kernels.evaluate_at_solution(moments);
+  equation_.collect_terms();
+  step_.linearise();
+}
+
+bool PicardAnderson::take_step(const double* moments, SolveReport& report) {
+  linearise(moments);
+  // KSP preonly is one application of its PC, and needs calling only if someone may be watching.
+  if (is_direct_ && is_silent_) {
+    petsc::check(PCApply(preconditioner_, right_side_, image_));
+    return true;
+  }
+  ShellOperator::mark_changed(step_.matrix());
+  static_cast<void>(petsc::WriteEntries(right_side_));  // PETSc then forgets its norm.
+  petsc::check(KSPSolve(krylov_, right_side_, image_));
+  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
+  PetscInt iterations = 0;
+  petsc::check(KSPGetConvergedReason(krylov_, &reason));
+  petsc::check(KSPGetIterationNumber(krylov_, &iterations));
+  report.linear_iterations += is_direct_ ? 0 : iterations;
+  return is_direct_ || reason > 0;
+}
+
+SolveReport PicardAnderson::iterate() {
+  constexpr double largest_stiffness = 1e5;  // Beyond this the norm cannot vouch for the result.
+  constexpr double largest_norm = 1e-8;      // Round-off times the stiffness may keep it this high.
+  SolveReport report{false, "DIVERGED_MAX_IT"};
+  const double stiffness = equation_.stiffness;
+  if (!(stiffness <= largest_stiffness || equation_.occupied_stiffness() <= largest_stiffness)) {
+    return report;
+  }
+  // Only the moments on which the kernels act are iterated.
+  const Index size = equation_.kernels.modes() * equation_.shape.groups;
+  const double* image = step_.moments();
+  set_first_moments(equation_, mixing_.iterate());
+  double previous_norm = INFINITY;
+  double goal = absolute_tolerance_;
+  while (report.iterations < most_iterations_ && take_step(mixing_.iterate(), report)) {
+    report.residual = stiffness * mixing_.set_residual(image, size, 1 / equation_.typical_f);
+    monitor(report.iterations, report.residual);
+    goal = report.iterations++ == 0 ? std::max(goal, relative_tolerance_ * report.residual) : goal;
+    report.converged =
+        report.residual <= goal || (report.residual <= largest_norm &&
+                                    is_at_round_off(report.residual, previous_norm, stiffness));
+    if (report.converged || !std::isfinite(report.residual)) {
+      break;
+    }
+    previous_norm = report.residual;
+    mixing_.mix(image, size, report.iterations - 1);
+  }
+  return report;
+}
+
+SolveReport PicardAnderson::solve(double* f) {
+  SolveReport report;
+  within_solve([&] {
+    if (equation_.kernels.kernels().empty()) {
+      report.converged =
+          most_iterations_ > 0 && take_step(equation_.initial_moments.data(), report);
+      monitor(0, 0);  // The norm is in proportion to the kernels' stiffness.
+    } else {
+      report = iterate();
+    }
+    if (report.converged) {
+      step_.write(f);
+      report.converged = !is_doubtful(
+          equation_, {f, static_cast<std::size_t>(equation_.shape.size())}, report.residual);
+    }
+    outcome_ = {report.converged ? SNES_CONVERGED_FNORM_ABS : SNES_DIVERGED_MAX_IT,
+                static_cast<PetscInt>(std::max<Index>(report.iterations, 1)),
+                static_cast<PetscInt>(report.linear_iterations), report.residual};
+  });
+  return report;
+}
+
+bool PicardAnderson::solve_isotropic(const CellProblem& problem, double* f) {
+  if (!is_direct_ || most_iterations_ == 0) {
+    return false;
+  }
+  within_solve([&] {
+    isotropic_step_.solve(problem, f);
+    monitor(0, 0);
+    outcome_.iterations = 1;
+  });
+  return true;
+}
+
+}  // namespace
+
+std::unique_ptr<CellMethod> make_picard_anderson(const CellWorkspace& workspace) {
+  return std::make_unique<PicardAnderson>(workspace);
+}
+
+}  // namespace nuboltz

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <nuboltz/diagnostics/diagnostics.hpp>
+
+namespace nuboltz {
+
+/// What a run is made of. The medium drives the simulation, and the diagnostics watch both.
+struct Model {
+  /// See Evolution for `before_allocating`. Collective.
+  Model(MPI_Comm comm, const Setup& setup, const Settings& settings,
+        const std::function<void(const Evolution&)>& before_allocating)
+      : simulation(
+            simulation_of(std::make_unique<Evolution>(comm, setup, settings, before_allocating))),
+        evolution(evolution_of(simulation)),
+        medium(make_medium(evolution, settings.matter)),
+        diagnostics({simulation, *medium, settings.matter}) {}
+
+  /// Stores or restores all that its state lacks to go on exactly. Collective.
+  void archive(RunArchive& archive) {
+    evolution.archive(archive);
+    medium->archive(archive);
+    diagnostics.archive(archive);
+  }
+
+  Simulation simulation;
+  Evolution& evolution;
+  std::unique_ptr<Medium> medium;
+  Diagnostics diagnostics;
+};
+
+}  // namespace nuboltz

@@ -1,0 +1,191 @@
+#include <nuboltz/background/background_check.hpp>
+#include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/setup/energy_range.hpp>
+#include <nuboltz/setup/grid_choice.hpp>
+#include <nuboltz/setup/matter_input.hpp>
+#include <nuboltz/simulation/evolution.hpp>
+#include <nuboltz/simulation/snapshot_extras.hpp>
+#include <nuboltz/solvers/boltzmann_solver.hpp>
+
+namespace nuboltz {
+namespace {
+
+Background background_of(const Setup& setup, const PhaseSpace& space) {
+  Background background;
+  failing_together(space.mesh.comm(), [&] {
+    background = setup.background(space);
+    require_valid(space, background);
+  });
+  return background;
+}
+
+/// If nothing else sets the top of the energy grid, the matter does.
+PhaseSpace grid_for(MPI_Comm comm, const Setup& setup, const RateSource& source,
+                    Settings settings) {
+  const Layout layout = source.completed(setup.layout());
+  if (settings.interactions.is_on && !settings.interactions.table &&
+      !settings.momentum.energy_max && layout.bin_faces[0].empty() && layout.bins[0] == 0) {
+    const PhaseSpace trial = choose_grid(comm, layout, settings);
+    const Background background = background_of(setup, trial);
+    if (!background.opacities) {
+      settings.momentum.energy_max = energy_max_for(trial, background, settings.matter);
+    }
+  }
+  return choose_grid(comm, layout, settings);
+}
+
+}  // namespace
+
+Evolution::Evolution(MPI_Comm comm, const Setup& setup, const Settings& settings,
+                     const std::function<void(const Evolution&)>& before_allocating)
+    : Evolution(comm, setup, settings, before_allocating,
+                RateSource(comm, settings, has_ye_of_eos(setup))) {}
+
+Evolution::Evolution(MPI_Comm comm, const Setup& setup, const Settings& settings,
+                     const std::function<void(const Evolution&)>& before_allocating,
+                     RateSource source)
+    : space_(grid_for(comm, setup, source, settings)),
+      environment_(space_, background_of(setup, space_), std::move(source), settings),
+      solver_(std::make_unique<BoltzmannSolver>(space_, environment_, settings)),
+      time_settings_(settings.time) {
+  choose_step();
+  if (before_allocating) {
+    before_allocating(*this);
+  }
+  solver_->start(setup);
+}
+
+void Evolution::choose_step(double longest) {
+  const TimeSettings& settings = time_settings_;
+  longest_step_ = longest;
+  if (!(longest > 0)) {
+    throw InputError("-mesh_first_width, -mesh_cells: a cell is too small to take any time step");
+  }
+  if (settings.step && settings.cfl) {
+    throw InputError("-ts_dt and -cfl both set the step; give one of them");
+  }
+  if (settings.step && !(*settings.step < longest * (1 - 1e-6))) {
+    throw InputError("-ts_dt: got ", *settings.step, ", expected less than ", longest, " ",
+                     space_.units.time_name, ", beyond which streaming is unstable on this mesh");
+  }
+  const bool has_centre = space_.mesh.geometry().boundary(0, lower_side) == Boundary::regular;
+  preferred_step_ = settings.step.value_or(
+      std::min(settings.cfl.value_or(has_centre ? 0.75 : 0.5), 1 - 1e-6) * longest);
+}
+
+TimeStep Evolution::plan_step(double time, double longest) const {
+  // A step may be this much too long, so that round-off in the time leaves no tiny last one.
+  constexpr double slack = 1e-7;
+  const double wanted = std::min(preferred_step_, longest);
+  const double remaining = time - time_;
+  const double steps_left = std::max(1.0, std::ceil(remaining / wanted - slack));
+  // Equal steps keep a stationary field stationary, as it depends slightly on the step.
+  const bool is_divided = steps_left == 1 || (!time_settings_.step && std::isfinite(time));
+  const double duration = is_divided ? remaining / steps_left : wanted;
+  return {duration, steps_left == 1 ? time : time_ + duration};
+}
+
+std::string Evolution::time_text() const {
+  return text("at t = ", time_, " ", space_.units.time_name, ", after step ", steps_);
+}
+
+void Evolution::take_step(const TimeStep& step) {
+  try {
+    solver_->step(time_, step.duration);
+  } catch (const Error& error) {
+    throw Error("at t = ", time_, " ", space_.units.time_name, ", in step ", steps_ + 1, ", ",
+                error.what());
+  }
+  time_ = step.end;
+  last_duration_ = step.duration;
+  ++steps_;
+}
+
+void Evolution::step(const TimeStep& step) {
+  solver_->begin_step(nullptr, step.duration * space_.units.light_speed);
+  take_step(step);
+}
+
+void Evolution::step(const TimeStep& step, Background next) {
+  try {
+    failing_together(space_.mesh.comm(), [&] {
+      require_valid(space_, next);
+      environment_.source().require_suited(next);
+    });
+    background_event_.time([&] {
+      const std::vector<Frame> earlier = environment_.change_to(std::move(next));
+      solver_->begin_step(&earlier, step.duration * space_.units.light_speed);
+    });
+    choose_step();
+  } catch (const Error& error) {
+    throw Error(time_text(), ", ", error.what());
+  }
+  take_step(step);
+}
+
+double Evolution::proper_volume(Index cell) const {
+  return space_.mesh.geometry().cell(space_.mesh.index(cell)).volume *
+         std::pow(
+             space_.units.length_in_cm * std::pow(background().frames[cell].conformal_factor, 2),
+             3);
+}
+
+void Evolution::regrid(const Faces& faces, Background background) {
+  try {
+    solver_->regrid(faces, background.frames, [&] {
+      space_.mesh.move_faces(faces);
+      environment_.start_anew(std::move(background));
+    });
+    choose_step();
+  } catch (const Error& error) {
+    throw Error(time_text(), ", on new faces, ", error.what());
+  }
+}
+
+Snapshot Evolution::snapshot() {
+  Snapshot snapshot{space_, background(), nullptr, {}, time_, steps_};
+  solver_->add_fields(snapshot, preferred_path());
+  if (environment_.source().has_model()) {
+    snapshot.rates = environment_.cache().rates();
+  }
+  snapshot.extras = source_fields(*this, last_duration_);
+  if (const EosTable* eos = environment_.source().eos()) {
+    std::ranges::move(thermodynamic_fields(*eos, background().matter),
+                      std::back_inserter(snapshot.extras));
+  }
+  return snapshot;
+}
+
+void Evolution::archive(RunArchive& archive) {
+  const Geometry& geometry = space_.mesh.geometry();
+  std::vector<double> boundaries;
+  for (Index face = 0; face < 2 * geometry.dimension(); ++face) {
+    const Boundary boundary = geometry.boundary(face / 2, face % 2);
+    boundaries.push_back(static_cast<double>(boundary));
+  }
+  archive.list("boundaries", "1", boundaries);
+  double uses_eos = environment_.source().eos() != nullptr ? 1 : 0;
+  archive.whole("uses_eos", "1", uses_eos);
+  archive.whole("time", space_.units.time_name, time_);
+  archive.count("steps", steps_);
+  archive.seconds("background", background_event_.seconds());
+  environment_.archive(archive);
+  solver_->archive(archive, steps_);
+
+  // On a changing background the step is that which the last change allowed.
+  double longest = longest_step_;
+  archive.whole("longest_step", space_.units.time_name, longest);
+  if (archive.restores()) {
+    choose_step(longest);
+  }
+}
+
+void Evolution::inspect() {
+  try {
+    solver_->inspect();
+  } catch (const Error& error) {
+    throw Error(time_text(), ", ", error.what());
+  }
+}
+
+}  // namespace nuboltz

@@ -1,0 +1,78 @@
+#pragma once
+
+#include <nuboltz/interactions/environment.hpp>
+#include <nuboltz/petsc/log.hpp>
+#include <nuboltz/radiation/radiation_solver.hpp>
+#include <nuboltz/simulation/simulation.hpp>
+
+namespace nuboltz {
+
+/// What lies behind a Simulation: the grid, the environment, the clock, and a RadiationSolver that
+/// it steps through them. It writes no files. Times are in the run's unit. All calls are
+/// collective.
+class Evolution {
+ public:
+  /// Throws InputError for bad settings or set-up. `before_allocating` is called once every option
+  /// has been read, and before anything of the size of f exists.
+  Evolution(MPI_Comm comm, const Setup& setup, const Settings& settings,
+            const std::function<void(const Evolution&)>& before_allocating = {});
+
+  /// The step that -cfl or -ts_dt asks for, and its light path c dt.
+  [[nodiscard]] double preferred_step() const { return preferred_step_; }
+  [[nodiscard]] double preferred_path() const { return preferred_step_ * space_.units.light_speed; }
+
+  // These are Simulation's.
+  [[nodiscard]] TimeStep plan_step(double time, double longest = Range::unbounded) const;
+  void step(const TimeStep& step);
+  void step(const TimeStep& step, Background next);
+  [[nodiscard]] double proper_volume(Index cell) const;
+  [[nodiscard]] std::vector<Exchange> radiation() { return solver_->stress_energy({}); }
+  [[nodiscard]] const std::vector<Exchange>& exchange() const { return solver_->exchange(); }
+  [[nodiscard]] const Background& background() const { return environment_.background(); }
+  [[nodiscard]] double time() const { return time_; }
+  [[nodiscard]] Index steps() const { return steps_; }
+  [[nodiscard]] const PhaseSpace& space() const { return space_; }
+
+  [[nodiscard]] Environment& environment() { return environment_; }
+  [[nodiscard]] RadiationSolver& solver() const { return *solver_; }
+  [[nodiscard]] double background_seconds() const { return background_event_.seconds(); }
+
+  /// Moves a spherically symmetric run to other radial faces, as many as it has, with this
+  /// background on them; see RadiationSolver::regrid().
+  void regrid(const Faces& faces, Background background);
+
+  /// "at t = 3 ms, after step 12"
+  [[nodiscard]] std::string time_text() const;
+
+  /// The present state. It refers to this evolution, and holds until the next step.
+  [[nodiscard]] Snapshot snapshot();
+
+  /// Stores or restores all that a snapshot lacks to go on exactly; see RestartSetup.
+  void archive(RunArchive& archive);
+
+  /// RadiationSolver::inspect(), with the time in its Error.
+  void inspect();
+
+ private:
+  Evolution(MPI_Comm comm, const Setup& setup, const Settings& settings,
+            const std::function<void(const Evolution&)>& before_allocating, RateSource source);
+  void choose_step(double longest);
+  void choose_step() { choose_step(solver_->longest_step() / space_.units.light_speed); }
+  void take_step(const TimeStep& step);
+
+  PhaseSpace space_;
+  Environment environment_;
+  std::unique_ptr<RadiationSolver> solver_;
+  TimeSettings time_settings_;
+  double longest_step_ = 0;
+  double preferred_step_ = 0;
+  double last_duration_ = 0;
+  double time_ = 0;
+  Index steps_ = 0;
+  petsc::LogEvent background_event_{"Background"};
+};
+
+Simulation simulation_of(std::unique_ptr<Evolution> evolution);
+Evolution& evolution_of(const Simulation& simulation);
+
+}  // namespace nuboltz

@@ -1,0 +1,95 @@
+// The members of BoltzmannSolver that tell the user about it.
+
+#include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/radiation/ledger_report.hpp>
+#include <nuboltz/solvers/boltzmann_solver.hpp>
+#include <nuboltz/solvers/choice_warnings.hpp>
+
+namespace nuboltz {
+namespace {
+
+double merged_cells(Equation& equation) {
+  return reduced(equation.space().mesh.comm(),
+                 static_cast<double>(equation.streaming().clusters().members().size()), MPI_SUM);
+}
+
+std::string solver_text(Equation& equation) {
+  const CollisionCounts counts = equation.collisions().counts();
+  std::string words;
+  if (counts.solves > 0) {
+    words +=
+        text("\nCell solves: ", std::llround(counts.solves), ", each with ",
+             rounded_text(counts.iterations / counts.solves, 3), " nonlinear and ",
+             rounded_text(counts.linear_iterations / counts.solves, 3),
+             " linear iterations on average; ", std::llround(counts.fallbacks), " fallbacks to LU");
+  }
+  if (counts.matter_solves > 0) {
+    words += text("\n  Temperature and Ye took ",
+                  rounded_text(counts.matter_iterations / counts.matter_solves, 3),
+                  " iterations on average, and were bracketed in ", std::llround(counts.bracketed),
+                  " cell steps");
+  }
+  if (counts.blended > 0) {
+    words +=
+        text("\n  In ", std::llround(counts.blended), " cell steps a cut-off Legendre series was ",
+             "blended with a non-negative one, to keep f in [0, 1]");
+  }
+  if (counts.slowed > 0) {
+    words +=
+        text("\n  In ", std::llround(counts.slowed), " cell steps explicit kernels were slowed to ",
+             "stay stable; -collision_mode msmg avoids that");
+  }
+  return words;
+}
+
+}  // namespace
+
+SolverDescription BoltzmannSolver::description() {
+  const double merged = merged_cells(equation_);
+  return {merged > 0 ? text("; ", std::llround(merged), " narrow cells stream in clusters") : "",
+          integrator_->description(), equation_.collisions().description()};
+}
+
+std::vector<std::string> BoltzmannSolver::choice_warnings(double path) {
+  std::vector<std::string> warnings{reference_axis_warning(space_), ray_effect_warning(equation_),
+                                    tableau_warning(equation_, integrator_->tableau(), path)};
+  std::erase(warnings, "");
+  return warnings;
+}
+
+std::string BoltzmannSolver::closing_text() {
+  std::string words;
+  const auto [least, most] = f_range_;
+  if (least < -1e-10 || most > 1 + 1e-10) {
+    words += text(
+        "\nWarning: f has left [0, 1], reaching from ", least, " to ", most, ". Only the default ",
+        "tableau, rotation coefficients and open ends of the energy grid keep its bounds");
+  }
+  return words + solver_text(equation_);
+}
+
+void BoltzmannSolver::summarise(Json& summary) {
+  summary.set("least_f", f_range_[0])
+      .set("largest_f", f_range_[1])
+      .set("merged_cells", merged_cells(equation_))
+      .set("mean_substeps", equation_.streaming().mean_substeps())
+      .set("returned_from_top",
+           totals_summary(space_.momentum, equation_.ledger().returned_from_top()));
+  const CollisionCounts counts = equation_.collisions().counts();
+  summary.set("collision",
+              Json()
+                  .set("solver", equation_.collisions().description())
+                  .set("solves", counts.solves)
+                  .set("iterations", counts.iterations)
+                  .set("linear_iterations", counts.linear_iterations)
+                  .set("fallbacks", counts.fallbacks)
+                  .set("blended", counts.blended)
+                  .set("slowed", counts.slowed)
+                  .set("matter_solves", counts.matter_solves)
+                  .set("matter_iterations", counts.matter_iterations)
+                  .set("bracketed", counts.bracketed)
+                  .set("angular_modes",
+                       static_cast<double>(equation_.collisions().model().basis().size())));
+}
+
+}  // namespace nuboltz

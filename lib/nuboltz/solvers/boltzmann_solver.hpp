@@ -1,0 +1,75 @@
+#pragma once
+
+#include <nuboltz/stationary/steady_state.hpp>
+#include <nuboltz/stepping/integrator.hpp>
+
+namespace nuboltz {
+
+/// Discrete ordinates for f: the Equation, the Integrator that steps it, and the search for its
+/// stationary field.
+class BoltzmannSolver final : public RadiationSolver {
+ public:
+  /// Keeps references to the space and the environment. Throws InputError.
+  BoltzmannSolver(const PhaseSpace& space, Environment& environment, const Settings& settings);
+
+  void start(const Setup& setup) override;
+  [[nodiscard]] double longest_step() const override {
+    return equation_.streaming().longest_step();
+  }
+  void begin_step(const std::vector<Frame>* earlier, double path) override {
+    equation_.begin_step(earlier, path);
+  }
+  void step(double time, double duration) override;
+  void prepare_stationary(const Settings& settings) override {
+    stationary_ = std::make_unique<SteadyState>(equation_, f_, settings);
+  }
+  SteadyReport solve_stationary(double path, const SteadyProgress& progress) override {
+    return stationary_->solve(path, progress);
+  }
+  void regrid(const Faces& faces, std::vector<Frame>& frames,
+              const std::function<void()>& move) override;
+
+  [[nodiscard]] const std::vector<Exchange>& exchange() const override {
+    return equation_.exchange();
+  }
+  [[nodiscard]] std::vector<Exchange> stress_energy(std::span<const double> weights) override;
+  [[nodiscard]] std::vector<Moments> moments() override;
+  [[nodiscard]] std::vector<Posting> balance() override {
+    return equation_.ledger().balance(petsc::ReadEntries(f_).data());
+  }
+  [[nodiscard]] std::vector<Outflow> outflow(double path) override;
+  void add_fields(Snapshot& snapshot, double path) override;
+  void archive(RunArchive& archive, Index steps) override;
+  void inspect() override;
+  [[nodiscard]] std::vector<double> take_cell_seconds() override;
+
+  [[nodiscard]] TermSeconds seconds() const override {
+    return {equation_.streaming_seconds(), equation_.collision_seconds()};
+  }
+  [[nodiscard]] SolverDescription description() override;
+  [[nodiscard]] std::vector<std::string> choice_warnings(double path) override;
+  [[nodiscard]] PerSpecies& top_bin_shares() override { return top_bin_shares_; }
+  [[nodiscard]] std::string closing_text() override;
+  void summarise(Json& summary) override;
+  void view() const override { integrator_->view(); }
+
+  /// Its two terms, for a benchmark of one of them.
+  [[nodiscard]] Equation& equation() { return equation_; }
+
+ private:
+  /// The energy at infinity of each local cell and species, with what is carried.
+  std::vector<PerSpecies> cell_energies();
+
+  const PhaseSpace& space_;
+  Equation equation_;
+  std::unique_ptr<Integrator> integrator_;
+  std::unique_ptr<SteadyState> stationary_;
+  petsc::Vector f_;
+  double shared_seconds_ = 0;  ///< The integrator's own work since take_cell_seconds().
+  bool has_stepped_ = false;   ///< The first step allocates, and is not timed.
+  std::array<double, 2> f_range_{Range::unbounded,
+                                 -Range::unbounded};  ///< As inspect() has seen it.
+  PerSpecies top_bin_shares_{};
+};
+
+}  // namespace nuboltz

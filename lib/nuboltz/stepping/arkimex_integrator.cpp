@@ -1,0 +1,213 @@
+#include <nuboltz/boltzmann/stage_sums.hpp>
+#include <nuboltz/petsc/options.hpp>
+#include <nuboltz/stepping/integrator.hpp>
+#include <nuboltz/stepping/stage_weights.hpp>
+#include <nuboltz/support/simd.hpp>
+
+namespace nuboltz {
+namespace {
+
+using petsc::callback;
+using petsc::check;
+using petsc::ReadEntries;
+using petsc::WriteEntries;
+
+void register_pdars() {
+  static bool is_registered = false;
+  if (std::exchange(is_registered, true)) {
+    return;
+  }
+  const std::array<double, 9> implicit_matrix{0, 0, 0, 0, 1, 0, 0, 0.5, 0.5};
+  const std::array<double, 9> explicit_matrix{0, 0, 0, 1, 0, 0, 0.5, 0.5, 0};
+  const std::array<double, 3> explicit_weights{0.5, 0.5, 0};
+  check(TSARKIMEXRegister(pdars_name, 2, 3, implicit_matrix.data(), nullptr, nullptr,
+                          explicit_matrix.data(), explicit_weights.data(), nullptr, nullptr,
+                          nullptr, 0, nullptr, nullptr));
+  check(PetscRegisterFinalize([]() -> PetscErrorCode {
+    is_registered = false;
+    return PETSC_SUCCESS;
+  }));
+}
+
+/// Other tableaux also evaluate the collision term directly, which a slowed explicit kernel would
+/// contradict.
+void require_suitable_tableau(TS ts, CollisionMode mode) {
+  constexpr std::array<std::string_view, 5> suitable{pdars_name, "l2", "prssp2", "ars122",
+                                                     "ars443"};
+  TSARKIMEXType tableau = nullptr;
+  check(TSARKIMEXGetType(ts, &tableau));
+  if (mode != CollisionMode::msmg && std::ranges::count(suitable, tableau) == 0) {
+    throw InputError("-ts_arkimex_type ", tableau,
+                     ": needs -collision_mode msmg; the other modes work with ",
+                     joined(suitable, ", "));
+  }
+}
+
+class ArkimexIntegrator final : public Integrator {
+ public:
+  ArkimexIntegrator(Equation& equation, CollisionMode mode);
+
+  [[nodiscard]] std::string tableau() const override { return tableau_; }
+
+ private:
+  void connect_terms();
+  void connect_stage_solver();
+  void take_step(Vec f) override;
+  void explicit_term(Vec f, Vec rate);
+  void implicit_residual(Vec f, Vec derivative, Vec residual);
+  void solve_stage(SNES snes, Vec f);
+
+  petsc::Matrix placeholder_;
+  std::string tableau_;
+  bool is_pdars_ = true;
+  StageWeights weights_;
+
+  // The step in progress.
+  Index stage_ = 0;
+  Vec last_stage_ = nullptr;
+  Vec last_rate_ = nullptr;
+
+  // TS hands these to its callbacks only, so a stage's solve calls those to capture them.
+  bool is_capturing_ = false;
+  Vec derivative_ = nullptr;
+  double shift_ = 0;
+};
+
+ArkimexIntegrator& integrator_of(TS ts) {
+  void* self = nullptr;
+  check(TSGetApplicationContext(ts, static_cast<void*>(&self)));
+  return *static_cast<ArkimexIntegrator*>(self);
+}
+
+ArkimexIntegrator::ArkimexIntegrator(Equation& equation, CollisionMode mode)
+    : Integrator(equation, TSARKIMEX) {
+  check(TSSetApplicationContext(ts_, this));
+  check(TSARKIMEXSetType(ts_, pdars_name));
+  connect_terms();
+  connect_stage_solver();
+  read_options();
+  PetscBool is_fully_implicit = PETSC_FALSE;
+  check(TSARKIMEXGetFullyImplicit(ts_, &is_fully_implicit));
+  if (is_fully_implicit == PETSC_TRUE) {
+    throw InputError("-ts_arkimex_fully_implicit: would drop streaming, which is always explicit");
+  }
+  TSARKIMEXType name = nullptr;
+  check(TSARKIMEXGetType(ts_, &name));
+  tableau_ = name;
+  is_pdars_ = tableau_ == pdars_name;
+  weights_ = stage_weights(name);
+  require_suitable_tableau(ts_, mode);
+}
+
+void ArkimexIntegrator::connect_terms() {
+  check(TSSetRHSFunction(
+      ts_, nullptr,
+      [](TS ts, PetscReal /*time*/, Vec f, Vec rate, void* /*context*/) {
+        return callback([&] { integrator_of(ts).explicit_term(f, rate); });
+      },
+      nullptr));
+  check(TSSetIFunction(
+      ts_, nullptr,
+      [](TS ts, PetscReal /*time*/, Vec f, Vec derivative, Vec residual, void* /*context*/) {
+        return callback([&] { integrator_of(ts).implicit_residual(f, derivative, residual); });
+      },
+      nullptr));
+  const auto size = static_cast<PetscInt>(equation_.space().own_size());
+  check(MatCreateShell(equation_.space().mesh.comm(), size, size, PETSC_DETERMINE, PETSC_DETERMINE,
+                       nullptr, placeholder_.target()));
+  check(TSSetIJacobian(
+      ts_, placeholder_, placeholder_,
+      [](TS ts, PetscReal /*time*/, Vec /*f*/, Vec /*derivative*/, PetscReal shift, Mat /*matrix*/,
+         Mat /*preconditioner*/,
+         void* /*context*/) { return callback([&] { integrator_of(ts).shift_ = shift; }); },
+      nullptr));
+  check(TSSetPostStage(ts_, [](TS ts, PetscReal /*time*/, PetscInt stage, Vec* stages) {
+    return callback([&] {
+      integrator_of(ts).stage_ = stage + 1;
+      integrator_of(ts).last_stage_ = stages[stage];
+    });
+  }));
+}
+
+void ArkimexIntegrator::connect_stage_solver() {
+  SNES snes = nullptr;
+  check(TSGetSNES(ts_, &snes));
+  check(SNESSetType(snes, SNESSHELL));
+  check(SNESShellSetContext(snes, this));
+  check(SNESShellSetSolve(snes, [](SNES shell, Vec f) {
+    return callback([&] {
+      void* self = nullptr;
+      check(SNESShellGetContext(shell, static_cast<void*>(&self)));
+      static_cast<ArkimexIntegrator*>(self)->solve_stage(shell, f);
+    });
+  }));
+}
+
+void ArkimexIntegrator::explicit_term(Vec f, Vec rate) {
+  if (is_pdars_ && stage_ == 2) {
+    return;  // Its weight is zero, and the vector stays so.
+  }
+  const ReadEntries initial(solution_);
+  const WriteEntries result(rate);
+  equation_.streaming_rate({ReadEntries(f).data(), path_, weights_.explicit_term[stage_],
+                            is_pdars_ && stage_ == 1 ? initial.data() : nullptr, result.data()},
+                           result.data(), light_speed_);
+  last_rate_ = rate;
+}
+
+void ArkimexIntegrator::implicit_residual(Vec f, Vec derivative, Vec residual) {
+  if (is_capturing_) {
+    derivative_ = derivative;
+  } else if (!is_pdars_) {  // PD-ARS gives its explicit first stage no weight.
+    const WriteEntries values(residual);
+    equation_.collision_rate(ReadEntries(f).data(), weights_.implicit_term[stage_] * path_,
+                             values.data());
+    set_explicit_stage({ReadEntries(derivative).data(), nullptr, -light_speed_, values.data()},
+                       std::ssize(values.span()), values.data());
+  }
+}
+
+// TS wants f = z + C(f)/shift, and starts f as the last stage. It tells z only through
+// derivative = shift (f - z). For PD-ARS, z follows with fewer passes from the last rate.
+void ArkimexIntegrator::solve_stage(SNES snes, Vec f) {
+  if (!is_pdars_) {
+    Vec unused = nullptr;
+    check(SNESGetFunction(snes, &unused, nullptr, nullptr));
+    is_capturing_ = true;
+    check(SNESTSFormFunction(snes, f, unused, ts_));
+    is_capturing_ = false;
+  }
+  check(SNESTSFormJacobian(snes, f, placeholder_, placeholder_, ts_));
+
+  const WriteEntries values(f);
+  const ReadEntries initial(solution_);
+  const ReadEntries slope(is_pdars_ ? last_rate_ : derivative_);
+  const double duration = is_pdars_ ? path_ / light_speed_ : -1 / shift_;
+  const double step = light_speed_ / shift_;
+  equation_.collide(
+      {step, weights_.implicit_term[stage_] * path_ / step, values.data(), values.data()},
+      [&](Index first, std::span<double> start) {
+        set_explicit_stage(
+            {values.data() + first, is_pdars_ && stage_ == 2 ? initial.data() + first : nullptr,
+             duration, slope.data() + first},
+            std::ssize(start), start.data());
+      });
+}
+
+void ArkimexIntegrator::take_step(Vec f) {
+  stage_ = 0;
+  check(TSStep(ts_));
+  if (is_pdars_) {
+    // Equal to TS's sum over stages, but without its round-off of the size of the old f.
+    check(VecCopy(last_stage_, f));
+  }
+}
+
+}  // namespace
+
+std::unique_ptr<Integrator> make_arkimex(Equation& equation, CollisionMode mode) {
+  register_pdars();
+  return std::make_unique<ArkimexIntegrator>(equation, mode);
+}
+
+}  // namespace nuboltz

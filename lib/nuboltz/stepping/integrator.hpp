@@ -1,0 +1,68 @@
+#pragma once
+
+#include <petscts.h>
+
+#include <nuboltz/boltzmann/equation.hpp>
+#include <nuboltz/petsc/handles.hpp>
+
+namespace nuboltz {
+
+/// Advances f through one PETSc TS, with streaming explicit and collisions implicit. Times are in
+/// the run's unit. All calls are collective.
+class Integrator {
+ public:
+  Integrator(const Integrator&) = delete;
+  Integrator& operator=(const Integrator&) = delete;
+  virtual ~Integrator() = default;
+
+  /// Takes one step in place. `f` must be the same vector of the mesh's DM in every call.
+  void step(Vec f, double time, double duration);
+
+  /// Sets the number of steps that the monitors show, for a run that goes on.
+  void set_step_number(Index steps) {
+    petsc::check(TSSetStepNumber(ts_, static_cast<PetscInt>(steps)));
+  }
+
+  /// Answers -ts_view.
+  void view() const;
+
+  /// The name of its IMEX tableau. Only pdars keeps the bounds, and serves matter that responds.
+  [[nodiscard]] virtual std::string tableau() const = 0;
+
+  /// "TS arkimex (pdars)"
+  [[nodiscard]] std::string description() const;
+
+ protected:
+  /// Creates a TS of this type. It allocates nothing of the size of f.
+  Integrator(Equation& equation, const char* type);
+
+  /// Reads the -ts_* options, and throws InputError for those that would give a wrong result.
+  void read_options();
+
+  /// Calls TSStep, for the light path path_.
+  virtual void take_step(Vec f) = 0;
+
+  Equation& equation_;
+  double light_speed_;
+  petsc::Handle<TS, TSDestroy> ts_;
+  Vec solution_ = nullptr;
+  double path_ = 0;  ///< c dt of the step in progress.
+
+ private:
+  void monitor(double time, double duration);
+};
+
+/// PD-ARS (Chu et al. 2019), the default tableau. Its stages are convex combinations of Euler
+/// steps: it keeps 0 <= f <= 1, and has the diffusion limit.
+inline constexpr const char* pdars_name = "pdars";
+
+/// The integrator that -ts_type names. Throws InputError.
+std::unique_ptr<Integrator> make_integrator(Equation& equation, CollisionMode mode);
+
+/// TS ARKIMEX with any tableau. A stage's solve is a loop over cells, so no global matrix exists.
+std::unique_ptr<Integrator> make_arkimex(Equation& equation, CollisionMode mode);
+
+/// PD-ARS with two copies of f in place of fifteen, and one pass over the cells in each stage.
+std::unique_ptr<Integrator> make_low_storage(Equation& equation, CollisionMode mode);
+
+}  // namespace nuboltz
