@@ -36,6 +36,22 @@ TEST(PetscOptions, TolerancesKeepTheMethod) {
   EXPECT_LT(largest_difference(krylov["/radiation/f"], usual["/radiation/f"]), 1e-9);
 }
 
+TEST(PetscOptions, OfNewtonsMethodAloneAreNamedAsIdle) {
+  EXPECT_TRUE(contains(FinishedRun(few_steps + "-snes_linesearch_type bt").printed(),
+                       "would need -snes_type newtonls"));
+}
+
+// The dense half of the star costs more than the rest, so the cut between the ranks moves.
+TEST(Balancing, KeepsTheResult) {
+  const std::string star =
+      "-problem hot_star -matter coupled -ts_type lowstorage -energy_bins 10 -ts_max_steps 100";
+  const FinishedRun alone(star);
+  const FinishedRun shared(star, 2);
+  EXPECT_LT(largest_difference(shared["/radiation/f"], alone["/radiation/f"]), 1e-11);
+  EXPECT_EQ(shared.summary({"collision", "solves"}), alone.summary({"collision", "solves"}));
+  EXPECT_NEAR(shared.summary({"matter", "relative_energy_error"}), 0, 1e-13);
+}
+
 TEST(PetscOptions, DivideTheMeshAndViewTheSvd) {
   const std::string round = few_steps + "-mesh_cells 16,4 -phi_bins 4 ";
   EXPECT_TRUE(contains(

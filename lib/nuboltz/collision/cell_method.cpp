@@ -18,8 +18,9 @@ std::string chosen_snes_type(const CollisionMethod& method) {
   Options options;
   const bool has_newton_choice =
       method.jacobian == JacobianForm::full || options.word({"-ksp_type", "", ""}) ||
-      options.word({"-pc_type", "", ""}) || options.flag({"-snes_mf", "", ""}) ||
-      options.flag({"-snes_mf_operator", "", ""}) || options.flag({"-snes_fd", "", ""});
+      options.word({"-pc_type", "", ""}) || options.word({"-npc_snes_type", "", ""}) ||
+      options.flag({"-snes_mf", "", ""}) || options.flag({"-snes_mf_operator", "", ""}) ||
+      options.flag({"-snes_fd", "", ""});
   return options.word({"-snes_type", "", ""},
                       has_newton_choice ? SNESNEWTONLS : picard_anderson_name);
 }

@@ -26,7 +26,9 @@ class PicardAnderson final : public CellMethod {
   void serve(const std::function<void()>& cells) override;
   [[nodiscard]] bool always_iterates() const override { return false; }
   [[nodiscard]] std::string description() const override {
-    return text("SNES ", picard_anderson_name, linear_solver_text(snes_, woodbury_name));
+    return text(
+        "SNES ", picard_anderson_name, linear_solver_text(snes_, woodbury_name),
+        newton_options_.empty() ? "" : " (" + newton_options_ + " would need -snes_type newtonls)");
   }
 
  private:
@@ -63,7 +65,8 @@ class PicardAnderson final : public CellMethod {
   petsc::Handle<SNES, SNESDestroy> snes_;
   KSP krylov_ = nullptr;
   PC preconditioner_ = nullptr;
-  bool is_direct_ = true;  ///< Whether the KSP is preonly with woodbury.
+  bool is_direct_ = true;       ///< Whether the KSP is preonly with woodbury.
+  std::string newton_options_;  ///< Those that are set, and have no effect on this method.
   double absolute_tolerance_ = 0;
   double relative_tolerance_ = 0;
   PetscInt most_iterations_ = 0;
@@ -151,6 +154,13 @@ void PicardAnderson::read_options() {
   check(KSPSetType(krylov_, type == woodbury_name ? KSPPREONLY : KSPGMRES));
   check(KSPSetTolerances(krylov_, 1e-14, PETSC_DEFAULT, PETSC_DEFAULT, 100));
   check(PCSetType(preconditioner_, woodbury_name));
+  newton_options_ =
+      options_starting_with({"-snes_linesearch_", "-snes_lag_", "-snes_test_jacobian"});
+  if (!newton_options_.empty()) {
+    SNESLineSearch unused = nullptr;  // It reads its options, so that they are no error.
+    check(SNESGetLineSearch(snes_, &unused));
+    check(SNESLineSearchSetType(unused, SNESLINESEARCHBASIC));
+  }
   require_tolerances("");
   check(SNESSetFromOptions(snes_));
   check(SNESGetTolerances(snes_, &absolute_tolerance_, &relative_tolerance_, nullptr,
