@@ -61,7 +61,7 @@ MatterSettings read_matter_settings(Options& options, const Units& units, Matter
   std::swap(media.front(), *std::ranges::find_if(media, [&](const auto& choice) {
               return *matter_modes().find(choice.value) == usual;
             }));
-  const std::string medium = options.choice_or_first<std::string>(
+  const auto medium = options.choice_or_first<std::string>(
       {"-matter", "",
        "coupled lets temperature, Ye and velocity respond. dynamic evolves hydrodynamics and "
        "gravity too, in spherical symmetry"},
