@@ -9,7 +9,7 @@ namespace {
 Background background_of(const std::string& contents) {
   const Scratch scratch;
   const Profile profile(scratch.write("profile.txt", contents), physical_units);
-  return profile.background(Mesh(PETSC_COMM_SELF, {Coordinates::spherical, {{10, 20, 30}}}, 1));
+  return profile.background(Mesh(PETSC_COMM_SELF, {Coordinates::spherical, {{10, 20, 30}}}));
 }
 
 TEST(Profile, InterpolatesTheSameHoweverItIsSaved) {

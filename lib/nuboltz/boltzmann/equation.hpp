@@ -61,6 +61,8 @@ class Equation {
   void archive(RunArchive& archive);
 
   [[nodiscard]] const std::vector<double>& opacity() const { return cache_.opacity(); }
+  /// The DMDA of f.
+  [[nodiscard]] DM dm() const { return dm_; }
   [[nodiscard]] Ledger& ledger() { return ledger_; }
   [[nodiscard]] const PhaseSpace& space() const { return space_; }
   [[nodiscard]] const Background& background() const { return background_; }
@@ -88,6 +90,7 @@ class Equation {
   void book_seconds(Index first_cell, Index cells, double seconds);
 
   const PhaseSpace& space_;
+  petsc::Handle<DM, DMDestroy> dm_ = space_.mesh.field_dm(space_.bins_per_cell());
   Scheme scheme_;
   bool has_eos_equilibrium_;  ///< Whether the rates' equilibrium follows matter that responds.
   const Background& background_;

@@ -274,7 +274,7 @@ AngularModel RateSource::angular_model(const PhaseSpace& space) const {
 }
 
 CellRates RateSource::rates(const PhaseSpace& space, const Background& background, Index cell,
-                            bool has_kernels) {
+                            bool has_kernels) const {
   const Index groups = space.momentum.groups();
   if (!model_) {
     return background.opacities ? given_rates(*background.opacities, cell, groups)

@@ -38,7 +38,7 @@ class RateSource {
 
   /// The rates of a local cell, per length. It does not communicate.
   [[nodiscard]] CellRates rates(const PhaseSpace& space, const Background& background, Index cell,
-                                bool has_kernels);
+                                bool has_kernels) const;
 
   /// Whether the rates follow from the matter.
   [[nodiscard]] bool has_model() const { return model_ != nullptr; }

@@ -2,6 +2,7 @@
 
 #include <nuboltz/mesh/mesh.hpp>
 #include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/petsc/silence.hpp>
 
 namespace nuboltz {
 namespace {
@@ -46,10 +47,9 @@ std::array<PetscInt, 3> rank_grid(const Geometry& geometry, int ranks,
 
 }  // namespace
 
-Mesh::Mesh(MPI_Comm comm, Geometry geometry, Index values_per_cell, Index halo_width,
-           const Ownership& ownership)
+Mesh::Mesh(MPI_Comm comm, Geometry geometry, Index halo_width, const Ownership& ownership)
     : comm_(comm), geometry_(std::move(geometry)), halo_width_(halo_width) {
-  partition(values_per_cell, ownership);
+  partition(ownership);
   connect_own_cells();
   std::vector<CellIndex> sources;
   for (Index cell = 0; cell < own_cells_; ++cell) {
@@ -71,7 +71,16 @@ Mesh::Mesh(MPI_Comm comm, Geometry geometry, Index values_per_cell, Index halo_w
   halo_ = petsc::StarForest(comm_, own_cells_, ghost_owners_);
 }
 
-void Mesh::partition(Index values_per_cell, const Ownership& wanted) {
+petsc::Handle<DM, DMDestroy> Mesh::field_dm(Index values_per_cell) const {
+  petsc::Handle<DM, DMDestroy> field;
+  // PETSc would answer -dm_view at once, before the field's owner can.
+  const petsc::Silence silence(true);
+  check(DMDACreateCompatibleDMDA(dm_, static_cast<PetscInt>(values_per_cell), field.target()));
+  check(DMSetMatType(field, MATSHELL));  // Nothing may assemble a global matrix.
+  return field;
+}
+
+void Mesh::partition(const Ownership& wanted) {
   const std::array<PetscInt, 3> ranks =
       rank_grid(geometry_, size_of(comm_),
                 {std::ssize(wanted[0]), std::ssize(wanted[1]), std::ssize(wanted[2])});
@@ -90,9 +99,8 @@ void Mesh::partition(Index values_per_cell, const Ownership& wanted) {
     counts[axis].assign(ownership_[axis].begin(), ownership_[axis].end());
   }
   check(DMDASetOwnershipRanges(dm_, counts[0].data(), counts[1].data(), counts[2].data()));
-  check(DMDASetDof(dm_, static_cast<PetscInt>(values_per_cell)));
+  check(DMDASetDof(dm_, 1));
   check(DMDASetStencilWidth(dm_, 0));  // The halo is ours, since it also crosses the poles.
-  check(DMSetMatType(dm_, MATSHELL));  // Nothing may assemble a global matrix.
   check(DMSetUp(dm_));
 
   std::array<PetscInt, 6> corners{};

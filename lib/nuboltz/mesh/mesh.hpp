@@ -51,12 +51,13 @@ using Ownership = std::array<std::vector<Index>, 3>;
 class Mesh {
  public:
   /// Throws InputError if the cells cannot be divided among the ranks.
-  Mesh(MPI_Comm comm, Geometry geometry, Index values_per_cell, Index halo_width = 2,
-       const Ownership& ownership = {});
+  Mesh(MPI_Comm comm, Geometry geometry, Index halo_width = 2, const Ownership& ownership = {});
 
   [[nodiscard]] Index halo_width() const { return halo_width_; }
   [[nodiscard]] MPI_Comm comm() const { return comm_; }
-  [[nodiscard]] DM dm() const { return dm_; }
+
+  /// A DMDA with this mesh's division among the ranks, for a field of so many values in each cell.
+  [[nodiscard]] petsc::Handle<DM, DMDestroy> field_dm(Index values_per_cell) const;
   [[nodiscard]] const Geometry& geometry() const { return geometry_; }
   [[nodiscard]] Index dimension() const { return geometry_.dimension(); }
   [[nodiscard]] const Block& block() const { return block_; }
@@ -95,7 +96,7 @@ class Mesh {
   void fill_ghosts(const void* own_values, void* ghost_values, std::size_t bytes_per_cell) const;
 
  private:
-  void partition(Index values_per_cell, const Ownership& wanted);
+  void partition(const Ownership& wanted);
   void connect_own_cells();
   void add_ghosts(Index cell, Index axis, Index side, std::vector<CellIndex>& sources);
   void find_wall_stencils();

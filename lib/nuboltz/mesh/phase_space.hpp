@@ -12,7 +12,7 @@ struct PhaseSpace {
              Index halo_width = 2, const Ownership& ownership = {})
       : units(run_units),
         momentum(std::move(bins)),
-        mesh(comm, std::move(geometry), momentum.shape().size(), halo_width, ownership) {}
+        mesh(comm, std::move(geometry), halo_width, ownership) {}
 
   [[nodiscard]] Index bins_per_cell() const { return momentum.shape().size(); }
   [[nodiscard]] Index own_size() const { return mesh.own_cells() * bins_per_cell(); }

@@ -28,10 +28,10 @@ class AddedRates : public RateModel {
   [[nodiscard]] std::vector<std::string> needed_fields() const override;
 
   /// This and rates_but_kernels() throw InputError for an opacity that is negative or not finite.
-  [[nodiscard]] CellRates rates(const MatterState& matter) override {
+  [[nodiscard]] CellRates rates(const MatterState& matter) const override {
     return with_added(matter, base_->rates(matter));
   }
-  [[nodiscard]] CellRates rates_but_kernels(const MatterState& matter) override {
+  [[nodiscard]] CellRates rates_but_kernels(const MatterState& matter) const override {
     return with_added(matter, base_->rates_but_kernels(matter));
   }
 

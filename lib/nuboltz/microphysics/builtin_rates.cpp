@@ -49,6 +49,15 @@ void absorb_partner(const Kernel& kernel, const EnergyGrid& grid, const MatterSt
   }
 }
 
+std::array<std::pair<bool, const char*>, 6> named_rules(const SpecialRules& rules) {
+  return {{std::pair{rules.nucleon_blocking_bounded, "nucleon_blocking_bounded"},
+           {rules.nucleon_response_extrapolated, "nucleon_response_extrapolated"},
+           {rules.ion_coupling_below_fit, "ion_coupling_below_fit"},
+           {rules.ion_coupling_above_fit, "ion_coupling_above_fit"},
+           {rules.heavy_nuclei_without_mass, "heavy_nuclei_without_mass"},
+           {rules.temperature_below_electron_mass, "temperature_below_electron_mass"}}};
+}
+
 }  // namespace
 
 BuiltinRates::BuiltinRates(RateRequest request, WeakPhysics physics)
@@ -73,7 +82,9 @@ BuiltinRates::BuiltinRates(RateRequest request, WeakPhysics physics)
     electron_pairs_.emplace(energies,
                             std::max(request_.highest_degree, request_.least_pair_degree));
   }
-  count({});
+  for (const auto& [is_used, name] : named_rules({})) {
+    counts_[name] = {};
+  }
 }
 
 bool BuiltinRates::has_pairs() const {
@@ -130,13 +141,13 @@ std::vector<std::string> BuiltinRates::notes() const {
   return {};
 }
 
-CellRates BuiltinRates::rates(const MatterState& matter) { return evaluate(matter, true); }
+CellRates BuiltinRates::rates(const MatterState& matter) const { return evaluate(matter, true); }
 
-CellRates BuiltinRates::rates_but_kernels(const MatterState& matter) {
+CellRates BuiltinRates::rates_but_kernels(const MatterState& matter) const {
   return evaluate(matter, false);
 }
 
-CellRates BuiltinRates::evaluate(const MatterState& matter, bool has_kernels) {
+CellRates BuiltinRates::evaluate(const MatterState& matter, bool has_kernels) const {
   const Index bins = request_.energy.size();
   CellRates result = CellRates::transparent(request_.species * bins);
   SpecialRules rules;
@@ -235,16 +246,18 @@ void BuiltinRates::add_pairs(const MatterState& matter, CellRates& rates) const 
   }
 }
 
-void BuiltinRates::count(const SpecialRules& rules) {
-  for (const auto& [is_used, name] :
-       {std::pair{rules.nucleon_blocking_bounded, "nucleon_blocking_bounded"},
-        {rules.nucleon_response_extrapolated, "nucleon_response_extrapolated"},
-        {rules.ion_coupling_below_fit, "ion_coupling_below_fit"},
-        {rules.ion_coupling_above_fit, "ion_coupling_above_fit"},
-        {rules.heavy_nuclei_without_mass, "heavy_nuclei_without_mass"},
-        {rules.temperature_below_electron_mass, "temperature_below_electron_mass"}}) {
-    counts_[name] += is_used ? 1 : 0;
+void BuiltinRates::count(const SpecialRules& rules) const {
+  for (const auto& [is_used, name] : named_rules(rules)) {
+    counts_.at(name).add_if(is_used);
   }
+}
+
+std::map<std::string, double> BuiltinRates::counts() const {
+  std::map<std::string, double> totals;
+  for (const auto& [name, counter] : counts_) {
+    totals[name] = counter.value();
+  }
+  return totals;
 }
 
 }  // namespace nuboltz

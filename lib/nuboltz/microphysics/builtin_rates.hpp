@@ -5,6 +5,7 @@
 #include <nuboltz/microphysics/electron_pairs.hpp>
 #include <nuboltz/microphysics/electron_scattering.hpp>
 #include <nuboltz/microphysics/rate_model.hpp>
+#include <nuboltz/support/counter.hpp>
 #include <optional>
 
 namespace nuboltz {
@@ -18,9 +19,9 @@ class BuiltinRates : public RateModel {
 
   [[nodiscard]] std::string description() const override;
   [[nodiscard]] std::vector<std::string> needed_fields() const override;
-  [[nodiscard]] CellRates rates(const MatterState& matter) override;
-  [[nodiscard]] CellRates rates_but_kernels(const MatterState& matter) override;
-  [[nodiscard]] std::map<std::string, double> counts() const override { return counts_; }
+  [[nodiscard]] CellRates rates(const MatterState& matter) const override;
+  [[nodiscard]] CellRates rates_but_kernels(const MatterState& matter) const override;
+  [[nodiscard]] std::map<std::string, double> counts() const override;
   [[nodiscard]] std::vector<std::string> notes() const override;
 
  private:
@@ -28,12 +29,12 @@ class BuiltinRates : public RateModel {
   [[nodiscard]] bool has_pairs() const;
   [[nodiscard]] bool has_absent_partner() const;
 
-  CellRates evaluate(const MatterState& matter, bool has_kernels);
+  [[nodiscard]] CellRates evaluate(const MatterState& matter, bool has_kernels) const;
   void set_equilibrium(const MatterState& matter, CellRates& rates) const;
   void set_elastic(const ElasticScattering::Opacities& opacities, CellRates& rates) const;
   void add_scattering(const ChiralIntegrals& integrals, double temperature, CellRates& rates) const;
   void add_pairs(const MatterState& matter, CellRates& rates) const;
-  void count(const SpecialRules& rules);
+  void count(const SpecialRules& rules) const;
 
   RateRequest request_;
   WeakPhysics physics_;
@@ -41,7 +42,7 @@ class BuiltinRates : public RateModel {
   std::optional<ElasticScattering> elastic_;
   std::optional<ElectronScattering> electron_scattering_;
   std::optional<ElectronPairs> electron_pairs_;
-  std::map<std::string, double> counts_;
+  std::map<std::string, Counter> counts_;
 };
 
 }  // namespace nuboltz

@@ -31,7 +31,8 @@ struct RateRequest {
   bool averages_kernels = false;
 };
 
-/// Gives the rates of matter in any state. It knows no mesh, and does not communicate.
+/// Gives the rates of matter in any state. It knows no mesh, and does not communicate. Its calls
+/// are const and keep no scratch, so that one model serves any number of workers.
 class RateModel {
  public:
   virtual ~RateModel() = default;
@@ -44,10 +45,10 @@ class RateModel {
 
   /// The rates per cm, at the energies of the bins. A model may leave out degrees that vanish or
   /// that it does not know. Each species has at most one kernel of each kind.
-  [[nodiscard]] virtual CellRates rates(const MatterState& matter) = 0;
+  [[nodiscard]] virtual CellRates rates(const MatterState& matter) const = 0;
 
   /// The rates without the kernels, which are most of the cost.
-  [[nodiscard]] virtual CellRates rates_but_kernels(const MatterState& matter) {
+  [[nodiscard]] virtual CellRates rates_but_kernels(const MatterState& matter) const {
     CellRates result = rates(matter);
     result.kernels.clear();
     return result;

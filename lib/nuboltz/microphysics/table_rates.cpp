@@ -96,9 +96,9 @@ std::map<Index, TabulatedRate> tabulate_sources(const SpeciesSources& sources,
 
 }  // namespace
 
-TableStencil TableRates::CountedAxis::visit(double value) {
-  below += axis.is_below(value) ? 1 : 0;
-  above += axis.is_above(value) ? 1 : 0;
+TableStencil TableRates::CountedAxis::visit(double value) const {
+  below.add_if(axis.is_below(value));
+  above.add_if(axis.is_above(value));
   return axis.place(value).stencil();
 }
 
@@ -244,7 +244,7 @@ std::vector<std::string> TableRates::needed_fields() const {
   return {"density", "temperature", "electron_fraction"};
 }
 
-CellRates TableRates::rates(const MatterState& matter) {
+CellRates TableRates::rates(const MatterState& matter) const {
   CellRates result = rates_but_kernels(matter);
   if (!inelastic_.rates.empty() || !pairs_.rates.empty()) {
     add_kernels(matter, result.kernels);
@@ -252,7 +252,7 @@ CellRates TableRates::rates(const MatterState& matter) {
   return result;
 }
 
-CellRates TableRates::rates_but_kernels(const MatterState& matter) {
+CellRates TableRates::rates_but_kernels(const MatterState& matter) const {
   if (!positive.contains(matter.density) || !positive.contains(matter.temperature) ||
       !std::isfinite(matter.electron_fraction)) {
     throw Error("an opacity table has no rates at the density ", matter.density,
@@ -261,8 +261,8 @@ CellRates TableRates::rates_but_kernels(const MatterState& matter) {
   }
   const std::vector<double>& energies = request_.energy.energies();
   if (!has_own_bins_) {
-    energy_.below += energy_.axis.is_below(energies.front()) ? 1 : 0;
-    energy_.above += energy_.axis.is_above(energies.back()) ? 1 : 0;
+    energy_.below.add_if(energy_.axis.is_below(energies.front()));
+    energy_.above.add_if(energy_.axis.is_above(energies.back()));
   }
   const TableStencil state = stencil_product(
       stencil_product(electron_fraction_.visit(matter.electron_fraction),
@@ -292,7 +292,7 @@ CellRates TableRates::rates_but_kernels(const MatterState& matter) {
   return result;
 }
 
-double TableRates::chemical_potential(const MatterState& matter, const TableStencil& state) {
+double TableRates::chemical_potential(const MatterState& matter, const TableStencil& state) const {
   if (!std::isnan(matter.mu_e - matter.mu_hat)) {
     return matter.mu_e - matter.mu_hat;
   }
@@ -304,11 +304,11 @@ double TableRates::chemical_potential(const MatterState& matter, const TableSten
       known += weight;
     }
   }
-  unknown_potentials_ += known > 0 ? 0 : 1;
+  unknown_potentials_.add_if(!(known > 0));
   return known > 0 ? sum / known : 0;
 }
 
-void TableRates::add_kernels(const MatterState& matter, std::vector<Kernel>& kernels) {
+void TableRates::add_kernels(const MatterState& matter, std::vector<Kernel>& kernels) const {
   // A state that is moved to the table's nearest temperature keeps its number of electrons.
   const TableAxis& temperatures = kernel_temperature_.axis;
   const double nearest = temperatures.nearest(matter.temperature);
@@ -343,15 +343,15 @@ void TableRates::add_kernels(const MatterState& matter, std::vector<Kernel>& ker
 }
 
 std::map<std::string, double> TableRates::counts() const {
-  std::map<std::string, double> result{{"chemical_potential_unknown", unknown_potentials_}};
+  std::map<std::string, double> result{{"chemical_potential_unknown", unknown_potentials_.value()}};
   for (const auto& [axis, name] : {std::pair{&density_, "density"},
                                    {&temperature_, "temperature"},
                                    {&electron_fraction_, "electron_fraction"},
                                    {&energy_, "energy"},
                                    {&kernel_temperature_, "kernel_temperature"},
                                    {&kernel_eta_, "kernel_eta"}}) {
-    result[text(name, "_below_table")] = axis->below;
-    result[text(name, "_above_table")] = axis->above;
+    result[text(name, "_below_table")] = axis->below.value();
+    result[text(name, "_above_table")] = axis->above.value();
   }
   return result;
 }

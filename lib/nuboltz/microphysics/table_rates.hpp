@@ -2,6 +2,7 @@
 
 #include <nuboltz/microphysics/table_selection.hpp>
 #include <nuboltz/microphysics/tabulated_rate.hpp>
+#include <nuboltz/support/counter.hpp>
 
 namespace nuboltz {
 
@@ -19,19 +20,19 @@ class TableRates : public RateModel {
 
   [[nodiscard]] std::string description() const override { return description_; }
   [[nodiscard]] std::vector<std::string> needed_fields() const override;
-  [[nodiscard]] CellRates rates(const MatterState& matter) override;
-  [[nodiscard]] CellRates rates_but_kernels(const MatterState& matter) override;
+  [[nodiscard]] CellRates rates(const MatterState& matter) const override;
+  [[nodiscard]] CellRates rates_but_kernels(const MatterState& matter) const override;
   [[nodiscard]] std::map<std::string, double> counts() const override;
   [[nodiscard]] std::vector<std::string> notes() const override { return notes_; }
 
  private:
   struct CountedAxis {
     TableAxis axis;
-    double below = 0;
-    double above = 0;
+    Counter below{};
+    Counter above{};
 
     /// The stencil of a value, which is counted if it is outside.
-    TableStencil visit(double value);
+    [[nodiscard]] TableStencil visit(double value) const;
   };
 
   /// One opacity or kernel, for all species.
@@ -50,8 +51,9 @@ class TableRates : public RateModel {
   void take_kernels(NulibTable& table, const std::vector<AxisPlace>& bins);
 
   /// The chemical potential of nu_e in equilibrium [MeV].
-  double chemical_potential(const MatterState& matter, const TableStencil& state);
-  void add_kernels(const MatterState& matter, std::vector<Kernel>& kernels);
+  [[nodiscard]] double chemical_potential(const MatterState& matter,
+                                          const TableStencil& state) const;
+  void add_kernels(const MatterState& matter, std::vector<Kernel>& kernels) const;
 
   RateRequest request_;
   std::string description_;
@@ -64,7 +66,7 @@ class TableRates : public RateModel {
   CountedAxis kernel_temperature_;
   CountedAxis kernel_eta_;
   bool has_own_bins_ = false;
-  double unknown_potentials_ = 0;
+  Counter unknown_potentials_;
 
   std::vector<double> potentials_;
   Process absorption_;

@@ -28,7 +28,7 @@ MovedState::MovedState(Model& model, const Setup& origin, const Ownership& owner
       uses_eos_(model.evolution.environment().source().eos() != nullptr),
       layout_(layout_of(model.evolution.space())) {
   const PhaseSpace& space = model.evolution.space();
-  const Mesh target(space.mesh.comm(), space.mesh.geometry(), 1, 1, ownership);
+  const Mesh target(space.mesh.comm(), space.mesh.geometry(), 1, ownership);
   std::vector<PetscSFNode> owners;
   for (Index cell = 0; cell < target.own_cells(); ++cell) {
     owners.push_back(space.mesh.owner_of(target.index(cell)));

@@ -42,7 +42,7 @@ BoltzmannSolver::BoltzmannSolver(const PhaseSpace& space, Environment& environme
 }
 
 void BoltzmannSolver::start(const Setup& setup) {
-  petsc::check(DMCreateGlobalVector(space_.mesh.dm(), f_.target()));
+  petsc::check(DMCreateGlobalVector(equation_.dm(), f_.target()));
   const petsc::WriteEntries f(f_);
   bool is_set = false;
   failing_together(space_.mesh.comm(), [&] {

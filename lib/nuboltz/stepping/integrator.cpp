@@ -49,13 +49,13 @@ Integrator::Integrator(Equation& equation, const char* type)
   using petsc::check;
   const Mesh& mesh = equation.space().mesh;
   check(TSCreate(mesh.comm(), ts_.target()));
-  check(TSSetDM(ts_, mesh.dm()));
+  check(TSSetDM(ts_, equation.dm()));
   check(TSSetType(ts_, type));
   SNES snes = nullptr;
   check(TSGetSNES(ts_, &snes));
   check(SNESSetOptionsPrefix(snes, "stage_"));  // The plain options belong to the cells' solver.
   petsc::blaming_options("-dm_view", [&] {
-    check(DMViewFromOptions(mesh.dm(), reinterpret_cast<PetscObject>(static_cast<TS>(ts_)),
+    check(DMViewFromOptions(equation.dm(), reinterpret_cast<PetscObject>(static_cast<TS>(ts_)),
                             "-dm_view"));
   });
 }
