@@ -13,9 +13,10 @@ target_compile_definitions(nuboltz_test_helpers PUBLIC
   NUBOLTZ_PROGRAM_FOLDER="${CMAKE_RUNTIME_OUTPUT_DIRECTORY}"
   NUBOLTZ_MPIEXEC="${MPIEXEC_EXECUTABLE}")
 
-# A process that has started MPI cannot launch mpiexec, so whole runs have their own executables.
+# A process that has started MPI cannot launch mpiexec, so the tests that run a program, named
+# *_program_test.cpp, have an executable of their own.
 file(GLOB_RECURSE library_tests CONFIGURE_DEPENDS *_test.cpp)
-file(GLOB program_tests CONFIGURE_DEPENDS drivers/*_test.cpp)
+file(GLOB_RECURSE program_tests CONFIGURE_DEPENDS *_program_test.cpp)
 file(GLOB verification_tests CONFIGURE_DEPENDS verification/*_test.cpp)
 list(REMOVE_ITEM library_tests ${program_tests} ${verification_tests})
 list(APPEND library_tests main.cpp)

@@ -1,3 +1,5 @@
+cmake_minimum_required(VERSION 3.22)
+
 # Fails if a folder of the library includes one from a higher layer, or closes a cycle.
 # Within a layer a folder may include those named before it, except among the solvers.
 set(order support petsc files momentum spacetime microphysics eos mesh background tables
@@ -26,4 +28,14 @@ foreach(file ${files})
       message(SEND_ERROR "${file} must not include from ${used}")
     endif()
   endforeach()
+endforeach()
+
+# Each folder of tests is named after the folder of the library that it tests.
+set(beside_the_layers data frozen_examples helpers python verification)
+file(GLOB entries RELATIVE ${CMAKE_CURRENT_LIST_DIR} ${CMAKE_CURRENT_LIST_DIR}/*)
+foreach(entry ${entries})
+  if(IS_DIRECTORY ${CMAKE_CURRENT_LIST_DIR}/${entry} AND NOT entry IN_LIST order
+     AND NOT entry IN_LIST beside_the_layers)
+    message(SEND_ERROR "tests/${entry} mirrors no folder of the library")
+  endif()
 endforeach()

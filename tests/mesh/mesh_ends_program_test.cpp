@@ -2,6 +2,7 @@
 #include <helpers/cores.hpp>
 #include <helpers/programs.hpp>
 #include <nuboltz/support/constants.hpp>
+#include <nuboltz/support/faces.hpp>
 
 namespace nuboltz::test {
 namespace {
