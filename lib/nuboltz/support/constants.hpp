@@ -17,6 +17,9 @@ inline constexpr double electron_mass = 0.51099895;            ///< [MeV]
 inline constexpr double proton_mass = 938.27208816;            ///< [MeV]
 inline constexpr double neutron_mass = 939.56542052;           ///< [MeV]
 
+inline constexpr double solar_mass = 1.98841e33;  ///< [g]
+inline constexpr double solar_radius = 6.957e10;  ///< [cm]
+
 /// G Msun/c^2 [cm]
 inline constexpr double solar_length = 1.3271244e26 / (light_speed * light_speed);
 

@@ -52,6 +52,26 @@ std::string lower_case(std::string_view words) {
   return result;
 }
 
+std::string replaced_all(std::string_view words, std::string_view from, std::string_view to) {
+  std::string result;
+  for (std::size_t at = words.find(from); at != std::string_view::npos; at = words.find(from)) {
+    result.append(words.substr(0, at)).append(to);
+    words.remove_prefix(at + from.size());
+  }
+  return result.append(words);
+}
+
+bool is_among(std::string_view word, std::string_view list) {
+  while (!list.empty()) {
+    const std::string_view entry = list.substr(0, list.find(' '));
+    if (entry == word) {
+      return true;
+    }
+    list.remove_prefix(std::min(entry.size() + 1, list.size()));
+  }
+  return false;
+}
+
 std::vector<std::string> split(std::string_view words, char separator) {
   std::vector<std::string> fields;
   while (true) {

@@ -37,6 +37,11 @@ std::string rounded_text(double value, int digits);
 std::string_view trimmed(std::string_view words);
 std::string lower_case(std::string_view words);
 
+std::string replaced_all(std::string_view words, std::string_view from, std::string_view to);
+
+/// Whether the word is one of those that spaces divide in the list.
+bool is_among(std::string_view word, std::string_view list);
+
 /// The trimmed fields between separators, empty ones included.
 std::vector<std::string> split(std::string_view words, char separator);
 

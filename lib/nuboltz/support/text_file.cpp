@@ -47,15 +47,6 @@ std::string to_utf8(std::string bytes, const char* encoding, const std::string& 
   return result;
 }
 
-std::string replaced(std::string_view words, std::string_view from, std::string_view to) {
-  std::string result;
-  for (std::size_t at = words.find(from); at != std::string_view::npos; at = words.find(from)) {
-    result.append(words.substr(0, at)).append(to);
-    words.remove_prefix(at + from.size());
-  }
-  return result.append(words);
-}
-
 }  // namespace
 
 void require_readable_file(const std::string& path) {
@@ -96,7 +87,7 @@ std::vector<std::string> read_text_lines(const std::string& path) {
       {"\u2013", "-"},
   }};
   for (const auto& [from, to] : plain_forms) {
-    content = replaced(content, from, to);
+    content = replaced_all(content, from, to);
   }
   std::vector<std::string> lines;
   std::istringstream stream(content);
