@@ -1,7 +1,7 @@
 #include <helpers/checks.hpp>
 #include <helpers/polytropes.hpp>
 #include <helpers/random.hpp>
-#include <nuboltz/fluid/gravity.hpp>
+#include <nuboltz/fluid/conformal_gravity.hpp>
 #include <nuboltz/fluid/gravity_units.hpp>
 #include <nuboltz/petsc/scoped_options.hpp>
 #include <nuboltz/stars/profile_metric.hpp>
@@ -87,7 +87,7 @@ double metric_error(const TovStar& star, Index cells) {
   for (Index cell = 0; cell < cells; ++cell) {
     densities.push_back({mean(cell, &StressEnergy::energy), 0, mean(cell, &StressEnergy::stress)});
   }
-  Gravity gravity(shells);
+  ConformalGravity gravity(shells);
   const RadialMetric metric = gravity.metric_of(densities);
   const RadialMetric faces = gravity.at_faces(metric);
   const double mass = gravity.mass(gravity.sources_of(densities, metric), metric);
@@ -111,20 +111,20 @@ TEST(Gravity, ConvergesToATovStarAtSecondOrder) {
 TEST(Gravity, ReadsItsOwnOptionsAndReportsAFailure) {
   const ScopedOptions options("-gravity_snes_max_it 1");
   const std::vector<StressEnergy> densities(8, {1e35, 0, 0});
-  Gravity gravity{Shells(uniform_faces(0, 10, 8))};
+  ConformalGravity gravity{Shells(uniform_faces(0, 10, 8))};
   EXPECT_THROW(static_cast<void>(gravity.metric_of(densities)), Error);
 }
 
 TEST(Gravity, LapseAndShiftAreTheDerivativesOfTheMass) {
   Random random(1);
   const Shells shells(random.faces(0, 20, 12));
-  Gravity gravity(shells);
+  ConformalGravity gravity(shells);
   std::vector<GravitySource> sources;
   for (const double volume : shells.volumes) {
     sources.push_back({volume * random.between(0, 2e-4), volume * random.between(-1e-4, 0), 0});
   }
   RadialMetric metric(12);
-  gravity.solve_conformal_factor(sources, metric);
+  gravity.solve_conformal_factor(sources, metric, {});
   gravity.solve_lapse_and_shift(sources, metric);
   const auto derivative = [&](Index cell, double GravitySource::*member) {
     double difference = 0;
@@ -132,7 +132,7 @@ TEST(Gravity, LapseAndShiftAreTheDerivativesOfTheMass) {
       std::vector<GravitySource> changed = sources;
       changed[cell].*member += step;
       RadialMetric solved(12);
-      gravity.solve_conformal_factor(changed, solved);
+      gravity.solve_conformal_factor(changed, solved, {});
       difference += gravity.mass(changed, solved) / (2 * step);
     }
     return difference;

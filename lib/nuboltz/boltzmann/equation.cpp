@@ -53,8 +53,8 @@ Equation::Equation(const PhaseSpace& space, Environment& environment, const Sett
       start_(cells_per_batch(space) * space.bins_per_cell()),
       cell_seconds_(space.mesh.own_cells()) {
   if (has_eos_equilibrium_ && settings.matter.is_exchange_implicit) {
-    responding_.emplace(space.momentum, *environment.source().eos(),
-                        settings.matter.exchange_tolerance, cache_.rates());
+    responding_.emplace(*environment.source().eos(), settings.matter.exchange_tolerance,
+                        cache_.rates());
   }
   streaming_->set_background(background_.frames);
   streaming_->set_opacity(cache_.opacity());

@@ -11,7 +11,7 @@ namespace nuboltz {
 /// A backward Euler step of the collisions in all own cells.
 struct ImplicitStage {
   double step;
-  double weight;        ///< The time step takes so many times the change of f.
+  double weight;        ///< The factor with which this stage's change of f enters the time step.
   const double* guess;  ///< It may be `f`.
   double* f;
 };
@@ -35,18 +35,18 @@ class Equation {
   /// The explicit term, times a factor.
   void streaming_rate(const Stage& stage, double* rate, double factor = 1);
 
-  /// The implicit term, of which the time step takes `weight` times.
+  /// Evaluates the implicit term. It enters the time step, and the ledger, times `weight`.
   void collision_rate(const double* f, double weight, double* rate);
 
   /// Sets part of the f from which a backward Euler step starts, from this entry on.
   using StartSetter = std::function<void(Index first, std::span<double> start)>;
 
-  /// Both throw Error if a cell's solve fails, and the stage's f is then partly set.
+  /// Takes an implicit stage. Throws Error if a cell's solve fails, and f is then partly set.
   void collide(const ImplicitStage& implicit, const StartSetter& set_start);
 
   /// One stage of PD-ARS in one pass over the cells: a forward Euler step of streaming, in the
   /// second stage its mean with the initial f, and collisions. The result may replace that initial
-  /// f.
+  /// f. Throws as collide() does.
   void stream_and_collide(const Stage& stage, const ImplicitStage& implicit);
 
   void finish_step();

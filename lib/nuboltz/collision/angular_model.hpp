@@ -27,6 +27,7 @@ class AngularModel {
 
   [[nodiscard]] const AngularBasis& basis() const { return basis_; }
   [[nodiscard]] Index highest_degree() const { return highest_degree_; }
+  /// Whether the modes are singular vectors of the elastic kernel, and not spherical harmonics.
   [[nodiscard]] bool is_compressed() const { return !legendre_.empty(); }
 
   void set_elastic(const CellRates& rates, ElasticTerm& term) const;

@@ -43,13 +43,12 @@ bool leaves_bounds(std::span<const double> f, const double* initial, double typi
 }
 
 NUBOLTZ_VECTORISED void blend_into_bounds(std::span<double> f, const double* bounded,
-                                          double typical_f, std::span<const Index> blocks) {
+                                          double typical_f, std::span<const Index> blocks,
+                                          double* share) {
   const BinShape shape{std::ssize(f) / std::ssize(blocks), std::ssize(blocks)};
   double* values = f.data();
   const double lowest = -slack_below * typical_f;
-  thread_local std::vector<double> shares;
-  shares.assign(blocks.size(), 1.0);
-  double* share = shares.data();
+  std::fill_n(share, blocks.size(), 1.0);
   for (Index first = 0; first < shape.size(); first += shape.groups) {
 #pragma omp simd
     for (Index group = 0; group < shape.groups; ++group) {

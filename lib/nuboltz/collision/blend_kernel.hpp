@@ -14,8 +14,8 @@ double distance_from_bounds(std::span<const double> f);
 bool leaves_bounds(std::span<const double> f, const double* initial, double typical_f);
 
 /// Moves f towards `bounded` until it lies within the bounds. All bins of a block move by the same
-/// share. `blocks` has the first group of each group's block.
+/// share. `blocks` has the first group of each group's block, and `share` gets each group's share.
 void blend_into_bounds(std::span<double> f, const double* bounded, double typical_f,
-                       std::span<const Index> blocks);
+                       std::span<const Index> blocks, double* share);
 
 }  // namespace nuboltz

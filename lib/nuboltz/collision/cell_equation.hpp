@@ -11,7 +11,7 @@ namespace nuboltz {
 /// A series that is cut off can be negative at some angles, and can then take f out of [0, 1].
 enum class Anisotropy {
   as_given,
-  pairs_as_given,  ///< As the next, but the pair kernels are unchanged.
+  pairs_as_given,  ///< Scattering is as for non_negative; the pair kernels are unchanged.
   non_negative     ///< The kernels are isotropic, and elastic scattering is made non-negative.
 };
 
@@ -23,9 +23,10 @@ inline KernelDegrees highest_degrees(const AngularModel& model, Anisotropy aniso
 /// The implicit part of a cell's step, in the form that all its solvers share. With the inertia w,
 /// the path h, the initial z and the elastic opacity s,
 ///   w (f - z) = h [source - removal f + s (smooth - f - damping smooth)],
-/// where `smooth` has the angular moments y of f and no others. Source and removal depend on y
-/// through the kernels. This is eq. 148 of Offermans et al., with the kernels of eqs. 139 and 140.
-/// Arrays of moments are [mode][group].
+/// where `smooth` has the angular moments y of f and no others. Source is the emission plus the
+/// kernels' gain, and removal the absorption plus their gain and loss, which depend on y. This is
+/// eq. 148 of Offermans et al., with the kernels of eqs. 139 and 140. Arrays of moments are
+/// [mode][group].
 struct CellEquation {
   CellEquation(const AngularModel& angular_model, const MomentumGrid& grid);
 
@@ -38,7 +39,8 @@ struct CellEquation {
   /// Evaluates the kernels at these moments, and sets `bins`.
   void expand_terms(const double* moments);
 
-  /// Whether a stiff removal all but vanishes in some direction. It overwrites `bins`.
+  /// Whether removal is large on average, but its modes nearly cancel in some direction. It
+  /// overwrites `bins`.
   bool has_cancelled_rates();
 
   /// w + h absorption, in the mean over directions: what resists a change of a group's number.

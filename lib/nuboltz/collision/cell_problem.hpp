@@ -8,7 +8,7 @@ namespace nuboltz {
 /// One backward Euler step of one cell: inertia (f - initial) = path C(f).
 struct CellProblem {
   const CellRates* rates;
-  const double* inertia;          ///< The factor W (1 + v.n) of each direction.
+  const double* inertia;          ///< W (1 + v.n) per direction; W is the Lorentz factor.
   double path;                    ///< The lapse times c dt, in the rates' unit of length.
   const double* initial;          ///< The f before the step, as [direction][group].
   const double* guess = nullptr;  ///< If set, an f that is nearer to the solution.

@@ -52,7 +52,8 @@ class CellSolver::Steps {
   std::vector<double> result_;
   std::vector<double> bounded_result_;
   std::vector<double> isotropic_result_;
-  std::vector<Index> blocks_;  ///< For each group, the first with which it exchanges particles.
+  std::vector<Index> blocks_;   ///< For each group, the first with which it exchanges particles.
+  std::vector<double> shares_;  ///< Per group: what a blend keeps of the unbounded result.
 };
 
 CellSolver::Steps::Steps(const AngularModel& model, const MomentumGrid& momentum,
@@ -169,7 +170,8 @@ void CellSolver::Steps::blend(const CellProblem& problem, double typical_f, std:
     Index* first = &blocks_[kernel.species * kernel.bins];
     std::fill_n(first, kernel.bins, std::min(*first, kernel.partner * kernel.bins));
   }
-  blend_into_bounds(f, bounded.data(), typical_f, blocks_);
+  shares_.resize(blocks_.size());
+  blend_into_bounds(f, bounded.data(), typical_f, blocks_, shares_.data());
 }
 
 /// Sets `bounded_result_`. Pairs keep their angular law if they can: beams annihilate by it alone.

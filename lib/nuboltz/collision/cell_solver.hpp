@@ -12,7 +12,8 @@ namespace nuboltz {
 /// The options that are set and act on the cell solver, as they would be typed.
 std::string cell_solver_options();
 
-/// Takes the collision step of one cell at a time, by an SNES. It needs no mesh.
+/// Takes the collision step of one cell at a time, by an SNES. It needs no mesh. CellProblem states
+/// the step, and CellEquation the form in which it is solved.
 ///
 /// -snes_type, -ksp_type and -pc_type choose the method. If that fails, Newton's method with LU
 /// takes over; the same options after -fallback_ configure that one.
@@ -36,7 +37,7 @@ class CellSolver {
   /// Calls `cells`, whose calls of solve() then share one SNESSolve if the method allows it.
   void serve(const std::function<void()>& cells);
 
-  /// Sets df/d(c t) at the initial f, from all the rates, for a path that is the lapse alone.
+  /// Sets df/d(c t) at the initial f, from all the rates. The problem's path must be the lapse.
   void explicit_rate(const CellProblem& problem, double* rate);
 
   /// Whether the method iterates even on a cell without kernels.

@@ -1,26 +1,11 @@
 #pragma once
 
 #include <functional>
-#include <nuboltz/collision/responding_matter.hpp>
+#include <nuboltz/collision/collision_worker.hpp>
 #include <nuboltz/mesh/phase_space.hpp>
 #include <nuboltz/spacetime/frame.hpp>
 
 namespace nuboltz {
-
-/// Counts over all cells and stages; see CellReport.
-struct CollisionCounts {
-  double solves = 0;  ///< The closed form is not counted.
-  double iterations = 0;
-  double linear_iterations = 0;
-  double fallbacks = 0;
-  double blended = 0;
-  double slowed = 0;
-  double matter_solves = 0;
-  double matter_iterations = 0;
-  double bracketed = 0;
-
-  void add(const CellReport& report);
-};
 
 /// The right-hand side of the Boltzmann equation on a rank's cells. Steps are light paths, c dt.
 /// All calls but solve() and problem_of() are collective.
@@ -38,10 +23,10 @@ class Collisions {
   /// without any rate may be left out, unless wants_every_cell().
   void begin_stage(double step, RespondingMatter* matter);
   void finish_stage();
-  [[nodiscard]] bool wants_every_cell() const { return solver_->always_iterates(); }
+  [[nodiscard]] bool wants_every_cell() const { return worker_->solver().always_iterates(); }
 
   /// Calls `cells`, whose calls of solve() then share one SNESSolve; see CellSolver::serve().
-  void serve(const std::function<void()>& cells) { solver_->serve(cells); }
+  void serve(const std::function<void()>& cells) { worker_->solver().serve(cells); }
 
   /// Solves one cell of the stage, whose arrays these are. The guess, such as the last stage, may
   /// be `f` itself. It does not communicate, and throws Error, naming the cell, if it fails.
@@ -51,23 +36,18 @@ class Collisions {
   void rate(const double* f, double* rate);
 
   /// `f` is the cell's. The result holds until the next call.
-  CellProblem problem_of(Index cell, double step, const double* f);
+  CellProblem problem_of(Index cell, double step, const double* f) {
+    return worker_->problem_of(frames_[cell], rates_[cell], step, f);
+  }
 
   [[nodiscard]] const AngularModel& model() const { return model_; }
   [[nodiscard]] std::string description() const;
   [[nodiscard]] CollisionCounts counts() const;
 
-  [[nodiscard]] CollisionCounts& own_counts() { return counts_; }
+  [[nodiscard]] CollisionCounts& own_counts() { return worker_->counts(); }
 
  private:
-  /// The cell of a stage that took the most iterations, or else kept the largest residual.
-  struct Worst {
-    Index cell = -1;
-    CellReport report;
-  };
-
   [[nodiscard]] Index stiffest_cell() const;
-  void take_report(Index cell, const CellProblem& problem, const CellReport& report);
   void print_worst() const;
 
   const PhaseSpace& space_;
@@ -77,17 +57,12 @@ class Collisions {
   CollisionMethod method_;
   StateDescriber describe_state_;
   bool is_monitored_;
-  std::unique_ptr<CellSolver> solver_;
-  std::unique_ptr<CellSolver> probe_;  ///< On rank 0: solves the one cell that PETSc reports on.
-  AlignedValues inertia_;
-  Vector3 inertia_velocity_{};  ///< The velocity for which the inertia was computed.
-  CollisionCounts counts_;
+  std::unique_ptr<CollisionWorker> worker_;
 
   // The stage in progress.
   double step_ = 0;
   RespondingMatter* matter_ = nullptr;
   Index probed_ = -1;
-  Worst worst_;
   double earlier_fallbacks_ = 0;
 };
 

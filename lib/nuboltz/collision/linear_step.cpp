@@ -35,7 +35,8 @@ LinearStep::LinearStep(const CellEquation& equation)
   right_side_ = scattered_ = moments_;
 }
 
-/// Source and removal have so many modes. With 0 they have been synthesised into two of the arrays.
+/// Sets the arrays per bin. `Modes` is the number of angular modes of source and removal; 0 means
+/// that their values per bin have already been put into those arrays.
 template <Index Modes>
 void LinearStep::divide_bins() {
   const Index groups = equation_.shape.groups;
@@ -100,8 +101,8 @@ void LinearStep::assemble() {
   }
 }
 
-// Gauss's elimination, for all groups at once. It needs no pivoting: the matrix is a positive
-// definite one times another.
+// Gauss's elimination, for all groups at once. It needs no pivoting: the matrix is a product
+// of two positive definite ones.
 inline void LinearStep::eliminate() {
   const Index groups = equation_.shape.groups;
   const auto entry = [&](Index row, Index column) {
@@ -148,7 +149,7 @@ NUBOLTZ_VECTORISED void LinearStep::solve_factors(const double* right_side, doub
   }
 }
 
-// A virtual function cannot be compiled for several instruction sets.
+// This only forwards, since a virtual function cannot be compiled for several instruction sets.
 void LinearStep::substitute(const double* right_side, double* solution) {
   solve_factors(right_side, solution);
 }

@@ -9,8 +9,9 @@ namespace nuboltz {
 /// independent, and the Jacobian of each is a diagonal plus the low rank of elastic scattering. By
 /// Woodbury's identity its moments y obey
 ///   [U + (1 - U) damping] y = the moments of (w z + h source)/D,
-/// with D = w + h (removal + s), and U the means of (w + h removal)/D times two modes; the symbols
-/// are CellEquation's. This class is that matrix, one block of modes x modes per group.
+/// with D = w + h (removal + s), and U_mn = <Y_m Y_n (w + h removal)/D>, the mean over directions
+/// for the modes Y. The other symbols are CellEquation's. This class is that matrix, one block of
+/// modes x modes per group.
 ///
 /// Without kernels one such step is the whole solve. With rates that are nowhere negative, the
 /// result lies in [0, 1] whatever the error of the moments from which they came.
@@ -49,7 +50,7 @@ class LinearStep final : public ShellOperator {
   const CellEquation& equation_;
   Index modes_;
   std::vector<double>
-      pair_weights_;  ///< [mode][mode][direction]: a weight times the other's value.
+      pair_weights_;  ///< Y_m Y_n times the share of the sphere, as [m][n][direction].
 
   // Per bin, with D = w + h (removal + s).
   std::vector<double> unscattered_;  ///< (w z + h source)/D

@@ -207,8 +207,9 @@ bool PicardAnderson::take_step(const double* moments, SolveReport& report) {
 }
 
 SolveReport PicardAnderson::iterate() {
-  constexpr double largest_stiffness = 1e5;  // Beyond this the norm cannot vouch for the result.
-  constexpr double largest_norm = 1e-8;      // Round-off times the stiffness may keep it this high.
+  // Beyond this stiffness, a small residual no longer implies a small error of f.
+  constexpr double largest_stiffness = 1e5;
+  constexpr double largest_norm = 1e-8;  // Round-off times the stiffness may keep it this high.
   SolveReport report{false, "DIVERGED_MAX_IT"};
   const double stiffness = equation_.stiffness;
   if (!(stiffness <= largest_stiffness || equation_.occupied_stiffness() <= largest_stiffness)) {

@@ -15,11 +15,11 @@ void RespondingMatter::begin_step(const Matter& matter, const std::vector<Frame>
   stage_ = -1;
 }
 
-CellReport RespondingMatter::solve(Index cell, CellSolver& solver, const CellProblem& problem,
-                                   double* f) {
+CellReport RespondingMatter::solve(Index cell, MatterSolver& matter_solver, CellSolver& solver,
+                                   const CellProblem& problem, double* f) {
   CellMatter& matter = cells_[cell];
   const auto [report, taken] =
-      solver_.solve(solver, problem, rates_[cell], matter, defects_[cell].at(stage_), f);
+      matter_solver.solve(solver, problem, rates_[cell], matter, defects_[cell].at(stage_), f);
   matter.amounts = {matter.amounts[0] - weight_ * taken[0], matter.amounts[1] - weight_ * taken[1]};
   return report;
 }

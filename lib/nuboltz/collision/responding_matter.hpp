@@ -10,11 +10,10 @@ namespace nuboltz {
 class RespondingMatter {
  public:
   /// Keeps references to the EOS and to the rates, which are per own cell.
-  RespondingMatter(const MomentumGrid& momentum, const Eos& eos, double tolerance,
-                   std::vector<CellRates>& rates)
+  RespondingMatter(const Eos& eos, double tolerance, std::vector<CellRates>& rates)
       : eos_(eos),
         rates_(rates),
-        solver_(momentum, eos, tolerance),
+        tolerance_(tolerance),
         cells_(rates.size()),
         defects_(rates.size()) {}
 
@@ -28,7 +27,11 @@ class RespondingMatter {
   }
 
   /// As CellSolver::solve(), with `f` as the problem's guess.
-  CellReport solve(Index cell, CellSolver& solver, const CellProblem& problem, double* f);
+  CellReport solve(Index cell, MatterSolver& matter_solver, CellSolver& solver,
+                   const CellProblem& problem, double* f);
+
+  [[nodiscard]] const Eos& eos() const { return eos_; }
+  [[nodiscard]] double tolerance() const { return tolerance_; }
 
   /// The guesses that one step hands to the next, for each local cell and stage.
   [[nodiscard]] std::vector<std::array<MatterPair, 2>>& defects() { return defects_; }
@@ -36,7 +39,7 @@ class RespondingMatter {
  private:
   const Eos& eos_;
   std::vector<CellRates>& rates_;
-  MatterSolver solver_;
+  double tolerance_;
   std::vector<CellMatter> cells_;
   std::vector<std::array<MatterPair, 2>> defects_;
   double weight_ = 0;

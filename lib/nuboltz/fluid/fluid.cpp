@@ -92,15 +92,9 @@ FluidState remapped_state(const FluidState& old, const Shells& from, const Shell
 }  // namespace
 
 Fluid::Discretisation::Discretisation(Shells cells)
-    : shells(std::move(cells)), hydrodynamics(shells) {
-  if (!shells.is_planar) {
-    gravity.emplace(shells);
-  }
-}
-
-RadialMetric Fluid::Discretisation::at_faces(const RadialMetric& metric) const {
-  return gravity ? gravity->at_faces(metric) : RadialMetric(shells.cells() + 1);
-}
+    : shells(std::move(cells)),
+      hydrodynamics(shells),
+      gravity(make_gravity(shells.is_planar ? "none" : "cfc", shells)) {}
 
 Fluid::Fluid(const Eos& eos, Shells shells, std::vector<FluidCell> cells,
              const std::vector<double>& conformal_factor)
@@ -114,9 +108,9 @@ Fluid::Fluid(const Eos& eos, Shells shells, std::vector<FluidCell> cells,
     }
     densities.push_back(cell.stress_energy());
   }
-  const bool keeps_mass = mesh_.gravity && is_strong_field(conformal_factor);
-  state_.metric = mesh_.gravity && !keeps_mass ? mesh_.gravity->metric_of(densities)
-                                               : RadialMetric(std::ssize(cells));
+  const bool keeps_mass = !mesh_.shells.is_planar && is_strong_field(conformal_factor);
+  state_.metric =
+      !keeps_mass ? mesh_.gravity->metric_of(densities) : RadialMetric(std::ssize(cells));
   if (keeps_mass) {
     require_one_per_cell("a conformal factor", std::ssize(conformal_factor), mesh_.shells);
     state_.metric.conformal_factor = conformal_factor;
@@ -177,10 +171,6 @@ void Fluid::recover(const Shells& shells, FluidState& state) const {
 
 void Fluid::settle(Discretisation& mesh, FluidState& state,
                    std::span<const double> energy_slopes) const {
-  if (!mesh.gravity) {
-    recover(mesh.shells, state);
-    return;
-  }
   const std::vector<GravitySource> sources = with_matter(state.radiation, mesh.shells, state);
   // A cell that has lost its numbers can say more than the solver that it would break.
   if (!std::ranges::all_of(sources, [](const auto& source) {
@@ -200,7 +190,7 @@ void Fluid::settle(Discretisation& mesh, FluidState& state,
 }
 
 std::vector<GravitySource> Fluid::radiation_sources(std::span<const StressEnergy> radiation) const {
-  if (radiation.empty() || !mesh_.gravity) {
+  if (radiation.empty()) {
     return std::vector<GravitySource>(shells().cells());
   }
   require_one_per_cell("radiation", std::ssize(radiation), shells());
@@ -220,7 +210,8 @@ void Fluid::step(double length, std::span<const StressEnergy> radiation) {
   settle(mesh_, predicted, slopes);
 
   advance(next, length / 2, first);
-  const FluidRates second = mesh_.hydrodynamics.rates(predicted, mesh_.at_faces(predicted.metric));
+  const FluidRates second =
+      mesh_.hydrodynamics.rates(predicted, mesh_.gravity->at_faces(predicted.metric));
   advance(next, length / 2, second);
   for (Index cell = 0; cell < shells().cells(); ++cell) {
     slopes[cell] = slopes[cell] / 2 - stress_in(shells(), predicted, cell);
@@ -254,16 +245,14 @@ void Fluid::regrid(Faces faces) {
   Discretisation mesh(Shells(std::move(faces), shells().is_planar));
   FluidState next = remapped_state(state_, shells(), mesh.shells);
   settle(mesh, next, {});
-  if (mesh.gravity && mesh_.gravity) {
-    // A deposit may have changed the sources since the last solve.
-    const std::vector<GravitySource> old_sources = with_matter(state_.radiation, shells(), state_);
-    RadialMetric old_metric = state_.metric;
-    mesh_.gravity->solve_conformal_factor(old_sources, old_metric);
-    next.books.regrid_energy +=
-        gravity_units::energy *
-        (mesh.gravity->mass(with_matter(next.radiation, mesh.shells, next), next.metric) -
-         mesh_.gravity->mass(old_sources, old_metric));
-  }
+  // A deposit may have changed the sources since the last solve.
+  const std::vector<GravitySource> old_sources = with_matter(state_.radiation, shells(), state_);
+  RadialMetric old_metric = state_.metric;
+  mesh_.gravity->solve_conformal_factor(old_sources, old_metric, {});
+  next.books.regrid_energy +=
+      gravity_units::energy *
+      (mesh.gravity->mass(with_matter(next.radiation, mesh.shells, next), next.metric) -
+       mesh_.gravity->mass(old_sources, old_metric));
   ++next.books.regrids;
   flow_velocities_.clear();
   mesh_ = std::move(mesh);
@@ -288,11 +277,8 @@ FluidTotals Fluid::totals(std::span<const StressEnergy> radiation) const {
   for (const Conserved& cell : state_.conserved) {
     sum.add(1, cell);
   }
-  const double mass =
-      mesh_.gravity
-          ? mesh_.gravity->mass(with_matter(radiation_sources(radiation), shells(), state_),
-                                state_.metric)
-          : sum.mass + sum.energy;
+  const double mass = mesh_.gravity->mass(
+      with_matter(radiation_sources(radiation), shells(), state_), state_.metric);
   return {sum.mass * gravity_units::baryons, sum.electrons * gravity_units::baryons,
           mass * gravity_units::energy};
 }

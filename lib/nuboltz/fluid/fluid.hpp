@@ -1,7 +1,6 @@
 #pragma once
 
 #include <nuboltz/fluid/hydrodynamics.hpp>
-#include <optional>
 
 namespace nuboltz {
 
@@ -50,7 +49,7 @@ class Fluid {
   /// would carry trapped radiation through the matter.
   [[nodiscard]] std::vector<Frame> frames() const;
 
-  [[nodiscard]] RadialMetric face_metric() const { return mesh_.at_faces(state_.metric); }
+  [[nodiscard]] RadialMetric face_metric() const { return mesh_.gravity->at_faces(state_.metric); }
 
   /// The baryons, electrons and energy on the mesh. The energy is that of the matter and the given
   /// radiation together.
@@ -60,11 +59,10 @@ class Fluid {
   /// All that depends on the faces alone.
   struct Discretisation {
     explicit Discretisation(Shells cells);
-    [[nodiscard]] RadialMetric at_faces(const RadialMetric& metric) const;
 
     Shells shells;
     Hydrodynamics hydrodynamics;
-    std::optional<Gravity> gravity;
+    std::unique_ptr<Gravity> gravity;
   };
 
   [[nodiscard]] std::vector<GravitySource> radiation_sources(

@@ -1,8 +1,9 @@
 #pragma once
 
 #include <memory>
-#include <nuboltz/fluid/radial_poisson.hpp>
+#include <nuboltz/fluid/shells.hpp>
 #include <nuboltz/spacetime/frame.hpp>
+#include <span>
 
 namespace nuboltz {
 
@@ -40,52 +41,39 @@ struct RadialMetric {
   std::vector<double> shift_over_radius;  ///< beta^r/r [1/km]
 };
 
-/// Einstein's constraints in maximal slicing and isotropic coordinates, which in spherical symmetry
-/// give the whole metric. The form is the xCFC one of Cordero-Carrion et al. 2009. Space beyond the
-/// shells is empty; its extrinsic curvature is taken to leading order in M/r.
-///
-/// The discrete equations keep the first variation of the mass,
-///   dM = sum lapse (d energy + 2 stress d ln conformal_factor) - shift d momentum,
-/// with the shift taken at Shells::lever(). Hydrodynamics rests on this to conserve M.
+/// Finds the metric of a row of shells from their sources.
 class Gravity {
  public:
-  explicit Gravity(const Shells& shells);
+  explicit Gravity(Shells shells) : shells_(std::move(shells)) {}
+  virtual ~Gravity() = default;
 
   /// The first half of a solve for the metric, which does not read the stresses. `metric` holds the
   /// guess. With `energy_slopes`, a cell's energy is its source's plus slope * ln(solution/guess).
-  void solve_conformal_factor(std::span<const GravitySource> sources, RadialMetric& metric,
-                              std::span<const double> energy_slopes = {});
+  virtual void solve_conformal_factor(std::span<const GravitySource> sources, RadialMetric& metric,
+                                      std::span<const double> energy_slopes) = 0;
 
   /// The second half of the solve, which needs the new conformal factor.
-  void solve_lapse_and_shift(std::span<const GravitySource> sources, RadialMetric& metric);
+  virtual void solve_lapse_and_shift(std::span<const GravitySource> sources,
+                                     RadialMetric& metric) = 0;
 
-  /// The metric for given densities, whose proper volumes depend on the solution. Such a problem
-  /// has two solutions or none; this gives the one with the weaker field, or throws InputError.
-  [[nodiscard]] RadialMetric metric_of(std::span<const StressEnergy> densities);
+  /// The metric for given densities, whose proper volumes depend on the solution. Of two solutions
+  /// it gives the one with the weaker field. Throws InputError if there is none.
+  [[nodiscard]] virtual RadialMetric metric_of(std::span<const StressEnergy> densities) = 0;
+
+  /// The mass that an observer at infinity measures [km].
+  [[nodiscard]] virtual double mass(std::span<const GravitySource> sources,
+                                    const RadialMetric& metric) const = 0;
+
+  [[nodiscard]] virtual RadialMetric at_faces(const RadialMetric& metric) const = 0;
 
   [[nodiscard]] std::vector<GravitySource> sources_of(std::span<const StressEnergy> densities,
                                                       const RadialMetric& metric) const;
 
-  /// The ADM mass [km].
-  [[nodiscard]] double mass(std::span<const GravitySource> sources,
-                            const RadialMetric& metric) const;
-
-  [[nodiscard]] RadialMetric at_faces(const RadialMetric& metric) const;
-
- private:
-  /// conformal_factor^6 K^r_r at each face.
-  [[nodiscard]] std::vector<double> curvatures(std::span<const GravitySource> sources) const;
-
-  /// The integral of A_ij A^ij/(16 pi) over each cell.
-  [[nodiscard]] std::vector<double> curvature_energies(const std::vector<double>& curvature) const;
-
-  void integrate_shift(const std::vector<double>& curvature, RadialMetric& metric) const;
-
+ protected:
   Shells shells_;
-
-  /// The volumes in each cell for which its lower and its upper face stand.
-  std::vector<std::array<double, 2>> halves_;
-  std::unique_ptr<RadialPoisson> poisson_;
 };
+
+/// The registered theory of gravity of this name: "cfc", or "none" for flat space.
+std::unique_ptr<Gravity> make_gravity(const std::string& name, const Shells& shells);
 
 }  // namespace nuboltz

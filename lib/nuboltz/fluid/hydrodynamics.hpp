@@ -32,7 +32,8 @@ struct FluidRates {
 ///
 /// Pressure is reconstructed as its departure from hydrostatic balance (Kaeppeli & Mishra 2016), so
 /// that a star can be exactly at rest. The energy equation is written for the first variation of
-/// the ADM mass in Gravity, so that only the flux through the outer face changes that mass.
+/// the ADM mass in ConformalGravity, so that only the flux through the outer face changes that
+/// mass.
 ///
 /// Past an open end the matter keeps its velocity, and is stratified as gravity demands.
 class Hydrodynamics {

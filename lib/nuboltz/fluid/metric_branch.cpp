@@ -1,3 +1,4 @@
+#include <nuboltz/fluid/conformal_gravity.hpp>
 #include <nuboltz/fluid/gravity_units.hpp>
 #include <nuboltz/fluid/metric_branch.hpp>
 #include <nuboltz/support/roots.hpp>
@@ -14,7 +15,7 @@ std::optional<RadialMetric> metric_in_volumes(Gravity& gravity,
   RadialMetric metric(std::ssize(densities));
   metric.conformal_factor = conformal_factor;
   const std::vector<GravitySource> sources = gravity.sources_of(densities, metric);
-  gravity.solve_conformal_factor(sources, metric);
+  gravity.solve_conformal_factor(sources, metric, {});
   if (!std::ranges::equal(metric.conformal_factor, conformal_factor, is_same_field)) {
     return std::nullopt;
   }
@@ -83,7 +84,7 @@ bool is_strong_field(std::span<const double> conformal_factor) {
 std::vector<double> conformal_factor_of(const Shells& shells,
                                         std::span<const StressEnergy> densities,
                                         const std::vector<double>& known) {
-  Gravity gravity(shells);
+  ConformalGravity gravity(shells);
   if (is_strong_field(known) && metric_in_volumes(gravity, densities, known)) {
     return known;
   }

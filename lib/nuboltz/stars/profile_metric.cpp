@@ -1,4 +1,4 @@
-#include <nuboltz/fluid/gravity.hpp>
+#include <nuboltz/fluid/conformal_gravity.hpp>
 #include <nuboltz/fluid/gravity_units.hpp>
 #include <nuboltz/fluid/metric_branch.hpp>
 #include <nuboltz/fluid/numerics.hpp>
@@ -108,7 +108,7 @@ ProfileMetric metric_of(const MatterProfile& profile) {
       metric.conformal_factor[cell] = midpoint(factors, cell);
     }
   }
-  Gravity gravity{Shells(isotropic)};
+  ConformalGravity gravity{Shells(isotropic)};
   if (!profile.is_areal) {
     std::vector<double> known;
     for (Index cell = 0; cell < given.cells() && !profile.conformal_factor.empty(); ++cell) {
@@ -118,7 +118,7 @@ ProfileMetric metric_of(const MatterProfile& profile) {
     metric.conformal_factor = conformal_factor_of(given, densities, known);
   }
   const std::vector<GravitySource> sources = gravity.sources_of(densities, metric);
-  gravity.solve_conformal_factor(sources, metric);
+  gravity.solve_conformal_factor(sources, metric, {});
   gravity.solve_lapse_and_shift(sources, metric);
 
   const RadialMetric at_faces = gravity.at_faces(metric);

@@ -29,8 +29,8 @@ void register_pdars() {
   }));
 }
 
-/// Other tableaux also evaluate the collision term directly, which a slowed explicit kernel would
-/// contradict.
+/// A tableau outside this list also evaluates the collision term outside its implicit stages. A
+/// kernel that those stages take explicitly, and slow down, would then act at two different rates.
 void require_suitable_tableau(TS ts, CollisionMode mode) {
   constexpr std::array<std::string_view, 5> suitable{pdars_name, "l2", "prssp2", "ars122",
                                                      "ars443"};
@@ -145,7 +145,7 @@ void ArkimexIntegrator::connect_stage_solver() {
 
 void ArkimexIntegrator::explicit_term(Vec f, Vec rate) {
   if (is_pdars_ && stage_ == 2) {
-    return;  // Its weight is zero, and the vector stays so.
+    return;  // PD-ARS gives the last stage's rate no weight, so `rate` stays 0.
   }
   const ReadEntries initial(solution_);
   const WriteEntries result(rate);

@@ -7,6 +7,10 @@ namespace {
 
 constexpr Index pool_size = most_species + 1;
 
+bool corrects_energy(const MomentumGrid& momentum, const Scheme& scheme) {
+  return scheme.corrects_energy && momentum.energy.size() > 1;
+}
+
 bool returns_at(const PhaseSpace& space, const Scheme& scheme, Index side) {
   return space.momentum.energy.size() > 1 &&
          scheme.energy_boundaries[side] == EnergyBoundary::extrapolate;
@@ -22,16 +26,18 @@ double least_width(const CellCoefficients& cell, Index dimension) {
 
 }  // namespace
 
+AccountsWorkspace::AccountsWorkspace(const MomentumGrid& momentum, const Scheme& scheme)
+    : tally(momentum),
+      budget_tally(momentum, corrects_energy(momentum, scheme)),
+      correction(momentum) {}
+
 Accounts::Accounts(const PhaseSpace& space, const Scheme& scheme, const Clusters& clusters,
                    const CoefficientTable& coefficients)
     : space_(space),
       clusters_(clusters),
       coefficients_(coefficients),
-      corrects_(scheme.corrects_energy && space.momentum.energy.size() > 1),
+      corrects_(corrects_energy(space.momentum, scheme)),
       returns_at_end_{returns_at(space, scheme, lower_side), returns_at(space, scheme, upper_side)},
-      tally_(space.momentum),
-      budget_tally_(space.momentum, corrects_),
-      correction_(space.momentum),
       end_opacity_(space.momentum.energy.size() > 1
                        ? 2 * space.mesh.own_cells() * space.momentum.species
                        : 0),
@@ -53,25 +59,28 @@ void Accounts::set_background(const FrameHistory& frames) {
   }
 }
 
-PerSpecies Accounts::pass(const Stage& stage, const Face& face, const double* flux) {
+PerSpecies Accounts::pass(const Stage& stage, const Face& face, const double* flux,
+                          AccountsWorkspace& work) const {
   if (space_.mesh.is_on_wall(face)) {
     const std::vector<Face>& walls = space_.mesh.wall_faces();
-    add_to(
-        step_flows_.out_of_mesh[face.axis][face.side], face.outward() * stage.weight * stage.step,
-        tally_.in_flux(wall_momenta_[std::ranges::lower_bound(walls, face) - walls.begin()], flux),
-        space_.momentum.species);
+    add_to(work.sums.flows.out_of_mesh[face.axis][face.side],
+           face.outward() * stage.weight * stage.step,
+           work.tally.in_flux(wall_momenta_[std::ranges::lower_bound(walls, face) - walls.begin()],
+                              flux),
+           space_.momentum.species);
   }
   if (!needs_face_energies_) {
     return {};
   }
-  return tally_.energy_in_flux(coefficients_[face.cell].faces[face.axis][face.side].killing_energy,
-                               flux);
+  return work.tally.energy_in_flux(
+      coefficients_[face.cell].faces[face.axis][face.side].killing_energy, flux);
 }
 
-PerSpecies Accounts::pass_reflected(const Stage& stage, Index cell, const double* flux) {
-  const Amounts reflected = tally_.in_flux(budgets_[cell].momenta, flux);
+PerSpecies Accounts::pass_reflected(const Stage& stage, Index cell, const double* flux,
+                                    AccountsWorkspace& work) const {
+  const Amounts reflected = work.tally.in_flux(budgets_[cell].momenta, flux);
   if (stage.weight != 0) {
-    add_to(step_given_.emplace_back(MatterGain{cell, {}}).amounts, stage.weight * stage.step,
+    add_to(work.sums.given.emplace_back(MatterGain{cell, {}}).amounts, stage.weight * stage.step,
            reflected);
   }
   PerSpecies energy{};
@@ -90,7 +99,8 @@ void Accounts::set_opacity(std::span<const double> opacity) {
   }
 }
 
-void Accounts::pass_energy_ends(const Stage& stage, Index cell, const CellBudget& budget) {
+void Accounts::pass_energy_ends(const Stage& stage, Index cell, const CellBudget& budget,
+                                StreamingSums& sums) const {
   const Index all_species = space_.momentum.species;
   const double width = least_width(coefficients_[cell], space_.mesh.dimension());
   Amounts given{};
@@ -103,14 +113,14 @@ void Accounts::pass_energy_ends(const Stage& stage, Index cell, const CellBudget
       const Amount& crossing = budget.out_of_energy_grid[side][species];
       for (std::size_t entry = 0; entry < crossing.size(); ++entry) {
         const double amount = stage.weight * stage.step * crossing[entry];
-        step_flows_.out_of_energy_grid[side][species][entry] += (1 - opaque) * amount;
+        sums.flows.out_of_energy_grid[side][species][entry] += (1 - opaque) * amount;
         given[species][entry] += opaque * amount;
-        returned_from_top_[species][entry] += side == upper_side ? opaque * amount : 0;
+        sums.returned_from_top[species][entry] += side == upper_side ? opaque * amount : 0;
       }
     }
   }
   if (given != Amounts{}) {
-    step_given_.push_back({cell, given});
+    sums.given.push_back({cell, given});
   }
 }
 
@@ -126,8 +136,8 @@ UncorrectedStep Accounts::step_of(const Stage& stage, Index cell, double* rate) 
 }
 
 PerSpecies Accounts::shortfall(const UncorrectedStep& step, const CellBudget& budget,
-                               const PerSpecies& outflow) {
-  PerSpecies lacking = correction_.growth(step);
+                               const PerSpecies& outflow, EnergyCorrection& correction) const {
+  PerSpecies lacking = correction.growth(step);
   for (Index species = 0; species < space_.momentum.species; ++species) {
     lacking[species] = budget.from_metric[species][energy_entry] - outflow[species] -
                        budget.out_of_energy_grid[lower_side][species][energy_entry] -
@@ -138,19 +148,20 @@ PerSpecies Accounts::shortfall(const UncorrectedStep& step, const CellBudget& bu
 }
 
 void Accounts::correct_member(const Stage& stage, double own_step, Index cell,
-                              const PerSpecies& outflow, const double* end_values, double* rate) {
+                              const PerSpecies& outflow, const double* end_values, double* rate,
+                              AccountsWorkspace& work) const {
   if (needs_face_energies_ && budgets_[cell].shifts_energy) {
     UncorrectedStep step = step_of(stage, cell, rate);
     step.step = own_step;
-    correction_.add(
+    work.correction.add(
         step,
-        shortfall(step, budget_tally_(coefficients_[cell], budgets_[cell], step.f, end_values),
-                  outflow));
+        shortfall(step, work.budget_tally(coefficients_[cell], budgets_[cell], step.f, end_values),
+                  outflow, work.correction));
   }
 }
 
 void Accounts::close(const Stage& stage, Index cell, const PerSpecies& outflow,
-                     const double* end_values, double* rate) {
+                     const double* end_values, double* rate, AccountsWorkspace& work) {
   const BudgetCoefficients& coefficients = budgets_[cell];
   const Index cluster = clusters_.of(cell);
   const bool is_corrected =
@@ -160,21 +171,22 @@ void Accounts::close(const Stage& stage, Index cell, const PerSpecies& outflow,
     return;
   }
   const UncorrectedStep step = step_of(stage, cell, rate);
-  const CellBudget budget = budget_tally_(coefficients_[cell], coefficients, step.f, end_values);
+  const CellBudget budget =
+      work.budget_tally(coefficients_[cell], coefficients, step.f, end_values);
   const double path = stage.weight * stage.step;
-  add_to(step_flows_.from_metric, path, budget.from_metric, space_.momentum.species);
+  add_to(work.sums.flows.from_metric, path, budget.from_metric, space_.momentum.species);
   if (coefficients.shifts_energy) {
-    pass_energy_ends(stage, cell, budget);
+    pass_energy_ends(stage, cell, budget, work.sums);
   }
   if (!is_corrected) {
     return;
   }
-  PerSpecies lacking = shortfall(step, budget, outflow);
+  PerSpecies lacking = shortfall(step, budget, outflow, work.correction);
   for (Index species = 0; species < space_.momentum.species; ++species) {
     lacking[species] += carried_[cell][species] / stage.step;
   }
   if (cluster == Clusters::none) {
-    correct(stage, cell, lacking, rate);
+    correct(stage, cell, lacking, rate, work.correction);
     return;
   }
   double* pool = &pools_[cluster * pool_size];
@@ -182,14 +194,15 @@ void Accounts::close(const Stage& stage, Index cell, const PerSpecies& outflow,
   pool[most_species] += coefficients_[cell].mass[0];
 }
 
-void Accounts::correct(const Stage& stage, Index cell, const PerSpecies& lacking, double* rate) {
-  const PerSpecies unpaid = correction_.add(step_of(stage, cell, rate), lacking);
+void Accounts::correct(const Stage& stage, Index cell, const PerSpecies& lacking, double* rate,
+                       EnergyCorrection& correction) {
+  const PerSpecies unpaid = correction.add(step_of(stage, cell, rate), lacking);
   for (Index species = 0; species < space_.momentum.species; ++species) {
     next_carried_[cell][species] += stage.weight * stage.step * unpaid[species];
   }
 }
 
-void Accounts::close_clusters(const Stage& stage, double* rate) {
+void Accounts::close_clusters(const Stage& stage, double* rate, AccountsWorkspace& work) {
   if (!needs_face_energies_) {
     return;
   }
@@ -200,27 +213,26 @@ void Accounts::close_clusters(const Stage& stage, double* rate) {
     for (Index species = 0; species < space_.momentum.species; ++species) {
       lacking[species] = pool[species] * coefficients_[cell].mass[0] / pool[most_species];
     }
-    correct(stage, cell, lacking, rate);
+    correct(stage, cell, lacking, rate, work.correction);
     rate += space_.bins_per_cell();
   }
   std::ranges::fill(pools_, 0);
 }
 
-void Accounts::finish_step() {
+void Accounts::finish_step(StreamingSums sums) {
   if (needs_face_energies_) {
     carried_.swap(next_carried_);
     std::ranges::fill(next_carried_, PerSpecies{});
   }
-  add_to(flows_.from_metric, 1, step_flows_.from_metric);
+  add_to(flows_.from_metric, 1, sums.flows.from_metric);
   for (const Index side : {lower_side, upper_side}) {
-    add_to(flows_.out_of_energy_grid[side], 1, step_flows_.out_of_energy_grid[side]);
+    add_to(flows_.out_of_energy_grid[side], 1, sums.flows.out_of_energy_grid[side]);
     for (Index axis = 0; axis < 3; ++axis) {
-      add_to(flows_.out_of_mesh[axis][side], 1, step_flows_.out_of_mesh[axis][side]);
+      add_to(flows_.out_of_mesh[axis][side], 1, sums.flows.out_of_mesh[axis][side]);
     }
   }
-  step_flows_ = {};
-  given_.swap(step_given_);
-  step_given_.clear();
+  add_to(returned_from_top_, 1, sums.returned_from_top);
+  given_ = std::move(sums.given);
 }
 
 }  // namespace nuboltz

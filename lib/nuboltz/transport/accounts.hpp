@@ -20,6 +20,23 @@ struct MatterGain {
   Amounts amounts;
 };
 
+/// What the stages of one time step have summed over some cells.
+struct StreamingSums {
+  Flows flows;
+  Amounts returned_from_top{};
+  std::vector<MatterGain> given;
+};
+
+/// One worker's scratch for Accounts, and its sums.
+struct AccountsWorkspace {
+  AccountsWorkspace(const MomentumGrid& momentum, const Scheme& scheme);
+
+  Tally tally;
+  BudgetTally budget_tally;
+  EnergyCorrection correction;
+  StreamingSums sums;
+};
+
 /// Follows number, energy and momentum through the stages of streaming: it sums what leaves, and
 /// corrects each cell's rate so that energy is conserved.
 ///
@@ -35,13 +52,15 @@ class Accounts {
 
   /// Records the flux along the axis through a face of a local cell, and returns the energy
   /// in it if the correction needs that.
-  PerSpecies pass(const Stage& stage, const Face& face, const double* flux);
+  PerSpecies pass(const Stage& stage, const Face& face, const double* flux,
+                  AccountsWorkspace& work) const;
 
   /// Whether the correction needs the energy through every face. If not, only walls need pass().
   [[nodiscard]] bool needs_face_energies() const { return needs_face_energies_; }
 
   /// Hands to the matter the net flux that a cell's faces reflect, and returns the energy in it.
-  PerSpecies pass_reflected(const Stage& stage, Index cell, const double* flux);
+  PerSpecies pass_reflected(const Stage& stage, Index cell, const double* flux,
+                            AccountsWorkspace& work) const;
 
   /// Takes the opacity per length, as [local cell][group]. In opaque cells, what crosses an end of
   /// the energy grid goes to the matter.
@@ -50,19 +69,19 @@ class Accounts {
   /// Books a cell's budget, and corrects its `rate` for energy. `outflow` is the net energy that
   /// leaves through its faces, and `end_values` are MomentumKernel::end_values().
   void close(const Stage& stage, Index cell, const PerSpecies& outflow, const double* end_values,
-             double* rate);
+             double* rate, AccountsWorkspace& work);
 
   /// Corrects, like close(), the rate that a merged cell has on its own. That rate only sets the
   /// differences within its cluster, so nothing is booked.
   void correct_member(const Stage& stage, double own_step, Index cell, const PerSpecies& outflow,
-                      const double* end_values, double* rate);
+                      const double* end_values, double* rate, AccountsWorkspace& work) const;
 
   /// Corrects the merged cells, which share the energy that their cluster lacks. `rate` is in the
   /// order of Clusters::members(). All ranks must call it.
-  void close_clusters(const Stage& stage, double* rate);
+  void close_clusters(const Stage& stage, double* rate, AccountsWorkspace& work);
 
-  /// Adds the step's sums to the totals. Call it after the last stage of a time step.
-  void finish_step();
+  /// Adds a time step's sums to the totals, after its last stage.
+  void finish_step(StreamingSums sums);
 
   /// Goes on from the flows() and carried() of an earlier run or mesh.
   void resume(const Flows& flows, std::vector<PerSpecies> carried) {
@@ -87,9 +106,11 @@ class Accounts {
  private:
   [[nodiscard]] UncorrectedStep step_of(const Stage& stage, Index cell, double* rate) const;
   PerSpecies shortfall(const UncorrectedStep& step, const CellBudget& budget,
-                       const PerSpecies& outflow);
-  void pass_energy_ends(const Stage& stage, Index cell, const CellBudget& budget);
-  void correct(const Stage& stage, Index cell, const PerSpecies& lacking, double* rate);
+                       const PerSpecies& outflow, EnergyCorrection& correction) const;
+  void pass_energy_ends(const Stage& stage, Index cell, const CellBudget& budget,
+                        StreamingSums& sums) const;
+  void correct(const Stage& stage, Index cell, const PerSpecies& lacking, double* rate,
+               EnergyCorrection& correction);
 
   const PhaseSpace& space_;
   const Clusters& clusters_;
@@ -100,14 +121,9 @@ class Accounts {
   bool needs_face_energies_ = false;
   SharedRecords<BudgetCoefficients> budgets_;
   SharedRecords<Matrix4> wall_momenta_;  ///< Tetrad::momenta() on each of Mesh::wall_faces().
-  Tally tally_;
-  BudgetTally budget_tally_;
-  EnergyCorrection correction_;
   Flows flows_;
-  Flows step_flows_;  ///< This step's flows, summed apart to keep round-off small.
   Amounts returned_from_top_{};
   std::vector<MatterGain> given_;
-  std::vector<MatterGain> step_given_;
   std::vector<double> end_opacity_;  ///< [local cell][end of the energy grid][species]
   std::vector<PerSpecies> carried_;
   std::vector<PerSpecies> next_carried_;

@@ -139,7 +139,7 @@ void FaceStencils::prepare(const Stage& stage) {
   merged_.average(stage, radial_steps_);
 }
 
-FaceStencil FaceStencils::of(const Stage& stage, const Face& face) {
+FaceStencil FaceStencils::of(const Stage& stage, const Face& face, double* scratch) const {
   const Mesh& mesh = space_.mesh;
   const auto [cell, axis, side] = face;
   const Index below = side == upper_side ? cell : mesh.neighbour(cell, axis, lower_side);
@@ -159,17 +159,18 @@ FaceStencil FaceStencils::of(const Stage& stage, const Face& face) {
                        f(mesh.neighbour(far_above, axis, upper_side))};
   }
   if (is_central_[cell]) {
-    add_centre_terms(face, {below, above}, stencil);
+    add_centre_terms(face, {below, above}, scratch, stencil);
   }
   return stencil;
 }
 
 void FaceStencils::add_centre_terms(const Face& face, const std::array<Index, 2>& cells,
-                                    FaceStencil& stencil) {
+                                    double* scratch, FaceStencil& stencil) const {
   const auto [below, above] = cells;
   const bool has_steps = is_angle(space_.mesh.geometry().coordinates(), face.axis) &&
                          radial_step(face.cell) != nullptr;
-  std::array<const double*, 2> means{merged_.mean_beside(below), merged_.mean_beside(above)};
+  std::array<const double*, 2> means{merged_.mean_beside(below, scratch),
+                                     merged_.mean_beside(above, scratch)};
   if (merged_.clusters().of(face.cell) != Clusters::none &&
       merged_.clusters().is_inner_face(face)) {
     // The flux through an inner face does not act on the cluster's mean, and needs no tight limit.

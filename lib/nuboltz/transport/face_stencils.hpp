@@ -39,12 +39,15 @@ class FaceStencils {
   /// RadialSteps::of() for the stage that was prepared.
   [[nodiscard]] const double* radial_step(Index cell) const { return radial_steps_.of(cell); }
 
-  /// The stencil of a face in the stage that was prepared. It is valid until the next call.
-  [[nodiscard]] FaceStencil of(const Stage& stage, const Face& face);
+  /// The stencil of a face in the stage that was prepared. It may point into `scratch`, which has
+  /// room for one cell's f.
+  [[nodiscard]] FaceStencil of(const Stage& stage, const Face& face, double* scratch) const;
 
  private:
   void share_drain_times(const std::vector<double>& all);
-  void add_centre_terms(const Face& face, const std::array<Index, 2>& cells, FaceStencil& stencil);
+  /// Adds what a face near the origin or the axis needs: radial steps, and the means of clusters.
+  void add_centre_terms(const Face& face, const std::array<Index, 2>& cells, double* scratch,
+                        FaceStencil& stencil) const;
 
   const PhaseSpace& space_;
   bool is_parabolic_;

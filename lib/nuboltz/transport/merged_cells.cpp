@@ -183,7 +183,7 @@ void MergedCells::average(const Stage& stage, const RadialSteps& radial_steps) {
   combine(averages_);
 }
 
-const double* MergedCells::mean_beside(Index cell) {
+const double* MergedCells::mean_beside(Index cell, double* scratch) const {
   if (clusters_.of(cell) == Clusters::none) {
     return nullptr;
   }
@@ -192,8 +192,8 @@ const double* MergedCells::mean_beside(Index cell) {
   if (ghost < 0 || space_.mesh.ghosts()[ghost].flips == Flips{}) {
     return mean;
   }
-  halo_.mirror(space_.mesh.ghosts()[ghost].flips, mean, space_.momentum.groups(), scratch_.data());
-  return scratch_.data();
+  halo_.mirror(space_.mesh.ghosts()[ghost].flips, mean, space_.momentum.groups(), scratch);
+  return scratch;
 }
 
 void MergedCells::add_flux(const Face& face, const double* flux) {

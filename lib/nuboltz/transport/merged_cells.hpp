@@ -44,9 +44,9 @@ class MergedCells {
   /// call it.
   void average(const Stage& stage, const RadialSteps& radial_steps);
 
-  /// The mean f of the cluster of a local cell, or of a ghost beside one; null if it has none. For
-  /// a mirror image it holds until the next such call.
-  const double* mean_beside(Index cell);
+  /// The mean f of the cluster of a local cell, or of a ghost beside one; null if it has none. A
+  /// mirror image is put into `scratch`.
+  const double* mean_beside(Index cell, double* scratch) const;
 
   /// Adds the flux through a member's face that lies on the surface of its cluster.
   void add_flux(const Face& face, const double* flux);
@@ -81,6 +81,9 @@ class MergedCells {
     std::vector<double> values{};
 
     [[nodiscard]] double* at(Index cluster, Index row) {
+      return &values[(cluster * rows + row) * bins];
+    }
+    [[nodiscard]] const double* at(Index cluster, Index row) const {
       return &values[(cluster * rows + row) * bins];
     }
   };

@@ -18,7 +18,7 @@ struct FaceStencil {
   std::array<const double*, 2> outer_f{};     ///< The third cell on either side; only for PPM.
   bool may_reflect = true;
 
-  // Near the origin and the axis both are set, and elsewhere neither.
+  // These two are set only for faces near the origin or the axis.
   std::array<const double*, 2> radial_step{};  ///< Added to the two sides; see RadialSteps.
   std::array<const double*, 2> content{};      ///< The f that limits exports; see MergedCells.
 };
@@ -42,7 +42,7 @@ struct FluxSums {
 
 /// Computes the flux a f_face through spatial faces, where a is FaceCoefficients::flow integrated
 /// over a direction bin: the spatial terms of Offermans et al., eq. 64. From the reconstructed
-/// values on the two sides, and the optical depth tau across the face,
+/// values on the two sides, and tau = sqrt(opacity_below opacity_above) times the face's width,
 ///   f_face = f_up + (1 - rho) (f_down - f_up)/2,  rho = max(1/(1 + tau), |sum a|/sum |a|),
 /// with sums over directions. exportable() then limits it.
 ///

@@ -8,7 +8,7 @@ struct Stage {
   double step;    ///< c dt
   double weight;  ///< The weight of its rate in the time step; a step's weights add up to 1.
 
-  /// The f at the start of the time step, in the second stage of Heun's method; else null. On a
+  /// The f at the start of the time step, in the second stage of PD-ARS; else null. On a
   /// changing background that stage is weighted so that the mean of the two conserves.
   const double* initial = nullptr;
 

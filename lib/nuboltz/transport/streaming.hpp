@@ -1,25 +1,8 @@
 #pragma once
 
-#include <functional>
-#include <nuboltz/transport/accounts.hpp>
-#include <nuboltz/transport/face_stencils.hpp>
-#include <nuboltz/transport/reflected_flux.hpp>
-#include <nuboltz/transport/sweep_plan.hpp>
+#include <nuboltz/transport/streaming_worker.hpp>
 
 namespace nuboltz {
-
-/// The rates of some consecutive local cells, while they are in the cache.
-struct RateBatch {
-  Index first_cell;
-  Index cells;
-  double* rates;   ///< df/d(c t), as [cell][bin]. The sink may change them.
-  double seconds;  ///< The wall time that they took, without any wait for other ranks.
-};
-
-using RateSink = std::function<void(const RateBatch&)>;
-
-/// The most cells that a sink gets at a time.
-Index cells_per_batch(const PhaseSpace& space);
 
 /// The left-hand side of the Boltzmann equation: advection in space, angle and energy. In each bin
 /// of a cell,
@@ -47,13 +30,13 @@ class Streaming {
   void set_background(std::span<const Frame> start, std::span<const Frame> end, double duration);
 
   /// The c dt over which the background changes; 0 if it is stationary.
-  [[nodiscard]] double duration() const { return duration_; }
+  [[nodiscard]] double duration() const { return block_.duration; }
 
   /// From now on, what enters through an inflow wall has this f of the cell at the wall.
-  void hold_inflow(const double* f) { halo_.hold_inflow(f); }
+  void hold_inflow(const double* f) { block_.halo.hold_inflow(f); }
 
   /// Sets the f of those cells to what enters.
-  void copy_inflow(double* f) const { halo_.copy_inflow(f); }
+  void copy_inflow(double* f) const { block_.halo.copy_inflow(f); }
 
   /// Takes the opacity that damps a flux, per length, as [local cell][group].
   void set_opacity(std::span<const double> opacity);
@@ -69,7 +52,7 @@ class Streaming {
   void rate(const Stage& stage, double* rate);
 
   /// Closes the step's accounts. Call it after the last stage of each time step.
-  void finish_step() { accounts_.finish_step(); }
+  void finish_step() { block_.accounts.finish_step(worker_.take_sums()); }
 
   /// Hands over the flux along the axis that a step from f would use, for each face in turn. It
   /// is per bin, and per unit of the energy bin's weight.
@@ -77,13 +60,13 @@ class Streaming {
                     const std::function<void(const Face&, const double* flux)>& visit);
 
   [[nodiscard]] const CellCoefficients& coefficients(Index cell) const {
-    return coefficients_[cell];
+    return block_.coefficients[cell];
   }
 
-  [[nodiscard]] const Accounts& accounts() const { return accounts_; }
+  [[nodiscard]] const Accounts& accounts() const { return block_.accounts; }
   /// After a change to the accounts, set_background() must be called again.
-  [[nodiscard]] Accounts& accounts() { return accounts_; }
-  [[nodiscard]] const Clusters& clusters() const { return merged_.clusters(); }
+  [[nodiscard]] Accounts& accounts() { return block_.accounts; }
+  [[nodiscard]] const Clusters& clusters() const { return block_.merged.clusters(); }
 
   /// The mean number of momentum substeps per cell and stage so far.
   [[nodiscard]] double mean_substeps() const;
@@ -92,56 +75,11 @@ class Streaming {
   [[nodiscard]] std::array<double, 2>& substep_counts() { return substep_counts_; }
 
  private:
-  /// The energy that leaves through all faces of a cell, and through those of its cluster.
-  struct Outflows {
-    PerSpecies of_cell{};
-    PerSpecies of_cluster{};
-  };
-
-  [[nodiscard]] FaceSlot slot(Index number) {
-    double* flux = &slots_[2 * number * slot_length_];
-    return {flux, flux + slot_length_, &slot_jumps_[number * (space_.momentum.groups() + 1)]};
-  }
-
-  /// Adds the energy that leaves through a face, whose flux is in its slot. `seen` is that flux as
-  /// the cell sees it.
-  void pass_face(const Stage& stage, const Face& face, const Visit& visit, const double* seen,
-                 Outflows& outflows);
-  void prefetch_for(const Stage& stage, Index cell) const;
-  void sweep(const Stage& stage, std::span<const Visit> visits, const RateSink& sink);
-  Outflows cross_faces(const Stage& stage, const Visit& visit, double* outgoing);
-  void stream_cell(const Stage& stage, const Visit& visit, double* rate);
-  void stream_clusters(const Stage& stage, const RateSink& sink);
-  void weight_second_stage(const Stage& stage, Index cell, double* rate);
-
   const PhaseSpace& space_;
   Scheme scheme_;
-  CoefficientTable coefficients_;
-  Halo halo_;
-  MergedCells merged_;
-  FaceStencils stencils_;
-  SpatialKernel spatial_;
-  ReflectedFlux reflected_;
-  MomentumKernel momentum_;
-  Accounts accounts_;
-  double duration_ = 0;
+  StreamingBlock block_;
+  StreamingWorker worker_;
   double longest_step_ = 0;
-
-  SweepPlan plan_;
-  Index slot_length_;
-  AlignedValues slots_;
-  std::vector<double> slot_jumps_;
-  std::vector<PerSpecies> slot_energies_;
-
-  // Per merged cell, in the order of Clusters::members(): the energy that it passes out of its
-  // cluster, and its rate.
-  std::vector<PerSpecies> member_outflows_;
-  AlignedValues member_rates_;
-
-  AlignedValues batch_;  ///< Rates for the sink.
-  AlignedValues net_flux_;
-  AlignedValues outgoing_flux_;
-  std::array<AlignedValues, 2> masses_;  ///< Per direction: the mass and its relative growth.
   std::array<double, 2> substep_counts_{};
 };
 

@@ -8,8 +8,8 @@
 
 namespace nuboltz {
 
-/// One local cell's place in the sweep. Each line of cells hands the flux through its last face on
-/// in one slot.
+/// One local cell's place in the sweep. Along each axis, a cell leaves the flux through its upper
+/// face in a slot, where the next cell finds it.
 struct Visit {
   Index cell;
   std::array<std::int32_t, 3> slots;  ///< Per axis: the number of its FaceSlot.

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/transport/accounts.hpp>
+#include <nuboltz/transport/face_stencils.hpp>
+#include <nuboltz/transport/sweep_plan.hpp>
+
+namespace nuboltz {
+
+/// All that streaming keeps for a block of cells, which is a rank's part of the mesh. A sweep only
+/// reads it, but for the energy that a cell carries and the sums of a cell's cluster.
+struct StreamingBlock {
+  /// Collective.
+  StreamingBlock(const PhaseSpace& space, const Scheme& scheme)
+      : mesh(space.mesh),
+        halo(space),
+        merged(space, scheme, halo, coefficients),
+        stencils(space, scheme, halo, merged, coefficients),
+        accounts(space, scheme, merged.clusters(), coefficients),
+        plan(space,
+             [&](Index cell) { return size_of(mesh.comm()) == 1 || stencils.must_wait(cell); }),
+        member_outflows(merged.clusters().members().size()),
+        member_rates(member_outflows.size() * space.bins_per_cell()) {}
+
+  const Mesh& mesh;
+  CoefficientTable coefficients;
+  Halo halo;
+  MergedCells merged;
+  FaceStencils stencils;
+  Accounts accounts;
+  SweepPlan plan;
+  double duration = 0;  ///< The c dt over which the background changes; 0 if it is stationary.
+
+  // Per merged cell, in the order of Clusters::members(): the energy that it passes out of its
+  // cluster, and its rate.
+  std::vector<PerSpecies> member_outflows;
+  AlignedValues member_rates;
+};
+
+}  // namespace nuboltz

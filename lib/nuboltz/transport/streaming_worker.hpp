@@ -1,0 +1,89 @@
+#pragma once
+
+#include <functional>
+#include <nuboltz/transport/reflected_flux.hpp>
+#include <nuboltz/transport/streaming_block.hpp>
+
+namespace nuboltz {
+
+/// The rates of some consecutive local cells, while they are in the cache.
+struct RateBatch {
+  Index first_cell;
+  Index cells;
+  double* rates;   ///< df/d(c t), as [cell][bin]. The sink may change them.
+  double seconds;  ///< The wall time that they took, without any wait for other ranks.
+};
+
+using RateSink = std::function<void(const RateBatch&)>;
+
+/// The most cells that a sink gets at a time.
+Index cells_per_batch(const PhaseSpace& space);
+
+/// Streams the cells of a block. It owns all the scratch that this needs, and keeps its own sums.
+class StreamingWorker {
+ public:
+  StreamingWorker(const PhaseSpace& space, const Scheme& scheme);
+
+  /// Drops what the kernels remember of the last stage's coefficients.
+  void begin_stage();
+
+  /// Hands the rates of these cells to the sink, but for merged cells, which wait in the block.
+  void sweep(StreamingBlock& block, const Stage& stage, std::span<const Visit> visits,
+             const RateSink& sink);
+
+  /// Hands over the rates of the merged cells, once all cells have been swept. Collective.
+  void stream_clusters(StreamingBlock& block, const Stage& stage, const RateSink& sink);
+
+  /// The flux along the axis through one face. It holds until the next call.
+  const double* flux_through(const StreamingBlock& block, const Stage& stage, const Face& face);
+
+  /// The momentum substeps that its cells have taken in this stage.
+  [[nodiscard]] Index substeps() const { return substeps_; }
+
+  /// Its sums since the last call.
+  StreamingSums take_sums() { return std::exchange(books_.sums, {}); }
+
+ private:
+  /// The energy that leaves through all faces of a cell, and through those of its cluster.
+  struct Outflows {
+    PerSpecies of_cell{};
+    PerSpecies of_cluster{};
+  };
+
+  [[nodiscard]] FaceSlot slot(Index number) {
+    double* flux = &slots_[2 * number * slot_length_];
+    return {flux, flux + slot_length_, &slot_jumps_[number * (grid_.groups() + 1)]};
+  }
+
+  /// Adds the energy that leaves through a face, whose flux is in its slot. `seen` is that flux as
+  /// the cell sees it.
+  void pass_face(StreamingBlock& block, const Stage& stage, const Face& face, const Visit& visit,
+                 const double* seen, Outflows& outflows);
+  void prefetch_for(const StreamingBlock& block, const Stage& stage, Index cell) const;
+  Outflows cross_faces(StreamingBlock& block, const Stage& stage, const Visit& visit,
+                       double* outgoing);
+  void stream_cell(StreamingBlock& block, const Stage& stage, const Visit& visit, double* rate);
+  void weight_second_stage(const StreamingBlock& block, const Stage& stage, Index cell,
+                           double* rate);
+
+  const MomentumGrid& grid_;
+  Index bins_;  ///< The number of momentum bins in a cell.
+  SpatialKernel spatial_;
+  ReflectedFlux reflected_;
+  MomentumKernel momentum_;
+  AccountsWorkspace books_;
+  Index substeps_ = 0;
+
+  Index slot_length_;
+  AlignedValues slots_;
+  std::vector<double> slot_jumps_;
+  std::vector<PerSpecies> slot_energies_;
+
+  AlignedValues batch_;  ///< Rates for the sink.
+  AlignedValues net_flux_;
+  AlignedValues outgoing_flux_;
+  AlignedValues mirrored_;               ///< The mean f of a cluster behind a mirror.
+  std::array<AlignedValues, 2> masses_;  ///< Per direction: the mass and its relative growth.
+};
+
+}  // namespace nuboltz
