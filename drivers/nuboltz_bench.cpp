@@ -40,9 +40,8 @@ void run(nuboltz::Options& options, const std::function<void()>& reject_unused) 
   const nuboltz::BenchmarkSettings settings = nuboltz::read_benchmark_settings(options);
   reject_unused();
   nuboltz::ProblemOptions problem(options, settings.run.units);
-  const auto setup = settings.profile
-                         ? nuboltz::profile_setup(*settings.profile, settings.run.units)
-                         : nuboltz::post_bounce(problem);
+  const auto setup = settings.profile ? nuboltz::profile_setup(*settings.profile, settings.run)
+                                      : nuboltz::post_bounce(problem);
   nuboltz::benchmark_collisions(*setup, settings);
 }
 

@@ -31,7 +31,7 @@ TEST(Profile, NamesTheLineOfAFault) {
     EXPECT_TRUE(is_refused([&] { background_of(contents); }, "line 3")) << third_line;
   }
   EXPECT_TRUE(is_refused([] { background_of("r_km density\n10 1\n30 1\n20 1\n"); }, "line 4"));
-  EXPECT_TRUE(is_refused([] { background_of("radius density\n10 1\n20 1\n"); }, "r_km"));
+  EXPECT_TRUE(is_refused([] { background_of("height density\n10 1\n20 1\n"); }, "r_km"));
 }
 
 TEST(Json, EscapesTextAndWritesNoNaN) {

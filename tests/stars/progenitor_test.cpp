@@ -24,6 +24,21 @@ constexpr const char* mesa_file =
     "1 2 3 4 5 6\nzone logRho temperature logR velocity ye\n"
     "1 7 4e9 -3.240362012 -2e7 0.5\n2 8 6e9 -3.541392008 -4e7 0.45\n3 9 8e9 -3.842422003 -2e7 "
     "0.42\n";
+constexpr const char* kepler_file =
+    "VERSION 10104 -- a star\n"
+    " grid  cell outer total mass  cell outer radius  cell outer velocity  cell density"
+    "  cell temperature  cell A_bar  cell Y_e  stability NETWORK neutrons H1\n"
+    " 1: 4e30 1e7 -2e7 1e9 8e9 50 0.42 radiative NSE 1.0-100 ---\n"
+    " 2: 7e30 2e7 -4e7 1e8 6e9 50 0.45 convective QSE --- ---\n"
+    " 3: 9e30 4e7 -2e7 1e7 4e9 28 0.5 radiative APPROX --- 0.1\n"
+    " wind: 1e31 --- --- --- --- --- --- --- --- 0 0.7\n";
+constexpr const char* kepler_file_with_units =
+    "# VERSION 10102\n#\n# cycle 17\n"
+    "grid  cell mass  cell outer radius  cell outer velocity  cell density  cell temperature"
+    "  cell spec. int. energy  cell Y_e  nt1\n"
+    "unit  g  cm  cm/sec  g/cm**3  K  erg/g  mol/g  mass fraction\n"
+    "0 0 0 0 --- --- --- --- ---\n1 4e30 1e7 -2e7 1e9 8e9 1e18 0.42 0\n"
+    "2 3e30 2e7 -4e7 1e8 6e9 1e18 0.45 0\n3 2e30 4e7 -2e7 1e7 4e9 1e18 0.5 0\n";
 
 std::string replaced(std::string whole, const std::string& part, const std::string& with) {
   return whole.replace(whole.find(part), part.size(), with);
@@ -34,7 +49,8 @@ TEST(Progenitor, EveryFormatGivesTheMiddlesOfTheZones) {
   const std::string at_points =
       "3\n1 2.6e-4 5e6 8e9 1e9 -1e7 0.42 0\n2 4.03e-3 1.5e7 6e9 1e8 -3e7 0.45 0\n"
       "3 6.77e-3 3e7 4e9 1e7 -3e7 0.5 0\n";
-  for (const char* contents : {short_file, flash_file, mesa_file, at_points.c_str()}) {
+  for (const char* contents : {short_file, flash_file, mesa_file, kepler_file,
+                               kepler_file_with_units, at_points.c_str()}) {
     const StellarModel star = star_in(contents);
     EXPECT_TRUE(star.is_areal);
     EXPECT_LT(largest_difference(star.radii, std::array{50.0, 150.0, 300.0}), 1e-5) << contents;
@@ -52,16 +68,31 @@ TEST(Progenitor, NamesTheFault) {
            {short_file, "3\n", "4\n", "line 1: announces 4 zones"},
            {short_file, "3\n", "", "nor is it a GR1D .short"},
            {short_file, "1e8", "nan", "line 3: density"},
-           {short_file, " 2e7", " 5e7", "line 4: r_km"},
+           {short_file, " 2e7", " 5e7", "line 4: the radius"},
            {short_file, " 0.5 0", "", "line 4: has 6 fields"},
            {flash_file, "pres\n", "", "line 2: announces 5 variables"},
            {flash_file, "= 3", "= 9", "line 3: announces 9 zones"},
-           {flash_file, "dens", "rho", "expected a column dens"},
+           {flash_file, "dens", "mass", "expected a column dens"},
            {mesa_file, "7 3", "7 5", "line 3: announces 5 zones"},
            {mesa_file, "logR ", "mass ", "line 6: expected a column radius_cm or radius or logr"},
            {mesa_file, " ye", " abar", "gives no electron_fraction"}}) {
     EXPECT_TRUE(is_refused([&] { star_in(replaced(fault[0], fault[1], fault[2])); }, fault[3]));
   }
+}
+
+TEST(Progenitor, WarnsOfACountThatIsOffByOne) {
+  const auto warnings = [](int announced) {
+    std::string contents =
+        text("number of variables = 2\nnumber of lines = ", announced, "\nrho\ntemp\n");
+    for (int zone = 1; zone <= 12; ++zone) {
+      contents += text(zone, "e6 1e9 8e9\n");
+    }
+    const Scratch scratch;
+    return joined(Profile(scratch.write("star", contents), physical_units).warnings(), "");
+  };
+  EXPECT_EQ(warnings(12), "");
+  EXPECT_TRUE(contains(warnings(11), "announces 11 zones, but 12 follow"));
+  EXPECT_TRUE(is_refused([&] { warnings(14); }, "cut short"));
 }
 
 TEST(Progenitor, ReadsThePublicModels) {

@@ -1,29 +1,14 @@
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 #include <filesystem>
 #include <fstream>
 #include <nuboltz/files/number_rows.hpp>
+#include <nuboltz/files/text_fields.hpp>
 #include <nuboltz/support/error.hpp>
 #include <nuboltz/support/text_file.hpp>
 
 namespace nuboltz {
 namespace {
-
-std::optional<double> parse_fortran_number(std::string_view word) {
-  double value = 0;
-  const auto [end, failure] = std::from_chars(word.data(), word.data() + word.size(), value);
-  if (failure == std::errc() && end == word.data() + word.size() && std::isfinite(value)) {
-    return value;
-  }
-  // Fortran drops the letter from an exponent of three digits: 1.5-120.
-  const std::size_t sign = word.find_last_of("+-");
-  if (sign != std::string_view::npos && sign > 0 && sign + 4 == word.size() &&
-      std::isdigit(static_cast<unsigned char>(word[sign - 1])) != 0) {
-    return parse_number(text(word.substr(0, sign), "e", word.substr(sign)));
-  }
-  return parse_number(word);
-}
 
 void parse_number_row(std::string_view line, const NumberRow& row, std::vector<double>& numbers) {
   const auto is_blank = [](char letter) {

@@ -31,15 +31,17 @@ std::optional<Doubt> doubt_about_radii(Column radii, Column density) {
   }
   const auto [thinnest, densest] = std::ranges::minmax(density);
   const std::string weight =
-      text(": in km the matter would weigh ", rounded_text(mass, 3), " Msun");
-  if (compactness > 1e3) {
+      text(": as read, the matter would weigh ", rounded_text(mass, 3), " Msun");
+  // A few rows may be a sketch; many, over which the density falls far, mean a star.
+  const bool is_star = radii.size() >= 10 && densest > 1e3 * thinnest;
+  if (compactness > (is_star ? 20 : 1e3)) {
     return Doubt{"radius",
                  text("looks like ", compactness > 1e6 ? "cm" : "m or cm", weight,
                       ", far inside its Schwarzschild radius"),
                  true};
   }
-  if (mass < 1e-9 && densest > 1e6 && densest > 1e6 * thinnest && radii.size() >= 10) {
-    return Doubt{"radius", text("looks like solar radii", weight), true};
+  if (is_star && mass < 1e-6 && densest > 1e6) {
+    return Doubt{"radius", text("looks like a larger unit, such as solar radii", weight), true};
   }
   if (compactness > 2) {
     return Doubt{

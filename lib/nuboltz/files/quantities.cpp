@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <array>
 #include <cctype>
+#include <map>
 #include <nuboltz/files/quantities.hpp>
 #include <nuboltz/files/unit_factor.hpp>
 #include <numbers>
@@ -15,7 +16,7 @@ constexpr auto catalogue = std::to_array<Quantity>({
      "x x1 x1v distance position"},
     {"areal_radius", "km", "rareal rcirc circumferentialradius rschw schwarzschildradius"},
     {"isotropic_radius", "km", "riso risotropic"},
-    {"outer_radius", "km", "cellouterradius router rout redge rface radiusouter"},
+    {"outer_radius", "km", "cellouterradius router rout radiusouter"},
     {"density", "g/cm^3",
      "rho dens den rhob rho0 rhobaryon massdensity baryondensity restmassdensity "
      "baryonmassdensity matterdensity gasdensity celldensity",
@@ -25,7 +26,7 @@ constexpr auto catalogue = std::to_array<Quantity>({
     {"electron_fraction", "1", "ye yel efrac electronfrac cellye electronfractionye", "yq yp"},
     {"velocity",
      "c",
-     "v vr vel velr velx vx v1 vx1 vel1 vrad velrad vradial ur radialvelocity velocityr "
+     "v vr vex vel velr velx vx v1 vx1 vel1 vrad velrad vradial ur radialvelocity velocityr "
      "velocityx velocityradial radvel fluidvelocity cellvelocity",
      "u",
      {-1e11, 1e11}},
@@ -38,9 +39,9 @@ constexpr auto catalogue = std::to_array<Quantity>({
     {"x_n", "1", "xneutron xneut neutronfraction neutronmassfraction"},
     {"x_p", "1", "xproton xprot protonmassfraction"},
     {"x_alpha", "1", "xa alphafraction alphamassfraction"},
-    {"x_heavy", "1", "xnuclei heavyfraction heavymassfraction"},
-    {"a_heavy", "1", "ah"},
-    {"z_heavy", "1", "zh"},
+    {"x_heavy", "1", "xnuclei heavyfraction heavymassfraction", "xh"},
+    {"a_heavy", "1", "ah", "a abar"},
+    {"z_heavy", "1", "zh", "z zbar"},
     {"x_deuteron", "1", "xd"},
     {"x_triton", "1", "xt"},
     {"x_helion", "1", ""},
@@ -56,23 +57,32 @@ std::string letters_and_digits(std::string_view words) {
   return kept;
 }
 
-Label label_of_name(std::string_view words) {
-  const std::string name = letters_and_digits(words);
+std::map<std::string, Label> labels_by_name() {
+  std::map<std::string, Label> labels;
   for (const Quantity& quantity : catalogue) {
-    const bool is_symbol = is_among(name, quantity.symbols);
-    if (is_symbol || is_among(name, quantity.aliases) ||
-        name == letters_and_digits(quantity.name)) {
-      return {&quantity, "", 0, is_symbol};
+    labels[letters_and_digits(quantity.name)] = {&quantity};
+    for (const std::string& alias : split(quantity.aliases, ' ')) {
+      labels[alias] = {&quantity};
+    }
+    for (const std::string& symbol : split(quantity.symbols, ' ')) {
+      labels[symbol] = {&quantity, "", 0, true};
     }
   }
-  return {};
+  labels.erase("");
+  return labels;
+}
+
+Label label_of_name(std::string_view words) {
+  static const std::map<std::string, Label> labels = labels_by_name();
+  const auto found = labels.find(letters_and_digits(words));
+  return found != labels.end() ? found->second : Label{};
 }
 
 /// Drops the 2: or [2]= or (2) that counts a column.
 std::string_view without_count(std::string_view words) {
   const std::size_t first = words.find_first_not_of("[($");
   const std::size_t end = words.find_first_not_of("0123456789", first);
-  const std::size_t name = words.find_first_not_of("]):=.-_ ", end);
+  const std::size_t name = words.find_first_not_of("]):=._ ", end);
   return first < end && end < name && name != std::string::npos ? words.substr(name) : words;
 }
 
@@ -101,7 +111,7 @@ double take_logarithm(std::string& words) {
 
 /// A name with its unit behind it, without brackets: T_MeV, r/km, radius in cm.
 Label label_with_suffix(std::string_view words) {
-  if (const Label whole = label_of_name(words); whole.quantity != nullptr) {
+  if (Label whole = label_of_name(words); whole.quantity != nullptr) {
     return whole;
   }
   if (letters_and_digits(words) == "t9") {
@@ -111,13 +121,15 @@ Label label_with_suffix(std::string_view words) {
     Label label = label_of_name(words.substr(0, end));
     std::string_view unit = words.substr(end);
     const bool is_divided = !is_alphanumeric(words[end - 1]) || !is_alphanumeric(words[end]);
-    unit.remove_prefix(std::min(unit.find_first_not_of("_ /,:"), unit.size()));
+    const bool is_one_word = std::ranges::all_of(words.substr(0, end), is_alphanumeric);
+    unit.remove_prefix(std::min(unit.find_first_not_of("_ /,:."), unit.size()));
     for (const std::string_view link : {"in ", "in_", "over_"}) {
       unit.remove_prefix(unit.starts_with(link) ? link.size() : 0);
     }
     // A bare number or letter is more often an index than a unit.
     if (label.quantity != nullptr && !parse_number(unit) &&
-        (is_divided || unit.size() > 1 || unit == "k") && unit_factor(unit, label.quantity->unit)) {
+        (is_divided || (is_one_word && (unit.size() > 1 || unit == "k"))) &&
+        unit_factor(unit, label.quantity->unit)) {
       label.unit = unit;
       return label;
     }
@@ -134,7 +146,9 @@ Label label_with_unit(const std::string& words) {
   const std::string_view name = trimmed(std::string_view(words).substr(0, open));
   Label label = label_with_suffix(trimmed(name.substr(0, name.find_last_not_of("/ ") + 1)));
   std::string unit(trimmed(std::string_view(words).substr(open + 1, close - open - 1)));
-  if (label.quantity == nullptr || unit.empty() || unit == "r") {
+  // These hold an argument or the column's number: rho(r), rho(2).
+  const bool is_count = words[open] == '(' && unit.size() < 3 && parse_number(unit);
+  if (label.quantity == nullptr || unit.empty() || unit == "r" || is_count) {
     return label;
   }
   // Brackets may also repeat the name, as in "electron fraction (Ye)".
@@ -159,7 +173,7 @@ std::span<const Quantity> quantities() { return catalogue; }
 
 Label read_label(std::string_view words) {
   constexpr std::size_t longest = 80;
-  if (words.size() > longest) {
+  if (words.size() > longest || words.starts_with('-')) {
     return {};
   }
   std::string plain(without_count(plain_spelling(words)));

@@ -1,173 +1,184 @@
 #include <algorithm>
+#include <nuboltz/files/header_words.hpp>
+#include <nuboltz/files/quantities.hpp>
+#include <nuboltz/files/table_header.hpp>
 #include <nuboltz/files/text_table.hpp>
+#include <nuboltz/files/unit_factor.hpp>
 #include <nuboltz/support/error.hpp>
-#include <nuboltz/support/text_file.hpp>
 
 namespace nuboltz {
 namespace {
 
-using Fields = std::vector<std::string>;
-
-Fields fields_of(std::string line) {
-  std::erase(line, '"');
-  Fields fields;
-  if (line.find(';') != std::string::npos) {
-    std::ranges::replace(line, ',', '.');
-    fields = split(line, ';');
-  } else if (line.find(',') != std::string::npos) {
-    fields = split(line, ',');
-  } else {
-    std::ranges::replace(line, '\t', ' ');
-    fields = split(line, ' ');
-    std::erase(fields, "");
-  }
-  while (!fields.empty() && fields.back().empty()) {
-    fields.pop_back();
-  }
-  return fields;
-}
-
-/// A line that may be the header.
-struct Header {
-  Index line = -1;
-  Fields names;
-  bool is_comment = true;
-  Index unknown_names = 0;
-
-  /// A comment that merely mentions the key has more unknown words than the header.
-  [[nodiscard]] bool is_likelier_than(const Header& other) const {
-    return other.line < 0 ||
-           std::pair(unknown_names, is_comment) <= std::pair(other.unknown_names, other.is_comment);
-  }
-};
-
-Header find_header(const std::vector<std::string>& lines, const std::string& key,
-                   const std::map<std::string, Range>& known) {
-  Header best;
-  for (Index line = 0; line < std::ssize(lines); ++line) {
-    std::string_view content = trimmed(lines[line]);
-    const bool is_comment = content.starts_with('#');
-    content.remove_prefix(std::min(content.find_first_not_of('#'), content.size()));
-    Header candidate{line, text_fields(lower_case(content)), is_comment};
-    if (best.line >= 0 && !is_comment && !candidate.names.empty() &&
-        parse_number(candidate.names[0]) && std::ssize(candidate.names) > 1) {
-      break;
-    }
-    candidate.unknown_names = std::ranges::count_if(
-        candidate.names, [&](const std::string& name) { return !known.contains(name); });
-    const bool is_row = std::ssize(candidate.names) - candidate.unknown_names > 1;
-    candidate.unknown_names += is_row ? 0 : std::ssize(lines) + std::ssize(known);
-    const bool is_below_comment = is_row && !is_comment && best.is_comment;
-    if (std::ranges::count(candidate.names, key) > 0 &&
-        (is_below_comment || candidate.is_likelier_than(best))) {
-      best = candidate;
-    }
-  }
-  return best;
-}
-
-/// Returns the columns that are not known. One that looks like a slip of the pen is an error.
-Fields check_names(const Fields& names, const std::map<std::string, Range>& known,
-                   const std::string& place) {
-  Fields absent;
-  for (const auto& [name, range] : known) {
-    if (std::ranges::count(names, name) > 1) {
-      throw InputError(place, ": the column ", name, " appears twice");
-    }
-    if (std::ranges::count(names, name) == 0 && name.size() > 4) {
-      absent.push_back(name);
-    }
-  }
-  Fields ignored;
-  for (const std::string& name : names) {
-    if (known.contains(name)) {
-      continue;
-    }
-    if (!absent.empty() && nearest_spelling(name, absent).edits <= 2) {
-      throw InputError(place, ": unknown column '", name, "'; the nearest known one is ",
-                       nearest_spelling(name, absent).word);
-    }
-    ignored.push_back(name);
-  }
-  return ignored;
-}
+using Lines = std::span<const std::string>;
 
 /// Rows above the header would be lost without a word.
-void reject_rows_above(const std::vector<std::string>& lines, const Header& header,
-                       const std::string& path) {
+void reject_rows_above(Lines lines, const TableHeader& header, const std::string& path) {
   for (Index line = 0; line < header.line; ++line) {
     const Fields fields = text_fields(lines[line]);
-    if (fields.size() == header.names.size() && std::ranges::all_of(fields, [](const auto& field) {
-          return parse_number(field).has_value();
-        })) {
+    bool counts_columns = true;
+    for (std::size_t field = 0; field < fields.size(); ++field) {
+      counts_columns = counts_columns && fields[field] == text(field + 1);
+    }
+    if (fields.size() == header.names.size() && std::ranges::all_of(fields, looks_numeric) &&
+        !counts_columns) {
       throw InputError(path, ", line ", line + 1, ": a row of numbers stands above the header");
     }
   }
 }
 
-}  // namespace
-
-std::vector<std::string> text_fields(std::string_view line) {
-  return fields_of(std::string(line.substr(0, line.find('#'))));
+bool has_dimension(const std::string& name) {
+  const Quantity* quantity = read_label(name).quantity;
+  return quantity != nullptr && std::string_view(quantity->unit) != "1";
 }
 
-double table_value(const std::string& field, const std::string& name, const Range& range,
-                   const std::string& path, Index line) {
-  const std::optional<double> value = parse_number(field);
-  if (!value || !range.contains(*value)) {
-    throw InputError(path, ", line ", line, ": ", name, " is '", field.substr(0, 40),
-                     "', expected a number ", range.description());
-  }
-  return *value;
-}
-
-void order_by_radius(TextTable& table, const std::string& path) {
-  const std::vector<double>& radii = table.columns.at("r_km");
-  const bool rises = radii.front() < radii.back();
-  for (std::size_t row = 1; row < radii.size(); ++row) {
-    if (rises ? radii[row] <= radii[row - 1] : radii[row] >= radii[row - 1]) {
-      throw InputError(path, ", line ", table.lines[row], ": r_km is ", radii[row], " after ",
-                       radii[row - 1], ", expected it to ", rises ? "rise" : "fall", " strictly");
+/// One unit for each name. The row may leave out the index, and blanks cannot show an empty cell.
+std::optional<Fields> units_by_column(const std::vector<Fields>& ways, const Fields& names) {
+  for (Fields units : ways) {
+    if (names[0].empty() && units.size() + 1 == names.size() && !units[0].empty()) {
+      units.insert(units.begin(), "");
+    }
+    if (units.size() == names.size() && is_unit_row(units)) {
+      return units;
     }
   }
-  if (!rises) {
-    std::ranges::reverse(table.lines);
-    for (auto& [name, column] : table.columns) {
-      std::ranges::reverse(column);
+  for (Fields units : ways) {
+    // Cells keep their places, though the last may be empty.
+    Fields placed = units;
+    placed.resize(names.size());
+    bool is_in_place = units.size() < names.size() && is_unit_row(units);
+    for (std::size_t column = 0; column < names.size() && is_in_place; ++column) {
+      is_in_place = !has_dimension(names[column]) ||
+                    (column < units.size() &&
+                     unit_factor(units[column], read_label(names[column]).quantity->unit));
+    }
+    if (is_in_place) {
+      return placed;
+    }
+    std::erase_if(units, [](const auto& unit) { return unit.empty() || unit_factor(unit, "1"); });
+    if (std::ssize(units) == std::ranges::count_if(names, has_dimension) && is_unit_row(units)) {
+      auto next = units.begin();
+      std::ranges::transform(names, placed.begin(),
+                             [&](const auto& name) { return has_dimension(name) ? *next++ : ""; });
+      return placed;
     }
   }
+  return std::nullopt;
 }
 
-TextTable read_text_table(const std::string& path, const std::string& key,
-                          const std::map<std::string, Range>& known,
-                          const std::string& alternatives) {
-  const std::vector<std::string> lines = read_text_lines(path);
-  const Header header = find_header(lines, key, known);
-  if (header.line < 0) {
-    throw InputError(path, ": no header row names the column ", key, ", nor is it ", alternatives);
+/// Puts the units behind the names if the line is a row of units, and says whether it is one.
+bool take_units(const std::string& line, const std::string& place, TextTable& table) {
+  const std::vector<Fields> ways = ways_to_divide(without_comment_marks(line));
+  // Between separators the cells keep their places, however many are empty.
+  const std::optional<Fields> cells = text_fields(line, std::ssize(table.names));
+  const bool is_in_cells =
+      cells && !is_number_row(*cells) && std::ranges::count(*cells, "") > 0 &&
+      std::ranges::any_of(*cells, is_unit) &&
+      std::ranges::all_of(*cells, [](const std::string& cell) {
+        return cell.empty() || (is_unit(cell) && (cell == "1" || !looks_numeric(cell)));
+      });
+  if ((!is_in_cells && std::ranges::none_of(ways, is_unit_row)) ||
+      std::ranges::any_of(ways, is_table_header)) {
+    return false;
   }
-  reject_rows_above(lines, header, path);
-  TextTable table;
-  table.ignored = check_names(header.names, known, text(path, ", line ", header.line + 1));
+  std::optional<Fields> units = units_by_column(ways, table.names);
+  if (is_in_cells) {
+    units = cells;
+  }
+  if (!units && !is_comment(line)) {
+    throw InputError(place, ": cannot tell which unit belongs to which column; write - for none");
+  }
+  if (!units) {
+    table.notes.push_back(text(place, ": not read: it has not one unit for each column"));
+    return true;
+  }
+  for (std::size_t column = 0; column < units->size(); ++column) {
+    const std::string& unit = (*units)[column];
+    std::string& name = table.names[column];
+    const bool has_own =
+        !read_label(name).unit.empty() && name.find_first_of("[(") != std::string::npos;
+    if (read_label(name).quantity != nullptr && !has_own && !unit.empty() &&
+        (unit_factor(unit, "1") != 1.0 || !has_dimension(name))) {
+      name += unit.find_first_of("[(") == 0 ? " " + unit : text(" [", unit, "]");
+    }
+  }
+  return true;
+}
+
+/// Whether a line at the end is no zone: a sum, KEPLER's wind, padding with zeros, or words.
+bool is_footer(const Fields& fields) {
+  const std::string first = lower_case(fields[0].substr(0, fields[0].find(':')));
+  const bool is_padding =
+      fields.size() > 2 && std::ranges::all_of(std::span(fields).subspan(1), [](const auto& field) {
+        return parse_number(field) == 0.0;
+      });
+  return is_among(first, "wind total sum mean average") || is_padding ||
+         (!looks_numeric(first) && !is_number_row(fields));
+}
+
+/// Whether the line gives the columns' types, as in the formats RDB and IPAC.
+bool is_type_row(const Fields& fields) {
+  return std::ranges::all_of(fields, [](const std::string& field) {
+    return is_among(lower_case(field), "n s double float real int long char null float64 int64");
+  });
+}
+
+void read_rows(Lines lines, const TableHeader& header, const std::string& path, TextTable& table) {
+  const Index first_row = header.first_row;
+  Index last_row = std::ssize(lines) - 1;
+  while (last_row > first_row &&
+         (text_fields(lines[last_row]).empty() || is_footer(text_fields(lines[last_row])))) {
+    --last_row;
+  }
+  bool has_units = false;
   for (Index line = header.line + 1; line < std::ssize(lines); ++line) {
-    const Fields fields = text_fields(lines[line]);
-    if (fields.empty()) {
+    const std::string place = text(path, ", line ", line + 1);
+    if (line < std::min(first_row, header.line + 5) && !has_units &&
+        take_units(lines[line], place, table)) {
+      has_units = true;
       continue;
     }
-    if (fields.size() != header.names.size()) {
-      throw InputError(path, ", line ", line + 1, ": has ", fields.size(), " fields, expected the ",
-                       header.names.size(), " that line ", header.line + 1, " names");
+    const Fields fields = text_fields(lines[line]);
+    if (fields.empty() || lines[line] == lines[header.line] ||
+        (line < first_row && is_type_row(fields))) {
+      continue;
     }
-    for (std::size_t column = 0; column < fields.size(); ++column) {
-      const auto wanted = known.find(header.names[column]);
-      if (wanted == known.end()) {
-        continue;
-      }
-      table.columns[wanted->first].push_back(
-          table_value(fields[column], wanted->first, wanted->second, path, line + 1));
+    if (line > last_row) {
+      table.notes.push_back(
+          text(place, ": the zones end above '", trimmed(lines[line]).substr(0, 30), "'"));
+      break;
     }
-    table.lines.push_back(line + 1);
+    if (line < first_row && fields.size() == 1) {
+      table.notes.push_back(text(place, ": not read: '", fields[0].substr(0, 30), "'"));
+      continue;
+    }
+    std::optional<Fields> cells = text_fields(lines[line], std::ssize(table.names));
+    if (!cells) {
+      throw InputError(place, ": has ", fields.size(), " fields, expected the ", table.names.size(),
+                       " that line ", header.line + 1, " names");
+    }
+    table.rows.push_back({line + 1, std::move(*cells)});
   }
+  if (!has_units && header.line > 0) {
+    take_units("#" + lines[header.line - 1], text(path, ", line ", header.line), table);
+  }
+}
+
+}  // namespace
+
+TextTable read_text_table(const std::string& path, const std::string& alternatives) {
+  const std::vector<std::string> lines = read_table_lines(path);
+  const TableHeader header = locate_header(lines);
+  if (header.line < 0) {
+    throw InputError(path, ": no header row names the columns, as in 'r_km density temperature ",
+                     "electron_fraction', nor is it ", alternatives);
+  }
+  reject_rows_above(lines, header, path);
+  TextTable table{
+      header.line + 1, header.names, {}, remarks_above(lines, header.first_row, header.line), {}};
+  if (header.adds_index) {
+    table.notes.push_back(path + ": the first column has no name, and is taken for an index");
+  }
+  read_rows(lines, header, path, table);
   return table;
 }
 

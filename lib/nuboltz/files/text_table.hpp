@@ -1,36 +1,27 @@
 #pragma once
 
-#include <map>
-#include <nuboltz/support/range.hpp>
-#include <nuboltz/support/types.hpp>
-#include <vector>
+#include <nuboltz/files/text_fields.hpp>
 
 namespace nuboltz {
 
-/// Columns of numbers under a header of names.
-struct TextTable {
-  std::map<std::string, std::vector<double>> columns;
-  std::vector<Index> lines;          ///< The line number of each row.
-  std::vector<std::string> ignored;  ///< Columns that the reader did not ask for.
+/// A line of data.
+struct TextRow {
+  Index line;
+  Fields fields;
 };
 
-/// Reads the known columns, whose values must lie in their ranges. The header is the line that
-/// names the `key` column; it may be a comment, in any case, and follow a title. Fields are divided
-/// by spaces, tabs, commas or semicolons; beside semicolons a comma is a decimal mark.
-/// Throws InputError with the line; without a header, the message also names what else the file
-/// might have been.
-TextTable read_text_table(const std::string& path, const std::string& key,
-                          const std::map<std::string, Range>& known,
-                          const std::string& alternatives);
+/// Rows of fields under a header that names a radius and at least one more Quantity.
+struct TextTable {
+  Index header_line = 0;
+  Fields names;               ///< With the entry of a row of units behind them, in brackets.
+  std::vector<TextRow> rows;  ///< Each has one field for each name.
+  Fields remarks;             ///< The other lines above the rows, without comment marks.
+  Fields notes;               ///< What was left out or assumed.
+};
 
-/// The fields of one line of such a table, without its comment.
-std::vector<std::string> text_fields(std::string_view line);
-
-/// The number in a field. Throws InputError with the line unless it lies in the range.
-double table_value(const std::string& field, const std::string& name, const Range& range,
-                   const std::string& path, Index line);
-
-/// Makes the column r_km rise. Throws InputError with the line unless it rises or falls strictly.
-void order_by_radius(TextTable& table, const std::string& path);
+/// Finds the header, which may be a comment or a legend and follow a title, and the rows. Throws
+/// InputError with the line; without a header, the message also names what else the file might
+/// have been.
+TextTable read_text_table(const std::string& path, const std::string& alternatives);
 
 }  // namespace nuboltz

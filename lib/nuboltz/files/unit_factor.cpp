@@ -72,23 +72,11 @@ constexpr auto unit_symbols = std::to_array<UnitSymbol>({
 
 /// Spellings that the rule of products would misread, as their division has been lost.
 constexpr auto whole_unit_spellings = std::to_array<std::array<std::string_view, 2>>({
-    {"gcm3", "g/cm3"},
-    {"gcm-3", "g/cm3"},
-    {"gcm^-3", "g/cm3"},
-    {"g cm3", "g/cm3"},
-    {"g cc", "g/cm3"},
-    {"kgm3", "kg/m3"},
-    {"kg m3", "kg/m3"},
-    {"cm s", "cm/s"},
-    {"km s", "km/s"},
-    {"m s", "m/s"},
-    {"cms-1", "cm/s"},
-    {"kms-1", "km/s"},
-    {"cms^-1", "cm/s"},
-    {"kms^-1", "km/s"},
-    {"-", "1"},
-    {"--", "1"},
-    {"---", "1"},
+    {"gcm3", "g/cm3"},    {"gcm-3", "g/cm3"}, {"gcm^-3", "g/cm3"}, {"g cm3", "g/cm3"},
+    {"g.cm.3.", "g/cm3"}, {"cm.s.", "cm/s"},  {"km.s.", "km/s"},   {"g cc", "g/cm3"},
+    {"kgm3", "kg/m3"},    {"kg m3", "kg/m3"}, {"cm s", "cm/s"},    {"km s", "km/s"},
+    {"m s", "m/s"},       {"cms-1", "cm/s"},  {"kms-1", "km/s"},   {"cms^-1", "cm/s"},
+    {"kms^-1", "km/s"},   {"-", "1"},         {"--", "1"},         {"---", "1"},
 });
 
 bool is_digit_at(std::string_view words, std::size_t place) {

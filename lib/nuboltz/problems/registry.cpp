@@ -81,7 +81,7 @@ std::unique_ptr<Setup> choose_setup(MPI_Comm comm, Options& options, const Setti
     } else if (source.state_file) {
       setup = state_file_setup(*source.state_file, units);
     } else {
-      setup = profile_setup(*source.profile, units);
+      setup = profile_setup(*source.profile, settings);
     }
   });
   return prepared_setup(comm, std::move(setup), settings);

@@ -51,8 +51,15 @@ class StateFileSetup : public Setup, public MatterInput {
 /// Its profile is read from a file, or made once there is an EOS.
 class ProfileSetup : public Setup, public MatterInput {
  public:
-  ProfileSetup(const std::string& path, const Units& units)
-      : description_("profile " + path), units_(units), profile_(std::in_place, path, units) {}
+  ProfileSetup(const std::string& path, const Settings& settings)
+      : description_("profile " + path),
+        units_(settings.units),
+        chooses_edge_(settings.mesh.upper.empty()),
+        profile_(std::in_place, path, units_) {
+    if (settings.interactions.is_on && !settings.interactions.processes) {
+      profile_->require_matter_for_rates();
+    }
+  }
   ProfileSetup(std::string description, StarMaker make_star, const Units& units)
       : description_(std::move(description)), units_(units), make_star_(make_star) {}
 
@@ -74,19 +81,28 @@ class ProfileSetup : public Setup, public MatterInput {
   [[nodiscard]] Layout layout() const override {
     Layout layout;
     layout.coordinates = Coordinates::spherical;
-    layout.faces = {profile_->faces()};
+    layout.faces = {chooses_edge_ ? profile_->core_faces() : profile_->faces()};
     return layout;
   }
   [[nodiscard]] Background background(const PhaseSpace& space) const override {
     return profile_->background(space.mesh);
   }
   [[nodiscard]] std::vector<std::string> notes(const PhaseSpace& space) const override {
-    return profile_->notes(space.mesh.geometry());
+    std::vector<std::string> notes = profile_->notes(space.mesh.geometry());
+    if (chooses_edge_) {
+      notes.push_back(profile_->edge_note(space.mesh.geometry().faces(0).back()));
+      std::erase(notes, "");
+    }
+    for (const std::string& warning : profile_->warnings()) {
+      notes.push_back("Warning: " + warning);
+    }
+    return notes;
   }
 
  private:
   std::string description_;
   Units units_;
+  bool chooses_edge_ = false;  ///< Whether the file, and no option, says where the mesh ends.
   StarMaker make_star_ = nullptr;
   std::optional<Profile> profile_;
 };
@@ -102,8 +118,8 @@ std::unique_ptr<Setup> star_setup(const std::string& description, StarMaker make
   return std::make_unique<ProfileSetup>(description, make_star, units);
 }
 
-std::unique_ptr<Setup> profile_setup(const std::string& path, const Units& units) {
-  return std::make_unique<ProfileSetup>(path, units);
+std::unique_ptr<Setup> profile_setup(const std::string& path, const Settings& settings) {
+  return std::make_unique<ProfileSetup>(path, settings);
 }
 
 }  // namespace nuboltz

@@ -17,6 +17,21 @@ std::vector<Item> own_part(const std::vector<Item>& all, const Mesh& mesh) {
   return {first, first + mesh.own_cells()};
 }
 
+/// The radius beyond which the star ends, or becomes too thin or cold for the EOS.
+double last_radius_within(const StellarModel& star, const Eos& eos) {
+  const EosRanges ranges = eos.ranges();
+  const auto is_within = [&](std::size_t row) {
+    return star.density[row] >= ranges.density.lower &&
+           star.temperature[row] >= ranges.temperature.lower;
+  };
+  std::size_t row = 0;
+  while (row + 1 < star.radii.size() && is_within(row + 1)) {
+    ++row;
+  }
+  // A core outside the EOS is for the fluid to refuse.
+  return star.density[row] < 1e-3 * star.density[0] ? star.radii[row] : star.radii.back();
+}
+
 /// A set-up whose metric is that of its matter.
 class GravitatingSetup : public Setup, public MatterInput {
  public:
@@ -125,7 +140,7 @@ class GravitatingSetup : public Setup, public MatterInput {
     refinement.cells = mesh.cells.empty() ? refinement.cells : mesh.cells[0];
     constexpr double usual_radius = 5000;  // [km]
     const double outer = mesh.upper.empty()
-                             ? std::min(usual_radius, 0.98 * star_->radii.back()) / km
+                             ? std::min(usual_radius, 0.98 * last_radius_within(*star_, eos_)) / km
                              : mesh.upper[0];
     Faces faces = scaled_faces(refinement.first_faces(star_->density[0], km * outer), 1 / km);
     faces.back() = outer;

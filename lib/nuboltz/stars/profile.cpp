@@ -1,40 +1,20 @@
 #include <nuboltz/snapshot/resample.hpp>
 #include <nuboltz/stars/profile.hpp>
+#include <nuboltz/stars/profile_mesh.hpp>
 #include <nuboltz/stars/progenitor.hpp>
+#include <nuboltz/stars/text_profile.hpp>
 
 namespace nuboltz {
 namespace {
 
-constexpr const char* radius_column = "r_km";
-
-std::map<std::string, Range> profile_columns() {
-  std::map<std::string, Range> columns{{radius_column, {0, 1e20}},
-                                       {"lapse", metric_range},
-                                       {"conformal_factor", metric_range},
-                                       {"shift", shift_range},
-                                       {"velocity", below_light_speed}};
-  for (const MatterField& field : matter_fields) {
-    columns[field.name] = field.range;
-  }
-  return columns;
-}
+constexpr const char* radius_column = "radius";
 
 }  // namespace
 
 Profile::Profile(std::string path, const Units& units)
     : path_(std::move(path)), unit_km_(units.unit_km()) {
-  if (std::optional<Progenitor> progenitor = read_progenitor(path_)) {
-    table_ = std::move(progenitor->table);
-    format_note_ = text(path_, ": read as ", progenitor->note);
-  } else {
-    table_ = read_text_table(path_, radius_column, profile_columns(),
-                             "a GR1D .short, FLASH 1d or MESA profile file");
-    if (table_.lines.size() < 2) {
-      throw InputError(path_, ": has ", table_.lines.size(),
-                       " rows of numbers, expected 2 or more");
-    }
-    order_by_radius(table_, path_);
-  }
+  std::optional<Zones> progenitor = read_progenitor(path_);
+  table_ = progenitor ? std::move(*progenitor) : read_text_profile(path_, units);
   radii_ = scaled_faces(table_.columns.at(radius_column), unit_km_);
 }
 
@@ -61,13 +41,28 @@ void Profile::set_metric(const std::vector<double>& radii, const std::vector<Fra
   radii_ = scaled_faces(radii, unit_km_);
 }
 
-bool Profile::is_areal() const { return !table_.columns.contains("conformal_factor"); }
+bool Profile::is_areal() const {
+  return !table_.is_isotropic && !table_.columns.contains("conformal_factor");
+}
+
+void Profile::require(const char* column, const char* need) const {
+  if (!table_.columns.contains(column)) {
+    throw InputError(path_, ": gives no ", column, ", which ", need,
+                     table_.unread.empty() ? "" : "; not understood: " + table_.unread);
+  }
+}
+
+void Profile::require_matter_for_rates() const {
+  // With mu_e, the file may give all that the EOS would.
+  if (!table_.unread.empty() && !table_.columns.contains("mu_e")) {
+    require("temperature", "the rates need");
+    require("electron_fraction", "the rates need");
+  }
+}
 
 StellarModel Profile::star() const {
   const auto column = [&](const char* name) {
-    if (!table_.columns.contains(name)) {
-      throw InputError(path_, ": gives no ", name, ", which a star needs");
-    }
+    require(name, "a star needs");
     return table_.columns.at(name);
   };
   return {
@@ -77,7 +72,8 @@ StellarModel Profile::star() const {
       column("temperature"),
       column("electron_fraction"),
       table_.columns.contains("velocity") ? column("velocity") : std::vector<double>(radii_.size()),
-      is_areal() ? std::vector<double>() : column("conformal_factor")};
+      table_.columns.contains("conformal_factor") ? column("conformal_factor")
+                                                  : std::vector<double>()};
 }
 
 double Profile::first_edge() const {
@@ -95,6 +91,23 @@ Faces Profile::faces() const {
   const Faces gap = edge > 0 ? uniform_faces(0, edge, static_cast<Index>(added)) : Faces{0};
   faces.insert(faces.begin(), gap.begin(), gap.end());
   return faces;
+}
+
+Faces Profile::core_faces() const {
+  const Faces own = faces();
+  const std::optional<Faces> core = faces_of_core(table_, scaled_faces(own, 1 / unit_km_));
+  return core ? scaled_faces(*core, unit_km_) : own;
+}
+
+std::string Profile::edge_note(double radius) const {
+  if (radius > 0.9 * radii_.back()) {
+    return "";
+  }
+  return text(path_, ": reaches ", rounded_text(radii_.back() / unit_km_, 3),
+              " km; the mesh chosen for it ends at ", rounded_text(radius / unit_km_, 4),
+              " km, where the density is ",
+              rounded_text(table_.columns.at("density")[locate(radii_, radius)], 2),
+              " g/cm^3, and -mesh_upper moves that edge");
 }
 
 Background Profile::background(const Mesh& mesh) const {
@@ -138,13 +151,7 @@ Background Profile::background(const Mesh& mesh) const {
 }
 
 std::vector<std::string> Profile::notes(const Geometry& geometry) const {
-  std::vector<std::string> notes;
-  if (!format_note_.empty()) {
-    notes.push_back(format_note_ + (table_.columns.contains("velocity") ? "" : ", and at rest"));
-  }
-  if (!table_.ignored.empty()) {
-    notes.push_back(text(path_, ": not read: the columns ", joined(table_.ignored, ", ")));
-  }
+  std::vector<std::string> notes = table_.notes;
   const Faces covered = faces();
   Index beyond = 0;
   Index inside = 0;

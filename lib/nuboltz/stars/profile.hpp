@@ -1,9 +1,9 @@
 #pragma once
 
 #include <nuboltz/background/background.hpp>
-#include <nuboltz/files/text_table.hpp>
 #include <nuboltz/mesh/mesh.hpp>
 #include <nuboltz/stars/stellar_model.hpp>
+#include <nuboltz/stars/zones.hpp>
 #include <nuboltz/support/units.hpp>
 
 namespace nuboltz {
@@ -20,8 +20,13 @@ class Profile {
   /// Replaces the radii by isotropic ones [km], and the metric. There is one of each per row.
   void set_metric(const std::vector<double>& radii, const std::vector<Frame>& frames);
 
-  /// Whether the radii are areal ones, as they are unless the file gives a conformal factor.
+  /// Whether the radii are areal ones, as they are unless the file gives a conformal factor
+  /// or calls them isotropic.
   [[nodiscard]] bool is_areal() const;
+
+  /// Throws InputError if temperature or Ye is missing, and may be a column that was not
+  /// understood.
+  void require_matter_for_rates() const;
 
   /// The rows, with radii in km. Throws InputError if density, temperature or Ye is missing.
   [[nodiscard]] StellarModel star() const;
@@ -29,20 +34,30 @@ class Profile {
   /// Radial cells with one row each, and as many as reach the centre.
   [[nodiscard]] Faces faces() const;
 
+  /// As faces(), but of a whole star only the core, on cells that suit its density.
+  [[nodiscard]] Faces core_faces() const;
+
+  /// Says where a mesh that ends at this radius leaves the star; empty if it holds nearly all.
+  [[nodiscard]] std::string edge_note(double radius) const;
+
   /// The values at the middle of each local cell, linear in radius (the density in its logarithm).
   /// Beyond the first and last row they stay constant, but velocity and shift vanish at r = 0.
   [[nodiscard]] Background background(const Mesh& mesh) const;
 
-  /// What the user should know: the format, ignored columns, and how many cells lie beyond faces().
+  /// What the user should know: how the file was read, and how many cells lie beyond faces().
   [[nodiscard]] std::vector<std::string> notes(const Geometry& geometry) const;
 
+  /// Columns that were not understood, and values that are in doubt.
+  [[nodiscard]] const std::vector<std::string>& warnings() const { return table_.warnings; }
+
  private:
+  void require(const char* column, const char* need) const;
+
   /// The inner face of the first row's cell.
   [[nodiscard]] double first_edge() const;
 
   std::string path_;
-  std::string format_note_;  ///< How a progenitor's file was read; else empty.
-  TextTable table_;
+  Zones table_;
   double unit_km_;
   std::vector<double> radii_;  ///< Increasing, in the run's units.
 };

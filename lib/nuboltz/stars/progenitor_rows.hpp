@@ -1,16 +1,12 @@
 #pragma once
 
 #include <nuboltz/files/text_table.hpp>
+#include <nuboltz/stars/zones.hpp>
 #include <span>
 
 namespace nuboltz {
 
-/// A line that is neither blank nor a comment, in lower case.
-struct TextRow {
-  Index line;
-  std::vector<std::string> fields;
-};
-
+/// The lines that are neither blank nor comments, in lower case.
 std::vector<TextRow> read_text_rows(const std::string& path);
 
 /// The rows of a progenitor's zones. Faults throw InputError, naming the line.
@@ -19,8 +15,9 @@ class ZoneRows {
   /// There must be two or more rows, each with so many fields.
   ZoneRows(std::string path, std::span<const TextRow> rows, Index fields);
 
-  /// Refuses a file that holds another number of zones than a line above them announces.
-  void require_count(const std::string& count, Index line) const;
+  /// Refuses a file that holds another number of zones than a line above them announces. A long
+  /// one that is off by one only gets a warning.
+  void require_count(const std::string& count, Index line, Zones& zones) const;
 
   /// The numbers in one field, which must lie in the range.
   [[nodiscard]] std::vector<double> column(Index field, const std::string& name,
@@ -31,6 +28,7 @@ class ZoneRows {
  private:
   std::string path_;
   std::span<const TextRow> rows_;
+  NumberMarks marks_;
 };
 
 }  // namespace nuboltz

@@ -70,19 +70,24 @@ std::vector<std::string> read_text_lines(const std::string& path) {
   std::ostringstream bytes;
   bytes << std::ifstream(path, std::ios::binary).rdbuf();
   std::string content = bytes.str();
+  if (content.starts_with("\x1f\x8b") || content.starts_with("PK\x03\x04")) {
+    throw InputError(path, ": is compressed or a workbook, expected text; unpack or export it");
+  }
   if (const char* encoding = wide_encoding(content)) {
     content = to_utf8(content, encoding, path);
   }
   if (content.find('\0') != std::string::npos) {
     throw InputError(path, ": holds binary data, expected text");
   }
-  constexpr std::array<std::array<std::string_view, 2>, 8> plain_forms{{
+  constexpr std::array<std::array<std::string_view, 2>, 10> plain_forms{{
       {"\ufeff", ""},  // Byte-order mark.
       {"\x1a", ""},    // End-of-file mark of DOS.
       {"\r\r\n", "\n"},
       {"\r\n", "\n"},
       {"\r", "\n"},
       {"\u00a0", " "},
+      {"\u202f", " "},
+      {"\u2009", " "},
       {"\u2212", "-"},
       {"\u2013", "-"},
   }};
