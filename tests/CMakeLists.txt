@@ -41,6 +41,7 @@ add_test(NAME Layers.IncludeOnlyLowerOnes
          COMMAND ${CMAKE_COMMAND} -DLIBRARY=${PROJECT_SOURCE_DIR}/lib/nuboltz
                  -P ${CMAKE_CURRENT_SOURCE_DIR}/layers.cmake)
 
+add_subdirectory(hosts)
 add_subdirectory(python)
 
 add_test(NAME Installed.BuildsAndRunsTheExamples

@@ -5,6 +5,7 @@
 
 #include <nuboltz/collision/cell_solver.hpp>
 #include <nuboltz/diagnostics/diagnostic.hpp>
+#include <nuboltz/mesh/cell_map.hpp>
 #include <nuboltz/microphysics/builtin_rates.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/problems/program.hpp>

@@ -7,6 +7,7 @@ endif()
 if(DEFINED ENV{SLEPC_DIR})
   list(APPEND CMAKE_PREFIX_PATH $ENV{SLEPC_DIR}/$ENV{PETSC_ARCH})
 endif()
+find_package(Iconv REQUIRED)  # It is part of the C library, or else a library of its own.
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(PETSC REQUIRED IMPORTED_TARGET ${NUBOLTZ_PETSC_MODULE}>=3.18)
 string(REPLACE PETSc SLEPc slepc_module ${NUBOLTZ_PETSC_MODULE})

@@ -3,7 +3,12 @@ include(CMakePackageConfigHelpers)
 
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/nuboltz)
 install(TARGETS nuboltz nuboltz-bench nuboltz-table)
-install(TARGETS nuboltz_library EXPORT nuboltz)
+install(TARGETS nuboltz_library nuboltz_c EXPORT nuboltz)
+install(FILES lib/nuboltz/nuboltz.h lib/bindings/nuboltz.f90
+        DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/nuboltz)
+file(RELATIVE_PATH pc_prefix ${CMAKE_INSTALL_FULL_LIBDIR}/pkgconfig ${CMAKE_INSTALL_PREFIX})
+configure_file(share/cmake/nuboltz.pc.in package/nuboltz.pc @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/package/nuboltz.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 install(EXPORT nuboltz NAMESPACE nuboltz:: FILE nuboltz-targets.cmake DESTINATION ${package_folder})
 
 # The public headers are nuboltz.hpp and all that it includes.
@@ -34,7 +39,7 @@ write_basic_package_version_file(${PROJECT_BINARY_DIR}/package/nuboltz-config-ve
                                  COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/package/nuboltz-config.cmake
               ${PROJECT_BINARY_DIR}/package/nuboltz-config-version.cmake
-              share/cmake/nuboltz-dependencies.cmake
+              share/cmake/nuboltz-dependencies.cmake share/cmake/nuboltz-fortran.cmake
         DESTINATION ${package_folder})
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -26,6 +26,15 @@ TEST(PetscOptions, WatchingChangesNoBitOfF) {
   }
 }
 
+TEST(PetscOptions, OfNewerReleasesSetTheStepAndCountFromARestart) {
+  const FinishedRun first("-problem homogeneous_sphere -ts_time_step 1e-5 -ts_run_steps 3");
+  EXPECT_NEAR(first.summary({"time"}), 3e-5, 1e-18);
+  const FinishedRun second("-restart " + first.file("final.h5") +
+                           " -ts_run_steps 2 -ts_time_step 2e-5");
+  EXPECT_EQ(second.summary({"steps"}), 5);
+  EXPECT_NEAR(second.summary({"time"}), 7e-5, 1e-18);
+}
+
 TEST(PetscOptions, TolerancesKeepTheMethod) {
   const FinishedRun usual(few_steps);
   const FinishedRun loose(few_steps + "-snes_atol 1e-4");

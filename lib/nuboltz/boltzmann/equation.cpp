@@ -56,8 +56,18 @@ Equation::Equation(const PhaseSpace& space, Environment& environment, const Sett
     responding_.emplace(*environment.source().eos(), settings.matter.exchange_tolerance,
                         cache_.rates());
   }
+  take_background();
+}
+
+void Equation::take_background() {
   streaming_->set_background(background_.frames);
   streaming_->set_opacity(cache_.opacity());
+}
+
+void Equation::open_books(const double* f) {
+  streaming_->accounts().resume({}, std::vector<PerSpecies>(space_.mesh.own_cells()));
+  streaming_->accounts().returned_from_top() = {};
+  ledger_.open(f);
 }
 
 void Equation::start_anew() {
@@ -68,8 +78,7 @@ void Equation::start_anew() {
   streaming_->substep_counts() = substeps;
   streaming_->accounts().returned_from_top() = returned;
   streaming_->accounts().resume(flows, std::vector<PerSpecies>(space_.mesh.own_cells()));
-  streaming_->set_background(background_.frames);
-  streaming_->set_opacity(cache_.opacity());
+  take_background();
 }
 
 void Equation::begin_step(const std::vector<Frame>* earlier, double step) {
@@ -118,8 +127,7 @@ void Equation::archive_streaming(RunArchive& archive) {
   }
   if (archive.restores()) {
     streaming_->accounts().resume(flows, std::move(carried));
-    streaming_->set_background(background_.frames);
-    streaming_->set_opacity(cache_.opacity());
+    take_background();
   }
 }
 

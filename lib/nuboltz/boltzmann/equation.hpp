@@ -54,6 +54,15 @@ class Equation {
   /// What the radiation has given to each local cell's matter in the last time step.
   [[nodiscard]] const std::vector<Exchange>& exchange() const { return exchange_; }
 
+  /// Makes the present background stationary, whatever it was before.
+  void take_background();
+
+  /// Starts the ledger from this f, with no flows and nothing carried.
+  void open_books(const double* f);
+
+  /// Sets exchange() to that of a step from a stationary f.
+  void book_stationary(const double* f, double step);
+
   /// Rebuilds the streaming after the mesh's faces have moved. Nothing is carried afterwards.
   void start_anew();
 

@@ -77,6 +77,28 @@ void Equation::collision_rate(const double* f, double weight, double* rate) {
   }
 }
 
+// In an opaque cell the collision term is a small difference of large ones, and magnifies any error
+// of f. Streaming, which it cancels, is then the better measure.
+void Equation::book_stationary(const double* f, double step) {
+  const Index groups = space_.momentum.groups();
+  AlignedValues rates(space_.own_size());
+  collision_rate(f, 0, rates.data());
+  std::ranges::fill(exchange_, Exchange{});
+  stream({f, step, 0}, [&](const RateBatch& batch) {
+    for (Index cell = batch.first_cell; cell < batch.first_cell + batch.cells; ++cell) {
+      const double width = least_width(streaming_->coefficients(cell), space_.mesh.dimension());
+      double* rate = &rates[cell * space_.bins_per_cell()];
+      const double* streamed = batch.rates + (cell - batch.first_cell) * space_.bins_per_cell();
+      for (Index bin = 0; bin < space_.bins_per_cell(); ++bin) {
+        rate[bin] =
+            width * opacity()[cell * groups + bin % groups] > 1 ? -streamed[bin] : rate[bin];
+      }
+      exchange_[cell].add(-step,
+                          eulerian(space_, background_.frames[cell], ledger_.in_cell(cell, rate)));
+    }
+  });
+}
+
 void Equation::begin_collisions(const ImplicitStage& implicit) {
   if (responding_) {
     responding_->begin_stage(implicit.weight);

@@ -1,4 +1,5 @@
 #include <nuboltz/interactions/environment.hpp>
+#include <nuboltz/petsc/collective.hpp>
 
 namespace nuboltz {
 namespace {
@@ -26,6 +27,12 @@ void Environment::show_matter(Matter matter) {
 }
 
 std::vector<Frame> Environment::change_to(Background next) {
+  // The cache tells the age of rates by density, temperature and Ye alone.
+  const bool has_own_composition = !matter_responds_ && next.matter.size() > 3;
+  if (has_own_composition && next.matter != background_.matter) {
+    cache_.forget();
+  }
+  has_aged_rates_ = !has_own_composition || (has_aged_rates_ && next.matter == background_.matter);
   show_matter(std::move(next.matter));
   if (background_.opacities) {
     background_.opacities = std::move(next.opacities);
@@ -40,7 +47,9 @@ void Environment::start_anew(Background background) {
 }
 
 void Environment::archive(RunArchive& archive) {
-  if (matter_responds_) {
+  has_aged_rates_ = reduced(space_.mesh.comm(), has_aged_rates_ ? 1 : 0, MPI_MAX) > 0;
+  has_aged_rates_ = archive.has("rate_matter", has_aged_rates_);
+  if (matter_responds_ || has_aged_rates_) {
     cache_.archive(archive, background_);
   }
   source_.archive(archive);

@@ -35,6 +35,7 @@ class Environment {
  private:
   const PhaseSpace& space_;
   bool matter_responds_;
+  bool has_aged_rates_ = false;  ///< Whether some may be those of earlier matter.
   RateSource source_;
   Background background_;
   RateCache cache_;

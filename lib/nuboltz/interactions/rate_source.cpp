@@ -145,14 +145,16 @@ void RateSource::require_suited(const Background& next) const {
     throw InputError(
         "the background's matter needs a density, a temperature and an electron_fraction");
   }
-  if (model_ && !uses_eos_ && !missing_fields(*model_, next.matter).empty()) {
+  if (model_ && !has_eos_points(next.matter) && !missing_fields(*model_, next.matter).empty()) {
     throw InputError("the background's matter lacks ",
                      joined(missing_fields(*model_, next.matter), ", "));
   }
 }
 
 void RateSource::complete(const PhaseSpace& space, Matter& matter) {
-  if (uses_eos_) {
+  if (!uses_eos_ && model_ && !missing_fields(*model_, matter).empty()) {
+    take_from_eos(space, matter);  // A host has changed matter that came with its composition.
+  } else if (uses_eos_) {
     if (matter_.responds() && matter.size() > 3) {
       matter = matter_of(points_of(matter));
     }

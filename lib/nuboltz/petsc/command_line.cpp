@@ -83,6 +83,14 @@ void append_options(const std::vector<std::string>& words, const std::string& pl
 
 }  // namespace
 
+std::vector<std::string> words_of_lines(const std::string& lines, const std::string& place) {
+  std::vector<std::string> words;
+  for (const std::string& line : split(lines, '\n')) {
+    std::ranges::move(words_of(line, place), std::back_inserter(words));
+  }
+  return words;
+}
+
 OptionList option_list(const std::vector<std::string>& arguments) {
   OptionList options;
   for (const std::string& word : arguments) {

@@ -11,6 +11,9 @@ namespace nuboltz {
 /// belongs to no option. Such a word throws InputError.
 std::vector<std::string> expand_options_files(const std::vector<std::string>& arguments);
 
+/// The words of a text, as in an options file. `place` starts the message of an InputError.
+std::vector<std::string> words_of_lines(const std::string& lines, const std::string& place);
+
 /// Options by their names in lower case, in their order. One without a value has an empty one.
 using OptionList = std::vector<std::pair<std::string, std::string>>;
 

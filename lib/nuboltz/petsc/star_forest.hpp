@@ -43,7 +43,8 @@ class StarForest {
   };
 
   [[nodiscard]] MPI_Datatype row_type(Index doubles) const {
-    return row_types_.try_emplace(doubles, doubles).first->second.get();
+    // PETSc cannot sum over a derived type of one double.
+    return doubles == 1 ? MPI_DOUBLE : row_types_.try_emplace(doubles, doubles).first->second.get();
   }
 
   mutable std::map<Index, RowType> row_types_;

@@ -57,12 +57,20 @@ class RadiationSolver {
   /// Takes that step; both arguments are in the run's unit of time. Throws Error, naming the cell.
   virtual void step(double time, double duration) = 0;
 
+  /// Goes on after the environment has jumped to another background, and opens the ledger anew.
+  virtual void take_background() = 0;
+
+  /// The field of the local cells. Setting it opens the ledger anew, and throws InputError for a
+  /// value that it cannot have.
+  [[nodiscard]] virtual std::span<const double> field() const = 0;
+  virtual void set_field(std::span<const double> values) = 0;
+
   /// Reads the options of solve_stationary(). Throws InputError if there is no single stationary
   /// field.
   virtual void prepare_stationary(const Settings& settings) = 0;
 
-  /// Replaces the field by the one that steps of this path keep. Throws Error if it does not
-  /// converge.
+  /// Replaces the field by the one that steps of this path keep, and exchange() by that of such a
+  /// step. Each call needs a prepare_stationary(). Throws Error if it does not converge.
   virtual SteadyReport solve_stationary(double path, const SteadyProgress& progress) = 0;
 
   /// Moves the field to other radial faces, keeping its particles and energy. That fixes the new

@@ -77,9 +77,36 @@ std::string find_table(const std::string& name, const std::string& path, const h
   return fs::exists(first, missing) ? first.string() : path;
 }
 
+/// Turns -ts_time_step and -ts_run_steps into -ts_dt and -ts_max_steps, which snapshots store.
+void use_older_names(std::vector<std::string>& arguments) {
+  const OptionList given = option_list(arguments);
+  const auto count_of = [&](const char* name) {
+    const std::string* value = last_value(given, name);
+    const double count = value != nullptr ? parse_number(*value).value_or(-1) : Range::unbounded;
+    return count >= 0 && count == std::trunc(count) ? count : -1;
+  };
+  std::ranges::replace_if(
+      arguments, [](const std::string& word) { return lower_case(word) == "-ts_time_step"; },
+      "-ts_dt");
+  double steps = count_of("-ts_run_steps");
+  if (steps < 0 || steps > 2e9 || count_of("-ts_max_steps") < 0) {
+    return;  // It is not given, or its reader will refuse it.
+  }
+  if (const std::string* path = last_value(given, "-restart"); path != nullptr && !path->empty()) {
+    steps += hdf5::Reader(*path).number_attribute("/", "step").value_or(0);
+  }
+  std::ranges::replace_if(
+      arguments, [](const std::string& word) { return lower_case(word) == "-ts_run_steps"; },
+      "-ts_max_steps");
+  arguments.insert(
+      arguments.end(),
+      {"-ts_max_steps", text(std::llround(std::min(steps, count_of("-ts_max_steps"))))});
+}
+
 }  // namespace
 
 void add_restart_options(std::vector<std::string>& arguments) {
+  use_older_names(arguments);
   const OptionList given = option_list(arguments);
   const std::string* path = last_value(given, "-restart");
   if (path == nullptr || path->empty()) {

@@ -92,7 +92,7 @@ Run::Run(MPI_Comm comm, const Setup& setup, const Settings& settings,
     schedule_->end_by(model_->diagnostics.end_time());
   }
   if (settings_.steady) {
-    evolution().solver().prepare_stationary(settings_);
+    evolution().prepare_stationary();
     finish_reading();
   }
   recorder_.emplace(model_, *schedule_, settings_.output, setup);
@@ -169,13 +169,12 @@ void Run::solve_steady() {
   };
   Stopwatch iteration;
   blaming_state([&] {
-    steady_report_ = evolution().solver().solve_stationary(
-        evolution().preferred_path(), [&](const SteadyReport& report) {
-          step_seconds_ = std::exchange(iteration, {}).seconds();
-          print(report, false);
-          stop_reason_ = reason_to_stop();
-          return stop_reason_.empty();
-        });
+    steady_report_ = evolution().solve_stationary([&](const SteadyReport& report) {
+      step_seconds_ = std::exchange(iteration, {}).seconds();
+      print(report, false);
+      stop_reason_ = reason_to_stop();
+      return stop_reason_.empty();
+    });
   });
   print(*steady_report_, true);
 }

@@ -25,8 +25,12 @@ double two_crossings(const PhaseSpace& space) {
 
 }  // namespace
 
+double default_duration(const Setup& setup, const PhaseSpace& space) {
+  return setup.duration().value_or(two_crossings(space));
+}
+
 Schedule::Schedule(const Evolution& evolution, const Setup& setup, const Settings& settings)
-    : default_duration_(setup.duration().value_or(two_crossings(evolution.space()))),
+    : default_duration_(nuboltz::default_duration(setup, evolution.space())),
       end_time_(
           settings.time.max_time.value_or(settings.time.max_steps ? never : default_duration_)),
       max_steps_(settings.time.max_steps),

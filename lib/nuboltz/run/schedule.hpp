@@ -4,6 +4,9 @@
 
 namespace nuboltz {
 
+/// The set-up's own duration, or else two light crossings of the mesh.
+double default_duration(const Setup& setup, const PhaseSpace& space);
+
 /// When a run ends, and when it writes snapshots.
 class Schedule {
  public:

@@ -118,6 +118,11 @@ TimeSettings read_time(Options& options) {
       non_negative);
   time.max_steps = options.integer({"-ts_max_steps", "", "Ends the run sooner"}, {0, 2e9});
   time.step = options.real({"-ts_dt", "ms", "Fixes the step, in place of -cfl"}, positive);
+  // The program has already turned these two names of newer PETSc into the older ones.
+  if (const auto step = options.real({"-ts_time_step", "ms", "The same as -ts_dt"}, positive)) {
+    time.step = step;
+  }
+  options.integer({"-ts_run_steps", "", "As -ts_max_steps, but counted from a restart"}, {0, 2e9});
   time.cfl = options.real(
       {"-cfl", "",
        "The step over the longest that keeps 0 <= f <= 1. 0.5 by default, or 0.75 on a mesh with "

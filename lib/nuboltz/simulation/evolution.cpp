@@ -47,7 +47,7 @@ Evolution::Evolution(MPI_Comm comm, const Setup& setup, const Settings& settings
     : space_(grid_for(comm, setup, source, settings)),
       environment_(space_, background_of(setup, space_), std::move(source), settings),
       solver_(std::make_unique<BoltzmannSolver>(space_, environment_, settings)),
-      time_settings_(settings.time) {
+      settings_(settings) {
   choose_step();
   if (before_allocating) {
     before_allocating(*this);
@@ -56,7 +56,7 @@ Evolution::Evolution(MPI_Comm comm, const Setup& setup, const Settings& settings
 }
 
 void Evolution::choose_step(double longest) {
-  const TimeSettings& settings = time_settings_;
+  const TimeSettings& settings = settings_.time;
   longest_step_ = longest;
   if (!(longest > 0)) {
     throw InputError("-mesh_first_width, -mesh_cells: a cell is too small to take any time step");
@@ -80,7 +80,7 @@ TimeStep Evolution::plan_step(double time, double longest) const {
   const double remaining = time - time_;
   const double steps_left = std::max(1.0, std::ceil(remaining / wanted - slack));
   // Equal steps keep a stationary field stationary, as it depends slightly on the step.
-  const bool is_divided = steps_left == 1 || (!time_settings_.step && std::isfinite(time));
+  const bool is_divided = steps_left == 1 || (!settings_.time.step && std::isfinite(time));
   const double duration = is_divided ? remaining / steps_left : wanted;
   return {duration, steps_left == 1 ? time : time_ + duration};
 }
@@ -106,21 +106,59 @@ void Evolution::step(const TimeStep& step) {
   take_step(step);
 }
 
-void Evolution::step(const TimeStep& step, Background next) {
+void Evolution::change_background(Background next,
+                                  const std::function<void(const std::vector<Frame>&)>& use) {
   try {
     failing_together(space_.mesh.comm(), [&] {
       require_valid(space_, next);
       environment_.source().require_suited(next);
     });
-    background_event_.time([&] {
-      const std::vector<Frame> earlier = environment_.change_to(std::move(next));
-      solver_->begin_step(&earlier, step.duration * space_.units.light_speed);
-    });
+    background_event_.time([&] { use(environment_.change_to(std::move(next))); });
     choose_step();
+  } catch (const InputError& error) {
+    throw InputError(time_text(), ", ", error.what());
   } catch (const Error& error) {
     throw Error(time_text(), ", ", error.what());
   }
+}
+
+void Evolution::step(const TimeStep& step, Background next) {
+  change_background(std::move(next), [&](const std::vector<Frame>& earlier) {
+    solver_->begin_step(&earlier, step.duration * space_.units.light_speed);
+  });
   take_step(step);
+}
+
+void Evolution::set_background(Background next) {
+  environment_.cache().forget();
+  change_background(std::move(next),
+                    [&](const std::vector<Frame>& /*earlier*/) { solver_->take_background(); });
+}
+
+void Evolution::prepare_stationary(std::optional<double> tolerance) {
+  Settings settings = settings_;
+  SteadySettings& steady = settings.steady.emplace(settings_.steady.value_or(SteadySettings{}));
+  steady.tolerance = tolerance.value_or(steady.tolerance);
+  if (!(steady.tolerance > 0 && steady.tolerance <= 1)) {
+    throw InputError("the tolerance is ", steady.tolerance, ", expected above 0 and at most 1");
+  }
+  solver_->prepare_stationary(settings);
+}
+
+SteadyReport Evolution::solve_stationary(const SteadyProgress& progress) {
+  last_duration_ = preferred_step_;
+  return solver_->solve_stationary(preferred_path(), progress);
+}
+
+std::vector<Exchange> Evolution::gains() const {
+  const Units& units = space_.units;
+  const double seconds =
+      last_duration_ * units.light_speed * units.length_in_cm / constants::light_speed;
+  std::vector<Exchange> rates(space_.mesh.own_cells());
+  for (Index cell = 0; cell < std::ssize(rates) && seconds > 0; ++cell) {
+    rates[cell].add(1 / (proper_volume(cell) * seconds), exchange()[cell]);
+  }
+  return rates;
 }
 
 double Evolution::proper_volume(Index cell) const {
@@ -148,7 +186,7 @@ Snapshot Evolution::snapshot() {
   if (environment_.source().has_model()) {
     snapshot.rates = environment_.cache().rates();
   }
-  snapshot.extras = source_fields(*this, last_duration_);
+  snapshot.extras = source_fields(*this);
   if (const EosTable* eos = environment_.source().eos()) {
     std::ranges::move(thermodynamic_fields(*eos, background().matter),
                       std::back_inserter(snapshot.extras));

@@ -21,10 +21,19 @@ class Evolution {
   [[nodiscard]] double preferred_step() const { return preferred_step_; }
   [[nodiscard]] double preferred_path() const { return preferred_step_ * space_.units.light_speed; }
 
+  /// The step beyond which streaming is unstable.
+  [[nodiscard]] double longest_step() const { return longest_step_; }
+
+  /// Reads the options of the stationary solver. Throws InputError.
+  void prepare_stationary(std::optional<double> tolerance = std::nullopt);
+  SteadyReport solve_stationary(const SteadyProgress& progress);
+
   // These are Simulation's.
   [[nodiscard]] TimeStep plan_step(double time, double longest = Range::unbounded) const;
   void step(const TimeStep& step);
   void step(const TimeStep& step, Background next);
+  void set_background(Background next);
+  [[nodiscard]] std::vector<Exchange> gains() const;
   [[nodiscard]] double proper_volume(Index cell) const;
   [[nodiscard]] std::vector<Exchange> radiation() { return solver_->stress_energy({}); }
   [[nodiscard]] const std::vector<Exchange>& exchange() const { return solver_->exchange(); }
@@ -58,12 +67,15 @@ class Evolution {
             const std::function<void(const Evolution&)>& before_allocating, RateSource source);
   void choose_step(double longest);
   void choose_step() { choose_step(solver_->longest_step() / space_.units.light_speed); }
+  /// Hands a background to the environment, and the frames that it had to `use`.
+  void change_background(Background next,
+                         const std::function<void(const std::vector<Frame>&)>& use);
   void take_step(const TimeStep& step);
 
   PhaseSpace space_;
   Environment environment_;
   std::unique_ptr<RadiationSolver> solver_;
-  TimeSettings time_settings_;
+  Settings settings_;
   double longest_step_ = 0;
   double preferred_step_ = 0;
   double last_duration_ = 0;

@@ -52,6 +52,30 @@ void Simulation::step(const TimeStep& step) { evolution_->step(step); }
 void Simulation::step(const TimeStep& step, Background next) {
   evolution_->step(step, std::move(next));
 }
+StationaryReport Simulation::solve_stationary(std::optional<double> tolerance) {
+  evolution_->prepare_stationary(tolerance);
+  const SteadyReport report =
+      evolution_->solve_stationary([](const SteadyReport& /*any*/) { return true; });
+  return {report.iterations, report.residual};
+}
+
+std::vector<RadiationStress> Simulation::stress_energy() {
+  const std::vector<Moments> all = moments();
+  const Index species = space().momentum.species;
+  std::vector<RadiationStress> tensors;
+  for (Index cell = 0; const Frame& frame : background().frames) {
+    tensors.push_back(radiation_stress(std::span(all).subspan(species * cell++, species), frame));
+  }
+  return tensors;
+}
+
+void Simulation::set_background(Background next) { evolution_->set_background(std::move(next)); }
+void Simulation::set_f(std::span<const double> values) { evolution_->solver().set_field(values); }
+std::span<const double> Simulation::f() const { return evolution_->solver().field(); }
+std::vector<Exchange> Simulation::gains() const { return evolution_->gains(); }
+std::vector<Outflow> Simulation::outflow() {
+  return evolution_->solver().outflow(evolution_->preferred_path());
+}
 const std::vector<Exchange>& Simulation::exchange() const { return evolution_->exchange(); }
 std::vector<Exchange> Simulation::radiation() { return evolution_->radiation(); }
 std::vector<Moments> Simulation::moments() { return evolution_->solver().moments(); }

@@ -2,8 +2,10 @@
 
 #include <memory>
 #include <nuboltz/momentum/moments.hpp>
+#include <nuboltz/radiation/outflow.hpp>
 #include <nuboltz/setup/settings.hpp>
 #include <nuboltz/setup/setup.hpp>
+#include <nuboltz/simulation/radiation_stress.hpp>
 #include <nuboltz/spacetime/exchange.hpp>
 
 namespace nuboltz {
@@ -14,6 +16,12 @@ class Evolution;
 struct TimeStep {
   double duration;
   double end;  ///< The time after it.
+};
+
+/// How a search for the stationary field has ended.
+struct StationaryReport {
+  Index iterations;
+  double error;  ///< The measure that the tolerance limits.
 };
 
 /// Radiation on a set-up's background, with its clock. It never moves the matter, and writes no
@@ -42,9 +50,29 @@ class Simulation {
   /// Takes as many steps as needed, on a background that stays.
   void advance_to(double time);
 
+  /// Replaces f by the field that steps on the present background would keep. The clock stays.
+  /// Throws Error if it does not converge.
+  StationaryReport solve_stationary(std::optional<double> tolerance = std::nullopt);
+
+  /// These jump to another background or f at once, and keep the other as it is.
+  void set_background(Background next);
+  void set_f(std::span<const double> values);
+
+  /// The solver's own f, as [cell][direction][species][energy]. It stays where it is.
+  [[nodiscard]] std::span<const double> f() const;
+
   /// What each cell's matter has gained in the last step, and what its radiation holds.
   [[nodiscard]] const std::vector<Exchange>& exchange() const;
   [[nodiscard]] std::vector<Exchange> radiation();
+
+  /// What the matter gains per proper volume and coordinate time [1/(cm^3 s)], in the last step or
+  /// in the stationary field.
+  [[nodiscard]] std::vector<Exchange> gains() const;
+
+  [[nodiscard]] std::vector<RadiationStress> stress_energy();
+
+  /// What each species carries out of the mesh.
+  [[nodiscard]] std::vector<Outflow> outflow();
 
   /// The radiation's moments in the fluid's frame, as [cell][species].
   [[nodiscard]] std::vector<Moments> moments();

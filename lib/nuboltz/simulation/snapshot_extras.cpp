@@ -3,21 +3,19 @@
 
 namespace nuboltz {
 
-std::vector<CellField> source_fields(Evolution& evolution, double duration) {
-  const Units& units = evolution.space().units;
-  const double seconds = duration * units.light_speed * units.length_in_cm / constants::light_speed;
+std::vector<CellField> source_fields(Evolution& evolution) {
   std::vector<CellField> fields{{"/sources/energy_density", "erg/cm^3", {}, {}},
                                 {"/sources/momentum_density", "erg/cm^3", {3}, {}},
                                 {"/sources/energy_gain", "erg/(cm^3 s)", {}, {}},
                                 {"/sources/momentum_gain", "erg/(cm^3 s)", {3}, {}},
                                 {"/sources/electron_gain", "1/(cm^3 s)", {}, {}}};
   const std::vector<Exchange> radiation = evolution.radiation();
+  const std::vector<Exchange> gains = evolution.gains();
   for (Index cell = 0; cell < std::ssize(radiation); ++cell) {
     const double volume = evolution.proper_volume(cell);
     Exchange held;
     held.add(1 / volume, radiation[cell]);
-    Exchange gain;
-    gain.add(seconds > 0 ? 1 / (volume * seconds) : 0, evolution.exchange()[cell]);
+    const Exchange& gain = gains[cell];
     fields[0].values.push_back(held.energy);
     std::ranges::copy(held.momentum, std::back_inserter(fields[1].values));
     fields[2].values.push_back(gain.energy);

@@ -4,9 +4,8 @@
 
 namespace nuboltz {
 
-/// /sources: the radiation's terms for the metric, and those for the matter in the last step, which
-/// had this duration. They are 0 before the first.
-std::vector<CellField> source_fields(Evolution& evolution, double duration);
+/// /sources: the radiation's terms for the metric, and Simulation::gains().
+std::vector<CellField> source_fields(Evolution& evolution);
 
 /// The pressure, entropy and specific energy at the nearest state within the EOS.
 std::vector<CellField> thermodynamic_fields(const Eos& eos, const Matter& matter);

@@ -57,6 +57,32 @@ void BoltzmannSolver::start(const Setup& setup) {
   equation_.ledger().open(f.data());
 }
 
+void BoltzmannSolver::take_background() {
+  equation_.take_background();
+  equation_.open_books(field().data());
+}
+
+void BoltzmannSolver::set_field(std::span<const double> values) {
+  constexpr Range with_round_off{-1e-12, 1 + 1e-12};
+  failing_together(space_.mesh.comm(), [&] {
+    if (std::ssize(values) != space_.own_size()) {
+      throw InputError("f: got ", values.size(), " values, expected ", space_.own_size());
+    }
+    const auto bad =
+        std::ranges::find_if(values, [&](double f) { return !with_round_off.contains(f); });
+    if (bad != values.end()) {
+      throw InputError("f is ", *bad, " in ",
+                       space_.describe((bad - values.begin()) / space_.bins_per_cell()),
+                       ", expected a number from 0 to 1");
+    }
+  });
+  const petsc::WriteEntries f(f_);
+  std::ranges::copy(values, f.data());
+  equation_.restore_held(f.data());
+  equation_.streaming().hold_inflow(f.data());
+  equation_.open_books(f.data());
+}
+
 void BoltzmannSolver::step(double time, double duration) {
   const auto in_terms = [&] {
     return equation_.streaming_seconds() + equation_.collision_seconds();

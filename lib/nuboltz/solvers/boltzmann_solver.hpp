@@ -20,11 +20,16 @@ class BoltzmannSolver final : public RadiationSolver {
     equation_.begin_step(earlier, path);
   }
   void step(double time, double duration) override;
+  void take_background() override;
+  [[nodiscard]] std::span<const double> field() const override {
+    return petsc::ReadEntries(f_).span();  // A vector in main memory keeps its array where it is.
+  }
+  void set_field(std::span<const double> values) override;
   void prepare_stationary(const Settings& settings) override {
     stationary_ = std::make_unique<SteadyState>(equation_, f_, settings);
   }
   SteadyReport solve_stationary(double path, const SteadyProgress& progress) override {
-    return stationary_->solve(path, progress);
+    return std::exchange(stationary_, nullptr)->solve(path, progress);
   }
   void regrid(const Faces& faces, std::vector<Frame>& frames,
               const std::function<void()>& move) override;

@@ -245,7 +245,9 @@ SteadyReport SteadyState::finish() {
       std::sqrt(reduced(space_.mesh.comm(), dot(change_.data(), change_.data(), space_.own_size()),
                         MPI_SUM)) /
       (damping_ * unit_norm_);
-  equation_.ledger().open(petsc::ReadEntries(f_).data());
+  const petsc::ReadEntries f(f_);
+  equation_.open_books(f.data());
+  equation_.book_stationary(f.data(), path_);
   return report_;
 }
 
@@ -254,7 +256,8 @@ SteadyReport SteadyState::finish() {
 SteadyReport SteadyState::solve(double path, const SteadyProgress& progress) {
   constexpr Index longest_round = 32;
   // The stationary field owes nothing to the steps of a run that is continued.
-  equation_.streaming().accounts().resume({}, std::vector<PerSpecies>(space_.mesh.own_cells()));
+  equation_.open_books(petsc::ReadEntries(f_).data());
+  equation_.take_background();
   empty_unfed_species(equation_, petsc::WriteEntries(f_).span());
   constexpr Index patience = 3;  // Rounds without a gain.
   path_ = path;

@@ -21,6 +21,8 @@ void refuse_idle_options() {
        {std::pair{"-ts_init_time", "a run starts at 0"},
         std::pair{"-ts_final_time", "use -ts_max_time"},
         std::pair{"-ts_time_span", "use -output_every"},
+        std::pair{"-ts_eval_times", "use -output_every"},
+        std::pair{"-ts_arkimex_fastslowsplit", "the split is between streaming and collisions"},
         std::pair{"-ts_rtol", "the step follows from -cfl or -ts_dt"},
         std::pair{"-ts_atol", "the step follows from -cfl or -ts_dt"},
         std::pair{"-ts_arkimex_initial_guess_extrapolate", "a cell's solve starts from its own f"},
@@ -66,7 +68,8 @@ void Integrator::read_options() {
   check(TSGetAdapt(ts_, &adapt));
   check(TSAdaptSetType(adapt, TSADAPTNONE));
   petsc::blaming_options(options_starting_with({"-ts_"}), [&] {
-    const HiddenOptions ours({"-ts_max_time", "-ts_max_steps", "-ts_dt"});
+    const HiddenOptions ours(
+        {"-ts_max_time", "-ts_max_steps", "-ts_run_steps", "-ts_dt", "-ts_time_step"});
     check(TSSetFromOptions(ts_));
   });
   if (!petsc::has_type(adapt, TSADAPTNONE)) {

@@ -16,14 +16,6 @@ bool returns_at(const PhaseSpace& space, const Scheme& scheme, Index side) {
          scheme.energy_boundaries[side] == EnergyBoundary::extrapolate;
 }
 
-double least_width(const CellCoefficients& cell, Index dimension) {
-  double width = Range::unbounded;
-  for (Index axis = 0; axis < dimension; ++axis) {
-    width = std::min(width, std::max(cell.faces[axis][0].width, cell.faces[axis][1].width));
-  }
-  return width;
-}
-
 }  // namespace
 
 AccountsWorkspace::AccountsWorkspace(const MomentumGrid& momentum, const Scheme& scheme)

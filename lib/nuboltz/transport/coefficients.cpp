@@ -165,4 +165,12 @@ CellCoefficients cell_coefficients(const PhaseSpace& space, const FrameHistory& 
   return result;
 }
 
+double least_width(const CellCoefficients& cell, Index dimension) {
+  double width = Range::unbounded;
+  for (Index axis = 0; axis < dimension; ++axis) {
+    width = std::min(width, std::max(cell.faces[axis][0].width, cell.faces[axis][1].width));
+  }
+  return width;
+}
+
 }  // namespace nuboltz

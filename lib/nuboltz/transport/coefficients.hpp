@@ -97,4 +97,7 @@ inline void spatial_outflow(const CellCoefficients& cell, const DirectionGrid& g
   }
 }
 
+/// A cell's proper width along the axis on which it is narrowest.
+double least_width(const CellCoefficients& cell, Index dimension);
+
 }  // namespace nuboltz

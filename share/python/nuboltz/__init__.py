@@ -1,6 +1,11 @@
-"""Reads the output of nuboltz. The program nuboltz-plot draws it."""
+"""Runs nuboltz, steps it from Python, and reads its output. The program nuboltz-plot draws that."""
 
-from ._files import InputError, Snapshot, read_history
+from ._errors import InputError, RunError
+from ._files import Snapshot, read_history
+from ._microphysics import eos, rates
+from ._run import Result, run
+from ._simulation import Simulation
 from ._yt import load_yt
 
-__all__ = ["InputError", "Snapshot", "load_yt", "read_history"]
+__all__ = ["InputError", "Result", "RunError", "Simulation", "Snapshot", "eos", "load_yt", "rates",
+           "read_history", "run"]

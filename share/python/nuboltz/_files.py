@@ -8,6 +8,8 @@ import h5py
 import numpy as np
 import numpy.typing as npt
 
+from ._errors import InputError
+
 Array = npt.NDArray[Any]
 PathName = str | os.PathLike[str]
 
@@ -25,10 +27,6 @@ SPECIES = {
     4: ("nu_e", "anti_nu_e", "nu_x", "anti_nu_x"),
     6: ("nu_e", "anti_nu_e", "nu_mu", "anti_nu_mu", "nu_tau", "anti_nu_tau"),
 }
-
-
-class InputError(Exception):
-    """A file or an option is not as expected. The message names it."""
 
 
 def _text(value: object) -> str:

@@ -1,0 +1,25 @@
+# What pip builds beside the Python sources: the extension and the programs. Without PETSc the
+# package still reads and draws results, unless NUBOLTZ_REQUIRE_SOLVER is set in the environment.
+cmake_minimum_required(VERSION 3.22)
+project(nuboltz_wheel LANGUAGES NONE)
+
+cmake_path(SET source NORMALIZE ${PROJECT_SOURCE_DIR}/../../..)
+set(NUBOLTZ_PETSC_MODULE PETSc CACHE STRING "PETSc's pkg-config module")
+find_package(PkgConfig QUIET)
+if(PkgConfig_FOUND)
+  pkg_check_modules(ANY_PETSC QUIET ${NUBOLTZ_PETSC_MODULE})
+endif()
+if(NOT EXISTS ${source}/lib/nuboltz/nuboltz.hpp OR NOT (ANY_PETSC_FOUND OR DEFINED ENV{PETSC_DIR}))
+  set(severity WARNING)
+  if(DEFINED ENV{NUBOLTZ_REQUIRE_SOLVER})
+    set(severity FATAL_ERROR)
+  endif()
+  message(${severity} "The solver cannot be built: it needs PETSc, and nuboltz's whole source")
+  return()
+endif()
+
+set(NUBOLTZ_PYTHON ON)
+add_subdirectory(${source} nuboltz)
+install(TARGETS nuboltz_python DESTINATION nuboltz COMPONENT wheel)
+install(TARGETS nuboltz nuboltz-bench nuboltz-table DESTINATION ${SKBUILD_SCRIPTS_DIR} COMPONENT wheel)
+install(DIRECTORY ${source}/options DESTINATION ${SKBUILD_DATA_DIR}/share/nuboltz COMPONENT wheel)
