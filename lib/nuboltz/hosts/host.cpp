@@ -120,6 +120,7 @@ void Host::build(const Settings& settings, Options& options) {
   std::ranges::copy(simulation.space().mesh.geometry().notes(), std::back_inserter(notes_));
   std::ranges::copy(evolution.environment().source().notes(), std::back_inserter(notes_));
   warnings_ = evolution.solver().choice_warnings(settings.steady ? 0 : evolution.preferred_path());
+  std::ranges::copy(setup->warnings(), std::back_inserter(warnings_));
   if (origin == nullptr) {
     input_.forget_faces();
     input_.forget_background();

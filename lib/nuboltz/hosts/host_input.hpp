@@ -72,6 +72,9 @@ class HostSetup final : public Setup, public MatterInput {
   [[nodiscard]] std::vector<std::string> notes(const PhaseSpace& space) const override {
     return inner_ ? inner_->notes(space) : std::vector<std::string>();
   }
+  [[nodiscard]] std::vector<std::string> warnings() const override {
+    return inner_ ? inner_->warnings() : std::vector<std::string>();
+  }
   [[nodiscard]] bool has_ye_of_eos() const override {
     return inner_ && nuboltz::has_ye_of_eos(*inner_);
   }

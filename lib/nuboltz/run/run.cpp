@@ -265,6 +265,9 @@ void Run::to_end() {
   for (const std::string& note : notes_) {
     print_line(comm_, "  Note        " + note);
   }
+  for (const std::string& warning : setup_.warnings()) {
+    warn(warning);
+  }
   for (const std::string& warning :
        evolution().solver().choice_warnings(is_steady ? 0 : evolution().preferred_path())) {
     warn(warning);

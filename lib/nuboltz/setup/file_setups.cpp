@@ -93,11 +93,9 @@ class ProfileSetup : public Setup, public MatterInput {
       notes.push_back(profile_->edge_note(space.mesh.geometry().faces(0).back()));
       std::erase(notes, "");
     }
-    for (const std::string& warning : profile_->warnings()) {
-      notes.push_back("Warning: " + warning);
-    }
     return notes;
   }
+  [[nodiscard]] std::vector<std::string> warnings() const override { return profile_->warnings(); }
 
  private:
   std::string description_;

@@ -52,6 +52,8 @@ class Setup {
   [[nodiscard]] virtual std::vector<std::string> notes(const PhaseSpace& /*space*/) const {
     return {};
   }
+  /// Input that may not have been read as it was meant.
+  [[nodiscard]] virtual std::vector<std::string> warnings() const { return {}; }
   [[nodiscard]] virtual std::vector<Comparison> compare(const Snapshot& /*result*/) const {
     return {};
   }

@@ -105,6 +105,8 @@ class GravitatingSetup : public Setup, public MatterInput {
     return inner_->notes(space);
   }
 
+  [[nodiscard]] std::vector<std::string> warnings() const override { return inner_->warnings(); }
+
   [[nodiscard]] std::vector<HeldBin> held_bins(const PhaseSpace& space) const override {
     return inner_->held_bins(space);
   }
