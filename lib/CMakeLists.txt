@@ -14,7 +14,7 @@ target_include_directories(nuboltz_library PUBLIC
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(nuboltz_library PUBLIC PkgConfig::SLEPC PkgConfig::PETSC MPI::MPI_CXX
                                              HDF5::HDF5 LAPACK::LAPACK Iconv::Iconv
-                                             ${CMAKE_DL_LIBS})
+                                             Threads::Threads ${CMAKE_DL_LIBS})
 
 # Within a project that has chosen no build type, it would run twenty times slower.
 target_compile_options(nuboltz_library PRIVATE $<$<CONFIG:>:-O3>)

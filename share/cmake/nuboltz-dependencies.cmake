@@ -23,3 +23,4 @@ if(NOT HDF5_IS_PARALLEL)
 endif()
 
 find_package(LAPACK REQUIRED)
+find_package(Threads REQUIRED)

@@ -4,48 +4,52 @@
 
 #include <filesystem>
 #include <functional>
+#include <nuboltz/files/folder_lock.hpp>
+#include <nuboltz/files/output_names.hpp>
 #include <nuboltz/support/types.hpp>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace nuboltz {
 
-/// The folder that receives a run's files.
+/// The folder that receives a run's files. Rank 0 holds its lock.
 class OutputFolder {
  public:
   /// The snapshot from which a run goes on.
   struct Origin {
     std::string snapshot;
     Index step;
+    Index next_number;    ///< Of the next snapshot that the run will write.
     bool is_own_folder;   ///< Whether this folder holds the run that wrote it.
     bool has_later_rows;  ///< Whether its history goes on past the snapshot.
   };
 
-  /// Creates the folder. An earlier run's files there are moved to a new subfolder previous_N, or
-  /// deleted if `overwrite` is set. A run that goes on keeps its origin, and its snapshots until
-  /// then. Throws InputError if the folder cannot be written. Collective.
-  OutputFolder(MPI_Comm comm, std::string path, bool overwrite,
-               const std::optional<Origin>& origin = {});
+  /// Creates and locks the folder. Throws InputError if another run has it, or if it cannot be
+  /// written. Collective.
+  OutputFolder(MPI_Comm comm, std::string path);
+
+  /// Moves all that has the name of a run's file to a new subfolder previous_N. With `overwrite`,
+  /// what a run has written is deleted instead. A run that goes on keeps its origin, and its
+  /// snapshots until then. Only rank 0 needs the origin. Throws InputError. Collective.
+  void clear(bool overwrite, const std::optional<Origin>& origin = {});
 
   [[nodiscard]] const std::string& path() const { return path_; }
   [[nodiscard]] std::string file(const std::string& name) const;
   [[nodiscard]] std::string snapshot(Index number) const;
 
-  /// On rank 0: where the earlier files went, if they were moved.
-  [[nodiscard]] const std::string& moved_to() const { return moved_to_; }
+  /// On rank 0: what the user should know of the files that were there.
+  [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
 
  private:
-  void prepare(bool overwrite, const std::optional<Origin>& origin);
+  void on_folder(const std::function<void()>& work) const;
+  void put_away(bool overwrite, const std::optional<Origin>& origin);
 
+  MPI_Comm comm_;
   std::string path_;
-  std::string moved_to_;
+  std::optional<FolderLock> lock_;
+  std::vector<std::string> notes_;
 };
-
-/// Whether a run gives a state file this name.
-bool is_state_name(const std::filesystem::path& path);
-
-/// The N of snapshot_N, for a file's name without its ending.
-std::optional<double> snapshot_number(const std::string& stem);
 
 /// Creates a file, and throws Error if the disk has no room for so many bytes in it. HDF5 does not
 /// recover well from a full disk.

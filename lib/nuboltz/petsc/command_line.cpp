@@ -20,13 +20,19 @@ bool is_option_name(const std::string& word) {
 std::vector<std::string> words_of(std::string_view line, const std::string& place) {
   std::vector<std::string> words;
   for (line = trimmed(line); !line.empty() && line[0] != '#'; line = trimmed(line)) {
-    const bool is_quoted = line[0] == '"' || line[0] == '\'';
-    const std::size_t end = is_quoted ? line.find(line[0], 1) : line.find_first_of(" \t#");
-    if (is_quoted && end == std::string_view::npos) {
-      throw InputError(place, ": the quote is not closed");
+    const auto at_quote = [&] { return line.starts_with('"') || line.starts_with('\''); };
+    std::string& word =
+        words.emplace_back(at_quote() ? "" : line.substr(0, line.find_first_of(" \t#")));
+    line.remove_prefix(word.size());
+    // Quoted parts that touch are one word, as in a shell.
+    while (at_quote()) {
+      const std::size_t end = line.find(line[0], 1);
+      if (end == std::string_view::npos) {
+        throw InputError(place, ": the quote is not closed");
+      }
+      word += line.substr(1, end - 1);
+      line.remove_prefix(end + 1);
     }
-    words.emplace_back(is_quoted ? line.substr(1, end - 1) : line.substr(0, end));
-    line.remove_prefix(is_quoted ? end + 1 : std::min(end, line.size()));
   }
   return words;
 }

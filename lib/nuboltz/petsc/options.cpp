@@ -168,8 +168,17 @@ std::string all_options() {
 }
 
 std::string quoted_value(const std::string& value) {
-  const char* quote = value.find('"') == std::string::npos ? "\"" : "'";
-  return value.find_first_of(" \t#\"'") == std::string::npos ? value : quote + value + quote;
+  if (value.find_first_of(" \t\n\r#\"'$`\\!&|;<>()[]{}*?~") == std::string::npos) {
+    return value;
+  }
+  if (value.find_first_of("\"$`\\!") == std::string::npos) {
+    return '"' + value + '"';
+  }
+  std::string word = "'";
+  for (const char letter : value) {
+    word += letter == '\'' ? R"('"'"')" : std::string(1, letter);
+  }
+  return word + "'";
 }
 
 std::string quoted_options() {

@@ -147,6 +147,7 @@ std::string all_options();
 /// all as read.
 std::string quoted_options();
 
+/// The value as one word, for a shell and for an options file alike.
 std::string quoted_value(const std::string& value);
 
 /// The options that are set and start with one of the prefixes, as they would be typed.

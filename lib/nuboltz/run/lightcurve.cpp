@@ -116,7 +116,7 @@ void fill_dark_rows(std::map<double, std::vector<PinchedEmission>>& rows, std::s
 }  // namespace
 
 void write_lightcurve(const std::string& folder, const Units& units) {
-  std::ifstream history(folder + "/history.csv");
+  std::ifstream history(text(folder, "/", history_name));
   std::string header;
   std::getline(history, header);
   const std::vector<std::string> columns = split(header, ',');
@@ -145,7 +145,7 @@ void write_lightcurve(const std::string& folder, const Units& units) {
       table += text(std::scientific, " ", luminosity, " ", mean_energy, " ", alpha);
     }
   }
-  write_text(MPI_COMM_SELF, folder + "/lightcurve.txt", table);
+  write_text(MPI_COMM_SELF, text(folder, "/", lightcurve_name), table);
 }
 
 }  // namespace nuboltz

@@ -7,66 +7,72 @@
 namespace nuboltz {
 namespace {
 
-constexpr const char* history_name = "history.csv";
 constexpr double history_rows = 200;
 constexpr double slow_disk = 1e8;  // [bytes/s]; it serves until a write has been timed.
 
 }  // namespace
 
-Recorder::Past Recorder::past_of(MPI_Comm comm, const Setup& setup, const std::string& folder) {
-  namespace fs = std::filesystem;
-  const auto* origin = dynamic_cast<const RestartSetup*>(&setup);
-  std::error_code missing;
-  const fs::path input = setup.input_file();
-  Past past{
-      "", {}, is_state_name(input) && fs::equivalent(input, folder / input.filename(), missing)};
-  if (origin == nullptr) {
-    return past;
-  }
-  on_first_rank(comm, [&] {
-    const History::Mark mark = origin->history_mark();
-    const fs::path snapshot = origin->file().path();
-    const fs::path own = fs::path(folder) / history_name;
-    const std::optional<std::string> rows = History::text_until(own, mark);
-    past = {
-        rows ? *rows
-             : History::text_until(snapshot.parent_path() / history_name, mark).value_or(""),
-        {{snapshot, origin->step(), rows.has_value(), rows && fs::file_size(own) > rows->size()}},
-        past.holds_input && !rows};
-  });
-  return past;
-}
-
 Recorder::Recorder(std::optional<Model>& model, const Schedule& schedule,
-                   const OutputSettings& settings, const Setup& setup)
-    : Recorder(model, schedule, settings,
-               past_of(model->evolution.space().mesh.comm(), setup, settings.folder)) {}
-
-Recorder::Recorder(std::optional<Model>& model, const Schedule& schedule,
-                   const OutputSettings& settings, const Past& past)
+                   const OutputSettings& settings, const Setup& setup, Warn warn)
     : model_(model),
       schedule_(schedule),
       keeps_f_(settings.keeps_f),
       comm_(model->evolution.space().mesh.comm()),
-      folder_(comm_, settings.folder, settings.overwrite && !past.holds_input, past.origin),
-      history_(comm_, folder_.file(history_name), past.rows),
+      warn_(std::move(warn)),
       longest_write_(static_cast<double>(model->evolution.space().total_size()) * sizeof(double) /
                      slow_disk),
       next_snapshot_(schedule.has_snapshots() ? 0 : Range::unbounded) {
-  if (!folder_.moved_to().empty()) {
-    notes_.push_back(text(past.origin && past.origin->is_own_folder
-                              ? "the files that this run replaces are kept in "
-                              : "an earlier run's files have been moved to ",
-                          folder_.moved_to()));
+  if (const auto* origin = dynamic_cast<const RestartSetup*>(&setup)) {
+    RunArchive restored(model_->evolution.space().mesh, origin->file());
+    archive(restored);
+    plan_next_row();
+    next_snapshot_ = schedule_.next_snapshot(model_->evolution.time());
   }
-  if (past.origin && past.rows.empty()) {
+  folder_.emplace(comm_, settings.folder);
+  clear_folder(setup, settings.overwrite);
+}
+
+void Recorder::clear_folder(const Setup& setup, bool overwrite) {
+  namespace fs = std::filesystem;
+  const auto* restart = dynamic_cast<const RestartSetup*>(&setup);
+  std::optional<OutputFolder::Origin> origin;
+  bool holds_input = false;  // Whether the folder does, as the output of another run.
+  on_first_rank(comm_, [&] {
+    std::error_code missing;
+    const fs::path input = fs::canonical(setup.input_file(), missing);
+    holds_input =
+        is_state_name(input) && fs::equivalent(input, folder_->file(input.filename()), missing);
+    if (restart == nullptr) {
+      return;
+    }
+    const History::Mark mark = restart->history_mark();
+    const fs::path snapshot = restart->file().path();
+    const fs::path own = folder_->file(history_name);
+    const std::optional<std::string> rows = History::text_until(own, mark);
+    past_rows_ =
+        rows ? *rows
+             : History::text_until(snapshot.parent_path() / history_name, mark).value_or("");
+    origin = {snapshot, restart->step(), snapshots_, rows.has_value(),
+              rows && fs::file_size(own) > rows->size()};
+    holds_input = holds_input && !rows;
+  });
+  folder_->clear(overwrite && !holds_input, origin);
+  notes_ = folder_->notes();
+  if (origin && past_rows_.empty()) {
     notes_.emplace_back(
         "the history starts anew, as that of the snapshot's run is missing or has been changed");
   }
 }
 
+void Recorder::begin() {
+  history_.emplace(comm_, folder_->file(history_name), std::exchange(past_rows_, {}));
+  if (row_step_ >= 0) {
+    update_exports();
+  }
+}
+
 void Recorder::archive(RunArchive& archive) {
-  History::Mark mark = history_.mark();
+  History::Mark mark = history_ ? history_->mark() : History::Mark();
   archive.summed("history", {{"bytes", "1", &mark.bytes}, {"checksum", "1", &mark.checksum}});
   double duration = schedule_.default_duration();
   archive.whole("default_duration", model_->evolution.space().units.time_name, duration);
@@ -76,14 +82,6 @@ void Recorder::archive(RunArchive& archive) {
   archive.seconds("stepping", timings_.stepping);
   archive.seconds("output", timings_.output);
   archive.seconds("balancing", timings_.balancing);
-}
-
-void Recorder::restore(const RestartSetup& origin) {
-  RunArchive restored(model_->evolution.space().mesh, origin.file());
-  archive(restored);
-  plan_next_row();
-  next_snapshot_ = schedule_.next_snapshot(model_->evolution.time());
-  update_exports();
 }
 
 void Recorder::write_restartable(const std::string& path, bool keeps_f) {
@@ -97,7 +95,10 @@ void Recorder::write_restartable(const std::string& path, bool keeps_f) {
     archive(stored);
     stored.move_to(snapshot);
   }
-  write_state(path, snapshot);
+  const std::string not_finite = write_state(path, snapshot);
+  if (!not_finite.empty() && !std::exchange(has_warned_, true)) {
+    warn_(text(path, ": ", not_finite));
+  }
   if (keeps_f) {
     longest_write_ =
         std::max(std::exchange(has_written_, true) ? longest_write_ : 0, watch.seconds());
@@ -109,17 +110,19 @@ void Recorder::plan_next_row() {
 }
 
 void Recorder::add_row() {
-  model_->medium->show();
-  model_->evolution.inspect();
-  history_.append(history_row(*model_));
+  keeping_failed_state([&] {
+    model_->medium->show();
+    model_->evolution.inspect();
+  });
+  history_->append(history_row(*model_));
   row_step_ = model_->evolution.steps();
   plan_next_row();
 }
 
 void Recorder::update_exports() {
   on_first_rank(comm_, [&] {
-    write_xdmf(folder_.path());
-    write_lightcurve(folder_.path(), model_->evolution.space().units);
+    write_xdmf(folder_->path());
+    write_lightcurve(folder_->path(), model_->evolution.space().units);
   });
 }
 
@@ -142,14 +145,14 @@ void Recorder::record() {
     add_row();
     if (wants_snapshot) {
       next_snapshot_ = schedule_.next_snapshot(evolution.time());
-      write_restartable(folder_.snapshot(snapshots_++), keeps_f_);
+      write_restartable(folder_->snapshot(snapshots_++), keeps_f_);
       // Both are written whole, so in a long series they follow in steps of a few percent.
       if (snapshots_ % (snapshots_ / 32 + 1) == 0) {
         update_exports();
       }
     }
     for (const std::string& event : events) {
-      write_restartable(folder_.file(event + ".h5"));
+      write_restartable(folder_->file(event + ".h5"));
     }
   });
 }
@@ -157,33 +160,40 @@ void Recorder::record() {
 void Recorder::record_end(bool has_changed) {
   timed([&] {
     if (has_changed || row_step_ != model_->evolution.steps() ||
-        reduced(comm_, history_.mark().bytes, MPI_MAX) == 0) {
+        reduced(comm_, history_->mark().bytes, MPI_MAX) == 0) {
       add_row();
     }
-    write_restartable(folder_.file("final.h5"));
+    write_restartable(folder_->file("final.h5"));
     update_exports();
   });
 }
 
 std::string Recorder::record_stop() {
-  std::string path = folder_.snapshot(snapshots_++);
+  std::string path = folder_->snapshot(snapshots_++);
   timed([&] {
     write_restartable(path);
-    on_first_rank(comm_, [&] { std::filesystem::remove(folder_.file("final.h5")); });  // An origin.
+    on_first_rank(comm_,
+                  [&] { std::filesystem::remove(folder_->file("final.h5")); });  // An origin.
     update_exports();
   });
   return path;
 }
 
-std::string Recorder::keep_failed_state() {
-  const std::string path = folder_.file("failed.h5");
+void Recorder::keeping_failed_state(const std::function<void()>& work) {
   try {
-    model_->medium->show();
-    write_state(path, model_->evolution.snapshot());
-  } catch (const Error& error) {
-    return text(". Its state could not be kept: ", error.what());
+    work();
+  } catch (const Error& failure) {
+    const std::string path = folder_->file("failed.h5");
+    std::string not_finite;
+    try {
+      model_->medium->show();
+      not_finite = write_state(path, model_->evolution.snapshot());
+    } catch (const Error& error) {
+      throw Error(failure.what(), ". Its state could not be kept: ", error.what());
+    }
+    throw Error(failure.what(), ". The last state is in ", path,
+                not_finite.empty() ? "" : ", where " + not_finite);
   }
-  return ". The last state is in " + path;
 }
 
 }  // namespace nuboltz

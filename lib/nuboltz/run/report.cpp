@@ -157,6 +157,21 @@ std::string closing_text(Model& model, const std::vector<Comparison>& comparison
          special_rules_text(evolution);
 }
 
+Json brief_summary(const Model* model, const Timings& timings) {
+  Json result;
+  Json seconds;
+  result.set("version", version).set("options", quoted_options());
+  seconds.set("setup", timings.setup).set("stepping", timings.stepping);
+  if (model != nullptr) {
+    Evolution& evolution = model->evolution;
+    result.set("steps", static_cast<double>(evolution.steps()))
+        .set("time", evolution.time())
+        .set("phase_space_cells", static_cast<double>(evolution.space().total_size()));
+    seconds.set("collision", evolution.solver().seconds().collision);
+  }
+  return result.set("seconds", seconds);
+}
+
 Json summary(Model& model, const std::vector<Comparison>& comparisons, const Timings& timings) {
   Evolution& evolution = model.evolution;
   const PhaseSpace& space = evolution.space();

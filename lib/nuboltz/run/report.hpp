@@ -15,7 +15,7 @@ struct Timings {
   double balancing = 0;
 };
 
-// What a run tells its user. All but progress_line() are collective.
+// What a run tells its user. All but progress_line() and brief_summary() are collective.
 
 std::string header_text(Model& model, const Setup& setup, const std::string& method);
 
@@ -29,7 +29,10 @@ History::Row history_row(Model& model);
 /// The results at the end of a run, for the terminal.
 std::string closing_text(Model& model, const std::vector<Comparison>& comparisons);
 
-/// The same and more, for summary.json.
+/// What this rank knows of summary.json by itself. The model may be null.
+Json brief_summary(const Model* model, const Timings& timings);
+
+/// The results and more, for summary.json.
 Json summary(Model& model, const std::vector<Comparison>& comparisons, const Timings& timings);
 
 }  // namespace nuboltz

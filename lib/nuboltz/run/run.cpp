@@ -1,10 +1,9 @@
 #include <bit>
-#include <nuboltz/files/text_output.hpp>
 #include <nuboltz/mesh/balance.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/radiation/ledger_report.hpp>
 #include <nuboltz/run/moved_state.hpp>
-#include <nuboltz/run/recorder.hpp>
+#include <nuboltz/run/outcome.hpp>
 #include <nuboltz/run/run.hpp>
 #include <nuboltz/support/stop_signals.hpp>
 
@@ -17,9 +16,12 @@ class Run {
   Run(MPI_Comm comm, const Setup& setup, const Settings& settings,
       const std::function<void()>& on_options_read);
 
+  /// A failure leaves its reason in summary.json.
   void to_end();
 
  private:
+  void start();
+  void finish();
   void build(const Setup& setup, const Settings& settings,
              const std::function<void(const Evolution&)>& before_allocating);
   void restore_model(const RestartSetup& origin);
@@ -42,11 +44,8 @@ class Run {
   std::optional<Model> model_;
   std::optional<Schedule> schedule_;
   std::optional<Recorder> recorder_;
-  std::vector<std::string> notes_;
-  std::vector<std::string> warnings_;
+  RunOutcome outcome_;
   std::array<bool, 2> has_warned_of_grid_{};
-  std::optional<SteadyReport> steady_report_;
-  std::string stop_reason_;
   double step_seconds_ = 0;   ///< The wall time of the last step.
   double build_seconds_ = 0;  ///< The wall time of building the last model.
   double next_progress_ = 0;
@@ -95,19 +94,18 @@ Run::Run(MPI_Comm comm, const Setup& setup, const Settings& settings,
     evolution().prepare_stationary();
     finish_reading();
   }
-  recorder_.emplace(model_, *schedule_, settings_.output, setup);
-  if (origin_ != nullptr) {
-    recorder_->restore(*origin_);
-  }
-  notes_ = setup.notes(evolution().space());
-  std::ranges::copy(evolution().space().mesh.geometry().notes(), std::back_inserter(notes_));
-  std::ranges::copy(evolution().environment().source().notes(), std::back_inserter(notes_));
-  std::ranges::copy(recorder_->notes(), std::back_inserter(notes_));
+  outcome_.notes = setup.notes(evolution().space());
+  std::ranges::copy(evolution().space().mesh.geometry().notes(),
+                    std::back_inserter(outcome_.notes));
+  std::ranges::copy(evolution().environment().source().notes(), std::back_inserter(outcome_.notes));
   if (origin_ != nullptr && !settings_.steady && schedule_->fraction_done(evolution()) == 1) {
-    notes_.emplace_back(
+    outcome_.notes.emplace_back(
         "the run had reached its end; a later -ts_max_time, -ts_max_steps or -time_after_bounce "
         "takes it further");
   }
+  recorder_.emplace(model_, *schedule_, settings_.output, setup,
+                    [this](const std::string& warning) { warn(warning); });
+  std::ranges::copy(recorder_->notes(), std::back_inserter(outcome_.notes));
   recorder_->timings().setup += watch.seconds();
 }
 
@@ -138,11 +136,7 @@ void Run::print_progress(const std::string& line, bool is_last) {
 void Run::blaming_state(const std::function<void()>& work) {
   const petsc::LogStage stage("Stepping");
   const Stopwatch watch;
-  try {
-    work();
-  } catch (const Error& error) {
-    throw Error(error.what(), recorder_->keep_failed_state());
-  }
+  recorder_->keeping_failed_state(work);
   step_seconds_ = watch.seconds();
   recorder_->timings().stepping += step_seconds_;
 }
@@ -169,14 +163,14 @@ void Run::solve_steady() {
   };
   Stopwatch iteration;
   blaming_state([&] {
-    steady_report_ = evolution().solve_stationary([&](const SteadyReport& report) {
+    outcome_.steady = evolution().solve_stationary([&](const SteadyReport& report) {
       step_seconds_ = std::exchange(iteration, {}).seconds();
       print(report, false);
-      stop_reason_ = reason_to_stop();
-      return stop_reason_.empty();
+      outcome_.stop_reason = reason_to_stop();
+      return outcome_.stop_reason.empty();
     });
   });
-  print(*steady_report_, true);
+  print(*outcome_.steady, true);
 }
 
 void Run::move_cells(const Ownership& ownership) {
@@ -212,7 +206,7 @@ void Run::consider_balance() {
 }
 
 void Run::warn(const std::string& warning) {
-  warnings_.push_back(warning);
+  outcome_.warnings.push_back(warning);
   print_line(comm_, "Warning: " + warning);
 }
 
@@ -233,7 +227,7 @@ void Run::march() {
     recorder_->record();
   }
   double done = schedule_->fraction_done(evolution());
-  while (done < 1 && stop_reason_.empty()) {
+  while (done < 1 && outcome_.stop_reason.empty()) {
     consider_balance();
     blaming_state([&] {
       model_->medium->step_towards(std::min(schedule_->end_time(), recorder_->next_snapshot()));
@@ -247,7 +241,7 @@ void Run::march() {
                      std::has_single_bit(static_cast<std::size_t>(own_steps_)))) {
       watch_energy_grid();
     }
-    stop_reason_ = done < 1 ? reason_to_stop() : "";
+    outcome_.stop_reason = done < 1 ? reason_to_stop() : "";
     if (done == 1 || settings_.time.since_start.seconds() >= next_progress_) {
       print_progress(progress_line(evolution(), done, recorder_->timings().stepping) +
                          model_->diagnostics.progress_text(),
@@ -256,13 +250,12 @@ void Run::march() {
   }
 }
 
-void Run::to_end() {
-  const StopSignals signals;
+void Run::start() {
   const bool is_steady = settings_.steady.has_value();
   print_line(comm_, header_text(*model_, setup_,
                                 is_steady ? "none; it solves for the stationary field"
                                           : stepping_text(evolution(), *schedule_)));
-  for (const std::string& note : notes_) {
+  for (const std::string& note : outcome_.notes) {
     print_line(comm_, "  Note        " + note);
   }
   for (const std::string& warning : setup_.warnings()) {
@@ -272,42 +265,45 @@ void Run::to_end() {
        evolution().solver().choice_warnings(is_steady ? 0 : evolution().preferred_path())) {
     warn(warning);
   }
-  if (is_steady) {
-    solve_steady();
-  } else {
-    march();
-  }
+  recorder_->begin();
+}
+
+void Run::finish() {
   std::string ending = "The results are in " + settings_.output.folder;
-  if (stop_reason_.empty()) {
-    recorder_->record_end(is_steady);
+  if (outcome_.stop_reason.empty()) {
+    recorder_->record_end(settings_.steady.has_value());
   } else {
-    ending = text("Stopped by ", stop_reason_, " ", evolution().time_text(),
+    ending = text("Stopped by ", outcome_.stop_reason, " ", evolution().time_text(),
                   "; go on with -restart ", quoted_value(recorder_->record_stop()));
   }
 
-  const std::vector<Comparison> comparisons =
-      stop_reason_.empty() ? setup_.compare(evolution().snapshot()) : std::vector<Comparison>();
-  Json result = summary(*model_, comparisons, recorder_->timings());
-  if (steady_report_) {
-    result.set("steady_state",
-               Json()
-                   .set("iterations", static_cast<double>(steady_report_->iterations))
-                   .set("residual", steady_report_->residual)
-                   .set("beyond_bounds", steady_report_->beyond_bounds));
-  }
+  const std::vector<Comparison> comparisons = outcome_.stop_reason.empty()
+                                                  ? setup_.compare(evolution().snapshot())
+                                                  : std::vector<Comparison>();
   const auto at_end =
       energy_grid_warnings(evolution().space().momentum, evolution().solver().balance(),
                            evolution().solver().top_bin_shares());
-  std::ranges::copy_if(at_end, std::back_inserter(warnings_),
+  std::ranges::copy_if(at_end, std::back_inserter(outcome_.warnings),
                        [](const std::string& warning) { return !warning.empty(); });
-  if (!stop_reason_.empty()) {
-    result.set("stopped_by", stop_reason_);
-  }
-  write_text(comm_, recorder_->folder().file("summary.json"),
-             result.set("notes", notes_).set("warnings", warnings_).str());
+  write_summary(comm_, recorder_->folder(), summary(*model_, comparisons, recorder_->timings()),
+                outcome_);
   evolution().solver().view();
   print_line(comm_, closing_text(*model_, comparisons));
   print_line(comm_, ending);
+}
+
+void Run::to_end() {
+  const StopSignals signals;
+  try {
+    start();
+    settings_.steady ? solve_steady() : march();
+    finish();
+  } catch (const std::exception& error) {
+    outcome_.failure = error.what();
+    record_failure(comm_, dynamic_cast<const Error*>(&error) != nullptr, model_, *recorder_,
+                   outcome_);
+    throw;
+  }
 }
 
 }  // namespace

@@ -182,20 +182,39 @@ void lay_out(const std::string& path, const Snapshot& snapshot, const CellDatase
   file.close();
 }
 
-/// Goes a few rows at a time, so that no copy of a whole f is needed.
-void write_own_cells(hdf5::Writer& file, const hdf5::Id& opened, const Mesh& mesh,
-                     const CellDataset& dataset) {
+/// "/matter/entropy is NaN in cell 3 (r = 2)"; nothing if all are finite.
+std::string not_finite_text(const Mesh& mesh, const CellDataset& dataset, Index first_cell,
+                            std::span<const double> values) {
+  const auto bad = std::ranges::find_if(values, [](double value) { return !std::isfinite(value); });
+  if (bad == values.end()) {
+    return "";
+  }
+  const Index count = dataset.values_per_cell();
+  const Index entry = bad - values.begin();
+  const hdf5::Slab in_cell{hdf5::Shape(dataset.trailing.size()), dataset.trailing};
+  return text(dataset.path, std::isnan(*bad) ? " is NaN in " : " is infinite in ",
+              mesh.geometry().describe(mesh.index(first_cell + entry / count)),
+              count > 1 ? ", at its entry " + hdf5::position_text(in_cell, entry % count) : "");
+}
+
+/// Goes a few rows at a time, so that no copy of a whole f is needed. Returns not_finite_text().
+std::string write_own_cells(hdf5::Writer& file, const hdf5::Id& opened, const Mesh& mesh,
+                            const CellDataset& dataset) {
   constexpr Index values_at_a_time = 1 << 20;
   const Block& block = mesh.block();
   const Index count = dataset.values_per_cell();
   const Index most_rows = std::max<Index>(values_at_a_time / (block.count[0] * count), 1);
   std::vector<double> values;
+  std::string not_finite;
   for (Index plane = 0, cell = 0; plane < block.count[2]; ++plane) {
     for (Index row = 0; row < block.count[1]; row += most_rows) {
       const Index rows = std::min(most_rows, block.count[1] - row);
       values.resize(rows * block.count[0] * count);
       for (Index first = 0; first < std::ssize(values); first += count) {
         dataset.fill(cell++, &values[first]);
+      }
+      if (not_finite.empty()) {
+        not_finite = not_finite_text(mesh, dataset, cell - rows * block.count[0], values);
       }
       file.write(opened,
                  {with_mesh_axes({block.first[0], block.first[1] + row, block.first[2] + plane},
@@ -204,6 +223,7 @@ void write_own_cells(hdf5::Writer& file, const hdf5::Id& opened, const Mesh& mes
                  values);
     }
   }
+  return not_finite;
 }
 
 }  // namespace
@@ -213,7 +233,7 @@ hdf5::Shape with_mesh_axes(const CellIndex& mesh_axes, Index dimension, hdf5::Sh
   return trailing;
 }
 
-void write_state(const std::string& path, const Snapshot& snapshot) {
+std::string write_state(const std::string& path, const Snapshot& snapshot) {
   const PhaseSpace& space = snapshot.space;
   std::vector<Moments> moments;
   for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
@@ -234,6 +254,7 @@ void write_state(const std::string& path, const Snapshot& snapshot) {
   }
 
   MPI_Comm comm = space.mesh.comm();
+  std::string not_finite;
   write_atomically(comm, path, [&](const std::string& partial) {
     on_first_rank(comm, [&] { lay_out(partial, snapshot, datasets); });
     std::optional<hdf5::Writer> file;
@@ -247,7 +268,9 @@ void write_state(const std::string& path, const Snapshot& snapshot) {
     });
     failing_together(comm, [&] {
       for (std::size_t number = 0; number < datasets.size(); ++number) {
-        write_own_cells(*file, opened[number], space.mesh, datasets[number]);
+        const std::string found =
+            write_own_cells(*file, opened[number], space.mesh, datasets[number]);
+        not_finite = not_finite.empty() ? found : not_finite;
       }
     });
     failing_together(comm, [&] {
@@ -257,6 +280,12 @@ void write_state(const std::string& path, const Snapshot& snapshot) {
     });
     failing_together(comm, [&] { file->close(); });
   });
+  try {
+    share_failure(comm, not_finite.empty() ? nullptr : std::make_exception_ptr(Error(not_finite)));
+  } catch (const Error& of_lowest_rank) {
+    return of_lowest_rank.what();
+  }
+  return "";
 }
 
 }  // namespace nuboltz

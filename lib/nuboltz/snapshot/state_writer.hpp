@@ -42,7 +42,8 @@ std::vector<Index> with_mesh_axes(const CellIndex& mesh_axes, Index dimension,
                                   std::vector<Index> trailing);
 
 /// Writes a state file. The path holds either the whole new file or what it held before.
-/// Collective.
-void write_state(const std::string& path, const Snapshot& snapshot);
+/// Returns words that name the first value in it that is not finite, with its dataset and cell;
+/// none if all are. Collective.
+std::string write_state(const std::string& path, const Snapshot& snapshot);
 
 }  // namespace nuboltz

@@ -12,8 +12,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr const char* side_folder = "xdmf";
-
 std::string xml_escaped(const std::string& words) {
   std::string result;
   for (const char letter : words) {
@@ -273,7 +271,8 @@ void rewrite_xdmf(const fs::path& folder) {
   }
   fs::create_directory(folder / side_folder);
   for (const fs::path& side : fs::directory_iterator(folder / side_folder)) {
-    if (place_in_series(side.stem()) && !fs::exists(folder / (side.stem() += ".h5"))) {
+    if (is_side_name(side) && !fs::exists(folder / (side.stem() += ".h5")) &&
+        is_written_by_run(side)) {
       fs::remove(side);
     }
   }
@@ -292,7 +291,7 @@ void rewrite_xdmf(const fs::path& folder) {
   for (const auto& [time, grid] : grids) {
     contents += grid + "\n";
   }
-  write_text(MPI_COMM_SELF, folder / "snapshots.xmf", contents + "</Grid>\n</Domain>\n</Xdmf>");
+  write_text(MPI_COMM_SELF, folder / xdmf_name, contents + "</Grid>\n</Domain>\n</Xdmf>");
 }
 
 }  // namespace
