@@ -59,6 +59,21 @@ TEST_F(StarRun, ConvertsTheUnitsThatTheFileNames) {
   EXPECT_LT(largest_difference(converted["/radiation/f"], usual["/radiation/f"]), 1e-10);
 }
 
+TEST_F(StarRun, TakesOneNumberOrOneCellForAUniformField) {
+  UserFile file = small_star(23);
+  const auto run_with = [&](const hdf5::Shape& spectra, const hdf5::Shape& f, int ranks) {
+    for (const char* name : {"absorption", "scattering", "equilibrium_f"}) {
+      file.datasets[text("/opacity/", name)] = filled(spectra, 1e-6);
+    }
+    file.datasets["/radiation/f"] = filled(f, 0.3);
+    file.write(scratch.path("star.h5"));
+    return FinishedRun(star + "-species 3 -ts_max_steps 3", ranks)["/radiation/f"];
+  };
+  const std::vector<double> whole = run_with({23, 3, 5}, {23, 3, 5, 6, 1}, 1);
+  EXPECT_LT(largest_difference(run_with({}, {1}, 2), whole), 1e-14);
+  EXPECT_LT(largest_difference(run_with({3, 5}, {1, 3, 5, 6, 1}, 1), whole), 1e-14);
+}
+
 TEST_F(StarRun, SolversDoNotChangeF) {
   const FinishedRun closed(star);
   EXPECT_TRUE(contains(closed.printed(), "closed form"));

@@ -1,3 +1,6 @@
+#include <algorithm>
+#include <array>
+#include <cerrno>
 #include <nuboltz/files/hdf5.hpp>
 #include <nuboltz/support/text.hpp>
 
@@ -23,6 +26,46 @@ std::string last_error() {
       &message);
   std::erase(message, '\n');
   return message;
+}
+
+bool is_number_type(hid_t type) {
+  constexpr std::size_t widest = 16;
+  const H5T_class_t kind = H5Tget_class(type);
+  const std::size_t size = H5Tget_size(type);
+  if ((kind != H5T_INTEGER && kind != H5T_FLOAT) || size > widest || H5Tget_precision(type) == 0 ||
+      H5Tget_precision(type) + H5Tget_offset(type) > 8 * size) {
+    return false;
+  }
+  std::size_t sign = 0;
+  std::array<std::size_t, 2> exponent{};
+  std::array<std::size_t, 2> mantissa{};
+  return kind == H5T_INTEGER ||
+         (H5Tget_fields(type, &sign, exponent.data(), &exponent[1], mantissa.data(),
+                        &mantissa[1]) >= 0 &&
+          exponent[1] > 0 && exponent[1] < 32 && mantissa[1] > 0 &&
+          std::max({sign + 1, exponent[0] + exponent[1], mantissa[0] + mantissa[1]}) <= 8 * size);
+}
+
+void do_without_locks([[maybe_unused]] hid_t access) {
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0))
+  H5Pset_file_locking(access, false, true);
+#endif
+}
+
+Id open_for_reading(const std::string& path) {
+  const hid_t file = H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT);
+  if (file >= 0 || last_error().find("to lock file") == std::string::npos || is_held_by_writer()) {
+    return Id(file);
+  }
+  const Id access(H5Pcreate(H5P_FILE_ACCESS));
+  do_without_locks(access);
+  return Id(H5Fopen(path.c_str(), H5F_ACC_RDONLY, access));
+}
+
+bool is_held_by_writer() {
+  const std::string cause = last_error();
+  return cause.find(text("errno = ", EWOULDBLOCK, ",")) != std::string::npos ||
+         cause.find("already open for write") != std::string::npos;
 }
 
 Id make_space(const Shape& shape) {

@@ -58,6 +58,18 @@ class Quiet {
 /// The innermost cause of the last failure, in HDF5's words.
 std::string last_error();
 
+/// Whether it is an integer or floating-point type, with all of its bits within its size.
+bool is_number_type(hid_t type);
+
+/// Lets a file be opened on a file system that has no locks, if this HDF5 can.
+void do_without_locks(hid_t access);
+
+/// The identifier is negative if that fails.
+Id open_for_reading(const std::string& path);
+
+/// Whether the last failure came from a program that has the file open for writing.
+bool is_held_by_writer();
+
 /// A space of this shape; a scalar one if it is empty.
 Id make_space(const Shape& shape);
 

@@ -5,12 +5,15 @@
 
 namespace nuboltz::hdf5 {
 
-Writer::Writer(std::string path)
-    : path_(std::move(path)),
-      file_(checked(H5Fcreate(path_.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT))) {}
+Writer::Writer(std::string path) : path_(std::move(path)) {
+  const Id access(H5Pcreate(H5P_FILE_ACCESS));
+  do_without_locks(access);
+  file_ = Id(checked(H5Fcreate(path_.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access)));
+}
 
 Writer::Writer(std::string path, MPI_Comm comm) : path_(std::move(path)) {
   const Id access(H5Pcreate(H5P_FILE_ACCESS));
+  do_without_locks(access);
   if (size_of(comm) > 1) {
     checked(H5Pset_fapl_mpio(access, comm, MPI_INFO_NULL));
   }

@@ -1,3 +1,4 @@
+#include <nuboltz/files/damage_guard.hpp>
 #include <nuboltz/media/medium.hpp>
 #include <nuboltz/petsc/program.hpp>
 #include <nuboltz/problems/program.hpp>
@@ -35,6 +36,7 @@ void run_options(Options& options, const std::function<void()>& reject_unused) {
 
 int run_nuboltz(int argc, char** argv) {
   declare_media();
+  hdf5::exit_on_damaged_files("nuboltz");
   return run_program(argc, argv, {"nuboltz", usage, declare_all, run_options, add_restart_options});
 }
 

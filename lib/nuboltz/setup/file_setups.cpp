@@ -3,6 +3,7 @@
 #include <nuboltz/setup/matter_input.hpp>
 #include <nuboltz/setup/resampled_energy.hpp>
 #include <nuboltz/setup/star.hpp>
+#include <nuboltz/snapshot/state_doubts.hpp>
 #include <nuboltz/snapshot/state_reader.hpp>
 #include <nuboltz/stars/profile.hpp>
 
@@ -11,7 +12,10 @@ namespace {
 
 class StateFileSetup : public Setup, public MatterInput {
  public:
-  StateFileSetup(const std::string& path, const Units& units) : file_(path, units) {}
+  StateFileSetup(const std::string& path, const Units& units)
+      : file_(path, units), warnings_(doubts_about(file_, units)) {
+    std::ranges::copy(file_.remarks().warnings, std::back_inserter(warnings_));
+  }
 
   void respond_by(const Eos& eos) override { eos_ = &eos; }
   [[nodiscard]] std::string description() const override {
@@ -28,22 +32,24 @@ class StateFileSetup : public Setup, public MatterInput {
     return background;
   }
   bool set_initial_f(const PhaseSpace& space, double* f) const override {
-    if (!file_.reader().has(f_dataset)) {
+    if (!file_.has(f_dataset)) {
       return false;
     }
     StateReader(file_, space).read_f(f);
     return true;
   }
   [[nodiscard]] std::vector<std::string> notes(const PhaseSpace& /*space*/) const override {
-    std::vector<std::string> notes = file_.notes();
+    std::vector<std::string> notes = file_.remarks().notes;
     if (!resampling_note_.empty()) {
       notes.push_back(resampling_note_);
     }
     return notes;
   }
+  [[nodiscard]] std::vector<std::string> warnings() const override { return warnings_; }
 
  private:
   StateFile file_;
+  std::vector<std::string> warnings_;
   const Eos* eos_ = nullptr;             ///< That of matter that responds.
   mutable std::string resampling_note_;  ///< Of the last background().
 };

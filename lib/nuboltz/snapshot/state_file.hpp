@@ -1,7 +1,7 @@
 #pragma once
 
 #include <map>
-#include <nuboltz/files/hdf5_reader.hpp>
+#include <nuboltz/snapshot/state_dataset.hpp>
 #include <nuboltz/snapshot/state_grid.hpp>
 #include <nuboltz/support/units.hpp>
 
@@ -18,39 +18,35 @@ class StateFile {
  public:
   /// Throws InputError.
   StateFile(const std::string& path, const Units& units);
+  StateFile(const StateFile&) = delete;
+  StateFile& operator=(const StateFile&) = delete;
 
   [[nodiscard]] const hdf5::Reader& reader() const { return reader_; }
   [[nodiscard]] const StateGrid& grid() const { return grid_; }
 
-  /// What the user should know about the reading: what is ignored or converted.
-  [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
+  [[nodiscard]] const Remarks& remarks() const { return remarks_; }
 
-  /// What turns a dataset's values into the run's units, by its `units` attribute. Opacities
-  /// become per length.
-  [[nodiscard]] double scale(const std::string& dataset) const;
+  /// These take an input by its name in the layout, whatever the file calls it.
+  [[nodiscard]] bool has(const std::string& input) const { return datasets_.contains(input); }
+  [[nodiscard]] const StateDataset& dataset(const std::string& input) const;
+
+  [[nodiscard]] bool has_opacities() const;
+
+  /// Those of a dataset with these axes for each cell.
+  [[nodiscard]] ExpectedAxes cell_axes(const hdf5::Shape& trailing = {},
+                                       const std::string& meaning = "") const;
 
  private:
   void read_attributes();
-  void check_names();
-  void find_scale(const std::string& dataset, const std::string& expected_unit);
-  [[nodiscard]] Faces read_faces(const std::string& dataset) const;
+  [[nodiscard]] Faces read_faces(const std::string& input) const;
   void read_mesh();
+  void count_bins(const std::string& input);
   void read_momentum();
 
   hdf5::Reader reader_;
-  Units units_;
   StateGrid grid_;
-  std::map<std::string, double> scales_;
-  std::vector<std::string> notes_;
+  std::map<std::string, StateDataset> datasets_;
+  Remarks remarks_;
 };
-
-inline constexpr std::array<const char*, 3> bin_face_datasets{
-    "/momentum/energy_faces", "/momentum/theta_faces", "/momentum/phi_faces"};
-inline constexpr std::array<const char*, 3> opacity_datasets{
-    "/opacity/absorption", "/opacity/equilibrium_f", "/opacity/scattering"};
-inline constexpr const char* energy_dataset = "/momentum/energy";
-inline constexpr const char* f_dataset = "/radiation/f";
-
-inline std::string mesh_face_dataset(Index axis) { return text("/mesh/x", axis + 1, "_faces"); }
 
 }  // namespace nuboltz

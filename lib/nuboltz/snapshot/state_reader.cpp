@@ -1,78 +1,29 @@
 #include <nuboltz/momentum/species.hpp>
+#include <nuboltz/snapshot/axis_resampling.hpp>
 #include <nuboltz/snapshot/matter_resampling.hpp>
 #include <nuboltz/snapshot/state_reader.hpp>
 
 namespace nuboltz {
 namespace {
 
-constexpr const char* conformal_dataset = "/spacetime/conformal_factor";
-constexpr const char* velocity_dataset = "/matter/velocity";
-
 /// A snapshot's f may pass its bounds by round-off.
 constexpr Range occupation{-1e-10, 1 + 1e-10};
 
-/// `what` names the options that set the target.
-void require_within(const Faces& source, const Faces& target, const std::string& what,
-                    const std::string& place) {
-  const double tolerance = 1e-6 * (source.back() - source.front());
-  if (target.front() < source.front() - tolerance || target.back() > source.back() + tolerance) {
-    throw InputError(what, ": the run reaches from ", target.front(), " to ", target.back(),
-                     ", but ", place, " only from ", source.front(), " to ", source.back());
-  }
-}
-
 /// The energies of a file's bins are not used, but they tell if its values belong to other bins.
 void require_energies_within(const StateFile& file, const Faces& faces) {
-  if (!file.reader().has(energy_dataset)) {
+  if (!file.has(energy_dataset)) {
     return;
   }
-  file.reader().require_shape(energy_dataset, {cell_count(faces)}, "energy");
-  const std::vector<double> energies = file.reader().read(energy_dataset, non_negative);
+  const std::vector<double> energies =
+      file.dataset(energy_dataset)
+          .read({{}, {cell_count(faces)}, "energy"}, {{0}, {cell_count(faces)}}, non_negative);
   for (Index bin = 0; bin < cell_count(faces); ++bin) {
-    const double energy = energies[bin] * file.scale(energy_dataset);
+    const double energy = energies[bin];
     if (energy < faces[bin] * (1 - 1e-6) || energy > faces[bin + 1] * (1 + 1e-6)) {
       throw InputError(file.reader().place(energy_dataset), "[", bin, "] is ", energy,
                        " MeV, outside its bin from ", faces[bin], " to ", faces[bin + 1], "; ",
                        bin_face_datasets[0], " sets the bins, or else the options do");
     }
-  }
-}
-
-/// Averages in azimuth, where the two grids may start at different angles if either has one bin.
-Resampling azimuthal_resampling(const Faces& source, const Faces& target,
-                                const std::string& place) {
-  if (cell_count(source) == 1 || cell_count(target) == 1) {
-    return cell_count(source) == 1
-               ? Resampling::by_copy(std::vector<Index>(cell_count(target)))
-               : Resampling::by_overlap(source, Faces{source.front(), source.back()},
-                                        std::identity());
-  }
-  require_within(source, target, "-phi_bins", place);
-  return Resampling::by_overlap(source, target, std::identity());
-}
-
-/// Symmetry makes some components of a vector vanish at the origin, the axis or a pole. They fall
-/// linearly from the middle of the file's cell there.
-void taper_towards_axis(const StateGrid& grid, const Mesh& mesh, Index cell, double* vector) {
-  const auto taper = [&](Index axis, double end, std::initializer_list<Index> components) {
-    const Faces& source = grid.faces[axis];
-    if (source.front() != end && source.back() != end) {
-      return;
-    }
-    const double share = (midpoint(mesh.geometry().faces(axis), mesh.index(cell)[axis]) - end) /
-                         (midpoint(source, locate(source, end)) - end);
-    for (const Index component : components) {
-      vector[component] *= std::min(share, 1.0);
-    }
-  };
-  const std::size_t dimension = grid.faces.size();
-  if (grid.coordinates == Coordinates::cylindrical && dimension < 3) {
-    taper(0, 0, {0, 2});
-  } else if (grid.coordinates == Coordinates::spherical && dimension == 1) {
-    taper(0, 0, {0, 1, 2});
-  } else if (grid.coordinates == Coordinates::spherical && dimension == 2) {
-    taper(1, 0, {1, 2});
-    taper(1, constants::pi, {1, 2});
   }
 }
 
@@ -125,7 +76,8 @@ Faces StateReader::source_faces(Index momentum_axis) const {
 }
 
 StateReader::Trailing StateReader::spectral_axes(bool may_add_bins) const {
-  const std::vector<std::string> names = species_names(file_.grid().species);
+  const Index given = file_.grid().species > 0 ? file_.grid().species : space_.momentum.species;
+  const std::vector<std::string> names = species_names(given);
   std::vector<Index> species;
   for (const std::string& name : species_names(space_.momentum.species)) {
     species.push_back(std::ranges::find(names, name) - names.begin());
@@ -146,9 +98,8 @@ StateReader::Trailing StateReader::spectral_axes(bool may_add_bins) const {
   Resampling energies =
       Resampling::by_overlap(source, target, [](double energy) { return std::pow(energy, 3); });
   energies.pad(added);
-  return {{file_.grid().species, cell_count(source)},
-          ", species, energy",
-          {Resampling::by_copy(species), energies}};
+  return {
+      {given, cell_count(source)}, ", species, energy", {Resampling::by_copy(species), energies}};
 }
 
 hdf5::Slab StateReader::slab_of(const std::vector<Resampling>& mesh_axes,
@@ -166,24 +117,8 @@ hdf5::Slab StateReader::slab_of(const std::vector<Resampling>& mesh_axes,
 std::vector<double> StateReader::read(const std::string& dataset,
                                       const std::vector<Resampling>& mesh_axes,
                                       const Trailing& trailing, const Range& range) const {
-  hdf5::Shape shape = trailing.shape;
-  std::vector<std::string> names;
-  for (const Faces& faces : file_.grid().faces) {
-    shape.insert(shape.begin(), cell_count(faces));
-    names.insert(names.begin(), text("n", names.size() + 1));
-  }
-  file_.reader().require_shape(dataset, shape, joined(names, ", ") + trailing.meaning);
-  const double scale = file_.scale(dataset);
-  const Range in_file_units{range.lower / scale, range.upper / scale, range.open};
-  std::vector<double> values =
-      file_.reader().read(dataset, slab_of(mesh_axes, trailing), in_file_units);
-  for (double& value : values) {
-    value *= scale;
-  }
-  if (!std::ranges::all_of(values, [](double value) { return std::abs(value) < 1e100; })) {
-    throw InputError(file_.reader().place(dataset), " holds values too large to compute with");
-  }
-  return values;
+  return file_.dataset(dataset).read(file_.cell_axes(trailing.shape, trailing.meaning),
+                                     slab_of(mesh_axes, trailing), range);
 }
 
 std::vector<double> StateReader::read_scalar(const std::string& dataset, const Range& range) const {
@@ -199,11 +134,11 @@ std::vector<double> StateReader::volume_factors(const std::vector<Resampling>& m
                                                 bool is_comoving) const {
   std::vector<double> factors(
       mesh_axes[0].sources() * mesh_axes[1].sources() * mesh_axes[2].sources(), 1);
-  if (file_.reader().has(conformal_dataset)) {
+  if (file_.has(conformal_dataset)) {
     std::ranges::transform(read(conformal_dataset, mesh_axes, {}, metric_range), factors.begin(),
                            [](double factor) { return std::pow(factor, 6); });
   }
-  if (is_comoving && file_.reader().has(velocity_dataset)) {
+  if (is_comoving && file_.has(velocity_dataset)) {
     const std::vector<double> velocity = read_components(velocity_dataset, mesh_axes, true);
     for (std::size_t cell = 0; cell < factors.size(); ++cell) {
       factors[cell] /= std::sqrt(1 - std::pow(std::hypot(velocity[3 * cell], velocity[3 * cell + 1],
@@ -221,7 +156,7 @@ Matter StateReader::conserved_matter(const std::vector<Frame>& frames, EnergyAud
   // The density is the first field.
   for (const MatterField& field : matter_fields) {
     const std::string dataset = text("/matter/", field.name);
-    if (!file_.reader().has(dataset)) {
+    if (!file_.has(dataset)) {
       continue;
     }
     std::vector<double> values = given[field.name] =
@@ -263,7 +198,7 @@ std::vector<double> StateReader::read_components(const std::string& dataset,
   for (Index cell = 0; is_velocity && 3 * cell < std::ssize(values); ++cell) {
     const double speed = std::hypot(values[3 * cell], values[3 * cell + 1], values[3 * cell + 2]);
     if (!(speed < 1)) {
-      throw InputError(file_.reader().place(dataset),
+      throw InputError(file_.dataset(dataset).place(),
                        hdf5::position_text(slab_of(mesh_axes, {}), cell), " has |v| = ", speed,
                        ", expected less than 1, the speed of light");
     }
@@ -284,16 +219,16 @@ std::vector<Frame> StateReader::read_frames() const {
   std::vector<Frame> frames(space_.mesh.own_cells());
   for (const auto& [dataset, member] : {std::pair{"/spacetime/lapse", &Frame::lapse},
                                         std::pair{conformal_dataset, &Frame::conformal_factor}}) {
-    if (file_.reader().has(dataset)) {
+    if (file_.has(dataset)) {
       const std::vector<double> values = read_scalar(dataset, metric_range);
       for (std::size_t cell = 0; cell < frames.size(); ++cell) {
         frames[cell].*member = values[cell];
       }
     }
   }
-  for (const auto& [dataset, member] : {std::pair{"/spacetime/shift", &Frame::shift},
-                                        std::pair{velocity_dataset, &Frame::velocity}}) {
-    if (file_.reader().has(dataset)) {
+  for (const auto& [dataset, member] :
+       {std::pair{shift_dataset, &Frame::shift}, std::pair{velocity_dataset, &Frame::velocity}}) {
+    if (file_.has(dataset)) {
       const std::vector<double> values = read_vector(dataset, member == &Frame::velocity);
       for (std::size_t cell = 0; cell < frames.size(); ++cell) {
         std::copy_n(&values[3 * cell], 3, (frames[cell].*member).begin());
@@ -306,32 +241,38 @@ std::vector<Frame> StateReader::read_frames() const {
 Opacities StateReader::read_opacities() const {
   const Trailing spectral = spectral_axes();
   const Index groups = space_.momentum.groups();
-  const auto on_file_cells = [&](const char* dataset, const Range& range) {
-    const Index cells = averaging_[0].sources() * averaging_[1].sources() * averaging_[2].sources();
-    return file_.reader().has(dataset)
-               ? resampled(read(dataset, averaging_, spectral, range), spectral.resampling)
-               : std::vector<double>(cells * groups);
+  const auto on_file_cells = [&](const char* dataset, const Range& range, double scale) {
+    if (!file_.has(dataset)) {
+      return std::vector<double>(file_.reader().room_for(dataset, slab_of(averaging_, {}).count) *
+                                 groups);
+    }
+    std::vector<double> values = read(dataset, averaging_, spectral, range);
+    std::ranges::for_each(values, [scale](double& value) { value *= scale; });
+    return resampled(std::move(values), spectral.resampling);
   };
-  const std::vector<double> absorption = on_file_cells(opacity_datasets[0], non_negative);
-  const std::vector<double> equilibrium = on_file_cells(opacity_datasets[1], {0, occupation.upper});
-  return {resampled(absorption, averaging_, groups),
-          resampled(equilibrium, averaging_, groups, absorption),
-          resampled(on_file_cells(opacity_datasets[2], non_negative), averaging_, groups)};
+  const double per_length = space_.units.opacity_scale;
+  const std::vector<double> absorption =
+      on_file_cells(opacity_datasets[0], non_negative, per_length);
+  const std::vector<double> equilibrium =
+      on_file_cells(opacity_datasets[1], {0, occupation.upper}, 1);
+  return {
+      resampled(absorption, averaging_, groups),
+      resampled(equilibrium, averaging_, groups, absorption),
+      resampled(on_file_cells(opacity_datasets[2], non_negative, per_length), averaging_, groups)};
 }
 
 Background StateReader::background(EnergyAudit* audit) const {
-  const hdf5::Reader& reader = file_.reader();
   Background result{read_frames(), {}, {}};
-  if (!has_same_cells() && reader.has("/matter/density")) {
+  if (!has_same_cells() && file_.has(density_dataset)) {
     result.matter = conserved_matter(result.frames, audit);
   }
   for (const MatterField& field : matter_fields) {
     const std::string dataset = text("/matter/", field.name);
-    if (reader.has(dataset) && !result.matter.contains(field.name)) {
+    if (file_.has(dataset) && !result.matter.contains(field.name)) {
       result.matter[field.name] = read_scalar(dataset, field.range);
     }
   }
-  if (std::ranges::any_of(opacity_datasets, [&](const char* name) { return reader.has(name); })) {
+  if (file_.has_opacities()) {
     result.opacities = read_opacities();
   }
   return result;
@@ -362,7 +303,7 @@ void StateReader::read_f(double* f, bool is_bounded) const {
   // Cells count by their proper volumes.
   const auto averaged = [&](std::vector<double> given, Index per_cell) {
     std::vector<double> importance;
-    if (!has_same_cells() && file_.reader().has(conformal_dataset)) {
+    if (!has_same_cells() && file_.has(conformal_dataset)) {
       for (const double factor : volume_factors(averaging_, false)) {
         importance.insert(importance.end(), per_cell, factor);
       }

@@ -47,7 +47,7 @@ class StateReader {
   [[nodiscard]] hdf5::Slab slab_of(const std::vector<Resampling>& mesh_axes,
                                    const Trailing& trailing) const;
 
-  /// The part of a dataset that the resamplings need, in the run's units.
+  /// The part of a dataset that the resamplings need, in the expected unit.
   [[nodiscard]] std::vector<double> read(const std::string& dataset,
                                          const std::vector<Resampling>& mesh_axes,
                                          const Trailing& trailing, const Range& range) const;
