@@ -168,6 +168,7 @@ TEST_F(StateForms, LzfIsUnpackedAndAnotherFilterNamed) {
       const hsize_t first = 0;
       const hdf5::Id layout(H5Pcreate(H5P_DATASET_CREATE));
       H5Pset_chunk(layout, 1, &size);
+      H5Zunregister(filter);  // HDF5 makes no dataset for a filter that can only unpack.
       H5Pset_filter(layout, filter, H5Z_FLAG_OPTIONAL, 0, nullptr);
       file.put(temperature_dataset, {{12}, {}}, H5T_STD_U8LE, layout);
       H5Dwrite_chunk(hdf5::Id(H5Dopen2(file.id(), temperature_dataset, H5P_DEFAULT)), H5P_DEFAULT,

@@ -218,6 +218,14 @@ TEST(Fuzz, StructureOfARestart) {
   fuzz_state(sample_snapshot(), "-ts_max_steps 2 -restart", false);
 }
 
+TEST(Fuzz, StructureOfARestartWithRespondingMatter) {
+  for (const char* kind : {"coupled", "dynamic"}) {
+    const FinishedRun run(
+        text("-ts_max_steps 4 -restart '", source_file("tests/data/version_1_"), kind, ".h5'"));
+    fuzz_state(contents_of(run.file("final.h5")), "-ts_max_steps 4 -restart", false);
+  }
+}
+
 TEST(Fuzz, BytesOfARestart) { fuzz_state(sample_snapshot(), "-ts_max_steps 2 -restart", true); }
 
 }  // namespace

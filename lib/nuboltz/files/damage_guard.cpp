@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <array>
 #include <csignal>
+#include <ctime>
 #include <nuboltz/files/damage_guard.hpp>
 #include <nuboltz/support/text.hpp>
 #include <utility>
@@ -18,17 +19,22 @@ struct {
   std::string program;  ///< Empty while guards do nothing.
   const DamageGuard* innermost = nullptr;
   std::string_view message;
+  std::time_t deadline = 0;
   std::array<struct sigaction, damage_signals.size()> usual_actions{};
 } guarding;
 
-void exit_as_bad_input(int /*signal*/) {
+void exit_as_bad_input(int signal) {
+  // Other threads also spend the processor's time, so the clock must agree.
+  if (signal == SIGVTALRM && std::time(nullptr) < guarding.deadline) {
+    return;
+  }
   [[maybe_unused]] const auto written =
       write(STDERR_FILENO, guarding.message.data(), guarding.message.size());
   _exit(2);
 }
 
 void set_processor_alarm(double seconds) {
-  const itimerval timer{{}, {static_cast<time_t>(seconds), 0}};
+  const itimerval timer{{1, 0}, {static_cast<time_t>(seconds), 0}};
   setitimer(ITIMER_VIRTUAL, &timer, nullptr);
 }
 
@@ -58,7 +64,7 @@ DamageGuard::DamageGuard(const std::string& place, double values)
   arm();
   struct sigaction action {};
   action.sa_handler = exit_as_bad_input;
-  action.sa_flags = SA_ONSTACK;
+  action.sa_flags = SA_ONSTACK | SA_RESTART;
   for (std::size_t entry = 0; outer_ == nullptr && entry < damage_signals.size(); ++entry) {
     sigaction(damage_signals[entry], &action, &guarding.usual_actions[entry]);
   }
@@ -81,6 +87,7 @@ DamageGuard::~DamageGuard() {
 
 void DamageGuard::arm() const {
   guarding.message = message_;
+  guarding.deadline = std::time(nullptr) + static_cast<std::time_t>(seconds_);
   set_processor_alarm(seconds_);
 }
 

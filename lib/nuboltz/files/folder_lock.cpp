@@ -110,6 +110,9 @@ void FolderLock::claim(bool has_flock) {
   const std::string line = this_process() + '\n';
   if (pwrite(descriptor_, line.data(), line.size(), 0) != std::ssize(line) ||
       ftruncate(descriptor_, std::ssize(line)) != 0) {
+    if (has_flock && (errno == ENOSPC || errno == EDQUOT)) {
+      return;  // flock alone has to do, as -overwrite may yet make room.
+    }
     fail_to_write();
   }
   fdatasync(descriptor_);

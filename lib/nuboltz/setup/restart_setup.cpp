@@ -23,6 +23,19 @@ void require_restartable(const hdf5::Reader& file) {
     throw InputError("-restart: ", file.path(),
                      " is no snapshot of a run that can go on; -initial_file starts from it");
   }
+  // An input may leave these to their defaults, but a snapshot without them has been damaged.
+  std::vector<std::string> needed{f_dataset, "/spacetime/lapse", conformal_dataset, shift_dataset,
+                                  velocity_dataset};
+  needed.insert(needed.end(), bin_face_datasets.begin(), bin_face_datasets.end());
+  if (archived(file, "uses_eos", 1, unit_interval)[0] != 0) {
+    needed.insert(needed.end(),
+                  {density_dataset, temperature_dataset, "/matter/electron_fraction"});
+  }
+  for (const std::string& dataset : needed) {
+    if (!file.has(dataset)) {
+      throw InputError("-restart: ", file.place(dataset), " is missing");
+    }
+  }
 }
 
 RestartSetup::RestartSetup(const std::string& path, const Units& units,

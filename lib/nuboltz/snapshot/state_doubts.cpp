@@ -70,8 +70,11 @@ class Doubter {
                             : std::span(temperature[densest - density.begin()]).subspan(first),
         !temperature.empty() && file_.dataset(temperature_dataset).has_unit());
     if (doubt) {
+      // A small box of any mass may be meant as a piece of something larger.
+      constexpr double widest_box = 1e4;  // [km]
+      const bool is_box = !is_sphere && doubt->quantity == "radius" && radii.back() < widest_box;
       raise(doubt->quantity == "radius" ? mesh_face_dataset(0) : "/matter/" + doubt->quantity,
-            doubt->cause, doubt->is_certain);
+            doubt->cause, doubt->is_certain && !is_box);
     }
   }
 
