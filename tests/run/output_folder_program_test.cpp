@@ -100,7 +100,7 @@ TEST_F(RunFolder, KeepsAllThatFollowsAnEarlyRestart) {
 
 TEST_F(RunFolder, PrintsARestartHintThatAShellTakes) {
   int ranks = 1;
-  for (const char* name : {"my run's \"best\" $HOME `x` \\ #1 !", "12:30 (größe) *;&"}) {
+  for (const char* name : {R"(my run's "best" $HOME `x` \ #1 !)", "12:30 (größe) *;&"}) {
     const std::string folder = scratch.path(name);
     const Outcome stopped = run("-wall_time 1e-6 -output " + quoted_value(folder), ranks++);
     const std::size_t hint = stopped.printed.find("-restart ");

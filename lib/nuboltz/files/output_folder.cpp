@@ -82,7 +82,7 @@ std::map<fs::path, Fate> fates_in(const fs::path& folder, bool overwrite,
 
 fs::path new_previous_folder(const fs::path& folder) {
   for (int number = 1;; ++number) {
-    const fs::path path = folder / text("previous_", number);
+    fs::path path = folder / text("previous_", number);
     if (!fs::exists(fs::symlink_status(path))) {
       fs::create_directory(path);
       return path;
