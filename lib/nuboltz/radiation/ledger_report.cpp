@@ -170,7 +170,8 @@ std::array<std::string, 2> energy_grid_warnings(const MomentumGrid& momentum,
   if (momentum.energy.size() == 1) {
     return warnings;
   }
-  const auto* const fullest = std::ranges::max_element(top_shares);
+  const auto* const fullest =
+      std::max_element(top_shares.begin(), top_shares.begin() + momentum.species);
   if (*fullest > worth_a_warning) {
     warnings[0] =
         text("the top energy bin held up to ", rounded_text(100 * *fullest, 2),

@@ -118,7 +118,14 @@ void Run::build(const Setup& setup, const Settings& settings,
 
 void Run::restore_model(const RestartSetup& origin) {
   RunArchive archive(evolution().space().mesh, origin.file());
-  model_->archive(archive);
+  try {
+    model_->archive(archive);
+    model_->medium->show();  // It tries the restored matter on the EOS.
+  } catch (const InputError&) {
+    throw;
+  } catch (const Error& error) {
+    throw InputError("-restart: ", origin.file().path(), " cannot go on, as ", error.what());
+  }
   if (origin.adds_bins()) {
     evolution().solver().top_bin_shares() = {};
   }
