@@ -46,10 +46,16 @@ CoupledMatter::CoupledMatter(Evolution& evolution, const MatterSettings& setting
   const PhaseSpace& space = evolution.space();
   const Background& background = evolution.background();
   const std::vector<EosPoint> points = points_of(background.matter);
-  for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
-    parcels_.emplace_back(eos_, points[cell], background.frames[cell].velocity,
-                          evolution.proper_volume(cell) / std::pow(constants::cm_per_km, 3));
-  }
+  failing_together(space.mesh.comm(), [&] {
+    for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
+      try {
+        parcels_.emplace_back(eos_, points[cell], background.frames[cell].velocity,
+                              evolution.proper_volume(cell) / std::pow(constants::cm_per_km, 3));
+      } catch (const Error& error) {
+        throw InputError("the matter of ", space.describe(cell), ": ", error.what());
+      }
+    }
+  });
 }
 
 Matter CoupledMatter::matter() const {
