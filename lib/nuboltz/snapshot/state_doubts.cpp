@@ -70,9 +70,13 @@ class Doubter {
                             : std::span(temperature[densest - density.begin()]).subspan(first),
         !temperature.empty() && file_.dataset(temperature_dataset).has_unit());
     if (doubt) {
-      // A small box of any mass may be meant as a piece of something larger.
+      // A box of any mass may be a piece of something larger, or a mere row of states.
       constexpr double widest_box = 1e4;  // [km]
-      const bool is_box = !is_sphere && doubt->quantity == "radius" && radii.back() < widest_box;
+      constexpr Index fewest_cells = 10;
+      const bool is_line = grid.coordinates == Coordinates::cartesian && grid.faces.size() == 1;
+      const bool is_box =
+          doubt->quantity == "radius" && (is_line || cell_count(faces) < fewest_cells ||
+                                          (!is_sphere && radii.back() < widest_box));
       raise(doubt->quantity == "radius" ? mesh_face_dataset(0) : "/matter/" + doubt->quantity,
             doubt->cause, doubt->is_certain && !is_box);
     }
