@@ -101,8 +101,12 @@ int nuboltz_set(nuboltz_simulation* simulation, const char* name, const double* 
 }
 
 int nuboltz_start(nuboltz_simulation* simulation) {
-  return with_host(simulation, [&](Host& host) {
-    host.start();
+  return with_host(simulation, [](Host& host) { host.start(); });
+}
+
+const char* nuboltz_notes(nuboltz_simulation* simulation) {
+  const int status = with_host(simulation, [&](const Host& host) {
+    simulation->notes.clear();
     for (const std::string& note : host.notes()) {
       simulation->notes += "Note: " + note + "\n";
     }
@@ -110,10 +114,7 @@ int nuboltz_start(nuboltz_simulation* simulation) {
       simulation->notes += "Warning: " + warning + "\n";
     }
   });
-}
-
-const char* nuboltz_notes(nuboltz_simulation* simulation) {
-  return simulation != nullptr ? simulation->notes.c_str() : "";
+  return status == 0 ? simulation->notes.c_str() : "";
 }
 
 int nuboltz_size(nuboltz_simulation* simulation, const char* name, int64_t* size) {

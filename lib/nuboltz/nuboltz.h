@@ -43,7 +43,7 @@ int nuboltz_set(nuboltz_simulation* simulation, const char* name, const double* 
 /* Builds the simulation from the options and the fields that have been set. */
 int nuboltz_start(nuboltz_simulation* simulation);
 
-/* What the program would print at its start as notes and warnings, one in a line. Local. */
+/* What the program would have printed so far as notes and warnings, one in a line. Local. */
 const char* nuboltz_notes(nuboltz_simulation* simulation);
 
 /* The number of values of a field on this rank. Local. */

@@ -34,9 +34,6 @@ requirements:
     - libiconv
     - python
     - pybind11
-    # These two keep Python at a release for which the run requirements exist.
-    - h5py
-    - matplotlib-base
   run:
     - python
     - numpy

@@ -19,7 +19,8 @@ TEST(SteadyState, IsWhatTimeStepsKeep) {
         std::pair{std::string("-problem post_bounce -mesh_cells 40,4 -mesh_first_width 2 "
                               "-energy_bins 8 -theta_bins 6 -phi_bins 4"),
                   1}}) {
-    const FinishedRun steady(options + " -steady_state -steady_state_tolerance 1e-5", ranks);
+    const FinishedRun steady(
+        options + " -steady_state -steady_state_freeze false -steady_state_tolerance 1e-5", ranks);
     EXPECT_LT(steady.summary({"steady_state", "residual"}), 1e-5);
     const FinishedRun later("-restart " + steady.file("final.h5") +
                             " -steady_state false -ts_max_steps 50");
@@ -43,10 +44,13 @@ TEST(SteadyState, OpensTheLedgerAnewAfterTimeSteps) {
   const FinishedRun steady("-restart " + marched.file("final.h5") + " -steady_state");
   const FinishedRun later("-restart " + steady.file("final.h5") +
                           " -steady_state false -ts_max_time 10");
-  for (const FinishedRun* run : {&steady, &later}) {
-    for (const char* total : {"number", "energy"}) {
-      EXPECT_NEAR(run->summary({"ledger", total, "relative_remainder"}), 0, 1e-13) << total;
-    }
+  for (const char* total : {"number", "energy"}) {
+    // The stationary ledger is that of one step, in which the sources equal the outflow.
+    EXPECT_NEAR(steady.summary({"ledger", total, "from_matter"}) /
+                    steady.summary({"ledger", total, "out_x1_upper"}),
+                1, 1e-6)
+        << total;
+    EXPECT_NEAR(later.summary({"ledger", total, "relative_remainder"}), 0, 1e-13) << total;
   }
 }
 
@@ -64,6 +68,8 @@ TEST(SteadyState, FailsClearly) {
     EXPECT_TRUE(contains(outcome.printed, words));
     EXPECT_FALSE(std::filesystem::exists(scratch.path("out/final.h5")));
   }
+  EXPECT_TRUE(std::filesystem::exists(scratch.path("out/failed.h5")));
+  EXPECT_TRUE(contains(contents_of(scratch.path("out/summary.json")), "\"iterations\": 3"));
 }
 
 }  // namespace

@@ -67,7 +67,18 @@ void Equation::take_background() {
 void Equation::open_books(const double* f) {
   streaming_->accounts().resume({}, std::vector<PerSpecies>(space_.mesh.own_cells()));
   streaming_->accounts().returned_from_top() = {};
+  backlog_.clear();
   ledger_.open(f);
+}
+
+std::function<void()> Equation::mark_books() {
+  return [this, sums = streaming_->sums(), debts = streaming_->accounts().debts(),
+          gains = ledger_.gains(), exchange = exchange_] {
+    streaming_->sums() = sums;
+    streaming_->accounts().debts() = debts;
+    ledger_.set_gains(gains);
+    exchange_ = exchange;
+  };
 }
 
 void Equation::start_anew() {
@@ -134,6 +145,10 @@ void Equation::archive_streaming(RunArchive& archive) {
 void Equation::archive(RunArchive& archive) {
   archive_streaming(archive);
   ledger_.archive(archive);
+  if (archive.has("backlog", !backlog_.empty())) {
+    backlog_.resize(space_.own_size());
+    archive.per_cell("backlog", "1", backlog_);
+  }
   if (responding_ && archive.has("exchange_guesses", true)) {
     archive.per_cell("exchange_guesses", responding_->defects(), named_guesses);
   }

@@ -27,6 +27,7 @@ class Equation {
 
   void hold(std::vector<HeldBin> bins);
   [[nodiscard]] const std::vector<HeldBin>& held() const { return held_; }
+  [[nodiscard]] std::span<const HeldBin> held_in(Index first_cell, Index cells) const;
   void restore_held(double* f) const;
 
   /// See RadiationSolver::begin_step(). Collisions see only the step's end.
@@ -37,6 +38,10 @@ class Equation {
 
   /// Evaluates the implicit term. It enters the time step, and the ledger, times `weight`.
   void collision_rate(const double* f, double weight, double* rate);
+
+  /// Hands over the implicit term of each cell in turn. It books nothing.
+  void visit_collision_rates(const double* f,
+                             const std::function<void(Index cell, double* rate)>& visit);
 
   /// Sets part of the f from which a backward Euler step starts, from this entry on.
   using StartSetter = std::function<void(Index first, std::span<double> start)>;
@@ -49,7 +54,17 @@ class Equation {
   /// f. Throws as collide() does.
   void stream_and_collide(const Stage& stage, const ImplicitStage& implicit);
 
+  /// Enters `weight` times a change of a cell's f in the ledger and the exchange. `before` may be
+  /// null.
+  void book_collisions(Index cell, double weight, const double* before, const double* after);
+
   void finish_step();
+
+  /// Returns a function that undoes all that is booked from now on, within this time step.
+  [[nodiscard]] std::function<void()> mark_books();
+
+  /// What implicit steps have booked, and f does not yet hold. It is like f, or else empty.
+  [[nodiscard]] std::vector<double>& backlog() { return backlog_; }
 
   /// What the radiation has given to each local cell's matter in the last time step.
   [[nodiscard]] const std::vector<Exchange>& exchange() const { return exchange_; }
@@ -60,8 +75,8 @@ class Equation {
   /// Starts the ledger from this f, with no flows and nothing carried.
   void open_books(const double* f);
 
-  /// Sets exchange() to that of a step from a stationary f.
-  void book_stationary(const double* f, double step);
+  /// Books the collisions of a step from a stationary f, which has this rate of streaming.
+  void book_stationary(const double* f, const double* streamed, double step);
 
   /// Rebuilds the streaming after the mesh's faces have moved. Nothing is carried afterwards.
   void start_anew();
@@ -89,13 +104,11 @@ class Equation {
 
  private:
   void archive_streaming(RunArchive& archive);
-  [[nodiscard]] std::span<const HeldBin> held_in(Index first_cell, Index cells) const;
   void stream(const Stage& stage, const RateSink& sink);
   void begin_collisions(const ImplicitStage& implicit);
   void collide_cells(const ImplicitStage& implicit, Index first_cell, Index cells,
                      const double* start);
   void finish_collisions();
-  void book_collisions(Index cell, double weight, const double* before, const double* after);
   void book_seconds(Index first_cell, Index cells, double seconds);
 
   const PhaseSpace& space_;
@@ -110,6 +123,7 @@ class Equation {
   Ledger ledger_{space_, *streaming_};
   std::vector<HeldBin> held_;  ///< In the order of their positions.
   std::vector<Exchange> exchange_;
+  std::vector<double> backlog_;
   std::exception_ptr failure_;  ///< The error of the first cell that failed in the stage.
   AlignedValues start_;
   std::vector<double> cell_seconds_;

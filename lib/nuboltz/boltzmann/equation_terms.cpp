@@ -67,35 +67,42 @@ void Equation::finish_step() {
   }
 }
 
+void Equation::visit_collision_rates(const double* f,
+                                     const std::function<void(Index, double*)>& visit) {
+  const Index bins = space_.bins_per_cell();
+  collision_event_.time([&] {
+    for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
+      collisions_.rate(cell, f + cell * bins, start_.data());
+      for (const HeldBin& bin : held_in(cell, 1)) {
+        start_[bin.position - cell * bins] = 0;
+      }
+      visit(cell, start_.data());
+    }
+  });
+}
+
 void Equation::collision_rate(const double* f, double weight, double* rate) {
-  collision_event_.time([&] { collisions_.rate(f, rate); });
-  for (const HeldBin& bin : held_) {
-    rate[bin.position] = 0;
-  }
-  for (Index cell = 0; cell < space_.mesh.own_cells() && weight != 0; ++cell) {
-    book_collisions(cell, weight, nullptr, rate + cell * space_.bins_per_cell());
-  }
+  const Index bins = space_.bins_per_cell();
+  visit_collision_rates(f, [&](Index cell, const double* own) {
+    std::copy_n(own, bins, rate + cell * bins);
+    if (weight != 0) {
+      book_collisions(cell, weight, nullptr, own);
+    }
+  });
 }
 
 // In an opaque cell the collision term is a small difference of large ones, and magnifies any error
 // of f. Streaming, which it cancels, is then the better measure.
-void Equation::book_stationary(const double* f, double step) {
+void Equation::book_stationary(const double* f, const double* streamed, double step) {
   const Index groups = space_.momentum.groups();
-  AlignedValues rates(space_.own_size());
-  collision_rate(f, 0, rates.data());
-  std::ranges::fill(exchange_, Exchange{});
-  stream({f, step, 0}, [&](const RateBatch& batch) {
-    for (Index cell = batch.first_cell; cell < batch.first_cell + batch.cells; ++cell) {
-      const double width = least_width(streaming_->coefficients(cell), space_.mesh.dimension());
-      double* rate = &rates[cell * space_.bins_per_cell()];
-      const double* streamed = batch.rates + (cell - batch.first_cell) * space_.bins_per_cell();
-      for (Index bin = 0; bin < space_.bins_per_cell(); ++bin) {
-        rate[bin] =
-            width * opacity()[cell * groups + bin % groups] > 1 ? -streamed[bin] : rate[bin];
-      }
-      exchange_[cell].add(-step,
-                          eulerian(space_, background_.frames[cell], ledger_.in_cell(cell, rate)));
+  const Index bins = space_.bins_per_cell();
+  visit_collision_rates(f, [&](Index cell, double* rate) {
+    const double width = least_width(streaming_->coefficients(cell), space_.mesh.dimension());
+    for (Index bin = 0; bin < bins; ++bin) {
+      const bool is_opaque = width * opacity()[cell * groups + bin % groups] > 1;
+      rate[bin] = is_opaque ? -streamed[cell * bins + bin] : rate[bin];
     }
+    book_collisions(cell, step, nullptr, rate);
   });
 }
 

@@ -92,7 +92,7 @@ Posting Ledger::returned_from_top() {
   return posting;
 }
 
-std::vector<Posting> Ledger::balance(const double* f) {
+std::vector<Posting> Ledger::balance(const double* f, std::span<const double> backlog) {
   using Kind = Posting::Kind;
   const Flows& flows = streaming_.accounts().flows();
   std::vector<Posting> postings{{"initial", Kind::gained, initial_},
@@ -107,7 +107,7 @@ std::vector<Posting> Ledger::balance(const double* f) {
       postings.push_back({text("out_x", axis + 1, end), Kind::held, flows.out_of_mesh[axis][side]});
     }
   }
-  Amounts carried{};
+  Amounts carried = backlog.empty() ? Amounts{} : content(backlog.data());
   for (const PerSpecies& cell : streaming_.accounts().carried()) {
     for (Index species = 0; species < space_.momentum.species; ++species) {
       carried[species][energy_entry] += cell[species];

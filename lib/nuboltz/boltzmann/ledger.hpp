@@ -32,11 +32,18 @@ class Ledger {
     add_to(from_matter_, weight, amounts, space_.momentum.species);
   }
 
+  /// The sums from the matter and from the sources.
+  [[nodiscard]] std::array<Amounts, 2> gains() const { return {from_matter_, from_sources_}; }
+  void set_gains(const std::array<Amounts, 2>& gains) {
+    from_matter_ = gains[0];
+    from_sources_ = gains[1];
+  }
+
   /// Adds what holding one bin at its value has put into it.
   void add_from_source(Index position, double change);
 
-  /// Collective.
-  std::vector<Posting> balance(const double* f);
+  /// The Equation's backlog counts as carried. Collective.
+  std::vector<Posting> balance(const double* f, std::span<const double> backlog = {});
 
   /// What opaque cells have given to the matter, as it crossed the top of the energy grid. It is
   /// part of from_matter. Collective.

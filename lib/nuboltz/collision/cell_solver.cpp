@@ -255,12 +255,20 @@ NUBOLTZ_VECTORISED void CellSolver::Steps::explicit_rate(const CellProblem& prob
   equation_.set(instant, CollisionMode::msmg, Anisotropy::as_given);
   equation_.expand_terms(equation_.initial_moments.data());
   const CellEquation::Bins& bins = equation_.bins;
+  // The mean of smooth - f is round-off, which a large opacity would turn into a source.
+  shares_.resize(equation_.shape.groups);
+  double* error = shares_.data();
+  sum_over_directions(
+      equation_.shape, error,
+      [&, weights = equation_.basis.weights(0)](Index direction, Index /*group*/, Index bin) {
+        return weights[direction] * (bins.smooth[bin] - problem.initial[bin]);
+      });
   for_each_bin(equation_.shape, [=, &bins, opacity = equation_.elastic.opacity.data()](
                                     Index direction, Index group, Index bin) {
     const double f = problem.initial[bin];
-    rate[bin] =
-        problem.path / problem.inertia[direction] *
-        (bins.source[bin] - bins.removal[bin] * f + opacity[group] * (bins.smooth[bin] - f));
+    rate[bin] = problem.path / problem.inertia[direction] *
+                (bins.source[bin] - bins.removal[bin] * f +
+                 opacity[group] * (bins.smooth[bin] - f - error[group]));
   });
   pair_remainder_.add(problem, problem.initial, false, rate);
 }

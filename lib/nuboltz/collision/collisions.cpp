@@ -88,13 +88,6 @@ void Collisions::print_worst() const {
            reduced(comm, worker_->counts().fallbacks - earlier_fallbacks_, MPI_SUM), " fallbacks"));
 }
 
-void Collisions::rate(const double* f, double* rate) {
-  for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
-    const Index first = cell * space_.bins_per_cell();
-    worker_->solver().explicit_rate(problem_of(cell, 1, f + first), rate + first);
-  }
-}
-
 std::string Collisions::description() const {
   const bool has_implicit = std::ranges::any_of(rates_, [&](const CellRates& rates) {
     return std::ranges::any_of(

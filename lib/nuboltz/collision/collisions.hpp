@@ -32,8 +32,10 @@ class Collisions {
   /// be `f` itself. It does not communicate, and throws Error, naming the cell, if it fails.
   void solve(Index cell, const double* initial, const double* guess, double* f);
 
-  /// Sets df/d(c t).
-  void rate(const double* f, double* rate);
+  /// Sets df/d(c t) in one cell, whose arrays these are. It does not communicate.
+  void rate(Index cell, const double* f, double* rate) {
+    worker_->solver().explicit_rate(problem_of(cell, 1, f), rate);
+  }
 
   /// `f` is the cell's. The result holds until the next call.
   CellProblem problem_of(Index cell, double step, const double* f) {

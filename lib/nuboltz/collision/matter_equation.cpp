@@ -25,6 +25,20 @@ NUBOLTZ_VECTORISED void sum_changes(const BinShape shape, const double* shares, 
 
 }  // namespace
 
+std::array<std::vector<double>, 2> exchange_weights(const MomentumGrid& momentum) {
+  std::array<std::vector<double>, 2> weights;
+  for (Index species = 0; species < momentum.species; ++species) {
+    for (Index bin = 0; bin < momentum.energy.size(); ++bin) {
+      const double states =
+          4 * constants::pi * constants::state_density * momentum.energy.weight(bin);
+      weights[0].push_back(multiplicity(species, momentum.species) * states *
+                           momentum.energy.energies()[bin]);
+      weights[1].push_back(lepton_charge(species) * states);
+    }
+  }
+  return weights;
+}
+
 MatterEquation::MatterEquation(const MomentumGrid& momentum, const Eos& eos)
     : momentum_(momentum),
       eos_(eos),
@@ -32,20 +46,11 @@ MatterEquation::MatterEquation(const MomentumGrid& momentum, const Eos& eos)
       ranges_{Range{std::log(temperatures_.lower), std::log(temperatures_.upper)},
               eos.ranges().electron_fraction},
       balance_(momentum.energy),
+      weights_(exchange_weights(momentum)),
       shares_(momentum.directions.size()),
       initial_(momentum.groups()),
       responses_(initial_),
-      sums_(initial_) {
-  for (Index species = 0; species < momentum.species; ++species) {
-    for (Index bin = 0; bin < momentum.energy.size(); ++bin) {
-      const double states =
-          4 * constants::pi * constants::state_density * momentum.energy.weight(bin);
-      energy_weights_.push_back(multiplicity(species, momentum.species) * states *
-                                momentum.energy.energies()[bin]);
-      lepton_weights_.push_back(lepton_charge(species) * states);
-    }
-  }
-}
+      sums_(initial_) {}
 
 MatterPair MatterEquation::amounts_at(const Eos& eos, const EosPoint& point) {
   return {erg_per_gram * eos.at(point).energy, point.electron_fraction};
@@ -90,8 +95,8 @@ MatterPair MatterEquation::move_to(const MatterPair& unknowns) {
 
 MatterPair MatterEquation::per_baryon(const double* occupations) const {
   const double volume = constants::atomic_mass_unit / matter_.density;
-  return {volume * dot(energy_weights_.data(), occupations, momentum_.groups()),
-          volume * dot(lepton_weights_.data(), occupations, momentum_.groups())};
+  return {volume * dot(weights_[0].data(), occupations, momentum_.groups()),
+          volume * dot(weights_[1].data(), occupations, momentum_.groups())};
 }
 
 MatterPair MatterEquation::taken(const double* f) {

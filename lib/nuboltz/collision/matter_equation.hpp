@@ -13,6 +13,9 @@ using MatterPair = std::array<double, 2>;
 /// Derivatives of the amounts by the unknowns, as [amount][unknown].
 using MatterSlopes = std::array<MatterPair, 2>;
 
+/// The energy [MeV/cm^3] and the leptons [1/cm^3] of each group, per unit of its mean f.
+std::array<std::vector<double>, 2> exchange_weights(const MomentumGrid& momentum);
+
 /// A cell's matter at the start of a collision step.
 struct CellMatter {
   double density;  ///< The density in the fluid's frame [g/cm^3].
@@ -60,10 +63,7 @@ class MatterEquation {
   Range temperatures_;
   std::array<Range, 2> ranges_;
   DetailedBalance balance_;
-
-  // Per group, and per unit of its mean f.
-  std::vector<double> energy_weights_;  ///< [MeV/cm^3]
-  std::vector<double> lepton_weights_;  ///< [1/cm^3]
+  std::array<std::vector<double>, 2> weights_;  ///< The exchange_weights().
 
   CellProblem problem_{};
   CellRates* rates_ = nullptr;

@@ -150,7 +150,7 @@ void Host::start() {
     fields_ = host_fields(*simulation_);
     take_f();
     if (settings.steady) {
-      simulation_->solve_stationary();
+      find_stationary(std::nullopt);
     }
     options_->reject_unused(comm_);
   } catch (...) {
@@ -306,7 +306,17 @@ StationaryReport Host::solve_stationary(std::optional<double> tolerance) {
     simulation_->set_background(std::move(*next));
     fields_ = host_fields(*simulation_);
   }
-  return simulation_->solve_stationary(tolerance);
+  return find_stationary(tolerance);
+}
+
+StationaryReport Host::find_stationary(std::optional<double> tolerance) {
+  const StationaryReport report = simulation_->solve_stationary(tolerance);
+  const std::string warning = frozen_slopes_warning(
+      {.frozen_after = report.frozen_after, .frozen_error = report.frozen_error});
+  if (!warning.empty()) {
+    warnings_.push_back(warning);
+  }
+  return report;
 }
 
 void Host::write(const std::string& path, bool is_checkpoint) {

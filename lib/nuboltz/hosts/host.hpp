@@ -46,7 +46,7 @@ class Host {
   /// The EOS of the options. It does not communicate.
   [[nodiscard]] const Eos& eos();
 
-  /// What the program would print as notes, and as warnings, at its start.
+  /// What the program would print as notes, and as warnings.
   [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
   [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
 
@@ -62,6 +62,7 @@ class Host {
  private:
   [[nodiscard]] std::unique_ptr<Setup> make_setup(const Settings& settings, Options& options) const;
   void build(const Settings& settings, Options& options);
+  StationaryReport find_stationary(std::optional<double> tolerance);
   void require_started() const { static_cast<void>(simulation()); }
 
   /// The background that has been set since the last call, if any. It also takes a new f.

@@ -42,10 +42,18 @@ PetscErrorCode create_low_storage(TS ts) {
 
 }  // namespace
 
-void register_low_storage() { check(TSRegister(low_storage_type, create_low_storage)); }
+void register_low_storage(const char* type) { check(TSRegister(type, create_low_storage)); }
 
 void set_low_storage_stage(TS ts, LowStorageStage stage) {
   method_of(ts).take_stage = std::move(stage);
+}
+
+void set_whole_step(TS ts, std::function<void(Vec solution, Vec scratch)> step) {
+  set_low_storage_stage(ts, [step = std::move(step)](int stage, Vec from, Vec to) {
+    if (stage == 0) {
+      step(from, to);
+    }
+  });
 }
 
 }  // namespace nuboltz::petsc

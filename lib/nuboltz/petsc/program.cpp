@@ -1,6 +1,7 @@
 #include <dlfcn.h>
 #include <hdf5.h>
 
+#include <csignal>
 #include <cstdlib>
 #include <iostream>
 #include <nuboltz/petsc/allocation.hpp>
@@ -128,6 +129,8 @@ void start_mpi() {
     setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
   }
+  // A limit on the size of files then gives an error, also for those that MPI makes as it starts.
+  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
   // Started now, HDF5 does not tidy up at the end, where it would crash on a file that failed to
   // close.
   H5dont_atexit();

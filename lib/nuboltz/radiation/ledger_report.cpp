@@ -61,7 +61,7 @@ std::vector<Total> totals_of(const MomentumGrid& momentum) {
 Json lines_of(const Total& total, const std::vector<Posting>& postings) {
   Json lines;
   for (const Posting& posting : postings) {
-    if (total.has(posting)) {
+    if (total.has(posting) || (posting.name == "carried" && total.of(posting) != 0)) {
       lines.set(posting.name, total.of(posting));
     }
   }
@@ -154,7 +154,8 @@ std::string ledger_text(const MomentumGrid& momentum, const std::vector<Posting>
   if (const double carried = energy.relative(postings, "carried");
       std::abs(carried) > worth_a_note) {
     words += text("\n  A share of ", rounded_text(carried, 2),
-                  " of the energy is carried: the bins had no room for its correction");
+                  " of the energy is carried: the bins had no room for its correction, or implicit "
+                  "stages have left it");
   }
   for (const std::string& warning : energy_grid_warnings(momentum, postings, top_shares)) {
     words += warning.empty() ? "" : "\nWarning: " + warning;

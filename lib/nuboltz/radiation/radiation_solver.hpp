@@ -19,6 +19,12 @@ struct SteadyReport {
   /// cells and species.
   double residual = 0;
   double beyond_bounds = 0;  ///< The same of its part that was cut off, to keep f in [0, 1].
+  double error = 0;          ///< The estimated relative error of luminosities and heating.
+  bool has_converged = false;
+
+  /// If the limited slopes were frozen: after which iteration, and the error then.
+  Index frozen_after = 0;
+  double frozen_error = 0;
 };
 
 /// Is called in each iteration of that search, and says whether to go on.
@@ -50,6 +56,9 @@ class RadiationSolver {
   /// The longest stable path on the present background.
   [[nodiscard]] virtual double longest_step() const = 0;
 
+  /// The path that it would take next, if longest_step() does not bind it.
+  [[nodiscard]] virtual std::optional<double> proposed_path() const = 0;
+
   /// Comes before each step, once the environment is that of the step's end. `earlier` holds the
   /// frames of its start, and is null if the environment has not been changed.
   virtual void begin_step(const std::vector<Frame>* earlier, double path) = 0;
@@ -69,8 +78,8 @@ class RadiationSolver {
   /// field.
   virtual void prepare_stationary(const Settings& settings) = 0;
 
-  /// Replaces the field by the one that steps of this path keep, and exchange() by that of such a
-  /// step. Each call needs a prepare_stationary(). Throws Error if it does not converge.
+  /// Replaces the field by the one that steps of this path keep, or by its best attempt. exchange()
+  /// and balance() become those of one such step. Each call needs a prepare_stationary().
   virtual SteadyReport solve_stationary(double path, const SteadyProgress& progress) = 0;
 
   /// Moves the field to other radial faces, keeping its particles and energy. That fixes the new

@@ -11,6 +11,9 @@ void write_summary(MPI_Comm comm, const OutputFolder& folder, Json results,
                 Json()
                     .set("iterations", static_cast<double>(outcome.steady->iterations))
                     .set("residual", outcome.steady->residual)
+                    .set("error", outcome.steady->error)
+                    .set("frozen_after", static_cast<double>(outcome.steady->frozen_after))
+                    .set("frozen_error", outcome.steady->frozen_error)
                     .set("beyond_bounds", outcome.steady->beyond_bounds));
   }
   if (!outcome.failure.empty()) {

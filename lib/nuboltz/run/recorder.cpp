@@ -138,7 +138,7 @@ void Recorder::record() {
   const std::vector<std::string> events = model_->diagnostics.events();
   const bool wants_snapshot = evolution.time() >= next_snapshot_;
   if (!wants_snapshot && schedule_.fraction_done(evolution) * history_rows < next_row_ &&
-      !model_->diagnostics.wants_row() && events.empty()) {
+      !evolution.chooses_steps() && !model_->diagnostics.wants_row() && events.empty()) {
     return;
   }
   timed([&] {

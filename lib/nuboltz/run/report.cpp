@@ -85,9 +85,12 @@ void for_each_outflow(Evolution& evolution, const Use& use) {
 }  // namespace
 
 std::string stepping_text(const Evolution& evolution, const Schedule& schedule) {
+  if (evolution.chooses_steps()) {
+    return evolution.solver().description().stepping + ", with steps by an estimate of their error";
+  }
   return text(evolution.solver().description().stepping, ", about ",
               static_cast<Index>(schedule.expected_steps()), " steps of ",
-              rounded_text(evolution.preferred_step(), 4), " ", evolution.space().units.time_name);
+              rounded_text(evolution.next_step(), 4), " ", evolution.space().units.time_name);
 }
 
 std::string header_text(Model& model, const Setup& setup, const std::string& method) {

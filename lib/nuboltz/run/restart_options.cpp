@@ -41,6 +41,18 @@ void refuse_changes(const OptionList& stored, const OptionList& given) {
   }
 }
 
+/// Whether an option has no use with this choice of -streaming.
+bool is_of_other_streaming(const std::string& name, const std::string& streaming) {
+  std::vector<std::string> prefixes{"-ts_rtol", "-steady_"};
+  if (streaming == "implicit") {
+    prefixes = cell_solver_prefixes;
+    prefixes.insert(prefixes.end(),
+                    {"-ts_type", "-ts_arkimex_", "-collision_", "-exchange_tolerance"});
+  }
+  return std::ranges::any_of(prefixes,
+                             [&](const std::string& start) { return name.starts_with(start); });
+}
+
 /// A limit that has been reached gives way to a new one of the other kind, and so does the step.
 bool is_outdated(const std::pair<std::string, std::string>& option, const OptionList& given,
                  const hdf5::Reader& file) {
@@ -55,6 +67,8 @@ bool is_outdated(const std::pair<std::string, std::string>& option, const Option
           std::ranges::any_of(
               cell_solver_prefixes,
               [&, &own = name](const std::string& start) { return own.starts_with(start); })) ||
+         (is_given("-streaming") &&
+          is_of_other_streaming(name, *last_value(given, "-streaming"))) ||
          (name.starts_with("-steady_") &&
           (is_given("-steady_state") || is_given("-ts_max_time") || is_given("-ts_max_steps"))) ||
          (name == "-energy_bins" && is_given("-energy_max")) ||

@@ -165,7 +165,8 @@ std::string Run::reason_to_stop() const {
 void Run::solve_steady() {
   const auto print = [&](const SteadyReport& report, bool is_last) {
     print_progress(
-        text("  iteration ", report.iterations, ", residual ", rounded_text(report.residual, 2)),
+        text("  iteration ", report.iterations, ", residual ", rounded_text(report.residual, 2),
+             ", error ", rounded_text(report.error, 2)),
         is_last);
   };
   Stopwatch iteration;
@@ -176,8 +177,14 @@ void Run::solve_steady() {
       outcome_.stop_reason = reason_to_stop();
       return outcome_.stop_reason.empty();
     });
+    if (outcome_.stop_reason.empty()) {
+      require_converged(*outcome_.steady);
+    }
   });
   print(*outcome_.steady, true);
+  if (const std::string warning = frozen_slopes_warning(*outcome_.steady); !warning.empty()) {
+    warn(warning);
+  }
 }
 
 void Run::move_cells(const Ownership& ownership) {

@@ -35,18 +35,17 @@ Schedule::Schedule(const Evolution& evolution, const Setup& setup, const Setting
           settings.time.max_time.value_or(settings.time.max_steps ? never : default_duration_)),
       max_steps_(settings.time.max_steps),
       interval_(settings.output.interval),
-      expected_steps_(std::min(std::ceil(end_time_ / evolution.preferred_step() - 1e-7),
-                               step_limit(max_steps_))) {
+      expected_steps_(
+          std::min(std::ceil(end_time_ / evolution.next_step() - 1e-7), step_limit(max_steps_))) {
   constexpr double most_steps = 2e9;
   constexpr double most_snapshots = 1e5;
-  if (!(expected_steps_ <= most_steps)) {
+  if (!evolution.chooses_steps() && !(expected_steps_ <= most_steps)) {
     throw InputError("-ts_max_time: ", end_time_, " takes ", expected_steps_, " steps of ",
-                     evolution.preferred_step(), ", expected at most ", most_steps,
+                     evolution.next_step(), ", expected at most ", most_steps,
                      "; the narrowest cell, -cfl or -ts_dt sets the step");
   }
-  const double snapshots =
-      std::min(expected_steps_ * evolution.preferred_step() / interval_.value_or(never),
-               step_limit(max_steps_));
+  const double snapshots = std::min(
+      expected_steps_ * evolution.next_step() / interval_.value_or(never), step_limit(max_steps_));
   if (snapshots > most_snapshots) {
     throw InputError("-output_every: would write ", std::ceil(snapshots),
                      " snapshots, expected at most ", most_snapshots);

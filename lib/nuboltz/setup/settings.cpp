@@ -133,6 +133,15 @@ TimeSettings read_time(Options& options) {
           {"-ts_type", "",
            "arkimex, or lowstorage: the same scheme in a quarter of the memory, and faster"},
           "arkimex") == petsc::low_storage_type;
+  time.is_implicit =
+      options.choice_or_first<bool>({"-streaming", "",
+                                     "implicit steps may exceed the light crossing of a cell, and "
+                                     "each costs about as much as 20 explicit ones"},
+                                    {{"explicit", false}, {"implicit", true}});
+  time.tolerance = options.real(
+      {"-ts_rtol", "",
+       "Chooses implicit steps: how far one may end from a straight line, relative to f"},
+      {1e-8, 0.1}, time.tolerance);
   time.wall_time =
       options.real({"-wall_time", "s",
                     "Before so much has passed, the run writes a snapshot for -restart and stops"},
@@ -151,11 +160,14 @@ std::optional<SteadySettings> read_steady(Options& options, const MatterSettings
   SteadySettings steady;
   steady.tolerance = options.real(
       {"-steady_state_tolerance", "",
-       "Of the last relative correction of a cell's spectrum, as the root mean square over cells"},
+       "Of the estimated relative error in luminosity and heating, and of the last correction"},
       {0, 1, true}, steady.tolerance);
   steady.most_iterations =
       options.integer({"-steady_state_iterations", "", "After so many the solve has failed"},
                       {1, 1e9}, steady.most_iterations);
+  steady.freezes = options.flag({"-steady_state_freeze", "",
+                                 "Holds the limited slopes once they keep the solve from settling"},
+                                true);
   if (!is_steady) {
     options.refuse({"-steady_state_"}, "needs -steady_state");
     return std::nullopt;
@@ -167,6 +179,26 @@ std::optional<SteadySettings> read_steady(Options& options, const MatterSettings
                  "-steady_state solves no cell on its own; its solver takes -steady_snes_* and "
                  "-steady_diffusion_ksp_*");
   return steady;
+}
+
+/// Throws InputError for what implicit steps cannot do, or would ignore.
+void suit_to_implicit_steps(Options& options, Settings& settings) {
+  MatterSettings& matter = settings.matter;
+  if (matter.mode == MatterMode::dynamic) {
+    throw InputError(
+        "-streaming implicit: needs -matter frozen or coupled; the fluid has no implicit steps");
+  }
+  if (matter.frees_velocity || !matter.is_exchange_implicit) {
+    throw InputError("-streaming implicit: needs -hold_velocity true and -exchange implicit");
+  }
+  matter.holds_velocity = matter.responds();
+  options.refuse({"-ts_type", "-ts_arkimex_"}, "-streaming implicit has a method of its own");
+  options.refuse({"-collision_mode", "-collision_jacobian", "-exchange_tolerance"},
+                 "-streaming implicit solves no cell on its own");
+  options.refuse(cell_solver_prefixes,
+                 "-streaming implicit solves no cell on its own; its solver takes -steady_snes_* "
+                 "and -steady_diffusion_ksp_*");
+  settings.time.balances = false;
 }
 
 OutputSettings read_output(Options& options) {
@@ -193,6 +225,11 @@ std::optional<Index> read_species(Options& options) {
       {{"1", 1}, {"2", 2}, {"3", 3}, {"4", 4}, {"6", 6}});
 }
 
+double explicit_share(const TimeSettings& time, const PhaseSpace& space) {
+  const bool has_centre = space.mesh.geometry().boundary(0, lower_side) == Boundary::regular;
+  return std::min(time.cfl.value_or(has_centre ? 0.75 : 0.5), 1 - 1e-6);
+}
+
 Settings read_settings(Options& options, MatterMode usual) {
   Settings settings;
   settings.mesh = read_mesh(options);
@@ -207,6 +244,9 @@ Settings read_settings(Options& options, MatterMode usual) {
   settings.collisions = read_collision_method(options);
   settings.time = read_time(options);
   settings.steady = read_steady(options, settings.matter);
+  if (settings.time.is_implicit) {
+    suit_to_implicit_steps(options, settings);
+  }
   settings.output = read_output(options);
   options.refuse({"-fp_trap"},
                  "the vectorised kernels compute both sides of a choice, and may divide by 0 on "

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <nuboltz/mesh/geometry.hpp>
-#include <nuboltz/mesh/mesh.hpp>
+#include <nuboltz/mesh/phase_space.hpp>
 #include <nuboltz/momentum/energy_grid.hpp>
 #include <nuboltz/petsc/options.hpp>
 #include <nuboltz/setup/interaction_settings.hpp>
@@ -46,11 +46,14 @@ struct TimeSettings {
   std::optional<double> wall_time;  ///< [s]
   Stopwatch since_start;
   bool balances = true;
+  bool is_implicit = false;  ///< Whether -streaming is implicit.
+  double tolerance = 2e-3;   ///< Of the estimated error of an implicit step.
 };
 
 struct SteadySettings {
   double tolerance = 1e-4;
   Index most_iterations = 2000;
+  bool freezes = true;
 };
 
 struct OutputSettings {
@@ -73,6 +76,9 @@ struct Settings {
   std::optional<SteadySettings> steady;
   OutputSettings output;
 };
+
+/// The explicit step over the longest stable one.
+double explicit_share(const TimeSettings& time, const PhaseSpace& space);
 
 /// `usual` is the default of -matter.
 Settings read_settings(Options& options, MatterMode usual = MatterMode::frozen);

@@ -20,7 +20,7 @@ std::string gigabytes(double bytes) { return rounded_text(bytes / 1e9, 3) + " GB
 }  // namespace
 
 Solver solver_of(const Settings& settings) {
-  if (settings.steady) {
+  if (settings.steady || settings.time.is_implicit) {
     return Solver::steady;
   }
   return settings.time.is_low_storage ? Solver::low_storage : Solver::arkimex;
@@ -28,7 +28,7 @@ Solver solver_of(const Settings& settings) {
 
 void require_room(MPI_Comm comm, const GridSize& size, Solver solver) {
   // Doubles that a run keeps. Per bin they are the solver's copies of f, and one for the halo.
-  constexpr std::array<double, 3> per_bin{16, 3, 32};
+  constexpr std::array<double, 3> per_bin{16, 3, 22};
   constexpr double per_group = 12;
   constexpr double per_cell = 2.0 * sizeof(CellCoefficients) / sizeof(double);
   constexpr double work_per_bin = 40;

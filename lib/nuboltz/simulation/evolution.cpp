@@ -64,19 +64,26 @@ void Evolution::choose_step(double longest) {
   if (settings.step && settings.cfl) {
     throw InputError("-ts_dt and -cfl both set the step; give one of them");
   }
-  if (settings.step && !(*settings.step < longest * (1 - 1e-6))) {
-    throw InputError("-ts_dt: got ", *settings.step, ", expected less than ", longest, " ",
-                     space_.units.time_name, ", beyond which streaming is unstable on this mesh");
+  if (settings.step && !settings.is_implicit && !(*settings.step < longest * (1 - 1e-6))) {
+    throw InputError(
+        "-ts_dt: got ", *settings.step, ", expected less than ", longest, " ",
+        space_.units.time_name,
+        ", beyond which streaming is unstable on this mesh; -streaming implicit allows it");
   }
-  const bool has_centre = space_.mesh.geometry().boundary(0, lower_side) == Boundary::regular;
-  preferred_step_ = settings.step.value_or(
-      std::min(settings.cfl.value_or(has_centre ? 0.75 : 0.5), 1 - 1e-6) * longest);
+  const double usual = explicit_share(settings, space_) * longest;
+  preferred_step_ = settings.is_implicit ? usual : settings.step.value_or(usual);
+}
+
+double Evolution::next_step() const {
+  const std::optional<double> proposed = solver_->proposed_path();
+  return proposed ? settings_.time.step.value_or(*proposed / space_.units.light_speed)
+                  : preferred_step_;
 }
 
 TimeStep Evolution::plan_step(double time, double longest) const {
   // A step may be this much too long, so that round-off in the time leaves no tiny last one.
   constexpr double slack = 1e-7;
-  const double wanted = std::min(preferred_step_, longest);
+  const double wanted = std::min(next_step(), longest);
   const double remaining = time - time_;
   const double steps_left = std::max(1.0, std::ceil(remaining / wanted - slack));
   // Equal steps keep a stationary field stationary, as it depends slightly on the step.
@@ -148,6 +155,28 @@ void Evolution::prepare_stationary(std::optional<double> tolerance) {
 SteadyReport Evolution::solve_stationary(const SteadyProgress& progress) {
   last_duration_ = preferred_step_;
   return solver_->solve_stationary(preferred_path(), progress);
+}
+
+void require_converged(const SteadyReport& report) {
+  if (!report.has_converged) {
+    throw Error("-steady_state did not converge: after ", report.iterations,
+                " iterations the residual is ", rounded_text(report.residual, 2),
+                " and the error about ", rounded_text(report.error, 2),
+                "; raise -steady_state_iterations or -steady_state_tolerance, try -reconstruction "
+                "minmod, or march");
+  }
+}
+
+std::string frozen_slopes_warning(const SteadyReport& report) {
+  constexpr double notable = 1e-3;
+  if (report.frozen_error < notable) {
+    return "";
+  }
+  return text("the limiters did not settle, so their slopes were frozen after iteration ",
+              report.frozen_after,
+              ". Luminosities or heating may differ from those of long marching by ",
+              rounded_text(100 * report.frozen_error, 1),
+              "% or more. That is usual where the mesh does not resolve a surface");
 }
 
 std::vector<Exchange> Evolution::gains() const {

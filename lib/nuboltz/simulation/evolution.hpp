@@ -17,12 +17,19 @@ class Evolution {
   Evolution(MPI_Comm comm, const Setup& setup, const Settings& settings,
             const std::function<void(const Evolution&)>& before_allocating = {});
 
-  /// The step that -cfl or -ts_dt asks for, and its light path c dt.
+  /// The explicit step that -cfl or -ts_dt asks for, and its light path c dt.
   [[nodiscard]] double preferred_step() const { return preferred_step_; }
   [[nodiscard]] double preferred_path() const { return preferred_step_ * space_.units.light_speed; }
 
   /// The step beyond which streaming is unstable.
-  [[nodiscard]] double longest_step() const { return longest_step_; }
+  [[nodiscard]] double longest_step() const {
+    return is_implicit() ? Range::unbounded : longest_step_;
+  }
+
+  /// The step that it would take next, which differs from the above if it is implicit.
+  [[nodiscard]] double next_step() const;
+  [[nodiscard]] bool is_implicit() const { return settings_.time.is_implicit; }
+  [[nodiscard]] bool chooses_steps() const { return is_implicit() && !settings_.time.step; }
 
   /// Reads the options of the stationary solver. Throws InputError.
   void prepare_stationary(std::optional<double> tolerance = std::nullopt);
@@ -83,6 +90,12 @@ class Evolution {
   Index steps_ = 0;
   petsc::LogEvent background_event_{"Background"};
 };
+
+/// Throws Error unless a stationary solve has converged.
+void require_converged(const SteadyReport& report);
+
+/// Empty unless frozen slopes leave the results uncertain by 0.1% or more.
+std::string frozen_slopes_warning(const SteadyReport& report);
 
 Simulation simulation_of(std::unique_ptr<Evolution> evolution);
 Evolution& evolution_of(const Simulation& simulation);

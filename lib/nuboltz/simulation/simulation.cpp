@@ -56,7 +56,8 @@ StationaryReport Simulation::solve_stationary(std::optional<double> tolerance) {
   evolution_->prepare_stationary(tolerance);
   const SteadyReport report =
       evolution_->solve_stationary([](const SteadyReport& /*any*/) { return true; });
-  return {report.iterations, report.residual};
+  require_converged(report);
+  return {report.iterations, report.error, report.frozen_after, report.frozen_error};
 }
 
 std::vector<RadiationStress> Simulation::stress_energy() {

@@ -21,7 +21,11 @@ struct TimeStep {
 /// How a search for the stationary field has ended.
 struct StationaryReport {
   Index iterations;
-  double error;  ///< The measure that the tolerance limits.
+  double error;  ///< The estimated relative error of luminosities and heating.
+
+  /// If the limited slopes had to be frozen: after which iteration, and the error then; else 0.
+  Index frozen_after;
+  double frozen_error;
 };
 
 /// Radiation on a set-up's background, with its clock. It never moves the matter, and writes no

@@ -46,8 +46,10 @@ std::string solver_text(Equation& equation) {
 
 SolverDescription BoltzmannSolver::description() {
   const double merged = merged_cells(equation_);
-  return {merged > 0 ? text("; ", std::llround(merged), " narrow cells stream in clusters") : "",
-          integrator_->description(), equation_.collisions().description()};
+  return {
+      merged > 0 ? text("; ", std::llround(merged), " narrow cells stream in clusters") : "",
+      integrator_->description(),
+      proposed_path() ? "solved together with streaming" : equation_.collisions().description()};
 }
 
 std::vector<std::string> BoltzmannSolver::choice_warnings(double path) {
@@ -65,7 +67,7 @@ std::string BoltzmannSolver::closing_text() {
         "\nWarning: f has left [0, 1], reaching from ", least, " to ", most, ". Only the default ",
         "tableau, rotation coefficients and open ends of the energy grid keep its bounds");
   }
-  return words + solver_text(equation_);
+  return words + solver_text(equation_) + integrator_->closing_text();
 }
 
 void BoltzmannSolver::summarise(Json& summary) {
@@ -75,6 +77,7 @@ void BoltzmannSolver::summarise(Json& summary) {
       .set("mean_substeps", equation_.streaming().mean_substeps())
       .set("returned_from_top",
            totals_summary(space_.momentum, equation_.ledger().returned_from_top()));
+  integrator_->summarise(summary);
   const CollisionCounts counts = equation_.collisions().counts();
   summary.set("collision",
               Json()

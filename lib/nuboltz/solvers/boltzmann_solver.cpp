@@ -3,6 +3,7 @@
 #include <nuboltz/boltzmann/radiation_remap.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/solvers/boltzmann_solver.hpp>
+#include <nuboltz/stationary/implicit_integrator.hpp>
 #include <nuboltz/support/simd.hpp>
 
 namespace nuboltz {
@@ -31,9 +32,11 @@ BoltzmannSolver::BoltzmannSolver(const PhaseSpace& space, Environment& environme
                                  const Settings& settings)
     : space_(space),
       equation_(space, environment, settings),
-      integrator_(make_integrator(equation_, settings.collisions.mode)) {
+      integrator_(settings.time.is_implicit
+                      ? make_implicit_integrator(equation_, environment, settings)
+                      : make_integrator(equation_, settings.collisions.mode)) {
   const MatterSettings& matter = settings.matter;
-  if (matter.responds() && integrator_->tableau() != pdars_name &&
+  if (matter.responds() && !settings.time.is_implicit && integrator_->tableau() != pdars_name &&
       (matter.is_exchange_implicit || !matter.holds_velocity)) {
     throw InputError(
         "-ts_arkimex_type: matter that responds needs pdars, unless it is coupled with -exchange "
@@ -59,6 +62,7 @@ void BoltzmannSolver::start(const Setup& setup) {
 
 void BoltzmannSolver::take_background() {
   equation_.take_background();
+  stationary_fluxes_.reset();
   equation_.open_books(field().data());
 }
 
@@ -80,7 +84,25 @@ void BoltzmannSolver::set_field(std::span<const double> values) {
   std::ranges::copy(values, f.data());
   equation_.restore_held(f.data());
   equation_.streaming().hold_inflow(f.data());
+  stationary_fluxes_.reset();
   equation_.open_books(f.data());
+}
+
+SteadyReport BoltzmannSolver::solve_stationary(double path, const SteadyProgress& progress) {
+  const std::unique_ptr<SteadyState> solver = std::move(stationary_);
+  stationary_fluxes_.reset();
+  const SteadyReport report = solver->solve(path, progress);
+  stationary_fluxes_ = solver->fluxes();
+  has_stationary_ledger_ = true;
+  return report;
+}
+
+void BoltzmannSolver::begin_step(const std::vector<Frame>* earlier, double path) {
+  stationary_fluxes_.reset();
+  if (std::exchange(has_stationary_ledger_, false)) {
+    equation_.open_books(field().data());
+  }
+  equation_.begin_step(earlier, path);
 }
 
 void BoltzmannSolver::step(double time, double duration) {
@@ -160,14 +182,18 @@ void BoltzmannSolver::regrid(const Faces& faces, std::vector<Frame>& frames,
 }
 
 std::vector<Outflow> BoltzmannSolver::outflow(double path) {
-  return boundary_outflow(space_, equation_.streaming(), petsc::ReadEntries(f_).data(), path);
+  return stationary_fluxes_
+             ? stationary_fluxes_->outflow
+             : boundary_outflow(space_, equation_.streaming(), petsc::ReadEntries(f_).data(), path);
 }
 
 void BoltzmannSolver::add_fields(Snapshot& snapshot, double path) {
   const petsc::ReadEntries f(f_);  // A vector in main memory keeps its array where it is.
   snapshot.f = f.data();
   if (space_.mesh.geometry().is_spherically_symmetric()) {
-    snapshot.luminosity = radial_luminosity(space_, equation_.streaming(), f.data(), path);
+    snapshot.luminosity = stationary_fluxes_
+                              ? stationary_fluxes_->luminosity
+                              : radial_luminosity(space_, equation_.streaming(), f.data(), path);
   }
 }
 
@@ -177,7 +203,12 @@ void BoltzmannSolver::archive(RunArchive& archive, Index steps) {
     archive.whole("f_range", {{"least", "1", f_range_.data()}, {"largest", "1", &f_range_[1]}});
   }
   archive.whole("top_bin_shares", named_species(top_bin_shares_, "1"));
+  has_stationary_ledger_ = archive.has("stationary_ledger", has_stationary_ledger_);
+  if (double mark = 1; has_stationary_ledger_) {
+    archive.whole("stationary_ledger", "1", mark);
+  }
   equation_.archive(archive);
+  integrator_->archive(archive);
   integrator_->set_step_number(steps);
 }
 

@@ -16,9 +16,10 @@ class BoltzmannSolver final : public RadiationSolver {
   [[nodiscard]] double longest_step() const override {
     return equation_.streaming().longest_step();
   }
-  void begin_step(const std::vector<Frame>* earlier, double path) override {
-    equation_.begin_step(earlier, path);
+  [[nodiscard]] std::optional<double> proposed_path() const override {
+    return integrator_->proposed_path();
   }
+  void begin_step(const std::vector<Frame>* earlier, double path) override;
   void step(double time, double duration) override;
   void take_background() override;
   [[nodiscard]] std::span<const double> field() const override {
@@ -28,9 +29,7 @@ class BoltzmannSolver final : public RadiationSolver {
   void prepare_stationary(const Settings& settings) override {
     stationary_ = std::make_unique<SteadyState>(equation_, f_, settings);
   }
-  SteadyReport solve_stationary(double path, const SteadyProgress& progress) override {
-    return std::exchange(stationary_, nullptr)->solve(path, progress);
-  }
+  SteadyReport solve_stationary(double path, const SteadyProgress& progress) override;
   void regrid(const Faces& faces, std::vector<Frame>& frames,
               const std::function<void()>& move) override;
 
@@ -40,7 +39,7 @@ class BoltzmannSolver final : public RadiationSolver {
   [[nodiscard]] std::vector<Exchange> stress_energy(std::span<const double> weights) override;
   [[nodiscard]] std::vector<Moments> moments() override;
   [[nodiscard]] std::vector<Posting> balance() override {
-    return equation_.ledger().balance(petsc::ReadEntries(f_).data());
+    return equation_.ledger().balance(field().data(), equation_.backlog());
   }
   [[nodiscard]] std::vector<Outflow> outflow(double path) override;
   void add_fields(Snapshot& snapshot, double path) override;
@@ -69,6 +68,9 @@ class BoltzmannSolver final : public RadiationSolver {
   Equation equation_;
   std::unique_ptr<Integrator> integrator_;
   std::unique_ptr<SteadyState> stationary_;
+  /// Those of a stationary solve, until the field changes.
+  std::optional<StationaryFluxes> stationary_fluxes_;
+  bool has_stationary_ledger_ = false;  ///< Whether it holds that solve's one step.
   petsc::Vector f_;
   double shared_seconds_ = 0;  ///< The integrator's own work since take_cell_seconds().
   bool has_stepped_ = false;   ///< The first step allocates, and is not timed.

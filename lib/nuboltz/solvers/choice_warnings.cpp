@@ -89,7 +89,7 @@ double widest(const Faces& faces) {
 
 std::string tableau_warning(const Equation& equation, const std::string& tableau, double path) {
   constexpr double tolerated_error = 0.05;
-  if (tableau == pdars_name) {
+  if (tableau == pdars_name || tableau == implicit_tableau) {
     return "";
   }
   const double depth =

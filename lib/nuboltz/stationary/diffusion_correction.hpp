@@ -2,8 +2,8 @@
 
 #include <petscksp.h>
 
-#include <nuboltz/microphysics/cell_rates.hpp>
-#include <nuboltz/transport/streaming.hpp>
+#include <nuboltz/stationary/implicit_matter.hpp>
+#include <nuboltz/stationary/line_solver.hpp>
 
 namespace nuboltz {
 
@@ -14,22 +14,24 @@ namespace nuboltz {
 ///   sum_faces [area (x - x_beyond)/(3 tau) + drift x_upwind] + H x + V K x = V (kappa - K) d.
 /// tau is the optical depth across a face, drift the fluid's outward flow, H the advection in
 /// energy, V the four_volume(), K minus the derivative of the collision term, and kappa the sweep's
-/// opacity. Offermans et al. have no stationary solver.
+/// opacity. An implicit stage of path h adds M x/h on the left, and 1/h to the opacity in tau. If
+/// its matter responds, the linearised equations of ImplicitMatter join these. Offermans et al.
+/// have no stationary solver.
 ///
 /// All calls are collective. The KSP takes options that start with -steady_diffusion_.
 class DiffusionCorrection {
  public:
-  /// Keeps references to all arguments but the scheme and the opacity, which is the sweep's.
-  DiffusionCorrection(const PhaseSpace& space, const Scheme& scheme, const Streaming& streaming,
-                      std::span<const Frame> frames, std::span<const CellRates> rates,
-                      std::span<const double> opacity);
+  /// Keeps references to the equation and to the matter, which may be null.
+  DiffusionCorrection(const Equation& equation, const Scheme& scheme, const ImplicitMatter* matter);
+
+  void set_scheme(const Scheme& scheme) { energy_ = both_energy_stencils(space_.momentum, scheme); }
 
   /// Builds the matrix, with the kernels' derivatives at this f. `weights` scale the error of each
   /// unknown, as [local cell][group].
-  void linearise(const double* f, std::span<const double> weights);
+  void linearise(const double* f, std::span<const double> weights, double per_path);
 
-  /// Adds the correction to a sweep's change of f.
-  void add_to(double* change);
+  /// Adds the correction to a sweep's change of f, and sets the change of the matter's unknowns.
+  void add_to(double* change, std::span<double> matter_change);
 
  private:
   void create_solver();
@@ -37,6 +39,8 @@ class DiffusionCorrection {
   void add_face(const Face& face);
   void add_heating(Index cell);
   void add_collisions(Index cell);
+  void add_matter(Index cell);
+  void set_source(Index cell, const double* change, double* source) const;
 
   /// Calls use(group, other group, rate) for the derivatives of minus the collision term.
   template <class Use>
@@ -44,9 +48,13 @@ class DiffusionCorrection {
 
   const PhaseSpace& space_;
   const Streaming& streaming_;
-  std::span<const Frame> frames_;
+  const std::vector<Frame>& frames_;
   std::span<const CellRates> rates_;
+  std::span<const double> own_opacity_;
+  const ImplicitMatter* matter_;
   Index groups_;
+  Index rows_;  ///< Per cell: its groups, and then any unknowns of its matter.
+  double per_path_ = 0;
   std::array<EnergyStencils, 2> energy_;
   std::vector<double> shares_;   ///< Per direction: its share of the sphere.
   std::vector<double> numbers_;  ///< Per cell or ghost: its number in the whole mesh.
@@ -57,6 +65,7 @@ class DiffusionCorrection {
   petsc::Vector source_;
   petsc::Vector correction_;
   petsc::Matrix matrix_;
+  std::optional<LineSolver> line_solver_;
   petsc::Handle<KSP, KSPDestroy> krylov_;
 };
 

@@ -1,19 +1,10 @@
+#include <nuboltz/boltzmann/luminosity.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/stationary/steady_state.hpp>
-#include <nuboltz/support/simd.hpp>
 #include <nuboltz/support/small_products.hpp>
 
 namespace nuboltz {
 namespace {
-
-struct Tactic {
-  double damping;
-  double inertia;
-};
-
-/// Limited slopes can triple what upwinding expects, so even the first is damped. The others are
-/// slower, and serve in turn while the limiters keep the solve from settling.
-constexpr std::array<Tactic, 3> tactics{{{0.5, 0}, {0.5, 1}, {0.25, 0}}};
 
 bool has_wall(const Mesh& mesh, Boundary kind) {
   const bool is_here = std::ranges::any_of(
@@ -62,230 +53,187 @@ void require_single_field(Equation& equation) {
   }
 }
 
-/// Raises squared sizes, [own cell][species], to a share of those nearby. The dark cells between
-/// the rays of a few directions would otherwise count as much as the bright ones.
-void lighten_shadows(const Mesh& mesh, Index species, std::vector<double>& squares) {
-  constexpr Index reach = 4;     // [cells]
-  constexpr double share = 0.3;  // Per cell.
-  const std::size_t own = squares.size();
-  std::vector<double> all(own + mesh.ghosts().size() * species);
-  for (Index round = 0; round < reach; ++round) {
-    std::ranges::copy(squares, all.begin());
-    mesh.fill_ghosts(all.data(), all.data() + own, species * sizeof(double));
-    for (Index entry = 0; entry < std::ssize(squares); ++entry) {
-      for (Index face = 0; face < 2 * mesh.dimension(); ++face) {
-        const Index beyond = mesh.neighbour(entry / species, face / 2, face % 2);
-        squares[entry] = std::max(squares[entry], share * all[beyond * species + entry % species]);
-      }
-    }
-  }
-}
-
-std::vector<Index> positions_of(const std::vector<HeldBin>& bins) {
-  std::vector<Index> positions(bins.size());
-  std::ranges::transform(bins, positions.begin(), &HeldBin::position);
-  return positions;
+Equation& with_single_field(Equation& equation) {
+  require_single_field(equation);
+  return equation;
 }
 
 }  // namespace
 
 SteadyState::SteadyState(Equation& equation, Vec f, const Settings& settings)
     : f_(f),
-      equation_(equation),
+      equation_(with_single_field(equation)),
       space_(equation.space()),
       settings_(settings.steady.value()),
-      fixed_(positions_of(equation_.held())),
-      sweep_(space_, settings.scheme, equation_.streaming(), equation.background().frames,
-             equation_.opacity(), fixed_),
-      diffusion_(space_, settings.scheme, equation_.streaming(), equation.background().frames,
-                 equation_.rates(), equation_.opacity()),
-      weights_(space_.mesh.own_cells() * space_.momentum.groups()),
-      unit_norm_(std::sqrt(
-          static_cast<double>(space_.mesh.geometry().total_cells() * space_.momentum.species))),
-      rate_(space_.own_size()),
-      change_(space_.own_size()) {
-  require_single_field(equation_);
-  for (Index direction = 0; direction < space_.momentum.directions.size(); ++direction) {
-    direction_weights_.push_back(std::sqrt(space_.momentum.directions.solid_angle(direction)));
-  }
-  petsc::blaming_options(options_starting_with({"-steady_"}), [&] { create_solver(); });
+      slopes_(equation, settings.scheme, false),
+      map_(equation, settings.scheme, f),
+      snes_(space_.mesh.comm(), space_.own_size(),
+            [this](const double* unknowns, double* residual) {
+              map_.evaluate([this](const double* field, double* rate) { set_rate(field, rate); },
+                            unknowns, residual);
+              ++report_.iterations;
+            }) {}
+
+std::vector<Outflow> SteadyState::outflow_of(const double* f) {
+  std::vector<Outflow> sums(space_.momentum.species);
+  slopes_.for_each_term(f, [&](Streaming& streaming, const double* field, double sign) {
+    for (std::size_t species = 0;
+         const Outflow& term : boundary_outflow(space_, streaming, field, path_)) {
+      Outflow& sum = sums[species++];
+      sum = {sum.number + sign * term.number, sum.energy + sign * term.energy,
+             sum.square_energy + sign * term.square_energy};
+    }
+  });
+  return sums;
 }
 
-void SteadyState::create_solver() {
-  using petsc::check;
-  check(VecDuplicate(f_, unknowns_.target()));
-  check(SNESCreate(space_.mesh.comm(), snes_.target()));
-  check(SNESSetOptionsPrefix(snes_, "steady_"));
-  check(SNESSetType(snes_, SNESANDERSON));
-  check(SNESSetFunction(
-      snes_, nullptr,
-      [](SNES /*snes*/, Vec unknowns, Vec residual, void* self) {
-        return petsc::callback(
-            [&] { static_cast<SteadyState*>(self)->evaluate(unknowns, residual); });
-      },
-      this));
-  check(SNESSetDivergenceTolerance(snes_, -1));
-  check(SNESSetConvergenceTest(
-      snes_,
-      [](SNES snes, PetscInt iteration, PetscReal size, PetscReal step, PetscReal norm,
-         SNESConvergedReason* reason, void* context) {
-        return petsc::callback([&] {
-          auto& self = *static_cast<SteadyState*>(context);
-          check(SNESConvergedDefault(snes, iteration, size, step, norm, reason, nullptr));
-          self.report_.residual = norm / self.unit_;
-          self.is_stopped_ = !self.progress_(self.report_);
-          *reason = self.is_stopped_ ? SNES_CONVERGED_ITS : *reason;
-        });
-      },
-      this, nullptr));
-
-  // PETSc takes the depth of the history from its options alone.
-  constexpr const char* depth = "-steady_snes_anderson_m";
-  const bool is_given = !options_starting_with({depth}).empty();
-  check(is_given ? PETSC_SUCCESS : PetscOptionsSetValue(nullptr, depth, "10"));
-  check(SNESSetFromOptions(snes_));
-  check(is_given ? PETSC_SUCCESS : PetscOptionsClearValue(nullptr, depth));
-  if (petsc::type_name<SNES>(snes_).starts_with("newton") &&
-      options_starting_with({"-steady_snes_mf"}).empty()) {
-    throw InputError("-steady_snes_type: there is no Jacobian; add -steady_snes_mf");
-  }
-}
-
-// The norm is the integral of (eps f)^2 over the states, over that of the species in the cell.
-void SteadyState::set_weights() {
-  constexpr double faintest = 1e-9;  // Of the brightest cell.
+// The results are each species' luminosity, and its heating of the cells that are not opaque.
+void SteadyState::set_rate(const double* f, double* rate) {
   const MomentumGrid& momentum = space_.momentum;
   const Index bins = momentum.energy.size();
-  for (Index entry = 0; entry < std::ssize(weights_); ++entry) {
-    weights_[entry] =
-        std::sqrt(momentum.energy.weight(entry % bins)) * momentum.energy.energies()[entry % bins];
-  }
-  weigh(petsc::ReadEntries(f_).data(), 1, rate_.data());
-  std::vector<double> squares(weights_.size() / bins);
-  for (Index row = 0; row < std::ssize(rate_) / bins; ++row) {
-    const Index cell = row * bins / space_.bins_per_cell();
-    squares[cell * momentum.species + row % momentum.species] +=
-        dot(&rate_[row * bins], &rate_[row * bins], bins);
-  }
-  lighten_shadows(space_.mesh, momentum.species, squares);
-  const double brightest =
-      std::sqrt(reduced(space_.mesh.comm(), std::ranges::max(squares), MPI_MAX));
-  for (Index entry = 0; entry < std::ssize(weights_); ++entry) {
-    weights_[entry] /=
-        brightest > 0 ? std::max(std::sqrt(squares[entry / bins]), faintest * brightest) : 1;
+  std::array<PerSpecies, 2> heating{};  // Net and gross.
+  slopes_.rate(f, rate);
+  equation_.visit_collision_rates(f, [&](Index cell, const double* collisions) {
+    add_scaled(1, collisions, space_.bins_per_cell(), rate + cell * space_.bins_per_cell());
+    const CellCoefficients& coefficients = equation_.streaming().coefficients(cell);
+    const double width = least_width(coefficients, space_.mesh.dimension());
+    std::vector<double> sums(momentum.groups());
+    for (Index direction = 0; direction < momentum.directions.size(); ++direction) {
+      add_scaled(momentum.directions.solid_angle(direction) *
+                     contract(coefficients.mass, momentum.directions.direction(direction)),
+                 collisions + direction * momentum.groups(), momentum.groups(), sums.data());
+    }
+    for (Index group = 0; group < momentum.groups(); ++group) {
+      const Index entry = cell * momentum.groups() + group;
+      if (width * equation_.opacity()[entry] <= 1) {
+        const double gain = sums[group] * momentum.energy.weight(group % bins) *
+                            momentum.energy.energies()[group % bins];
+        heating[0][group / bins] += gain;
+        heating[1][group / bins] += std::abs(gain);
+      }
+    }
+  });
+  heating = reduced_struct(space_.mesh.comm(), heating, MPI_SUM);
+
+  // Heating below this share of the luminosity counts against that share.
+  constexpr double least_heating = 0.01;
+  const double to_outflow =
+      constants::state_density * constants::light_speed * std::pow(space_.units.length_in_cm, 2);
+  const std::vector<Outflow> outflows = outflow_of(f);
+  const double brightest = std::abs(std::ranges::max(outflows, {}, [](const Outflow& one) {
+                                      return std::abs(one.energy);
+                                    }).energy);
+  results_.clear();
+  for (Index species = 0; species < momentum.species; ++species) {
+    const double scale = std::max({std::abs(outflows[species].energy), 1e-9 * brightest,
+                                   least_heating * to_outflow * heating[1][species]});
+    results_.push_back({outflows[species].energy, scale});
+    results_.push_back({to_outflow * heating[0][species],
+                        std::max(to_outflow * heating[1][species], least_heating * scale)});
   }
 }
 
-NUBOLTZ_VECTORISED void SteadyState::weigh(const double* values, int power, double* result) const {
-  const BinShape shape = space_.momentum.shape();
-  const double* per_direction = direction_weights_.data();
-  for (Index cell = 0; cell < space_.mesh.own_cells();
-       ++cell, values += shape.size(), result += shape.size()) {
-    for_each_bin(shape, [=, per_group = &weights_[cell * shape.groups]](Index direction,
-                                                                        Index group, Index bin) {
-      const double weight = per_direction[direction] * per_group[group];
-      result[bin] = power > 0 ? values[bin] * weight : values[bin] / weight;
-    });
-  }
+// Slopes that are frozen too early cost accuracy, and those frozen too late only time.
+bool SteadyState::should_freeze() const {
+  constexpr Index patience = 16;  // [iterations] in which the residual must halve.
+  constexpr double near_residual = 0.03;
+  constexpr Index late = 36;  // From this iteration on, the next error is good enough.
+  constexpr double good_error = 5e-5;
+  const Index count = std::ssize(least_so_far_);
+  const double least = least_so_far_.back();
+  const bool is_stalled = count > patience && least > least_so_far_[count - 1 - patience] / 2;
+  return settings_.freezes && !slopes_.is_frozen() &&
+         ((is_stalled && least < near_residual) ||
+          (report_.iterations >= late && best_.error < good_error));
 }
 
-// The residual is the unknowns less the corrected f, which the solver keeps. An iterate need
-// not lie in [0, 1], but the solution does, so both are taken at the nearest bound.
-void SteadyState::evaluate(Vec unknowns, Vec residual) {
-  // Slopes in energy are those of log(f), so a bin that is emptied at once disturbs fuller ones.
-  constexpr double least_kept = 0.3;
-  const FlushDenormals flushing;
-  const petsc::WriteEntries entries(f_);
-  double* f = entries.data();
-  const Index size = space_.own_size();
-  weigh(petsc::ReadEntries(unknowns).data(), -1, f);
-  std::transform(f, f + size, f, [](double value) { return std::clamp(value, 0.0, 1.0); });
-  equation_.restore_held(f);
-
-  const Stage stage{f, path_, 0};
-  equation_.streaming_rate(stage, rate_.data());
-  equation_.collision_rate(f, 0, change_.data());
-  add_scaled(1, change_.data(), size, rate_.data());
-  sweep_.solve(stage, rate_.data(), change_.data());
-  diffusion_.add_to(change_.data());
-
-  for (Index bin = 0; bin < size; ++bin) {
-    const double next = f[bin] + damping_ * change_[bin];
-    f[bin] = std::clamp(next, least_kept * f[bin], 1.0);
-    change_[bin] = next - f[bin];
+bool SteadyState::take_iterate(double norm) {
+  // Beyond this the weights and the kernels' derivatives are outdated.
+  constexpr double largest_drift = 0.2;
+  report_.residual = map_.relative(norm);
+  report_.error = estimate_.add(report_.residual, results_);
+  // A limiter can hold the iteration far from its limit at a small residual.
+  const double margin = slopes_.is_frozen() || settings_.tolerance < 1e-6 ? 1 : 10;
+  report_.has_converged =
+      report_.error < settings_.tolerance && margin * report_.residual < settings_.tolerance;
+  const bool has_drifted = map_.drift() > largest_drift;
+  report_.has_converged = report_.has_converged && !has_drifted;
+  if (least_so_far_.empty() || has_drifted || report_.residual < least_so_far_.back()) {
+    least_so_far_.push_back(report_.residual);
+    if (!slopes_.is_frozen() && std::isfinite(report_.residual)) {
+      slopes_.remember(petsc::ReadEntries(f_).data());
+      best_ = report_;
+      best_results_ = results_;
+    }
+  } else {
+    least_so_far_.push_back(least_so_far_.back());
   }
-  equation_.restore_held(f);
-  weigh(f, 1, petsc::WriteEntries(residual).data());
-  petsc::check(VecAYPX(residual, -1, unknowns));
-  ++report_.iterations;
+  is_over_ = !progress_(report_) || report_.has_converged || !std::isfinite(report_.residual) ||
+             report_.iterations >= settings_.most_iterations;
+  return !is_over_ && !has_drifted && !should_freeze();
 }
 
-void SteadyState::run_round(Index iterations, std::size_t tactic) {
-  using petsc::check;
-  damping_ = tactics[tactic].damping;
-  sweep_.set_inertia(tactics[tactic].inertia);
-  set_weights();
-  {
-    const petsc::ReadEntries f(f_);
-    diffusion_.linearise(f.data(), weights_);
-    weigh(f.data(), 1, petsc::WriteEntries(unknowns_).data());
-  }
-  unit_ =
-      damping_ * unit_norm_ / (1 + 2 * tactics[tactic].inertia);  // Inertia shrinks a correction.
-  check(SNESSetTolerances(snes_, settings_.tolerance * unit_, 0, 0,
-                          static_cast<PetscInt>(iterations), PETSC_MAX_INT));
-  check(SNESSolve(snes_, nullptr, unknowns_));
-  check(SNESGetFunctionNorm(snes_, &report_.residual));
-  report_.residual /= unit_;
+void SteadyState::freeze() {
+  slopes_.freeze();
+  map_.set_scheme(slopes_.scheme());
+  std::ranges::copy(slopes_.anchor(), petsc::WriteEntries(f_).data());
+  report_.frozen_after = report_.iterations;
+  report_.frozen_error = best_.error;
+  least_so_far_.clear();
+  estimate_.forget();
 }
 
-SteadyReport SteadyState::finish() {
-  weigh(change_.data(), 1, change_.data());
-  report_.beyond_bounds =
-      std::sqrt(reduced(space_.mesh.comm(), dot(change_.data(), change_.data(), space_.own_size()),
-                        MPI_SUM)) /
-      (damping_ * unit_norm_);
+void SteadyState::finish() {
+  report_.beyond_bounds = map_.beyond_bounds();
+  if (slopes_.is_frozen()) {
+    report_.frozen_error =
+        std::max(report_.frozen_error, ErrorEstimate::distance(results_, best_results_));
+  }
+  if (!report_.has_converged && !slopes_.is_frozen() && !slopes_.anchor().empty()) {
+    std::ranges::copy(slopes_.anchor(), petsc::WriteEntries(f_).data());
+    report_.residual = best_.residual;
+    report_.error = best_.error;
+  }
   const petsc::ReadEntries f(f_);
   equation_.open_books(f.data());
-  equation_.book_stationary(f.data(), path_);
-  return report_;
+  equation_.begin_step(nullptr, path_);
+  const petsc::WriteEntries streamed(snes_.unknowns());
+  slopes_.book(f.data(), path_, streamed.data());
+  equation_.finish_step();
+  equation_.book_stationary(f.data(), streamed.data(), path_);
 }
 
-// The weights and the kernels' derivatives are those of a round's start. So the first rounds are
-// short, and only one that is done at once ends the solve.
 SteadyReport SteadyState::solve(double path, const SteadyProgress& progress) {
-  constexpr Index longest_round = 32;
   // The stationary field owes nothing to the steps of a run that is continued.
   equation_.open_books(petsc::ReadEntries(f_).data());
   equation_.take_background();
   empty_unfed_species(equation_, petsc::WriteEntries(f_).span());
-  constexpr Index patience = 3;  // Rounds without a gain.
   path_ = path;
   progress_ = progress;
-  std::size_t tactic = 0;
-  double best = Range::unbounded;
-  Index idle = 0;
-  for (Index length = 1;
-       report_.iterations < settings_.most_iterations && std::isfinite(report_.residual);
-       length = std::min(2 * length, longest_round)) {
-    const SteadyReport before = report_;
-    run_round(std::min(length, settings_.most_iterations - before.iterations), tactic);
-    const bool is_small = report_.residual < settings_.tolerance;
-    if ((is_small && report_.iterations == before.iterations + 1) || is_stopped_) {
-      return finish();
+  slopes_.thaw(path);
+  while (!is_over_) {
+    map_.linearise(path, 0, petsc::WriteEntries(snes_.unknowns()).data());
+    snes_.solve([this](double norm) { return take_iterate(norm); });
+    if (!is_over_ && !least_so_far_.empty() && should_freeze()) {
+      freeze();
     }
-    idle = report_.residual < 0.7 * best || length < longest_round ? 0 : idle + 1;
-    best = idle == 0 ? report_.residual : best;
-    if (idle == patience) {
-      tactic = (tactic + 1) % tactics.size();
-      best = Range::unbounded;
-    }
+    is_over_ = is_over_ || report_.iterations >= settings_.most_iterations;
   }
-  throw Error("-steady_state did not converge: after ", report_.iterations,
-              " iterations the residual is ", rounded_text(report_.residual, 2),
-              ", expected below ", settings_.tolerance,
-              "; raise -steady_state_iterations or -steady_state_tolerance, try -reconstruction "
-              "minmod, or march");
+  finish();
+  return report_;
+}
+
+StationaryFluxes SteadyState::fluxes() {
+  const petsc::ReadEntries f(f_);
+  StationaryFluxes result{outflow_of(f.data()), {}};
+  if (space_.mesh.geometry().is_spherically_symmetric()) {
+    result.luminosity.resize(space_.mesh.own_cells() * space_.momentum.species);
+    slopes_.for_each_term(f.data(), [&](Streaming& streaming, const double* field, double sign) {
+      add_scaled(sign, radial_luminosity(space_, streaming, field, path_).data(),
+                 std::ssize(result.luminosity), result.luminosity.data());
+    });
+  }
+  return result;
 }
 
 }  // namespace nuboltz

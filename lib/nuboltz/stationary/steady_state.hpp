@@ -1,18 +1,23 @@
 #pragma once
 
-#include <petscsnes.h>
-
-#include <nuboltz/boltzmann/equation.hpp>
 #include <nuboltz/radiation/radiation_solver.hpp>
-#include <nuboltz/stationary/diffusion_correction.hpp>
-#include <nuboltz/stationary/upwind_sweep.hpp>
+#include <nuboltz/stationary/anderson_snes.hpp>
+#include <nuboltz/stationary/correction_map.hpp>
+#include <nuboltz/stationary/error_estimate.hpp>
+#include <nuboltz/stationary/frozen_slopes.hpp>
 
 namespace nuboltz {
 
+/// What leaves the mesh and each shell; see boundary_outflow() and radial_luminosity().
+struct StationaryFluxes {
+  std::vector<Outflow> outflow;
+  std::vector<double> luminosity;
+};
+
 /// Finds the f for which streaming and collisions cancel, and which a time step therefore keeps.
 ///
-/// Each iteration corrects f by an upwind sweep and a diffusion solve of the true df/dt. An SNES
-/// with the prefix steady_ accelerates that, by Anderson's method. All calls are collective.
+/// An AndersonSnes accelerates the CorrectionMap of the true df/dt. Where the limiters keep that
+/// from settling, it ends on FrozenSlopes. All calls are collective.
 class SteadyState {
  public:
   /// Reads the solvers' options. Throws InputError if the set-up has no single stationary field.
@@ -21,39 +26,41 @@ class SteadyState {
   SteadyState& operator=(const SteadyState&) = delete;
   ~SteadyState() = default;
 
-  /// Starts from the f, and replaces it by the one that steps of this light path keep.
-  /// Throws Error if it does not converge.
+  /// Starts from the f, and replaces it by the one that steps of this light path keep. The ledger
+  /// and the exchange become those of one such step. If it does not converge, f is its best.
   SteadyReport solve(double path, const SteadyProgress& progress);
 
+  /// Those of the solution, with the slopes that it was found for.
+  [[nodiscard]] StationaryFluxes fluxes();
+
  private:
-  void create_solver();
-  void set_weights();
-  /// Multiplies each bin by its weight to this power, 1 or -1.
-  void weigh(const double* values, int power, double* result) const;
-  void evaluate(Vec unknowns, Vec residual);
-  void run_round(Index iterations, std::size_t tactic);
-  SteadyReport finish();
+  /// Sets df/d(c t), and the results of which the error is estimated.
+  void set_rate(const double* f, double* rate);
+  [[nodiscard]] std::vector<Outflow> outflow_of(const double* f);
+
+  /// Judges an iterate, and returns false to end the round.
+  bool take_iterate(double norm);
+  [[nodiscard]] bool should_freeze() const;
+  void freeze();
+  void finish();
 
   Vec f_;
   double path_ = 0;
   Equation& equation_;
   const PhaseSpace& space_;
   SteadySettings settings_;
-  std::vector<Index> fixed_;
-  UpwindSweep sweep_;
-  DiffusionCorrection diffusion_;
-  std::vector<double> weights_;  ///< [own cell][group]
-  std::vector<double> direction_weights_;
-  double unit_norm_;  ///< The norm of the weighted f.
-  AlignedValues rate_;
-  AlignedValues change_;
-  petsc::Vector unknowns_;
-  petsc::Handle<SNES, SNESDestroy> snes_;
-  double damping_ = 1;  ///< The share of a correction that is taken.
-  double unit_ = 1;     ///< The norm of the SNES at a residual of 1.
+  FrozenSlopes slopes_;
+  CorrectionMap map_;
+  AndersonSnes snes_;
+  ErrorEstimate estimate_;
+  std::vector<ErrorEstimate::Result> results_;
+
   SteadyReport report_;
+  SteadyReport best_;  ///< That of the iterate which the slopes remember.
+  std::vector<ErrorEstimate::Result> best_results_;
+  std::vector<double> least_so_far_;  ///< Per iteration of this phase: the least residual.
   SteadyProgress progress_;
-  bool is_stopped_ = false;
+  bool is_over_ = false;
 };
 
 }  // namespace nuboltz

@@ -25,12 +25,13 @@ void set_face_ratios(const EnergyStencils& stencils, const double* f, double lar
     const Index to = stencils.has_ahead[group] > 0 ? group + stencils.sense : group;
     const Index from =
         to == group && stencils.has_behind[group] > 0 ? group - stencils.sense : group;
-    ratios[group] = std::min(std::sqrt((f[to] + tiny) / (f[from] + tiny)), largest);
+    const double ratio = std::min(std::sqrt((f[to] + tiny) / (f[from] + tiny)), largest);
+    ratios[group] = stencils.central[group] != 0 ? ratio : 1;
   }
 }
 
 UpwindSweep::UpwindSweep(const PhaseSpace& space, const Scheme& scheme, const Streaming& streaming,
-                         std::span<const Frame> frames, std::span<const double> opacity,
+                         const std::vector<Frame>& frames, std::span<const double> opacity,
                          std::span<const Index> fixed)
     : space_(space),
       streaming_(streaming),
@@ -40,8 +41,7 @@ UpwindSweep::UpwindSweep(const PhaseSpace& space, const Scheme& scheme, const St
       halo_(space),
       angles_{angle_stencils(space.momentum.directions, polar_angle, Reconstruction::constant),
               angle_stencils(space.momentum.directions, azimuthal_angle, Reconstruction::constant)},
-      energy_{energy_stencils(space.momentum, 1, scheme),
-              energy_stencils(space.momentum, -1, scheme)},
+      energy_(both_energy_stencils(space.momentum, scheme)),
       rounds_(rounds_for(space.mesh)),
       source_(space.momentum.groups()),
       coupling_(source_),
@@ -103,18 +103,20 @@ void UpwindSweep::solve_in_energy(Index cell, Index direction,
   const double volume = space_.momentum.directions.solid_angle(direction) *
                         four_volume(streaming_.coefficients(cell), frames_[cell]);
   const double* opacity = &opacity_[cell * groups];
-  const double outflow = (1 + inertia_) * (outflows[0] + outflows[1]);
+  const double outflow = outflows[0] + outflows[1] + per_path_ * flows_.mass[direction];
+  const double* spectrum = stage_.f + cell * space_.bins_per_cell() + direction * groups;
   double* ratios = ratios_.data() + 1;
   if (speed > 0) {
     const double exportable =
         flows_.mass[direction] / (stage_.step * (outflows[1] + speed * stencils.fastest));
-    set_face_ratios(stencils, stage_.f + cell * space_.bins_per_cell() + direction * groups,
-                    std::max(exportable, 2.0), ratios);
+    set_face_ratios(stencils, spectrum, std::max(exportable, 2.0), ratios);
   }
 #pragma omp simd
   for (Index group = 0; group < groups; ++group) {
     const double loss =
-        outflow + volume * opacity[group] + speed * net_leaving(stencils, group, ratios[group]);
+        outflow + volume * opacity[group] +
+        speed * (stencils.leaving[group] * ratios[group] -
+                 (speed > 0 ? entering_share(stencils, group, spectrum, ratios[group]) : 0));
     const double inverse = loss > tiny ? 1 / loss : 0;
     change[group] = inverse * source_[group];
     coupling_[group] = inverse * speed * stencils.has_behind[group] * stencils.entering[group] *
@@ -168,8 +170,9 @@ void UpwindSweep::pass(unsigned descending, const double* rate, double* change) 
   }
 }
 
-void UpwindSweep::solve(const Stage& stage, const double* rate, double* change) {
+void UpwindSweep::solve(const Stage& stage, double per_path, const double* rate, double* change) {
   stage_ = stage;
+  per_path_ = per_path;
   const unsigned passes = 1U << static_cast<unsigned>(space_.mesh.dimension());
   std::fill_n(change, space_.own_size(), 0.0);
   for (Index round = 0; round < rounds_; ++round) {

@@ -7,26 +7,24 @@ namespace nuboltz {
 /// An approximate inverse of streaming and of the loss by collisions. It solves the first-order
 /// upwind equations by Gauss and Seidel's method, along the flow of each direction. In each bin,
 /// the change d of f solves
-///   (outflow + kappa V) d - sum (inflow d_upwind) = M rate.
+///   (outflow + kappa V + M/h) d - sum (inflow d_upwind) = M rate.
 /// The flows are those of Streaming in space, angle and energy, M is the mass, and V is the
-/// four_volume() times the bin's solid angle. So the left side is a first-order form of the fluxes
-/// in Offermans et al., eq. 64; the paper itself has no stationary solver. All ranks must call
-/// solve().
+/// four_volume() times the bin's solid angle. h is the path of an implicit stage, or else infinite.
+/// So the left side is a first-order form of the fluxes in Offermans et al., eq. 64; the paper
+/// itself has no stationary solver. All ranks must call solve().
 class UpwindSweep {
  public:
   /// Keeps references to all arguments but the scheme. The opacity is per length, as
   /// [local cell][group]. `fixed` has the positions in f that never change, in rising order.
   UpwindSweep(const PhaseSpace& space, const Scheme& scheme, const Streaming& streaming,
-              std::span<const Frame> frames, std::span<const double> opacity,
+              const std::vector<Frame>& frames, std::span<const double> opacity,
               std::span<const Index> fixed);
 
-  /// Damps the sweep by multiplying the outflow in space and angle by 1 + inertia. That makes it a
-  /// step in pseudo-time, of a cell's crossing time over this number. The default is 0.
-  void set_inertia(double inertia) { inertia_ = inertia; }
+  void set_scheme(const Scheme& scheme) { energy_ = both_energy_stencils(space_.momentum, scheme); }
 
   /// Sets the change of f that would cancel this df/d(c t), if nothing scattered back. The rate is
   /// that of a stage.
-  void solve(const Stage& stage, const double* rate, double* change);
+  void solve(const Stage& stage, double per_path, const double* rate, double* change);
 
  private:
   /// A cell's coefficients, integrated over each direction bin.
@@ -47,15 +45,15 @@ class UpwindSweep {
 
   const PhaseSpace& space_;
   const Streaming& streaming_;
-  std::span<const Frame> frames_;
+  const std::vector<Frame>& frames_;
   std::span<const double> opacity_;
   std::span<const Index> fixed_;
   Halo halo_;
   std::array<AngleStencils, 2> angles_;
   std::array<EnergyStencils, 2> energy_;  ///< For a rising and for a falling energy.
   Index rounds_;
-  double inertia_ = 0;
   Stage stage_{};
+  double per_path_ = 0;  ///< 1/h
   CellFlows flows_;
   AlignedValues source_;    ///< Per group: M rate plus what flows in.
   AlignedValues coupling_;  ///< Per group: the factor on the change of the upwind energy bin.
@@ -72,14 +70,16 @@ inline double four_volume(const CellCoefficients& cell, const Frame& frame) {
 void set_face_ratios(const EnergyStencils& stencils, const double* f, double largest,
                      double* ratios);
 
-/// The particles that a bin loses by advection in energy, per unit of heating and of its f: eps^3
-/// on the face over the bin's weight, times the ratio, less what enters with the bin's own f at an
-/// end of the grid.
-inline double net_leaving(const EnergyStencils& stencils, Index group, double ratio) {
-  const bool enters_itself =
-      stencils.has_behind[group] == 0 && (stencils.sense > 0 || stencils.has_ahead[group] == 0);
-  return stencils.leaving[group] * ratio -
-         (enters_itself ? stencils.entering[group] * std::min(ratio, 1.0) : 0);
+/// What enters a bin at an end of the energy grid, per unit of heating and of its own f; see
+/// entering_value(). `f` is the spectrum, and `ratio` the bin's face ratio.
+inline double entering_share(const EnergyStencils& stencils, Index group, const double* f,
+                             double ratio) {
+  if (stencils.has_behind[group] > 0) {
+    return 0;
+  }
+  const bool is_top = stencils.sense < 0 && stencils.has_ahead[group] > 0;
+  return stencils.entering[group] *
+         std::min(is_top ? (f[group] + 1e-100) / (f[group - 1] + 1e-100) : ratio, 1.0);
 }
 
 }  // namespace nuboltz

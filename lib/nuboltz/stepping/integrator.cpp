@@ -23,7 +23,6 @@ void refuse_idle_options() {
         std::pair{"-ts_time_span", "use -output_every"},
         std::pair{"-ts_eval_times", "use -output_every"},
         std::pair{"-ts_arkimex_fastslowsplit", "the split is between streaming and collisions"},
-        std::pair{"-ts_rtol", "the step follows from -cfl or -ts_dt"},
         std::pair{"-ts_atol", "the step follows from -cfl or -ts_dt"},
         std::pair{"-ts_arkimex_initial_guess_extrapolate", "a cell's solve starts from its own f"},
         std::pair{"-stage_", "-snes_*, -ksp_* and -pc_* set the solver of each cell"}}) {
@@ -36,7 +35,9 @@ void refuse_idle_options() {
 }  // namespace
 
 std::unique_ptr<Integrator> make_integrator(Equation& equation, CollisionMode mode) {
-  refuse_idle_options();
+  Options().refuse(
+      {"-ts_rtol"},
+      "not available; the step follows from -cfl or -ts_dt, unless -streaming is implicit");
   const std::string type = Options().word({"-ts_type", "", ""}, TSARKIMEX);
   const IntegratorFactory* factory = integrators().find(type);
   if (factory == nullptr) {
@@ -49,6 +50,7 @@ std::unique_ptr<Integrator> make_integrator(Equation& equation, CollisionMode mo
 Integrator::Integrator(Equation& equation, const char* type)
     : equation_(equation), light_speed_(equation.space().units.light_speed) {
   using petsc::check;
+  refuse_idle_options();
   const Mesh& mesh = equation.space().mesh;
   check(TSCreate(mesh.comm(), ts_.target()));
   check(TSSetDM(ts_, equation.dm()));

@@ -3,11 +3,12 @@
 #include <petscts.h>
 
 #include <nuboltz/boltzmann/equation.hpp>
+#include <nuboltz/files/json.hpp>
 #include <nuboltz/petsc/handles.hpp>
 
 namespace nuboltz {
 
-/// Advances f through one PETSc TS, with streaming explicit and collisions implicit. Times are in
+/// Advances f through one PETSc TS, with collisions implicit. Times are in
 /// the run's unit. All calls are collective.
 class Integrator {
  public:
@@ -28,6 +29,14 @@ class Integrator {
 
   /// The name of its IMEX tableau. Only pdars keeps the bounds, and serves matter that responds.
   [[nodiscard]] virtual std::string tableau() const = 0;
+
+  /// See RadiationSolver::proposed_path().
+  [[nodiscard]] virtual std::optional<double> proposed_path() const { return std::nullopt; }
+
+  // What it remembers between steps, and tells of them.
+  virtual void archive(RunArchive& /*archive*/) {}
+  virtual void summarise(Json& /*summary*/) const {}
+  [[nodiscard]] virtual std::string closing_text() const { return ""; }
 
   /// "TS arkimex (pdars)"
   [[nodiscard]] std::string description() const;
@@ -55,6 +64,9 @@ class Integrator {
 /// PD-ARS (Chu et al. 2019), the default tableau. Its stages are convex combinations of Euler
 /// steps: it keeps 0 <= f <= 1, and has the diffusion limit.
 inline constexpr const char* pdars_name = "pdars";
+
+/// That of -streaming implicit.
+inline constexpr const char* implicit_tableau = "sdirk2";
 
 /// The integrator that -ts_type names. Throws InputError.
 std::unique_ptr<Integrator> make_integrator(Equation& equation, CollisionMode mode);

@@ -18,6 +18,22 @@ bool returns_at(const PhaseSpace& space, const Scheme& scheme, Index side) {
 
 }  // namespace
 
+void Flows::add(const Flows& other) {
+  add_to(from_metric, 1, other.from_metric);
+  for (const Index side : {lower_side, upper_side}) {
+    add_to(out_of_energy_grid[side], 1, other.out_of_energy_grid[side]);
+    for (Index axis = 0; axis < 3; ++axis) {
+      add_to(out_of_mesh[axis][side], 1, other.out_of_mesh[axis][side]);
+    }
+  }
+}
+
+void StreamingSums::add(const StreamingSums& other) {
+  flows.add(other.flows);
+  add_to(returned_from_top, 1, other.returned_from_top);
+  given.insert(given.end(), other.given.begin(), other.given.end());
+}
+
 AccountsWorkspace::AccountsWorkspace(const MomentumGrid& momentum, const Scheme& scheme)
     : tally(momentum),
       budget_tally(momentum, corrects_energy(momentum, scheme)),
@@ -175,7 +191,8 @@ void Accounts::close(const Stage& stage, Index cell, const PerSpecies& outflow,
   }
   PerSpecies lacking = shortfall(step, budget, outflow, work.correction);
   for (Index species = 0; species < space_.momentum.species; ++species) {
-    lacking[species] += carried_[cell][species] / stage.step;
+    lacking[species] +=
+        carried_[cell][species] / (stage.whole_step > 0 ? stage.whole_step : stage.step);
   }
   if (cluster == Clusters::none) {
     correct(stage, cell, lacking, rate, work.correction);
@@ -211,18 +228,20 @@ void Accounts::close_clusters(const Stage& stage, double* rate, AccountsWorkspac
   std::ranges::fill(pools_, 0);
 }
 
+void Accounts::take_debts_from(Accounts& other) {
+  for (std::size_t cell = 0; cell < next_carried_.size(); ++cell) {
+    PerSpecies& own = next_carried_[cell];
+    std::ranges::transform(own, std::exchange(other.next_carried_[cell], {}), own.begin(),
+                           std::plus());
+  }
+}
+
 void Accounts::finish_step(StreamingSums sums) {
   if (needs_face_energies_) {
     carried_.swap(next_carried_);
     std::ranges::fill(next_carried_, PerSpecies{});
   }
-  add_to(flows_.from_metric, 1, sums.flows.from_metric);
-  for (const Index side : {lower_side, upper_side}) {
-    add_to(flows_.out_of_energy_grid[side], 1, sums.flows.out_of_energy_grid[side]);
-    for (Index axis = 0; axis < 3; ++axis) {
-      add_to(flows_.out_of_mesh[axis][side], 1, sums.flows.out_of_mesh[axis][side]);
-    }
-  }
+  flows_.add(sums.flows);
   add_to(returned_from_top_, 1, sums.returned_from_top);
   given_ = std::move(sums.given);
 }

@@ -12,6 +12,8 @@ struct Flows {
   std::array<std::array<Amounts, 2>, 3> out_of_mesh{};  ///< Through the walls, as [axis][side].
   std::array<Amounts, 2> out_of_energy_grid{};
   Amounts from_metric{};
+
+  void add(const Flows& other);
 };
 
 /// What streaming has handed to the matter of a cell; see Accounts::given_to_matter().
@@ -25,6 +27,8 @@ struct StreamingSums {
   Flows flows;
   Amounts returned_from_top{};
   std::vector<MatterGain> given;
+
+  void add(const StreamingSums& other);
 };
 
 /// One worker's scratch for Accounts, and its sums.
@@ -82,6 +86,12 @@ class Accounts {
 
   /// Adds a time step's sums to the totals, after its last stage.
   void finish_step(StreamingSums sums);
+
+  /// Per local cell: the energy left unpaid so far in this time step.
+  [[nodiscard]] std::vector<PerSpecies>& debts() { return next_carried_; }
+
+  /// Takes over the energy that another has left unpaid in this time step.
+  void take_debts_from(Accounts& other);
 
   /// Goes on from the flows() and carried() of an earlier run or mesh.
   void resume(const Flows& flows, std::vector<PerSpecies> carried) {

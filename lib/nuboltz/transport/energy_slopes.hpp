@@ -38,7 +38,7 @@ class EnergySlopes {
   EnergySlopes(const MomentumGrid& momentum, const Scheme& scheme)
       : groups_(momentum.groups()),
         is_parabolic_(scheme.reconstruction == Reconstruction::ppm),
-        stencils_{energy_stencils(momentum, 1, scheme), energy_stencils(momentum, -1, scheme)},
+        stencils_(both_energy_stencils(momentum, scheme)),
         reverse_step_(groups_ + 2 * group_margin),
         to_face_(reverse_step_) {}
 

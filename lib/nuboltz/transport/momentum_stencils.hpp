@@ -44,4 +44,10 @@ struct EnergyStencils {
 
 EnergyStencils energy_stencils(const MomentumGrid& momentum, Index sense, const Scheme& scheme);
 
+/// Those for a rising and for a falling energy.
+inline std::array<EnergyStencils, 2> both_energy_stencils(const MomentumGrid& momentum,
+                                                          const Scheme& scheme) {
+  return {energy_stencils(momentum, 1, scheme), energy_stencils(momentum, -1, scheme)};
+}
+
 }  // namespace nuboltz

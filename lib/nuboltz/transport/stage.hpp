@@ -15,6 +15,10 @@ struct Stage {
   /// If set, an array like f in which the results will be put. It is only prefetched.
   const double* destination = nullptr;
 
+  /// The c dt of an implicit time step, for which `step` only sets the limits on the fluxes; else
+  /// 0.
+  double whole_step = 0;
+
   /// c times the time since the start of the background.
   [[nodiscard]] double start() const { return initial != nullptr ? step : 0; }
 };

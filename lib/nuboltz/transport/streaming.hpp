@@ -54,6 +54,15 @@ class Streaming {
   /// Closes the step's accounts. Call it after the last stage of each time step.
   void finish_step() { block_.accounts.finish_step(worker_.take_sums()); }
 
+  /// What the stages of this time step have booked so far.
+  [[nodiscard]] StreamingSums& sums() { return worker_.sums(); }
+
+  /// Makes what another's stages have booked in this time step part of its own.
+  void take_step_from(Streaming& other) {
+    sums().add(other.worker_.take_sums());
+    block_.accounts.take_debts_from(other.block_.accounts);
+  }
+
   /// Hands over the flux along the axis that a step from f would use, for each face in turn. It
   /// is per bin, and per unit of the energy bin's weight.
   void visit_fluxes(const double* f, double step, std::span<const Face> faces,

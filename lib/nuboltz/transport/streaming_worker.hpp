@@ -42,6 +42,7 @@ class StreamingWorker {
 
   /// Its sums since the last call.
   StreamingSums take_sums() { return std::exchange(books_.sums, {}); }
+  [[nodiscard]] StreamingSums& sums() { return books_.sums; }
 
  private:
   /// The energy that leaves through all faces of a cell, and through those of its cluster.

@@ -222,7 +222,11 @@ class Simulation:
 
     def solve_stationary(self, tolerance: float | None = None) -> int:
         """Replaces f by the stationary field, and returns the number of iterations."""
-        return int(self._evolve("solve_stationary", tolerance))
+        known = len(self._host.warnings())
+        iterations = int(self._evolve("solve_stationary", tolerance))
+        for warning in self._host.warnings()[known:]:
+            warnings.warn(warning, stacklevel=2)
+        return iterations
 
     def write(self, path: PathName) -> None:
         """Writes a state file, which Snapshot and nuboltz-plot read."""

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <nuboltz/boltzmann/equation.hpp>
+#include <nuboltz/stationary/diffusion_correction.hpp>
+#include <nuboltz/stationary/upwind_sweep.hpp>
+
+namespace nuboltz {
+
+/// One iteration towards the f at which a given df/d(c t) vanishes on the whole mesh: an
+/// UpwindSweep and a DiffusionCorrection of that rate. Its unknowns are f times weights, which
+/// give each species in each cell the norm 1. All calls are collective.
+class CorrectionMap {
+ public:
+  /// Sets the second argument to df/d(c t) at the first.
+  using RateFunction = std::function<void(const double*, double*)>;
+
+  /// Keeps references to the equation, and to f, which always holds the last corrected iterate.
+  CorrectionMap(Equation& equation, const Scheme& scheme, Vec f, ImplicitMatter* matter = nullptr);
+
+  /// The number of unknowns: f, and then those of the matter.
+  [[nodiscard]] Index size() const { return space_.own_size() + std::ssize(matter_change_); }
+
+  /// Tells it that the rate now comes from another scheme.
+  void set_scheme(const Scheme& scheme) {
+    sweep_.set_scheme(scheme);
+    diffusion_.set_scheme(scheme);
+  }
+
+  /// Takes the weights and the derivatives from the present f, and sets the unknowns. `path` is the
+  /// step whose limits on the fluxes apply, and `per_path` 1 over that of an implicit stage, or 0.
+  void linearise(double path, double per_path, double* unknowns);
+
+  /// Sets the residual: the unknowns less the corrected ones.
+  void evaluate(const RateFunction& rate_of, const double* unknowns, double* residual);
+
+  /// The whole correction for a residual of this 2-norm, as the root mean square over cells and
+  /// species.
+  [[nodiscard]] double relative(double norm) const;
+
+  /// How far f has moved since linearise(), in the same measure.
+  [[nodiscard]] double drift() const { return drift_; }
+
+  /// The largest change of any cell's ln T or Ye since then.
+  [[nodiscard]] double matter_drift() const { return matter_drift_; }
+
+  /// The size of the correction that any rate would drive, with the matter's present residuals.
+  [[nodiscard]] double size_of_correction(const double* rate);
+
+  /// The part of the last correction that was cut off to keep f in [0, 1], in that measure.
+  [[nodiscard]] double beyond_bounds();
+
+ private:
+  void set_weights(const double* f);
+  void correct_matter(const double* unknowns, double* residual);
+
+  /// Multiplies each bin by its weight to this power, 1 or -1.
+  void weigh(const double* values, int power, double* result) const;
+  [[nodiscard]] double size_of_change();
+  [[nodiscard]] double mean_square_root(double own_sum) const;
+
+  Equation& equation_;
+  const PhaseSpace& space_;
+  Vec f_;
+  ImplicitMatter* matter_;
+  double path_ = 0;
+  double per_path_ = 0;
+  std::vector<Index> fixed_;
+  UpwindSweep sweep_;
+  DiffusionCorrection diffusion_;
+  std::vector<double> weights_;  ///< [own cell][group]
+  std::vector<double> direction_weights_;
+  std::vector<float> origin_;  ///< The unknowns of linearise().
+  AlignedValues change_;
+  std::vector<double> matter_origin_;
+  std::vector<double> matter_change_;
+  double drift_ = 0;
+  double matter_drift_ = 0;
+};
+
+}  // namespace nuboltz

@@ -1,0 +1,202 @@
+#include <nuboltz/stationary/implicit_stage.hpp>
+#include <nuboltz/support/small_products.hpp>
+
+namespace nuboltz {
+namespace {
+
+petsc::Vector field_of(const Equation& equation) {
+  petsc::Vector field;
+  petsc::check(DMCreateGlobalVector(equation.dm(), field.target()));
+  return field;
+}
+
+/// Per group: the mean over directions of a cell's values, weighted by the mass.
+std::vector<double> mean_by_mass(const MomentumGrid& momentum, const Vector4& mass,
+                                 const double* values) {
+  const DirectionGrid& grid = momentum.directions;
+  std::vector<double> mean(momentum.groups());
+  for (Index direction = 0; direction < grid.size(); ++direction) {
+    add_scaled(grid.solid_angle(direction) * contract(mass, grid.direction(direction)) /
+                   (4 * constants::pi * mass[0]),
+               values + direction * momentum.groups(), momentum.groups(), mean.data());
+  }
+  return mean;
+}
+
+/// Per group: the opacity of all processes that change a group's number.
+std::vector<double> changing_opacity(const CellRates& rates, std::span<const double> f) {
+  std::vector<double> opacity = rates.absorption;
+  for (const Kernel& kernel : rates.kernels) {
+    kernel.add_opacity(f, opacity);
+  }
+  return opacity;
+}
+
+}  // namespace
+
+ImplicitStageSolver::ImplicitStageSolver(Equation& equation, const Scheme& scheme,
+                                         ImplicitMatter* matter)
+    : equation_(equation),
+      matter_(matter),
+      f_(field_of(equation)),
+      slopes_(equation, scheme, true),
+      map_(equation, scheme, f_, matter),
+      snes_(equation.space().mesh.comm(), map_.size(),
+            [this](const double* unknowns, double* residual) {
+              map_.evaluate([this](const double* f, double* rate) { set_residual_rate(f, rate); },
+                            unknowns, residual);
+              ++outcome_.iterations;
+            }) {}
+
+void ImplicitStageSolver::subtract_growth(const double* f, double* rate) const {
+  const double per_path = 1 / paths_.stage;
+  for (Index bin = 0; bin < equation_.space().own_size(); ++bin) {
+    rate[bin] -= per_path * (f[bin] - start_[bin]);
+  }
+}
+
+void ImplicitStageSolver::set_residual_rate(const double* f, double* rate) {
+  const Index bins = equation_.space().bins_per_cell();
+  slopes_.rate(f, rate);
+  subtract_growth(f, rate);
+  equation_.visit_collision_rates(f, [&](Index cell, const double* collisions) {
+    add_scaled(1, collisions, bins, rate + cell * bins);
+    if (matter_ != nullptr) {
+      matter_->take_collisions(cell, collisions);
+    }
+  });
+}
+
+ImplicitStageSolver::Verdict ImplicitStageSolver::judge(double residual) {
+  constexpr Index most_iterations = 150;
+  constexpr Index patience = 5;  // [iterations] in which the residual must halve.
+  constexpr double largest_drift = 0.3;
+  constexpr double largest_matter_drift = 0.1;
+  constexpr double notable_matter_drift = 3e-3;  // The rates are renewed, once it is known well.
+  constexpr double lost_residual = 0.3;
+  const double near_residual = 750 * tolerance_;
+  outcome_.residual = residual;
+  if (least_so_far_.empty() || residual < least_so_far_.back()) {
+    least_so_far_.push_back(residual);
+    if (!slopes_.is_frozen()) {
+      slopes_.remember(petsc::ReadEntries(f_).data());
+    }
+  } else {
+    least_so_far_.push_back(least_so_far_.back());
+  }
+  const bool is_lost = outcome_.iterations >= most_iterations / 5 && residual > lost_residual;
+  if (!std::isfinite(residual) || is_lost || outcome_.iterations >= most_iterations) {
+    return Verdict::done;
+  }
+  const double moved = map_.matter_drift();
+  if (map_.drift() > largest_drift || moved > largest_matter_drift ||
+      (moved > notable_matter_drift && residual < moved / 10)) {
+    return Verdict::linearise;
+  }
+  if (residual < tolerance_) {
+    return Verdict::done;
+  }
+  const double least = least_so_far_.back();
+  if (std::ssize(least_so_far_) <= patience || least < least_so_far_.end()[-1 - patience] / 2) {
+    return Verdict::go_on;
+  }
+  if (!slopes_.is_frozen() &&
+      (least < near_residual || outcome_.iterations > most_iterations / 4)) {
+    return Verdict::freeze;
+  }
+  return slopes_.is_frozen() && residual < 100 * tolerance_ ? Verdict::done : Verdict::linearise;
+}
+
+ImplicitStageSolver::Outcome ImplicitStageSolver::solve(const Paths& paths, const double* start,
+                                                        double tolerance) {
+  paths_ = paths;
+  start_ = start;
+  tolerance_ = tolerance;
+  outcome_ = {};
+  slopes_.thaw(paths.limits, paths.step);
+  for (Verdict verdict = Verdict::linearise; verdict != Verdict::done;) {
+    if (matter_ != nullptr && verdict == Verdict::linearise) {
+      matter_->update_rates();
+    }
+    if (verdict == Verdict::freeze) {
+      std::ranges::copy(slopes_.anchor(), petsc::WriteEntries(f_).data());
+    }
+    if (verdict == Verdict::freeze || (slopes_.is_frozen() && matter_ != nullptr)) {
+      slopes_.freeze();  // The defect depends on the opacity.
+    }
+    map_.set_scheme(slopes_.scheme());
+    map_.linearise(paths.limits, 1 / paths.stage, petsc::WriteEntries(snes_.unknowns()).data());
+    least_so_far_.clear();
+    snes_.solve([&](double norm) {
+      verdict = judge(map_.relative(norm));
+      return verdict == Verdict::go_on;
+    });
+    verdict =
+        verdict == Verdict::go_on ? Verdict::linearise : verdict;  // PETSc's type has given up.
+  }
+  outcome_.has_frozen = slopes_.is_frozen();
+  return outcome_;
+}
+
+// What f lacks is shared between collisions and the increment's remainder as the stage itself would
+// share it: by the opacity, against the rates of leaving the cell and of the stage.
+void ImplicitStageSolver::mend_collisions(Index cell, const double* f, const double* lacking,
+                                          double* rate) {
+  const MomentumGrid& momentum = equation_.space().momentum;
+  const Index groups = momentum.groups();
+  const CellCoefficients& coefficients = equation_.streaming().coefficients(cell);
+  const double width = least_width(coefficients, equation_.space().mesh.dimension());
+  const std::vector<double> mean_f = mean_by_mass(momentum, coefficients.mass, f);
+  const std::vector<double> mean_lacking = mean_by_mass(momentum, coefficients.mass, lacking);
+  const std::vector<double> changing = changing_opacity(equation_.rates()[cell], mean_f);
+  for (Index group = 0; group < groups; ++group) {
+    const double opacity = equation_.opacity()[cell * groups + group];
+    const double of_mean = changing[group] / (changing[group] + 1 / paths_.stage +
+                                              1 / (width * (1 + width * opacity)));
+    const double of_rest = opacity / (opacity + 1 / paths_.stage + 1 / width);
+    for (Index bin = group; bin < momentum.shape().size(); bin += groups) {
+      rate[bin] -= of_mean * mean_lacking[group] + of_rest * (lacking[bin] - mean_lacking[group]);
+    }
+  }
+  for (const HeldBin& bin : equation_.held_in(cell, 1)) {
+    rate[bin.position % momentum.shape().size()] = 0;
+  }
+  if (matter_ != nullptr) {
+    matter_->settle(cell, mean_f.data(), rate);
+  }
+}
+
+double ImplicitStageSolver::lasting_size(double* error, std::span<const double> matter_error) {
+  std::transform(error, error + equation_.space().own_size(), error,
+                 [&](double value) { return value / paths_.stage; });
+  if (matter_ != nullptr) {
+    matter_->take_error(matter_error);
+  }
+  return map_.size_of_correction(error);
+}
+
+void ImplicitStageSolver::add_increment(double weight, double* start) {
+  const FlushDenormals flushing;
+  const Index bins = equation_.space().bins_per_cell();
+  const petsc::ReadEntries entries(f_);
+  const petsc::WriteEntries rest(snes_.unknowns());
+  slopes_.book(entries.data(), weight * paths_.stage, rest.data());
+  subtract_growth(entries.data(), rest.data());
+  if (matter_ != nullptr) {
+    matter_->move();
+  }
+  std::vector<double> lacking(bins);
+  equation_.visit_collision_rates(entries.data(), [&](Index cell, double* collisions) {
+    const double* f = entries.data() + cell * bins;
+    const double* own = rest.data() + cell * bins;
+    double* z = start + cell * bins;
+    std::transform(own, own + bins, collisions, lacking.begin(), std::plus());
+    mend_collisions(cell, f, lacking.data(), collisions);
+    equation_.book_collisions(cell, weight * paths_.stage, nullptr, collisions);
+    for (Index bin = 0; bin < bins; ++bin) {
+      z[bin] += weight * (f[bin] - z[bin] + paths_.stage * (own[bin] + collisions[bin]));
+    }
+  });
+}
+
+}  // namespace nuboltz

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <nuboltz/stationary/anderson_snes.hpp>
+#include <nuboltz/stationary/correction_map.hpp>
+#include <nuboltz/stationary/frozen_slopes.hpp>
+
+namespace nuboltz {
+
+/// Solves f = z + h [T(f) + C(f)] on the whole mesh, with the matter if that responds.
+///
+/// No iteration meets that equation exactly. So the stage also gives an increment, h T + Q, whose
+/// flows it books: Q is h C, mended where that is a small difference of large terms. z plus the
+/// increment conserves to round-off, and differs from f by what the iteration has left. All calls
+/// are collective.
+class ImplicitStageSolver {
+ public:
+  /// Light paths, c dt.
+  struct Paths {
+    double stage;   ///< h
+    double step;    ///< That of the whole time step.
+    double limits;  ///< That of the explicit step whose limits on the fluxes apply.
+  };
+
+  struct Outcome {
+    Index iterations = 0;
+    double residual = 0;
+    bool has_frozen = false;
+  };
+
+  /// Keeps references to the equation and the matter, which may be null.
+  ImplicitStageSolver(Equation& equation, const Scheme& scheme, ImplicitMatter* matter);
+  ImplicitStageSolver(const ImplicitStageSolver&) = delete;
+  ImplicitStageSolver& operator=(const ImplicitStageSolver&) = delete;
+  ~ImplicitStageSolver() = default;
+
+  /// The guess before a solve, and the solution after it.
+  [[nodiscard]] Vec f() const { return f_; }
+
+  /// Iterates until the residual is below the tolerance, or stalls with FrozenSlopes. `start` is z.
+  Outcome solve(const Paths& paths, const double* start, double tolerance);
+
+  /// Adds `weight` times the last solve's increment to its z, and books as much of its flows.
+  void add_increment(double weight, double* start);
+
+  /// How much of an error in f, and in the matter's unknowns, would outlast a stage, relative to
+  /// each cell's spectrum. It overwrites the first.
+  [[nodiscard]] double lasting_size(double* error, std::span<const double> matter_error);
+
+ private:
+  enum class Verdict { go_on, linearise, freeze, done };
+
+  /// Judges an iterate by its residual.
+  Verdict judge(double residual);
+  void subtract_growth(const double* f, double* rate) const;
+  void set_residual_rate(const double* f, double* rate);
+
+  /// Turns a cell's collision term into Q/h. `lacking` is what f lacks to solve the stage, over h.
+  void mend_collisions(Index cell, const double* f, const double* lacking, double* rate);
+
+  Equation& equation_;
+  ImplicitMatter* matter_;
+  petsc::Vector f_;
+  FrozenSlopes slopes_;
+  CorrectionMap map_;
+  AndersonSnes snes_;
+  Paths paths_{};
+  const double* start_ = nullptr;
+  double tolerance_ = 0;
+  std::vector<double> least_so_far_;  ///< Per iteration of this round: the least residual.
+  Outcome outcome_;
+};
+
+}  // namespace nuboltz
