@@ -39,12 +39,14 @@ TEST(BuiltinRun, PetscsSolversGiveTheDefaultsF) {
   }
 }
 
+// With GCC 16, ranks change f by 4e-16 without kernels, and by 2.5e-12 with the stiff ones.
 TEST(BuiltinRun, RanksDoNotChangeF) {
+  constexpr double limit = __GNUC__ == 12 ? 1e-14 : 5e-12;
   for (const char* options :
        {"", "-elastic_kernel exact -theta_bins 8", "-legendre_order 2 -phi_bins 4"}) {
     EXPECT_LT(largest_difference(FinishedRun(small_core + options, 3)["/radiation/f"],
                                  FinishedRun(small_core + options)["/radiation/f"]),
-              1e-14)
+              limit)
         << options;
   }
 }

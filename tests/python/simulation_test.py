@@ -124,6 +124,29 @@ class AsAHost(Scratch):
         state = nuboltz.eos(matter["density"], matter["temperature"], matter["electron_fraction"])
         self.assert_close(matter["mu_e"], state["mu_e"], 1e-12)
 
+    def test_a_refused_step_leaves_the_radiation_as_it_was(self):
+        for options, name, value in (({}, "conformal_factor", 0.6), ({}, "temperature", -1),
+                                     ({"streaming": "implicit"}, "velocity", [0.1, 0, 0])):
+            tried, untouched = slab(**options), slab(**options)
+            usual = tried.background[name].copy()
+            tried.background[name] = value
+            with self.assertRaises(nuboltz.InputError):
+                tried.step()
+            tried.background[name] = usual
+            for simulation in (tried, untouched):
+                simulation.step()
+            self.assertLess(np.abs(tried.f - untouched.f).max(), 1e-13, name)
+
+    def test_a_checkpoint_keeps_f_and_the_hosts_own_composition(self):
+        first = slab(mu_e=50, steady_state=True)
+        first.f = first.f / 2
+        first.checkpoint(self.folder / "own.h5")
+        second = nuboltz.Simulation.restore(self.folder / "own.h5")
+        np.testing.assert_array_equal(second.f, first.f)
+        second.background["temperature"] *= 1.1
+        second.step()
+        self.assertTrue(np.all(second["mu_e"] == 50))
+
     def test_a_view_outlives_its_simulation(self):
         view = slab(f=0.25).f
         gc.collect()
@@ -142,6 +165,8 @@ class AsAHost(Scratch):
                 ("nearest name is flux", lambda: simulation["flax"]),
                 ("f is 2", lambda: setattr(simulation, "f", 2)),
                 ("streaming is unstable", lambda: simulation.step(1)),
+                ("which replace them", lambda: slab(absorption=1e-5, interactions="beta")),
+                ("nothing absorbs nu_x", lambda: slab(interactions="beta").solve_stationary()),
                 ("-matter host", lambda: simulation.advance_to(1)),
                 ("moves this matter",
                  lambda: slab(matter="coupled").background.__setitem__("lapse", 1))):
@@ -155,6 +180,8 @@ class AsAHost(Scratch):
         untouched = slab()
         untouched.step()
         np.testing.assert_array_equal(simulation.f, untouched.f)
+        with self.assertRaisesRegex(nuboltz.RunError, "after 1 iterations"):
+            slab(f=0, steady_state_iterations=1, steady_snes_anderson_m=3).solve_stationary()
 
 
 class AtAPoint(Scratch):

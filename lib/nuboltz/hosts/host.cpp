@@ -22,6 +22,14 @@ void require_shared(MPI_Comm comm, const char* name, double value) {
   }
 }
 
+void require_used_opacities(const HostInput& input, const Simulation& simulation) {
+  if (input.has_opacities() && !simulation.background().opacities) {
+    throw InputError(
+        "absorption, scattering, equilibrium_f: these must first be set before the start, and "
+        "without -interactions or -opacity_table, which replace them");
+  }
+}
+
 }  // namespace
 
 Host::Host(MPI_Comm comm, std::vector<std::string> arguments) {
@@ -80,7 +88,7 @@ std::unique_ptr<Setup> Host::make_setup(const Settings& settings, Options& optio
 std::array<std::vector<Index>, 2> Host::grid_shape() {
   const HostOptions::Scope scope(*options_);
   Options options;
-  const Settings settings = read_settings(options);
+  const Settings settings = read_settings(options, MatterMode::frozen, true);
   const PhaseSpace space = choose_grid(
       comm_, RateSource(comm_, settings).completed(make_setup(settings, options)->layout()),
       settings);
@@ -109,6 +117,7 @@ void Host::build(const Settings& settings, Options& options) {
     if (medium) {
       medium->archive(archive);
     }
+    input_.archive(archive);
     archive.whole("default_duration", settings.units.time_name, end_time_);
   } else {
     end_time_ = default_duration(*setup, simulation.space());
@@ -122,6 +131,8 @@ void Host::build(const Settings& settings, Options& options) {
   warnings_ = evolution.solver().choice_warnings(settings.steady ? 0 : evolution.preferred_path());
   std::ranges::copy(setup->warnings(), std::back_inserter(warnings_));
   if (origin == nullptr) {
+    require_used_opacities(input_, simulation);
+    input_.remember_names_of(input_);
     input_.forget_faces();
     input_.forget_background();
   }
@@ -139,17 +150,18 @@ void Host::start() {
                             input_.has("electron_fraction") && !input_.has("absorption") &&
                             !input_.has("scattering") && !input_.has("mu_e");
   if (gives_matter && !options_->has("-matter") && !options_->has("-restart") &&
-      !options_->has("-steady_state")) {
+      !Options().flag({"-steady_state", "", ""})) {
     options_->add("-matter", host_medium);
   }
   Options options;
-  const Settings settings = read_settings(options);
+  const Settings settings = read_settings(options, MatterMode::frozen, true);
   is_moved_by_host_ = settings.matter.medium == host_medium;
   try {
     build(settings, options);
     fields_ = host_fields(*simulation_);
     take_f();
-    if (settings.steady) {
+    if (settings.steady &&
+        options_->has("-steady_state")) {  // A restart brings back the option too.
       find_stationary(std::nullopt);
     }
     options_->reject_unused(comm_);
@@ -217,7 +229,7 @@ void Host::take_f() {
   }
 }
 
-std::optional<Background> Host::take_input() {
+bool Host::take_input(const std::function<void(Background)>& use) {
   take_f();
   const HostInput given = input_;
   input_.forget_faces();
@@ -226,14 +238,18 @@ std::optional<Background> Host::take_input() {
     throw InputError("faces can be set only before the start, and not for -restart");
   }
   if (!given.has_background()) {
-    return std::nullopt;
+    return false;
   }
+  require_used_opacities(given, *simulation_);
   if (medium_) {
     throw InputError(
         "-matter: nuboltz moves this matter itself, so the background cannot be set; "
         "with -matter host or frozen it can");
   }
-  return given.completed(simulation_->background(), simulation_->space(), *map_);
+  use(given.completed(simulation_->background(), simulation_->space(), *map_));
+  input_.remember_names_of(given);
+  fields_ = host_fields(*simulation_);
+  return true;
 }
 
 double Host::plan_step(double time, double longest) {
@@ -259,16 +275,21 @@ void Host::step(double duration) {
                      " ", simulation_->space().units.time_name,
                      ", beyond which streaming is unstable; plan it first");
   }
-  if (std::optional<Background> next = take_input()) {
-    simulation_->step(step, std::move(*next));
-  } else if (medium_) {
+  if (medium_ && duration > (1 + 1e-6) * evolution_of(*simulation_).next_step()) {
+    throw InputError(
+        "the step is ", duration,
+        ", but matter that nuboltz moves takes at most the planned one; advance to a time instead");
+  }
+  if (take_input([&](Background next) { simulation_->step(step, std::move(next)); })) {
+    return;
+  }
+  if (medium_) {
     while (simulation_->time() < step.end) {
       medium_->step_towards(step.end);
     }
   } else {
     simulation_->step(step);
   }
-  fields_ = host_fields(*simulation_);
 }
 
 void Host::advance_to(double time, const std::function<void()>& after_step) {
@@ -284,10 +305,7 @@ void Host::advance_to(double time, const std::function<void()>& after_step) {
     throw InputError("the time is ", time, ", expected a finite one from ", now, " on");
   }
   planned_ = {};
-  if (std::optional<Background> next = take_input()) {
-    simulation_->set_background(std::move(*next));
-    fields_ = host_fields(*simulation_);
-  }
+  take_input([&](Background next) { simulation_->set_background(std::move(next)); });
   Medium frozen(evolution_of(*simulation_));
   while (simulation_->time() < time) {
     (medium_ ? *medium_ : frozen).step_towards(time);
@@ -302,10 +320,7 @@ StationaryReport Host::solve_stationary(std::optional<double> tolerance) {
   if (medium_) {
     throw InputError("-matter: the stationary field needs frozen matter, or that of the host");
   }
-  if (std::optional<Background> next = take_input()) {
-    simulation_->set_background(std::move(*next));
-    fields_ = host_fields(*simulation_);
-  }
+  take_input([&](Background next) { simulation_->set_background(std::move(next)); });
   return find_stationary(tolerance);
 }
 
@@ -332,6 +347,7 @@ void Host::write(const std::string& path, bool is_checkpoint) {
     if (medium_) {
       medium_->archive(archive);
     }
+    input_.archive(archive);
     archive.whole("default_duration", simulation_->space().units.time_name, end_time_);
   }
   Snapshot snapshot = evolution.snapshot();

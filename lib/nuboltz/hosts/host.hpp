@@ -65,8 +65,8 @@ class Host {
   StationaryReport find_stationary(std::optional<double> tolerance);
   void require_started() const { static_cast<void>(simulation()); }
 
-  /// The background that has been set since the last call, if any. It also takes a new f.
-  std::optional<Background> take_input();
+  /// Takes a new f, and hands any background that has been set to `use`. Returns whether one was.
+  bool take_input(const std::function<void(Background)>& use);
 
   MPI_Comm comm_ = MPI_COMM_NULL;
   std::optional<HostOptions> options_;

@@ -60,7 +60,6 @@ void HostInput::set(const std::string& name, std::span<const double> values) {
                      nearest_spelling(name, input_names()).word);
   }
   values_[name].assign(values.begin(), values.end());
-  ever_set_.insert(name);
 }
 
 void HostInput::require_same_names(MPI_Comm comm) const {
@@ -85,6 +84,29 @@ bool HostInput::has_background() const {
   return std::ranges::any_of(values_, [](const auto& item) {
     return item.first != "f" && !item.first.ends_with("_faces");
   });
+}
+
+void HostInput::remember_names_of(const HostInput& taken) {
+  for (const auto& [name, values] : taken.values_) {
+    ever_set_.insert(name);
+  }
+}
+
+void HostInput::archive(RunArchive& archive) {
+  std::array<double, matter_fields.size()> marks{};
+  NamedNumbers numbers;
+  for (std::size_t entry = 0; entry < marks.size(); ++entry) {
+    marks[entry] = ever_set_.contains(matter_fields[entry].name) ? 1 : 0;
+    numbers.push_back({matter_fields[entry].name, "1", &marks[entry]});
+  }
+  if (archive.has("set_by_host", true)) {
+    archive.whole("set_by_host", numbers);
+  }
+  for (const NamedNumber& number : numbers) {
+    if (*number.value != 0) {
+      ever_set_.insert(number.name);
+    }
+  }
 }
 
 void HostInput::forget_faces() {

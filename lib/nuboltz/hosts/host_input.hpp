@@ -3,6 +3,7 @@
 #include <nuboltz/mesh/cell_map.hpp>
 #include <nuboltz/setup/matter_input.hpp>
 #include <nuboltz/setup/settings.hpp>
+#include <nuboltz/snapshot/run_archive.hpp>
 #include <set>
 #include <variant>
 
@@ -28,6 +29,9 @@ class HostInput {
 
   [[nodiscard]] bool has_faces() const;
   [[nodiscard]] bool has_background() const;
+  [[nodiscard]] bool has_opacities() const {
+    return has("absorption") || has("scattering") || has("equilibrium_f");
+  }
 
   /// The layout with the faces that have been set. Throws InputError.
   [[nodiscard]] Layout completed(Layout layout) const;
@@ -39,6 +43,10 @@ class HostInput {
 
   /// The f that has been set, as [own cell][direction][group].
   [[nodiscard]] std::vector<double> f(const PhaseSpace& space, const CellMap& map) const;
+
+  /// Notes which fields the host gives, once nuboltz has accepted them.
+  void remember_names_of(const HostInput& taken);
+  void archive(RunArchive& archive);
 
   void forget(const std::string& name) { values_.erase(name); }
   void forget_faces();

@@ -81,6 +81,12 @@ void HostOptions::add(const std::string& name, const std::string& value) {
 }
 
 void HostOptions::reject_unused(MPI_Comm comm) const {
+  for (const std::string& word : split(options_starting_with({"-steady_"}), ' ')) {
+    if (PetscBool is_set = PETSC_FALSE;
+        word.starts_with("-steady_")) {  // A later solve reads these.
+      petsc::check(PetscOptionsHasName(nullptr, nullptr, word.c_str(), &is_set));
+    }
+  }
   on_first_rank(comm, [&] { reject_unused_options(declarations_); });
 }
 

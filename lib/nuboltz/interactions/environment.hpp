@@ -19,7 +19,10 @@ class Environment {
   /// Takes the next background, and brings the rates up to date. Returns the frames that it had.
   std::vector<Frame> change_to(Background next);
 
-  /// The same after the mesh's faces have moved, so that no rate is kept.
+  /// Takes back the frames that change_to() has returned.
+  void put_back(const std::vector<Frame>& frames) { background_.frames = frames; }
+
+  /// The same as change_to() after the mesh's faces have moved, so that no rate is kept.
   void start_anew(Background background);
 
   /// Replaces the matter that background() shows, and leaves the rates.

@@ -63,6 +63,9 @@ class RadiationSolver {
   /// frames of its start, and is null if the environment has not been changed.
   virtual void begin_step(const std::vector<Frame>* earlier, double path) = 0;
 
+  /// Undoes begin_step(), once the environment has its earlier frames again.
+  virtual void put_back_frames() = 0;
+
   /// Takes that step; both arguments are in the run's unit of time. Throws Error, naming the cell.
   virtual void step(double time, double duration) = 0;
 

@@ -153,11 +153,11 @@ TimeSettings read_time(Options& options) {
   return time;
 }
 
-std::optional<SteadySettings> read_steady(Options& options, const MatterSettings& matter) {
+std::optional<SteadySettings> read_steady(Options& options, const MatterSettings& matter,
+                                          bool solves_on_demand, SteadySettings& steady) {
   options.topic("Stationary field (see also -steady_snes_* and -steady_diffusion_ksp_*)");
   const bool is_steady = options.flag(
       {"-steady_state", "", "Solves for the field that no longer changes, in place of time steps"});
-  SteadySettings steady;
   steady.tolerance = options.real(
       {"-steady_state_tolerance", "",
        "Of the estimated relative error in luminosity and heating, and of the last correction"},
@@ -169,7 +169,9 @@ std::optional<SteadySettings> read_steady(Options& options, const MatterSettings
                                  "Holds the limited slopes once they keep the solve from settling"},
                                 true);
   if (!is_steady) {
-    options.refuse({"-steady_state_"}, "needs -steady_state");
+    if (!solves_on_demand) {
+      options.refuse({"-steady_state_"}, "needs -steady_state");
+    }
     return std::nullopt;
   }
   if (matter.responds()) {
@@ -230,7 +232,7 @@ double explicit_share(const TimeSettings& time, const PhaseSpace& space) {
   return std::min(time.cfl.value_or(has_centre ? 0.75 : 0.5), 1 - 1e-6);
 }
 
-Settings read_settings(Options& options, MatterMode usual) {
+Settings read_settings(Options& options, MatterMode usual, bool solves_on_demand) {
   Settings settings;
   settings.mesh = read_mesh(options);
   settings.momentum = read_momentum(options);
@@ -243,7 +245,8 @@ Settings read_settings(Options& options, MatterMode usual) {
   settings.interactions = read_interaction_settings(options);
   settings.collisions = read_collision_method(options);
   settings.time = read_time(options);
-  settings.steady = read_steady(options, settings.matter);
+  settings.steady =
+      read_steady(options, settings.matter, solves_on_demand, settings.steady_on_demand);
   if (settings.time.is_implicit) {
     suit_to_implicit_steps(options, settings);
   }

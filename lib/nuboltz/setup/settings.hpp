@@ -75,13 +75,16 @@ struct Settings {
   TimeSettings time;
   std::optional<SteadySettings> steady;
   OutputSettings output;
+  SteadySettings steady_on_demand;  ///< Those of Simulation::solve_stationary(), without `steady`.
 };
 
 /// The explicit step over the longest stable one.
 double explicit_share(const TimeSettings& time, const PhaseSpace& space);
 
-/// `usual` is the default of -matter.
-Settings read_settings(Options& options, MatterMode usual = MatterMode::frozen);
+/// `usual` is the default of -matter. With `solves_on_demand`, the options of the stationary solver
+/// need no -steady_state.
+Settings read_settings(Options& options, MatterMode usual = MatterMode::frozen,
+                       bool solves_on_demand = false);
 std::optional<Index> read_species(Options& options);
 
 }  // namespace nuboltz

@@ -121,7 +121,6 @@ void Evolution::change_background(Background next,
       environment_.source().require_suited(next);
     });
     background_event_.time([&] { use(environment_.change_to(std::move(next))); });
-    choose_step();
   } catch (const InputError& error) {
     throw InputError(time_text(), ", ", error.what());
   } catch (const Error& error) {
@@ -130,21 +129,44 @@ void Evolution::change_background(Background next,
 }
 
 void Evolution::step(const TimeStep& step, Background next) {
+  if (is_implicit() &&
+      reduced(space_.mesh.comm(), next.frames != background().frames ? 1 : 0, MPI_MAX) > 0) {
+    throw InputError(
+        time_text(),
+        ", -streaming implicit: the metric and the velocity must not change within a step");
+  }
+  const double path = step.duration * space_.units.light_speed;
   change_background(std::move(next), [&](const std::vector<Frame>& earlier) {
-    solver_->begin_step(&earlier, step.duration * space_.units.light_speed);
+    try {
+      solver_->begin_step(&earlier, path);
+      if (!is_implicit() && !(path < solver_->longest_step())) {
+        throw InputError("the metric and the velocity change too much for a step of ",
+                         step.duration, " ", space_.units.time_name, "; take a shorter one");
+      }
+      choose_step();
+    } catch (const InputError&) {
+      // f belongs to the earlier frames.
+      environment_.put_back(earlier);
+      solver_->put_back_frames();
+      choose_step();
+      throw;
+    }
   });
   take_step(step);
 }
 
 void Evolution::set_background(Background next) {
   environment_.cache().forget();
-  change_background(std::move(next),
-                    [&](const std::vector<Frame>& /*earlier*/) { solver_->take_background(); });
+  change_background(std::move(next), [&](const std::vector<Frame>& /*earlier*/) {
+    solver_->take_background();
+    choose_step();
+  });
 }
 
 void Evolution::prepare_stationary(std::optional<double> tolerance) {
   Settings settings = settings_;
-  SteadySettings& steady = settings.steady.emplace(settings_.steady.value_or(SteadySettings{}));
+  SteadySettings& steady =
+      settings.steady.emplace(settings_.steady.value_or(settings_.steady_on_demand));
   steady.tolerance = tolerance.value_or(steady.tolerance);
   if (!(steady.tolerance > 0 && steady.tolerance <= 1)) {
     throw InputError("the tolerance is ", steady.tolerance, ", expected above 0 and at most 1");

@@ -21,6 +21,7 @@ class BoltzmannSolver final : public RadiationSolver {
   }
   void begin_step(const std::vector<Frame>* earlier, double path) override;
   void step(double time, double duration) override;
+  void put_back_frames() override { equation_.take_background(); }
   void take_background() override;
   [[nodiscard]] std::span<const double> field() const override {
     return petsc::ReadEntries(f_).span();  // A vector in main memory keeps its array where it is.

@@ -80,10 +80,6 @@ ImplicitIntegrator::ImplicitIntegrator(Equation& equation, Environment& environm
 }
 
 void ImplicitIntegrator::take_step(Vec /*f*/) {
-  if (equation_.streaming().duration() > 0) {
-    throw InputError(
-        "-streaming implicit: the metric and the velocity must not change within a step");
-  }
   if (matter_) {
     matter_->begin_step();
   }

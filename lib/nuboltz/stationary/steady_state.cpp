@@ -1,4 +1,5 @@
 #include <nuboltz/boltzmann/luminosity.hpp>
+#include <nuboltz/momentum/species.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/stationary/steady_state.hpp>
 #include <nuboltz/support/small_products.hpp>
@@ -40,16 +41,30 @@ void empty_unfed_species(const Equation& equation, std::span<double> f) {
 
 /// With nothing to gain or lose, every number of particles has its own stationary field.
 void require_single_field(Equation& equation) {
-  const Mesh& mesh = equation.space().mesh;
-  const bool is_open = has_wall(mesh, Boundary::vacuum) || has_wall(mesh, Boundary::inflow);
-  const bool absorbs = std::ranges::any_of(equation.rates(), [](const CellRates& rates) {
-    return std::ranges::max(rates.absorption) > 0 ||
-           std::ranges::count(rates.kernels, Kernel::Kind::pair, &Kernel::kind) > 0;
-  });
-  if (reduced(mesh.comm(), is_open || absorbs || !equation.held().empty() ? 1 : 0, MPI_MAX) == 0) {
-    throw InputError(
-        "-steady_state: nothing absorbs and no boundary is open, so the stationary field depends "
-        "on the start; march instead");
+  const PhaseSpace& space = equation.space();
+  const Index bins = space.momentum.energy.size();
+  if (has_wall(space.mesh, Boundary::vacuum) || has_wall(space.mesh, Boundary::inflow)) {
+    return;
+  }
+  PerSpecies sinks{};
+  for (const CellRates& rates : equation.rates()) {
+    for (Index group = 0; group < rates.groups(); ++group) {
+      sinks[group / bins] += rates.absorption[group];
+    }
+    for (const Kernel& kernel : rates.kernels) {
+      sinks[kernel.species] += kernel.kind == Kernel::Kind::pair ? 1 : 0;
+    }
+  }
+  for (const HeldBin& bin : equation.held()) {
+    sinks[bin.position / bins % space.momentum.species] += 1;
+  }
+  reduce_in_place(space.mesh.comm(), sinks, MPI_MAX);
+  for (Index species = 0; species < space.momentum.species; ++species) {
+    if (sinks[species] == 0) {
+      throw InputError(
+          "-steady_state: nothing absorbs ", species_names(space.momentum.species)[species],
+          " and no boundary is open, so the stationary field depends on the start; march instead");
+    }
   }
 }
 

@@ -49,6 +49,8 @@ def _started_host(arguments: list[str], comm: Any, is_serial: bool, fields: dict
     for name in fields.keys() & set(FACES):
         host.set(name, _filled(name, fields[name], (np.size(fields[name]),)))
     if names := [name for name in FIELDS if name in fields]:
+        if "-restart" in arguments:
+            raise InputError(f"{names[0]}: a restart has its own; change it afterwards")
         shape, bins = host.grid_shape()
         for name in names:
             trailing = (bins if name == "f" else bins[:2] if name in OPACITIES
@@ -84,6 +86,9 @@ class Background(Mapping[str, Array]):
             raise InputError(f"{name}: nuboltz moves this matter itself; use matter='host'")
         self[name][...] = _filled(name, values, self[name].shape)
 
+    def __contains__(self, name: object) -> bool:
+        return name in self._names
+
     def __iter__(self) -> Iterator[str]:
         return iter(self._names)
 
@@ -106,6 +111,7 @@ class Background(Mapping[str, Array]):
         for (name, array), has_changed in zip(self._arrays.items(), changes):
             if has_changed:
                 self._host.set(name, array)
+                self._known[name] = np.empty(0)  # If it is refused, it is handed over again.
         return any(changes)
 
 
