@@ -23,7 +23,10 @@ class Evolution {
 
   /// The step beyond which streaming is unstable.
   [[nodiscard]] double longest_step() const {
-    return is_implicit() ? Range::unbounded : longest_step_;
+    if (is_implicit()) {
+      return Range::unbounded;
+    }
+    return longest_step_;
   }
 
   /// The step that it would take next, which differs from the above if it is implicit.
