@@ -44,7 +44,7 @@ tests:
   - script:
       - nuboltz -problem post_bounce -steady_state
       - nuboltz-plot output
-      - python "$PREFIX/share/nuboltz/examples/python_host/study.py"
+      - python "$PREFIX/share/nuboltz/examples/python_host/scan.py"
 
 about:
   summary: General-relativistic Boltzmann transport of neutrinos
