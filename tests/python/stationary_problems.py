@@ -78,6 +78,21 @@ def iterations_of(seed, dimension, refinement=1):
         return np.inf
 
 
+def drift_of(seed, dimension, deepest=6, duration=1.5):
+    """The relative difference of the stationary luminosity from that after marching so many ms.
+    Marching starts from the solution, unless the problem is thin enough to settle by itself."""
+    options, _ = problem(seed, dimension, deepest=deepest)
+    solved = nuboltz.Simulation(**options, ts_type="lowstorage")
+    try:
+        solved.solve_stationary(1e-8)
+    except nuboltz.RunError:
+        return np.inf
+    luminosity = solved["luminosity"][0]
+    marched = solved if deepest > 1 else nuboltz.Simulation(**options, ts_type="lowstorage")
+    marched.advance_to(duration)
+    return abs(marched["luminosity"][0] / luminosity - 1)
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
     for axes, seeds in ((1, 400), (2, 100), (3, 30)):
@@ -86,3 +101,8 @@ if __name__ == "__main__":
         print(f"{axes}D: of {seeds}, {np.sum(counts <= 60)} take at most 60 iterations and "
               f"{np.sum(np.isinf(counts))} fail. The median is {np.median(counts)}; on twice "
               f"the cells, {np.median(finer) / np.median(counts[:finer.size]):.2f} times that.")
+    for words, axes, seeds, more in (("the solution", 1, 200, ()), ("the solution", 2, 30, ()),
+                                     ("the start", 1, 60, (0.7, 40))):
+        drifts = np.array([drift_of(seed, axes, *more) for seed in range(seeds)])
+        print(f"{axes}D, marching from {words}: {np.sum(drifts < 1e-3)} of {seeds} agree to 0.1%; "
+              f"the largest differences are {np.sort(drifts)[-3:]}.")

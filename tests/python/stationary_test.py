@@ -16,12 +16,10 @@ class Stationary(unittest.TestCase):
     def test_random_problems_converge(self):
         for dimension, seeds in ((1, 24), (2, 8), (3, 2)):
             counts = [iterations_of(seed, dimension) for seed in range(seeds)]
-            self.assertLess(np.median(counts), 60)
-            self.assertLess(max(counts), 200)  # About 100; round-off moves it widely.
+            self.assertLessEqual(max(counts), 60)
 
     def test_it_is_where_marching_ends(self):
-        # Marching never settles for seed 0, and seed 3 has more than one stationary field.
-        for seed in (1, 2, 4, 5, 6, 7):
+        for seed in range(8):
             options, words = problem(seed, 1, deepest=0.3)
             marched = nuboltz.Simulation(**options, ts_type="lowstorage")
             marched.advance_to(12)
@@ -29,6 +27,16 @@ class Stationary(unittest.TestCase):
             solved.solve_stationary()
             difference = solved["luminosity"][0] / marched["luminosity"][0] - 1
             self.assertLess(abs(difference), 5e-5, words)
+
+    def test_marching_stays_at_an_unresolved_surface(self):
+        # With the limits of mc in steep opacity, each of these drifts or swings by 2% or more.
+        for seed in (10, 15, 37, 71, 139, 169):
+            options, words = problem(seed, 1)
+            simulation = nuboltz.Simulation(**options, ts_type="lowstorage")
+            simulation.solve_stationary(1e-8)
+            stationary = simulation["luminosity"][0]
+            simulation.advance_to(1.5)
+            self.assertLess(abs(simulation["luminosity"][0] / stationary - 1), 1e-3, words)
 
     def test_a_scattering_shell_diffuses_at_any_depth(self):
         errors = []

@@ -37,6 +37,7 @@ FaceStencils::FaceStencils(const PhaseSpace& space, const Scheme& scheme, Halo& 
                            MergedCells& merged, const CoefficientTable& coefficients)
     : space_(space),
       is_parabolic_(scheme.reconstruction == Reconstruction::ppm),
+      has_sharp_slopes_(is_parabolic_ || scheme.reconstruction == Reconstruction::mc),
       halo_(halo),
       merged_(merged),
       coefficients_(coefficients),
@@ -154,6 +155,9 @@ FaceStencil FaceStencils::of(const Stage& stage, const Face& face, double* scrat
       .drain_time = {&drain_times_[drain_rows_[below]], &drain_times_[drain_rows_[above]]},
       .root_opacity = {root_opacity(below), root_opacity(above)},
       .step = stage.step};
+  if (has_sharp_slopes_) {
+    stencil.outer_root_opacity = {root_opacity(far_below), root_opacity(far_above)};
+  }
   if (is_parabolic_) {
     stencil.outer_f = {f(mesh.neighbour(far_below, axis, lower_side)),
                        f(mesh.neighbour(far_above, axis, upper_side))};

@@ -32,7 +32,23 @@ void prepare_directions(const FaceStencil& stencil, FaceWork& work) {
               : 0;
 }
 
-/// Sets the face's flows, optical depths and blends. Returns whether it may reflect in any group.
+/// Sets the steep shares, and returns whether any is above 0.
+bool find_steep_groups(const FaceStencil& stencil, FaceWork& work) {
+  const std::array<const double*, 4> root{stencil.outer_root_opacity[0], stencil.root_opacity[0],
+                                          stencil.root_opacity[1], stencil.outer_root_opacity[1]};
+  const double width = stencil.face->width;
+  double* below = work.steep[0].data();
+  double* above = work.steep[1].data();
+  return root[0] != nullptr &&
+         sum_of(work.shape.groups, [=](Index group) {
+           below[group] = steep_share(root[0][group], root[1][group], root[2][group], width);
+           above[group] = steep_share(root[1][group], root[2][group], root[3][group], width);
+           return below[group] + above[group];
+         }) > 0;
+}
+
+/// Sets the face's flows, optical depths and blends. Returns whether any group is steep, or
+/// may reflect.
 bool prepare(const FaceStencil& stencil, FaceWork& work) {
   if (stencil.face != work.face || stencil.drain_time[0] != work.drain_time[0] ||
       stencil.drain_time[1] != work.drain_time[1] || stencil.step != work.step) {
@@ -47,13 +63,16 @@ bool prepare(const FaceStencil& stencil, FaceWork& work) {
   double* opaque = work.opaque.data();
 #pragma omp simd
   for (Index group = 0; group < work.shape.groups; ++group) {
-    depth[group] = root_below[group] * root_above[group] * width;
+    depth[group] = face_opacity(root_below[group], root_above[group]) * width;
     blend[group] = (1 - larger(1 / (1 + depth[group]), advective)) / 2;
     const double least_root = smaller(root_below[group], root_above[group]);
     opaque[group] = opaque_share(least_root * least_root * width);
   }
-  return stencil.may_reflect &&
-         sum_of(work.shape.groups, [=](Index group) { return opaque[group]; }) > 0;
+  work.is_steep = find_steep_groups(stencil, work);
+  if (!stencil.may_reflect) {
+    std::fill_n(opaque, work.shape.groups, 0.0);
+  }
+  return work.is_steep || sum_of(work.shape.groups, [=](Index group) { return opaque[group]; }) > 0;
 }
 
 /// The values on the two sides of a face.
@@ -70,7 +89,7 @@ double unlimited(const std::array<FaceWeights, 2>& weights, const Vector4& f) {
 
 /// Calls use(direction, group, bin, value, content) for every bin, with the value on the face
 /// before any limit, and the f of the upwind cell that limits it.
-template <class Use>
+template <bool MayBeSteep, class Use>
 void for_each_value(const FaceStencil& stencil, const FaceWork& work, double* next_value,
                     const Use use) {
   const double* far_below = stencil.f[0];
@@ -84,7 +103,7 @@ void for_each_value(const FaceStencil& stencil, const FaceWork& work, double* ne
     for_each_bin(work.shape, [=](Index direction, Index group, Index bin) {
       const double low = below[bin];
       const double high = above[bin];
-      const Sides sides = reconstruct(bin, low, high);
+      const Sides sides = reconstruct(group, bin, low, high);
       const Sides held = content(bin, low, high);
       const double flow = flows[direction];
       const double upwind = flow > 0 ? sides.left : sides.right;
@@ -93,7 +112,7 @@ void for_each_value(const FaceStencil& stencil, const FaceWork& work, double* ne
           flow > 0 ? held.left : held.right);
     });
   };
-  const auto sweep = [&](const auto reconstruct) {
+  const auto sweep_centred = [&](const auto reconstruct) {
     if (stencil.radial_step[0] == nullptr) {
       sweep_limited(reconstruct, [](Index /*bin*/, double low, double high) {
         return Sides{low, high};
@@ -101,13 +120,31 @@ void for_each_value(const FaceStencil& stencil, const FaceWork& work, double* ne
       return;
     }
     sweep_limited(
-        [=, steps = stencil.radial_step](Index bin, double low, double high) {
-          const Sides sides = reconstruct(bin, low, high);
+        [=, steps = stencil.radial_step](Index group, Index bin, double low, double high) {
+          const Sides sides = reconstruct(group, bin, low, high);
           return Sides{sides.left + steps[0][bin], sides.right + steps[1][bin]};
         },
         [content = stencil.content](Index bin, double /*low*/, double /*high*/) {
           return Sides{content[0][bin], content[1][bin]};
         });
+  };
+  const auto sweep = [&](const auto reconstruct) {
+    if constexpr (MayBeSteep) {
+      if (work.is_steep) {
+        sweep_centred([=, soft = std::array{gentle(weights[0]), gentle(weights[1])},
+                       steep = std::array{work.steep[0].data(), work.steep[1].data()}](
+                          Index group, Index bin, double low, double high) {
+          const auto [left, right] = reconstruct(bin, low, high);
+          return Sides{
+              left + steep[0][group] * (soft[0].value(far_below[bin], low, high) - left),
+              right + steep[1][group] * (soft[1].value(far_above[bin], high, low) - right)};
+        });
+        return;
+      }
+    }
+    sweep_centred([=](Index /*group*/, Index bin, double low, double high) {
+      return reconstruct(bin, low, high);
+    });
   };
   if (stencil.outer_f[0] == nullptr) {
     // A cell has one slope, so the steps to its two faces differ only by a factor.
@@ -135,7 +172,7 @@ void for_each_value(const FaceStencil& stencil, const FaceWork& work, double* ne
   });
 }
 
-/// Sets the values on a face that is opaque in some group, and the slot's jumps.
+/// Sets the values on a face that is opaque or steep in some group, and the slot's jumps.
 NUBOLTZ_VECTORISED void set_opaque_values(const FaceStencil& stencil, FaceWork& work,
                                           const FaceSlot& slot) {
   constexpr double round_off = 1e-13;
@@ -143,12 +180,12 @@ NUBOLTZ_VECTORISED void set_opaque_values(const FaceStencil& stencil, FaceWork& 
   const double* opaque = work.opaque.data();
   double* wanted = work.wanted.data();
   double* values = work.values.data();
-  for_each_value(stencil, work, slot.next_value,
-                 [=](Index direction, Index group, Index bin, double value, double content) {
-                   const double room = states_on_face(states[direction], opaque[group]);
-                   wanted[bin] = value;
-                   values[bin] = exportable(value, room * content, room);
-                 });
+  for_each_value<true>(stencil, work, slot.next_value,
+                       [=](Index direction, Index group, Index bin, double value, double content) {
+                         const double room = states_on_face(states[direction], opaque[group]);
+                         wanted[bin] = value;
+                         values[bin] = exportable(value, room * content, room);
+                       });
   sum_over_directions(work.shape, work.excess.data(),
                       [=](Index /*direction*/, Index /*group*/, Index bin) {
                         return std::abs(values[bin] - wanted[bin]) - round_off * values[bin];
@@ -182,12 +219,12 @@ void for_each_flux(const FaceStencil& stencil, FaceWork& work, const FaceSlot& s
                  });
     return;
   }
-  for_each_value(stencil, work, slot.next_value,
-                 [=, states = work.states.data()](Index direction, Index /*group*/, Index bin,
-                                                  double value, double content) {
-                   const double room = states[direction];
-                   use(bin, flows[direction] * exportable(value, room * content, room));
-                 });
+  for_each_value<false>(stencil, work, slot.next_value,
+                        [=, states = work.states.data()](Index direction, Index /*group*/,
+                                                         Index bin, double value, double content) {
+                          const double room = states[direction];
+                          use(bin, flows[direction] * exportable(value, room * content, room));
+                        });
 }
 
 NUBOLTZ_VECTORISED void fill_slot(const FaceStencil& stencil, FaceWork& work, const FaceSlot slot) {
@@ -236,8 +273,17 @@ SpatialKernel::SpatialKernel(const MomentumGrid& momentum) : work_{} {
   const AlignedValues per_direction(momentum.directions.size());
   const AlignedValues per_group(momentum.groups());
   const AlignedValues per_bin(momentum.shape().size());
-  work_.fill({momentum.shape(), momentum.directions.linear_integrals(), per_direction,
-              per_direction, per_group, per_group, per_group, per_group, per_bin, per_bin});
+  work_.fill({momentum.shape(),
+              momentum.directions.linear_integrals(),
+              per_direction,
+              per_direction,
+              per_group,
+              per_group,
+              per_group,
+              {per_group, per_group},
+              per_group,
+              per_bin,
+              per_bin});
 }
 
 void SpatialKernel::start_line(const FaceStencil& stencil, const FaceSlot& slot) {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <nuboltz/transport/coefficients.hpp>
-#include <nuboltz/transport/opaque_front.hpp>
+#include <nuboltz/transport/steep_opacity.hpp>
 
 namespace nuboltz {
 
@@ -17,6 +17,8 @@ struct FaceStencil {
   double step;                                ///< c dt
   std::array<const double*, 2> outer_f{};     ///< The third cell on either side; only for PPM.
   bool may_reflect = true;
+  /// That of the second cell on either side; null if the slopes are gentle anyway.
+  std::array<const double*, 2> outer_root_opacity{};
 
   // These two are set only for faces near the origin or the axis.
   std::array<const double*, 2> radial_step{};  ///< Added to the two sides; see RadialSteps.
@@ -73,15 +75,17 @@ class SpatialKernel {
   struct Work {
     BinShape shape;
     const double* integrals;
-    AlignedValues flow;    ///< Per direction: a, the flow along the axis.
-    AlignedValues states;  ///< Per direction, of the upwind cell; see exportable().
-    AlignedValues blend;   ///< Per group: the share of the downwind value.
-    AlignedValues depth;   ///< Per group: the optical depth across the face.
-    AlignedValues opaque;  ///< Per group: the opaque_share() of the thinner cell.
-    AlignedValues excess;  ///< Per group: how far the limits have moved the values.
-    AlignedValues wanted;  ///< Per bin, on opaque faces: the value before the limit.
-    AlignedValues values;  ///< The same values after the limit.
-    double advective = 0;  ///< |sum a|/sum |a|: the fluid's share of the flow.
+    AlignedValues flow;                  ///< Per direction: a, the flow along the axis.
+    AlignedValues states;                ///< Per direction, of the upwind cell; see exportable().
+    AlignedValues blend;                 ///< Per group: the share of the downwind value.
+    AlignedValues depth;                 ///< Per group: the optical depth across the face.
+    AlignedValues opaque;                ///< Per group: the opaque_share() of the thinner cell.
+    std::array<AlignedValues, 2> steep;  ///< Per group: the steep_share() of the two cells.
+    AlignedValues excess;                ///< Per group: how far the limits have moved the values.
+    AlignedValues wanted;                ///< Per bin, on opaque faces: the value before the limit.
+    AlignedValues values;                ///< The same values after the limit.
+    bool is_steep = false;               ///< Whether any of those shares is above 0.
+    double advective = 0;                ///< |sum a|/sum |a|: the fluid's share of the flow.
 
     // The stencil for which `flow`, `states` and `advective` were last computed.
     const FaceCoefficients* face = nullptr;
