@@ -50,6 +50,31 @@ class Implicit(unittest.TestCase):
         self.assertLess(abs(rate / exact - 1), 0.0011)
         self.assertTrue(np.all(orders([result[:90] for result in results]) > 1.9))
 
+    def test_a_changing_velocity_compresses_trapped_radiation(self):
+        x = (np.arange(32) + 0.5) / 32
+
+        def squeezed(steps, **options):
+            """A standing wave of velocity, in a ring of 10 km that only scatters."""
+            ring = nuboltz.Simulation(
+                x1_faces=np.linspace(0, 10, 33), boundary_lower="periodic",
+                boundary_upper="periodic", species=1, energy_faces=np.linspace(0, 60, 13),
+                theta_bins=4, scattering=1e-2, velocity=np.zeros((32, 3)),
+                f=(1 / (1 + np.exp(np.arange(12) - 3.5))).reshape(-1, 1, 1), **options)
+            for step in range(steps):
+                ring.background["velocity"][:, 0] = (
+                    0.003 * np.sin(2 * np.pi * x) * np.sin(np.pi * (step + 1) / steps))
+                ring.step(1 / steps)
+            return ring["number_density"][:, 0], ring["energy_density"][:, 0]
+
+        explicit = squeezed(4000, ts_type="lowstorage")
+        results = [squeezed(steps, streaming="implicit", ts_rtol=1e-5) for steps in (16, 32, 64)]
+        self.assertGreater(explicit[0].max() / explicit[0].min(), 2)
+        for moment in (0, 1):
+            # Explicit steps are of first order here, and themselves that far off.
+            self.assertLess(np.abs(results[-1][moment] / explicit[moment] - 1).max(), 0.0055)
+            self.assertGreater(orders([result[moment] for result in results])[0], 1.9)
+            self.assertGreater(orders([result[moment].sum() for result in results])[0], 1.9)
+
     def test_responding_matter_follows_explicit_steps(self):
         options = dict(x1_faces=np.linspace(0, 6, 13), density=np.geomspace(3e12, 1e11, 12),
                        temperature=6, electron_fraction=0.25, energy_bins=8, energy_max=150,

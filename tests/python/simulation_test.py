@@ -126,7 +126,7 @@ class AsAHost(Scratch):
 
     def test_a_refused_step_leaves_the_radiation_as_it_was(self):
         for options, name, value in (({}, "conformal_factor", 0.6), ({}, "temperature", -1),
-                                     ({"streaming": "implicit"}, "velocity", [0.1, 0, 0])):
+                                     ({"streaming": "implicit"}, "conformal_factor", 0.6)):
             tried, untouched = slab(**options), slab(**options)
             usual = tried.background[name].copy()
             tried.background[name] = value

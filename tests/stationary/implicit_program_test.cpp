@@ -47,12 +47,33 @@ TEST(ImplicitSteps, GoOnFromASnapshot) {
   EXPECT_NEAR(explicit_steps.summary({"ledger", "number", "relative_remainder"}), 0, 1e-13);
 }
 
+TEST(ImplicitSteps, TakeACollapseThroughRegridsRanksAndARestart) {
+  const std::string core =
+      shipped_options("collapse") +
+      "-problem iron_core -mesh_cells 40 -mesh_upper 2000 -refinement_width 2 -energy_bins 6 "
+      "-theta_bins 2 -ts_rtol 0.05 -output_every 1000 -ts_max_steps ";
+  const FinishedRun whole(core + "30");
+  const FinishedRun first(core + "20");
+  const FinishedRun second("-restart " + first.file("final.h5") + " -ts_max_steps 30");
+  const FinishedRun shared(core + "30", 3);
+  EXPECT_GT(whole.summary({"matter", "regrids"}), first.summary({"matter", "regrids"}));
+  EXPECT_LT(largest_difference(second["/radiation/f"], whole["/radiation/f"]), 1e-12);
+  // Other ranks sweep in another order, and stop their iterations elsewhere.
+  EXPECT_NEAR(
+      shared.summary({"matter", "central_density"}) / whole.summary({"matter", "central_density"}),
+      1, 1e-4);
+  for (const FinishedRun* run : {&second, &shared}) {
+    EXPECT_NEAR(run->summary({"matter", "baryon_number_error"}), 0, 1e-13);
+    EXPECT_NEAR(run->summary({"matter", "total_lepton_number_error"}), 0, 1e-13);
+    EXPECT_NEAR(run->summary({"ledger", "energy", "relative_remainder"}), 0, 1e-13);
+  }
+}
+
 TEST(ImplicitSteps, RefuseWhatTheyCannotDo) {
   const Scratch scratch;
   for (const auto& [options, words] :
-       {std::pair{"-matter dynamic", "needs -matter frozen or coupled"},
-        std::pair{"-matter coupled -hold_velocity false", "needs -hold_velocity true"},
-        std::pair{"-ts_type lowstorage", "has a method of its own"},
+       {std::pair{"-matter coupled -hold_velocity false", "needs -hold_velocity true"},
+        std::pair{"-ts_type arkimex", "has a method of its own"},
         std::pair{"-snes_monitor", "solves no cell on its own"},
         std::pair{"-streaming explicit -ts_dt 1e-5 -ts_rtol 0.01",
                   "unless -streaming is implicit"}}) {

@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include <helpers/verification.hpp>
+#include <nuboltz/support/text.hpp>
 
 namespace nuboltz::test {
 namespace {
@@ -30,9 +31,19 @@ TEST(IronCore, BouncesAndConserves) {
 }
 
 TEST(IronCore, BouncesOnACoarseGrid) {
-  const FinishedRun run(shipped_options("collapse_to_bounce") +
-                        "-problem iron_core -mesh_cells 48 -mesh_upper 2000 -refinement_width 1.5 "
-                        "-energy_bins 8 -theta_bins 4 -time_after_bounce 2");
+  const std::string core =
+      shipped_options("collapse_to_bounce") +
+      "-problem iron_core -mesh_cells 48 -mesh_upper 2000 -refinement_width 1.5 "
+      "-energy_bins 8 -theta_bins 4 -time_after_bounce 2";
+  const FinishedRun run(core);
+  const FinishedRun implicit(core + " -streaming implicit");
+  for (const auto& [group, name, limit] : {std::tuple{"bounce", "time", 1e-3},
+                                           {"bounce", "central_yl", 1e-3},
+                                           {"bounce", "central_entropy", 0.006},
+                                           {"matter", "shock_radius", 0.025}}) {
+    expect_below(text("Coarse iron core: implicit against explicit ", name),
+                 implicit.summary({group, name}) / run.summary({group, name}) - 1, limit);
+  }
   expect_below("Coarse iron core: central density at bounce, from 3.9e14",
                run.summary({"bounce", "central_density"}) - 3.9e14, 0.9e14);
   expect_below("Coarse iron core: central Yl at bounce, from 0.34",

@@ -42,8 +42,10 @@ NamedNumbers named_counts(CollisionCounts& counts) {
 Equation::Equation(const PhaseSpace& space, Environment& environment, const Settings& settings)
     : space_(space),
       scheme_(settings.scheme),
-      has_eos_equilibrium_(settings.matter.responds() && environment.source().has_model()),
+      has_eos_equilibrium_(settings.matter.responds() && environment.source().has_model() &&
+                           !settings.time.is_implicit),
       background_(environment.background()),
+      passage_(environment.passage()),
       cache_(environment.cache()),
       streaming_(std::in_place, space, scheme_),
       collisions_(space, background_.frames, cache_.rates(),
@@ -98,7 +100,13 @@ void Equation::begin_step(const std::vector<Frame>* earlier, double step) {
   }
   if (earlier != nullptr &&
       reduced(space_.mesh.comm(), *earlier != background_.frames ? 1 : 0, MPI_MAX) > 0) {
-    streaming_->set_background(*earlier, background_.frames, step);
+    earlier_ = *earlier;
+    middle_.clear();
+    for (std::size_t cell = 0; passage_ && cell < earlier_.size(); ++cell) {
+      middle_.push_back(interpolate(earlier_[cell], background_.frames[cell], 0.5));
+      middle_.back().velocity = passage_->mean_velocities[cell];
+    }
+    streaming_->set_background(earlier_, background_.frames, step, middle_);
   } else if (streaming_->duration() > 0) {
     streaming_->set_background(background_.frames);
   }
@@ -108,6 +116,15 @@ void Equation::begin_step(const std::vector<Frame>* earlier, double step) {
   } else if (has_eos_equilibrium_) {
     cache_.balance(background_.matter);
   }
+}
+
+void Equation::share_background(Streaming& other) const {
+  if (streaming_->duration() > 0) {
+    other.set_background(earlier_, background_.frames, streaming_->duration(), middle_);
+  } else {
+    other.set_background(background_.frames);
+  }
+  other.set_opacity(opacity());
 }
 
 void Equation::archive_streaming(RunArchive& archive) {

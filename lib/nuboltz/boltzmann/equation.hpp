@@ -33,15 +33,20 @@ class Equation {
   /// See RadiationSolver::begin_step(). Collisions see only the step's end.
   void begin_step(const std::vector<Frame>* earlier, double step);
 
+  /// Gives another streaming the background and the opacity of this step.
+  void share_background(Streaming& other) const;
+
   /// The explicit term, times a factor.
   void streaming_rate(const Stage& stage, double* rate, double factor = 1);
 
   /// Evaluates the implicit term. It enters the time step, and the ledger, times `weight`.
   void collision_rate(const double* f, double weight, double* rate);
 
-  /// Hands over the implicit term of each cell in turn. It books nothing.
+  /// Hands over the implicit term of each cell in turn. It books nothing. `prepare` may first
+  /// change the cell's rates, which are then still in the processor's cache.
   void visit_collision_rates(const double* f,
-                             const std::function<void(Index cell, double* rate)>& visit);
+                             const std::function<void(Index cell, double* rate)>& visit,
+                             const std::function<void(Index cell)>& prepare = {});
 
   /// Sets part of the f from which a backward Euler step starts, from this entry on.
   using StartSetter = std::function<void(Index first, std::span<double> start)>;
@@ -57,6 +62,11 @@ class Equation {
   /// Enters `weight` times a change of a cell's f in the ledger and the exchange. `before` may be
   /// null.
   void book_collisions(Index cell, double weight, const double* before, const double* after);
+
+  /// Collisions see the velocity of the step's end, but their force works along that of its middle.
+  /// For such a change of f, this takes the difference from the matter, and leaves it to the energy
+  /// correction of the next step. Long steps need it to be of second order.
+  void book_work(Index cell, double weight, const double* change);
 
   void finish_step();
 
@@ -114,8 +124,13 @@ class Equation {
   const PhaseSpace& space_;
   petsc::Handle<DM, DMDestroy> dm_ = space_.mesh.field_dm(space_.bins_per_cell());
   Scheme scheme_;
-  bool has_eos_equilibrium_;  ///< Whether the rates' equilibrium follows matter that responds.
+  /// Whether it moves the rates' equilibrium with matter that responds, as implicit stages do
+  /// themselves.
+  bool has_eos_equilibrium_;
   const Background& background_;
+  const std::optional<Passage>& passage_;
+  std::vector<Frame> earlier_;  ///< The frames of the step's start, if they differ from its end's.
+  std::vector<Frame> middle_;   ///< See FrameHistory::middle.
   RateCache& cache_;
   std::optional<RespondingMatter> responding_;
   std::optional<Streaming> streaming_;  ///< Built anew, in place, for each mesh.

@@ -59,6 +59,25 @@ void Equation::book_collisions(Index cell, double weight, const double* before,
   exchange_[cell].add(-weight, eulerian(space_, background_.frames[cell], taken));
 }
 
+void Equation::book_work(Index cell, double weight, const double* change) {
+  if (streaming_->duration() == 0 || !streaming_->accounts().needs_face_energies()) {
+    return;
+  }
+  const Frame& end = background_.frames[cell];
+  Frame middle = end;
+  middle.velocity =
+      middle_.empty() ? interpolate(earlier_[cell], end, 0.5).velocity : middle_[cell].velocity;
+  Vector4 difference = Tetrad(middle).killing_energy();
+  std::ranges::transform(difference, Tetrad(end).killing_energy(), difference.begin(),
+                         std::minus());
+  const Amounts work = ledger_.energy_in_cell(cell, difference, change);
+  ledger_.add_from_matter(weight, work);
+  exchange_[cell].add(-weight, eulerian(space_, end, work));
+  for (Index species = 0; species < space_.momentum.species; ++species) {
+    streaming_->accounts().debts()[cell][species] += weight * work[species][energy_entry];
+  }
+}
+
 void Equation::finish_step() {
   streaming_->finish_step();
   for (const auto& [cell, amounts] : streaming_->accounts().given_to_matter()) {
@@ -68,10 +87,14 @@ void Equation::finish_step() {
 }
 
 void Equation::visit_collision_rates(const double* f,
-                                     const std::function<void(Index, double*)>& visit) {
+                                     const std::function<void(Index, double*)>& visit,
+                                     const std::function<void(Index)>& prepare) {
   const Index bins = space_.bins_per_cell();
   collision_event_.time([&] {
     for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
+      if (prepare) {
+        prepare(cell);
+      }
       collisions_.rate(cell, f + cell * bins, start_.data());
       for (const HeldBin& bin : held_in(cell, 1)) {
         start_[bin.position - cell * bins] = 0;

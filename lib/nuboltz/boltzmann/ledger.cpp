@@ -48,8 +48,16 @@ Ledger::Ledger(const PhaseSpace& space, const Streaming& streaming)
       values_(space.bins_per_cell()) {}
 
 Amounts Ledger::in_cell(Index cell, const double* values, const double* base) {
-  return tally_.in_cell(streaming_.coefficients(cell).mass_after(streaming_.duration()),
-                        streaming_.accounts().budget(cell).momenta, values, base);
+  return tally_.in_cell(streaming_.final_mass(cell), streaming_.accounts().budget(cell).momenta,
+                        values, base);
+}
+
+Amounts Ledger::energy_in_cell(Index cell, const Vector4& k, const double* values) {
+  Amounts amounts = tally_.in_cell(streaming_.final_mass(cell), {k}, values, nullptr);
+  for (Amount& amount : amounts) {
+    amount[number_entry] = 0;
+  }
+  return amounts;
 }
 
 Amounts Ledger::content(const double* f) {
@@ -73,9 +81,9 @@ void Ledger::add_from_source(Index position, double change) {
   const Index direction = position % space_.bins_per_cell() / momentum.groups();
   const Index bin = position % momentum.energy.size();
   const Vector3& heading = momentum.directions.direction(direction);
-  const double number =
-      change * momentum.directions.solid_angle(direction) * momentum.energy.weight(bin) *
-      contract(streaming_.coefficients(cell).mass_after(streaming_.duration()), heading);
+  const double number = change * momentum.directions.solid_angle(direction) *
+                        momentum.energy.weight(bin) *
+                        contract(streaming_.final_mass(cell), heading);
   Amount& amount = from_sources_[position % momentum.groups() / momentum.energy.size()];
   amount[number_entry] += number;
   for (Index component = 0; component < 4; ++component) {

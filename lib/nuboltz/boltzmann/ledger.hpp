@@ -55,6 +55,9 @@ class Ledger {
   /// The amounts in a cell's values less a base, on the background of the step's end.
   Amounts in_cell(Index cell, const double* values, const double* base = nullptr);
 
+  /// The same for a particle whose energy is eps k_b n^b, with no other amount.
+  Amounts energy_in_cell(Index cell, const Vector4& k, const double* values);
+
   void archive(RunArchive& archive) {
     archive.summed("ledger/initial", named_amounts(initial_));
     archive.summed("ledger/from_matter", named_amounts(from_matter_));

@@ -12,7 +12,7 @@ void remap_radiation(const PhaseSpace& space, const Streaming& streaming, const 
   const BinShape shape = space.momentum.shape();
   std::vector<Vector4> masses;
   for (Index cell = 0; cell < mesh.own_cells(); ++cell) {
-    masses.push_back(streaming.coefficients(cell).mass_after(streaming.duration()));
+    masses.push_back(streaming.final_mass(cell));
   }
   masses = gathered<Vector4>(mesh.comm(), masses, cells);
   const std::vector<double> all =

@@ -202,6 +202,9 @@ std::vector<std::pair<std::string, Diagnostic::Values>> CollapseDiagnostic::summ
                                {"regrid_energy", books.regrid_energy},
                                {"cold_cells", static_cast<double>(books.cold_cells)},
                                {"seconds", matter_.seconds()}});
+  for (const NamedNumber& count : matter_.step_counts()) {
+    matter.emplace_back(count.name, *count.value);
+  }
   if (!bounce_) {
     return {{"matter", matter}};
   }

@@ -18,38 +18,10 @@ void require_one_per_cell(const char* name, Index count, const Shells& shells) {
   }
 }
 
-double stress_in(const Shells& shells, const FluidState& state, Index cell) {
-  return gravity_source(state.cells[cell].stress_energy(), shells.volumes[cell],
-                        state.metric.conformal_factor[cell])
-      .stress;
-}
-
-/// What a cell's energy changes by with the logarithm of the conformal factor.
-std::vector<double> work_slopes(const Shells& shells, const FluidState& state) {
-  std::vector<double> slopes(shells.cells());
-  for (Index cell = 0; cell < shells.cells(); ++cell) {
-    slopes[cell] = -2 * stress_in(shells, state, cell);
-  }
-  return slopes;
-}
-
-std::vector<GravitySource> with_matter(std::vector<GravitySource> sources, const Shells& shells,
-                                       const FluidState& state) {
-  for (Index cell = 0; cell < shells.cells(); ++cell) {
-    sources[cell].energy += state.conserved[cell].mass + state.conserved[cell].energy;
-    sources[cell].momentum += state.conserved[cell].momentum;
-    sources[cell].stress += stress_in(shells, state, cell);
-  }
-  return sources;
-}
-
 void advance(FluidState& state, double length, const FluidRates& rates) {
   for (std::size_t cell = 0; cell < state.conserved.size(); ++cell) {
     state.conserved[cell].add(length, rates.cells[cell]);
   }
-  state.books.outflow.baryons += length * rates.outflow.mass * gravity_units::baryons;
-  state.books.outflow.electrons += length * rates.outflow.electrons * gravity_units::baryons;
-  state.books.outflow.energy += length * rates.outflow.energy * gravity_units::energy;
 }
 
 template <class Item>
@@ -91,15 +63,10 @@ FluidState remapped_state(const FluidState& old, const Shells& from, const Shell
 
 }  // namespace
 
-Fluid::Discretisation::Discretisation(Shells cells)
-    : shells(std::move(cells)),
-      hydrodynamics(shells),
-      gravity(make_gravity(shells.is_planar ? "none" : "cfc", shells)) {}
-
 Fluid::Fluid(const Eos& eos, Shells shells, std::vector<FluidCell> cells,
              const std::vector<double>& conformal_factor)
-    : eos_(&eos), mesh_(std::move(shells)) {
-  require_one_per_cell("matter", std::ssize(cells), mesh_.shells);
+    : scheme_(eos, std::move(shells)) {
+  require_one_per_cell("matter", std::ssize(cells), scheme_.shells());
   std::vector<StressEnergy> densities;
   for (const FluidCell& cell : cells) {
     if (!below_light_speed.contains(cell.velocity)) {
@@ -108,32 +75,32 @@ Fluid::Fluid(const Eos& eos, Shells shells, std::vector<FluidCell> cells,
     }
     densities.push_back(cell.stress_energy());
   }
-  const bool keeps_mass = !mesh_.shells.is_planar && is_strong_field(conformal_factor);
+  const bool keeps_mass = !scheme_.shells().is_planar && is_strong_field(conformal_factor);
   state_.metric =
-      !keeps_mass ? mesh_.gravity->metric_of(densities) : RadialMetric(std::ssize(cells));
+      !keeps_mass ? scheme_.gravity().metric_of(densities) : RadialMetric(std::ssize(cells));
   if (keeps_mass) {
-    require_one_per_cell("a conformal factor", std::ssize(conformal_factor), mesh_.shells);
+    require_one_per_cell("a conformal factor", std::ssize(conformal_factor), scheme_.shells());
     state_.metric.conformal_factor = conformal_factor;
   }
   for (std::size_t cell = 0; cell < cells.size(); ++cell) {
-    state_.conserved.push_back(conserved_of(cells[cell], mesh_.shells.volumes[cell],
+    state_.conserved.push_back(conserved_of(cells[cell], scheme_.shells().volumes[cell],
                                             state_.metric.conformal_factor[cell]));
   }
   state_.radiation.resize(cells.size());
   state_.cells = std::move(cells);
   if (keeps_mass) {
-    settle(mesh_, state_, work_slopes(mesh_.shells, state_));
+    scheme_.settle(state_, scheme_.work_slopes(state_));
   }
 }
 
 Fluid::Fluid(const Eos& eos, Shells shells, FluidState state)
-    : eos_(&eos), mesh_(std::move(shells)), state_(std::move(state)) {
+    : scheme_(eos, std::move(shells)), state_(std::move(state)) {
   const RadialMetric& metric = state_.metric;
   for (const Index count :
        {std::ssize(state_.conserved), std::ssize(state_.cells), std::ssize(state_.radiation),
         std::ssize(metric.lapse), std::ssize(metric.conformal_factor),
         std::ssize(metric.shift_over_radius)}) {
-    require_one_per_cell("a state", count, mesh_.shells);
+    require_one_per_cell("a state", count, scheme_.shells());
   }
 }
 
@@ -153,109 +120,90 @@ double Fluid::longest_step() const {
   return fluid_courant_number / rate;
 }
 
-void Fluid::recover(const Shells& shells, FluidState& state) const {
-  const EosRanges ranges = eos_->ranges();
-  for (Index cell = 0; cell < shells.cells(); ++cell) {
-    FluidCell& matter = state.cells[cell];
-    try {
-      matter = recovered_cell(*eos_, ranges, state.conserved[cell], shells.volumes[cell],
-                              state.metric.conformal_factor[cell], matter);
-    } catch (const Error& error) {
-      throw Error("fluid cell ", cell, " at ", midpoint(shells.faces, cell), " km: ", error.what(),
-                  "; it last had density ", matter.density, " g/cm^3, temperature ",
-                  matter.point().temperature, " MeV, electron fraction ", matter.electron_fraction,
-                  ", velocity ", matter.velocity);
-    }
-  }
-}
-
-void Fluid::settle(Discretisation& mesh, FluidState& state,
-                   std::span<const double> energy_slopes) const {
-  const std::vector<GravitySource> sources = with_matter(state.radiation, mesh.shells, state);
-  // A cell that has lost its numbers can say more than the solver that it would break.
-  if (!std::ranges::all_of(sources, [](const auto& source) {
-        return std::isfinite(source.energy + source.momentum);
-      })) {
-    recover(mesh.shells, state);
-  }
-  const std::vector<double> before = state.metric.conformal_factor;
-  mesh.gravity->solve_conformal_factor(sources, state.metric, energy_slopes);
-  for (std::size_t cell = 0; cell < energy_slopes.size(); ++cell) {
-    state.conserved[cell].energy +=
-        energy_slopes[cell] * std::log(state.metric.conformal_factor[cell] / before[cell]);
-  }
-  recover(mesh.shells, state);
-  mesh.gravity->solve_lapse_and_shift(with_matter(state.radiation, mesh.shells, state),
-                                      state.metric);
-}
-
 std::vector<GravitySource> Fluid::radiation_sources(std::span<const StressEnergy> radiation) const {
   if (radiation.empty()) {
     return std::vector<GravitySource>(shells().cells());
   }
   require_one_per_cell("radiation", std::ssize(radiation), shells());
-  return mesh_.gravity->sources_of(radiation, state_.metric);
+  return scheme_.gravity().sources_of(radiation, state_.metric);
 }
 
 // The work of the changing metric is taken from the change that the solve finds, and not from the
 // shift: only then is the ADM mass conserved.
-void Fluid::step(double length, std::span<const StressEnergy> radiation) {
-  FluidState next = state_;
-  next.radiation = radiation_sources(radiation);
+void Fluid::step_from(FluidState next, double length, const FluidSupply& supply,
+                      FluidMotion& motion) {
   FluidState predicted = next;
-  std::vector<double> slopes = work_slopes(shells(), state_);
+  std::vector<double> slopes = scheme_.work_slopes(state_);
 
-  const FluidRates first = mesh_.hydrodynamics.rates(state_, face_metric());
+  const FluidRates first = scheme_.rates(state_, supply);
   advance(predicted, length, first);
-  settle(mesh_, predicted, slopes);
+  scheme_.settle(predicted, slopes);
 
+  const FluidRates second = scheme_.rates(predicted, supply);
   advance(next, length / 2, first);
-  const FluidRates second =
-      mesh_.hydrodynamics.rates(predicted, mesh_.gravity->at_faces(predicted.metric));
   advance(next, length / 2, second);
-  for (Index cell = 0; cell < shells().cells(); ++cell) {
-    slopes[cell] = slopes[cell] / 2 - stress_in(shells(), predicted, cell);
-  }
+  std::ranges::transform(slopes, scheme_.work_slopes(predicted), slopes.begin(),
+                         [](double early, double late) { return early / 2 + late / 2; });
   next.cells = std::move(predicted.cells);
-  settle(mesh_, next, slopes);
+  scheme_.settle(next, slopes);
 
+  FluidScheme::book(length / 2, state_, first, supply, next.books, motion);
+  FluidScheme::book(length / 2, predicted, second, supply, next.books, motion);
+  std::vector<double> velocities(shells().cells());
+  std::ranges::transform(first.velocities, second.velocities, velocities.begin(),
+                         [](double early, double late) { return (early + late) / 2; });
+  move_to(std::move(next), std::move(velocities));
+}
+
+void Fluid::step(double length, std::span<const StressEnergy> radiation) {
+  FluidMotion motion(shells().cells());
+  step_from(lit_by(radiation), length, {}, motion);
+}
+
+FluidState Fluid::lit_by(std::span<const StressEnergy> radiation) const {
+  FluidState state = state_;
+  state.radiation = radiation_sources(radiation);
+  return state;
+}
+
+void Fluid::move_to(FluidState next, std::vector<double> flow_velocities) {
   next.books.cold_cells += std::ranges::count_if(
       next.cells, [](const FluidCell& cell) { return cell.thermodynamics.is_unreachable; });
   state_ = std::move(next);
-  flow_velocities_.resize(shells().cells());
-  std::ranges::transform(first.velocities, second.velocities, flow_velocities_.begin(),
-                         [](double early, double late) { return (early + late) / 2; });
+  flow_velocities_ = std::move(flow_velocities);
+}
+
+Conserved Fluid::conserved_in(Index cell, const FluidDeposit& gain) const {
+  return {0, gain.electrons / gravity_units::baryons,
+          square(state_.metric.conformal_factor[cell]) * gain.momentum / gravity_units::energy,
+          gain.energy / gravity_units::energy};
 }
 
 void Fluid::deposit(std::span<const FluidDeposit> deposits) {
   require_one_per_cell("deposits", std::ssize(deposits), shells());
   FluidState next = state_;
   for (Index cell = 0; cell < shells().cells(); ++cell) {
-    const FluidDeposit& gain = deposits[cell];
-    next.conserved[cell].add(
-        1, {0, gain.electrons / gravity_units::baryons,
-            square(next.metric.conformal_factor[cell]) * gain.momentum / gravity_units::energy,
-            gain.energy / gravity_units::energy});
+    next.conserved[cell].add(1, conserved_in(cell, deposits[cell]));
   }
-  recover(shells(), next);
+  scheme_.recover(next);
   state_ = std::move(next);
 }
 
 void Fluid::regrid(Faces faces) {
-  Discretisation mesh(Shells(std::move(faces), shells().is_planar));
-  FluidState next = remapped_state(state_, shells(), mesh.shells);
-  settle(mesh, next, {});
+  FluidScheme scheme(scheme_.eos(), Shells(std::move(faces), shells().is_planar));
+  FluidState next = remapped_state(state_, shells(), scheme.shells());
+  scheme.settle(next, {});
   // A deposit may have changed the sources since the last solve.
-  const std::vector<GravitySource> old_sources = with_matter(state_.radiation, shells(), state_);
+  const std::vector<GravitySource> old_sources = scheme_.with_matter(state_.radiation, state_);
   RadialMetric old_metric = state_.metric;
-  mesh_.gravity->solve_conformal_factor(old_sources, old_metric, {});
+  scheme_.gravity().solve_conformal_factor(old_sources, old_metric, {});
   next.books.regrid_energy +=
       gravity_units::energy *
-      (mesh.gravity->mass(with_matter(next.radiation, mesh.shells, next), next.metric) -
-       mesh_.gravity->mass(old_sources, old_metric));
+      (scheme.gravity().mass(scheme.with_matter(next.radiation, next), next.metric) -
+       scheme_.gravity().mass(old_sources, old_metric));
   ++next.books.regrids;
   flow_velocities_.clear();
-  mesh_ = std::move(mesh);
+  scheme_ = std::move(scheme);
   state_ = std::move(next);
 }
 
@@ -277,8 +225,8 @@ FluidTotals Fluid::totals(std::span<const StressEnergy> radiation) const {
   for (const Conserved& cell : state_.conserved) {
     sum.add(1, cell);
   }
-  const double mass = mesh_.gravity->mass(
-      with_matter(radiation_sources(radiation), shells(), state_), state_.metric);
+  const double mass = scheme_.gravity().mass(
+      scheme_.with_matter(radiation_sources(radiation), state_), state_.metric);
   return {sum.mass * gravity_units::baryons, sum.electrons * gravity_units::baryons,
           mass * gravity_units::energy};
 }

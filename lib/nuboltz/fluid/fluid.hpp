@@ -1,6 +1,6 @@
 #pragma once
 
-#include <nuboltz/fluid/hydrodynamics.hpp>
+#include <nuboltz/fluid/fluid_scheme.hpp>
 
 namespace nuboltz {
 
@@ -33,6 +33,18 @@ class Fluid {
   /// Advances matter and metric by Heun's method. The radiation only gravitates.
   void step(double length, std::span<const StressEnergy> radiation = {});
 
+  /// The present state, with this radiation as a source of gravity from the next solve on.
+  [[nodiscard]] FluidState lit_by(std::span<const StressEnergy> radiation) const;
+
+  /// Takes that step from state() or lit_by(), with a supply, and adds to the motion.
+  void step_from(FluidState next, double length, const FluidSupply& supply, FluidMotion& motion);
+
+  /// Takes the result of another integrator's step, and the velocities that frames() is to give.
+  void move_to(FluidState next, std::vector<double> flow_velocities);
+
+  /// A deposit as the change of a cell's conserved variables.
+  [[nodiscard]] Conserved conserved_in(Index cell, const FluidDeposit& gain) const;
+
   /// Adds what collisions give to each cell. The metric stays as it is until the next step.
   void deposit(std::span<const FluidDeposit> deposits);
 
@@ -40,7 +52,8 @@ class Fluid {
   /// metric anew.
   void regrid(Faces faces);
 
-  [[nodiscard]] const Shells& shells() const { return mesh_.shells; }
+  [[nodiscard]] const Shells& shells() const { return scheme_.shells(); }
+  [[nodiscard]] const FluidScheme& scheme() const { return scheme_; }
   [[nodiscard]] const FluidState& state() const { return state_; }
   [[nodiscard]] const std::vector<FluidCell>& cells() const { return state_.cells; }
 
@@ -49,34 +62,19 @@ class Fluid {
   /// would carry trapped radiation through the matter.
   [[nodiscard]] std::vector<Frame> frames() const;
 
-  [[nodiscard]] RadialMetric face_metric() const { return mesh_.gravity->at_faces(state_.metric); }
+  [[nodiscard]] RadialMetric face_metric() const {
+    return scheme_.gravity().at_faces(state_.metric);
+  }
 
   /// The baryons, electrons and energy on the mesh. The energy is that of the matter and the given
   /// radiation together.
   [[nodiscard]] FluidTotals totals(std::span<const StressEnergy> radiation = {}) const;
 
  private:
-  /// All that depends on the faces alone.
-  struct Discretisation {
-    explicit Discretisation(Shells cells);
-
-    Shells shells;
-    Hydrodynamics hydrodynamics;
-    std::unique_ptr<Gravity> gravity;
-  };
-
   [[nodiscard]] std::vector<GravitySource> radiation_sources(
       std::span<const StressEnergy> radiation) const;
 
-  /// Makes the cells agree with the conserved variables. The cells' old values are the guesses.
-  void recover(const Shells& shells, FluidState& state) const;
-
-  /// Makes the metric and the cells agree with the conserved variables. As the conformal factor
-  /// changes, each cell's energy changes by its slope times the change of the logarithm.
-  void settle(Discretisation& mesh, FluidState& state, std::span<const double> energy_slopes) const;
-
-  const Eos* eos_;
-  Discretisation mesh_;
+  FluidScheme scheme_;
   FluidState state_;
   std::vector<double> flow_velocities_;  ///< FluidRates::velocities in the last step on this mesh.
 };

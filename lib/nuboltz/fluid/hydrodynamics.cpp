@@ -16,6 +16,7 @@ struct FaceFlow {
   double lapse = 1;
   double shift = 0;  ///< beta^r
   double velocity = 0;
+  double carried_mass = 0;
 
   /// The flux of ADM mass, less lapse * flux.mass.
   [[nodiscard]] double energy_at_infinity() const {
@@ -30,7 +31,8 @@ FaceFlow flow_through(const Shells& shells, const RadialMetric& faces, Index fac
   const double shift = faces.shift_over_radius[face] * shells.faces[face];
   const double area = lapse * square(stretch) * shells.area(shells.faces[face]);
   const FaceFlux local = hllc_flux(lower, upper, stretch * shift / lapse);
-  FaceFlow flow{{}, local.pressure, area * stretch, lapse, shift, local.velocity};
+  FaceFlow flow{{},    local.pressure, area * stretch,      lapse,
+                shift, local.velocity, area * local.density};
   flow.flux.add(area, local.flux);
   flow.flux.momentum *= stretch;
   return flow;
@@ -88,7 +90,8 @@ std::vector<Hydrodynamics::Sides> Hydrodynamics::hydrostatic_steps(const FluidSt
 
 std::vector<Hydrodynamics::Sides> Hydrodynamics::pressure_steps(
     const std::vector<double>& pressures, const std::vector<double>& kept,
-    const std::vector<Sides>& hydrostatic) const {
+    FaceStates& states) const {
+  const std::vector<Sides>& hydrostatic = states.hydrostatic;
   const Index last = shells_.cells() - 1;
   std::vector<double> departures(pressures.size());
   std::vector<double> balance(pressures.size());
@@ -107,6 +110,7 @@ std::vector<Hydrodynamics::Sides> Hydrodynamics::pressure_steps(
   for (Index cell = 0; cell <= last; ++cell) {
     const double share = std::min(
         {balance[std::max<Index>(cell - 1, 0)], balance[cell], balance[std::min(cell + 1, last)]});
+    states.balanced_shares.push_back(share);
     for (const Index side : {lower_side, upper_side}) {
       steps[cell][side] =
           (1 - share) * kept[cell] * steps[cell][side] +
@@ -116,8 +120,9 @@ std::vector<Hydrodynamics::Sides> Hydrodynamics::pressure_steps(
   return steps;
 }
 
-std::vector<std::array<FaceMatter, 2>> Hydrodynamics::reconstructed(
-    const std::vector<FluidCell>& cells, const std::vector<Sides>& hydrostatic) const {
+FaceStates Hydrodynamics::reconstruct(const FluidState& state, const RadialMetric& faces) const {
+  const std::vector<FluidCell>& cells = state.cells;
+  FaceStates states{hydrostatic_steps(state, faces), {}, {}};
   const std::vector<double> densities =
       column_of(cells, [](const auto& cell) { return cell.density / gravity_units::density; });
   const std::vector<double> fractions = column_of(cells, &FluidCell::electron_fraction);
@@ -133,9 +138,10 @@ std::vector<std::array<FaceMatter, 2>> Hydrodynamics::reconstructed(
   const std::vector<Sides> fraction = parabolas_.steps(fractions);
   const std::vector<Sides> velocity = parabolas_.steps(velocities, ShellParabolas::Parity::odd);
   const std::vector<Sides> energy = parabolas_.steps(energies);
-  const std::vector<Sides> pressure = pressure_steps(pressures, kept, hydrostatic);
+  const std::vector<Sides> pressure = pressure_steps(pressures, kept, states);
 
-  std::vector<std::array<FaceMatter, 2>> sides(cells.size());
+  std::vector<std::array<FaceMatter, 2>>& sides = states.sides;
+  sides.resize(cells.size());
   for (std::size_t cell = 0; cell < cells.size(); ++cell) {
     for (const Index side : {lower_side, upper_side}) {
       sides[cell][side] = {densities[cell] + kept[cell] * density[cell][side],
@@ -150,16 +156,43 @@ std::vector<std::array<FaceMatter, 2>> Hydrodynamics::reconstructed(
     const double radius = shells_.faces[shells_.cells() - 1 + side];
     stratify(sides.back()[side], pressure.back()[side], radius / shells_.centroids.back());
   }
-  return sides;
+  return states;
 }
 
-FluidRates Hydrodynamics::rates(const FluidState& state, const RadialMetric& faces) const {
-  const std::vector<Sides> hydrostatic = hydrostatic_steps(state, faces);
-  const auto sides = reconstructed(state.cells, hydrostatic);
+FaceStates Hydrodynamics::following(FaceStates earlier, const FluidState& from,
+                                    const FluidState& to, const RadialMetric& faces) {
+  const std::vector<Sides> before =
+      std::exchange(earlier.hydrostatic, hydrostatic_steps(to, faces));
+  for (std::size_t cell = 0; cell < before.size(); ++cell) {
+    const FluidCell& old = from.cells[cell];
+    const FluidCell& now = to.cells[cell];
+    const double rise = now.thermodynamics.pressure - old.thermodynamics.pressure;
+    for (const Index side : {lower_side, upper_side}) {
+      FaceMatter& face = earlier.sides[cell][side];
+      face.density *= now.density / old.density;
+      face.electron_fraction += now.electron_fraction - old.electron_fraction;
+      face.velocity += now.velocity - old.velocity;
+      face.energy +=
+          (now.thermodynamics.energy - old.thermodynamics.energy) / gravity_units::specific_energy;
+      face.pressure += std::lerp(
+          face.pressure * rise / old.thermodynamics.pressure,
+          rise / gravity_units::pressure + earlier.hydrostatic[cell][side] - before[cell][side],
+          earlier.balanced_shares[cell]);
+    }
+  }
+  return earlier;
+}
+
+FluidRates Hydrodynamics::rates(const FluidState& state, const RadialMetric& faces,
+                                const FaceStates& states) const {
+  const std::vector<Sides>& hydrostatic = states.hydrostatic;
+  const auto& sides = states.sides;
   const Index last = shells_.cells() - 1;
 
-  FluidRates rates{
-      std::vector<Conserved>(shells_.cells()), {}, std::vector<double>(shells_.cells())};
+  FluidRates rates{std::vector<Conserved>(shells_.cells()),
+                   {},
+                   std::vector<double>(shells_.cells()),
+                   std::vector<double>(shells_.cells())};
   const auto book = [&](double sign, const FaceFlow& flow) {
     rates.outflow.add(sign, {flow.flux.mass, flow.flux.electrons, 0,
                              flow.energy_at_infinity() + flow.lapse * flow.flux.mass});
@@ -198,6 +231,7 @@ FluidRates Hydrodynamics::rates(const FluidState& state, const RadialMetric& fac
     const double shift = state.metric.shift_over_radius[cell] * shells_.lever(cell);
     rate.energy = (gain(lower) - gain(upper) + shift * rate.momentum) / lapse;
     rates.velocities[cell] = (lower.velocity + upper.velocity) / 2;
+    rates.carried_masses[cell] = upper.carried_mass;
     lower = upper;
   }
   book(1, lower);

@@ -15,6 +15,17 @@ struct FluidRates {
 
   /// Per cell: the mean of the velocities with which matter passes its two faces.
   std::vector<double> velocities;
+
+  /// Per cell: the flux of mass through its upper face, per unit of that face's velocity.
+  std::vector<double> carried_masses;
+};
+
+/// The reconstructed matter of each cell at its lower and upper face.
+struct FaceStates {
+  /// By how much the pressure there would differ from the cell's own, in balance.
+  std::vector<std::array<double, 2>> hydrostatic;
+  std::vector<double> balanced_shares;  ///< Per cell: how much of that the pressure has.
+  std::vector<std::array<FaceMatter, 2>> sides;
 };
 
 /// The relativistic Euler equations in finite volumes on a given metric. With [X] for X on a cell's
@@ -40,22 +51,26 @@ class Hydrodynamics {
  public:
   explicit Hydrodynamics(const Shells& shells);
 
-  [[nodiscard]] FluidRates rates(const FluidState& state, const RadialMetric& faces) const;
+  [[nodiscard]] FaceStates reconstruct(const FluidState& state, const RadialMetric& faces) const;
+
+  /// The faces of a state close to that of `earlier`, without a change of the slopes. So each
+  /// follows its own cell alone, and no limiter can switch.
+  [[nodiscard]] static FaceStates following(FaceStates earlier, const FluidState& from,
+                                            const FluidState& to, const RadialMetric& faces);
+
+  [[nodiscard]] FluidRates rates(const FluidState& state, const RadialMetric& faces,
+                                 const FaceStates& states) const;
 
  private:
   /// Values at a cell's lower and upper face.
   using Sides = std::array<double, 2>;
 
-  /// By how much the pressure at each cell's faces would differ from its own, in balance.
   [[nodiscard]] static std::vector<Sides> hydrostatic_steps(const FluidState& state,
                                                             const RadialMetric& faces);
 
   [[nodiscard]] std::vector<Sides> pressure_steps(const std::vector<double>& pressures,
                                                   const std::vector<double>& kept,
-                                                  const std::vector<Sides>& hydrostatic) const;
-
-  [[nodiscard]] std::vector<std::array<FaceMatter, 2>> reconstructed(
-      const std::vector<FluidCell>& cells, const std::vector<Sides>& hydrostatic) const;
+                                                  FaceStates& states) const;
 
   Shells shells_;
   ShellParabolas parabolas_;

@@ -42,7 +42,7 @@ struct FanSide {
   }
 
   [[nodiscard]] FaceFlux flux(double face_speed) const {
-    FaceFlux result{{.energy = pressure * velocity}, pressure, velocity};
+    FaceFlux result{{.energy = pressure * velocity}, pressure, velocity, densities.mass};
     result.flux.add(velocity - face_speed, densities);
     return result;
   }

@@ -19,6 +19,7 @@ struct FaceFlux {
   Conserved flux;  ///< Its momentum is the advected part alone.
   double pressure;
   double velocity;  ///< The velocity of the matter that passes.
+  double density;   ///< Its Eulerian density of mass.
 };
 
 /// The HLLC flux of Mignone & Bodo 2005 through a face that moves at the given speed.

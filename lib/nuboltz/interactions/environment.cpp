@@ -26,7 +26,8 @@ void Environment::show_matter(Matter matter) {
   background_.matter = std::move(matter);
 }
 
-std::vector<Frame> Environment::change_to(Background next) {
+std::vector<Frame> Environment::change_to(Background next, std::optional<Passage> passage) {
+  passage_ = std::move(passage);
   // The cache tells the age of rates by density, temperature and Ye alone.
   const bool has_own_composition = !matter_responds_ && next.matter.size() > 3;
   if (has_own_composition && next.matter != background_.matter) {
@@ -37,7 +38,9 @@ std::vector<Frame> Environment::change_to(Background next) {
   if (background_.opacities) {
     background_.opacities = std::move(next.opacities);
   }
-  cache_.update(background_);
+  if (!passage_ || !source_.has_model()) {
+    cache_.update(background_);  // Else the step's stages find their own rates.
+  }
   return std::exchange(background_.frames, std::move(next.frames));
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nuboltz/interactions/passage.hpp>
 #include <nuboltz/interactions/rate_cache.hpp>
 
 namespace nuboltz {
@@ -17,7 +18,7 @@ class Environment {
   ~Environment() = default;
 
   /// Takes the next background, and brings the rates up to date. Returns the frames that it had.
-  std::vector<Frame> change_to(Background next);
+  std::vector<Frame> change_to(Background next, std::optional<Passage> passage = {});
 
   /// Takes back the frames that change_to() has returned.
   void put_back(const std::vector<Frame>& frames) { background_.frames = frames; }
@@ -31,6 +32,8 @@ class Environment {
   void archive(RunArchive& archive);
 
   [[nodiscard]] const Background& background() const { return background_; }
+  /// That of the last change_to(), if it had one.
+  [[nodiscard]] const std::optional<Passage>& passage() const { return passage_; }
   [[nodiscard]] const RateSource& source() const { return source_; }
   [[nodiscard]] RateCache& cache() { return cache_; }
   [[nodiscard]] const RateCache& cache() const { return cache_; }
@@ -41,6 +44,7 @@ class Environment {
   bool has_aged_rates_ = false;  ///< Whether some may be those of earlier matter.
   RateSource source_;
   Background background_;
+  std::optional<Passage> passage_;
   RateCache cache_;
 };
 

@@ -99,6 +99,28 @@ void RateCache::update(const Background& background) {
   });
 }
 
+void RateCache::update_kernels(const Background& background) {
+  const std::vector<EosPoint> points = points_of(background.matter);
+  failing_together(space_.mesh.comm(), [&] {
+    for (Index cell = 0; cell < std::ssize(points); ++cell) {
+      if (has_drifted(ages_[cell].kernels, points[cell], tolerance_)) {
+        rates_[cell].kernels = source_.rates(space_, background, cell, true).kernels;
+        ages_[cell].kernels = points[cell];
+      }
+    }
+  });
+}
+
+void RateCache::update_opacities(const Background& background) {
+  const std::vector<EosPoint> points = points_of(background.matter);
+  failing_together(space_.mesh.comm(), [&] {
+    for (Index cell = 0; cell < std::ssize(points); ++cell) {
+      compute(background, cell, false);
+      ages_[cell].opacities = points[cell];
+    }
+  });
+}
+
 void RateCache::balance(const Matter& matter) {
   const std::vector<double>& temperature = matter.at("temperature");
   const std::vector<double>& mu_e = matter.at("mu_e");

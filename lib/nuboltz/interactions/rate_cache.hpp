@@ -17,6 +17,10 @@ class RateCache {
   /// Collective.
   void update(const Background& background);
 
+  /// The same for the kernels alone. update_opacities() must follow, which computes all the rest.
+  void update_kernels(const Background& background);
+  void update_opacities(const Background& background);
+
   /// Moves each cell's equilibrium to its present matter, whatever the age of its rates.
   void balance(const Matter& matter);
 

@@ -25,6 +25,9 @@ DynamicMatter::DynamicMatter(Evolution& evolution, const MatterSettings& setting
   if (settings_.refinement) {
     settings_.refinement->cells = fluid_.shells().cells();
   }
+  if (evolution.is_implicit()) {
+    long_steps_ = std::make_unique<LongSteps>(fluid_.shells().cells(), evolution.step_tolerance());
+  }
   fluid_.step(0, radiation_densities());  // Lets the radiation gravitate.
 }
 
@@ -53,7 +56,7 @@ void DynamicMatter::refine() {
   move_fluid([&] {
     faces = settings_.refinement->proposed_faces(fluid_);
     if (faces) {
-      fluid_.regrid(*faces);
+      long_steps_ ? long_steps_->regrid(fluid_, *faces) : fluid_.regrid(*faces);
     }
   });
   if (faces) {
@@ -67,9 +70,39 @@ void DynamicMatter::refine() {
 
 void DynamicMatter::step_towards(double time) {
   constexpr Index steps_between_refinements = 10;
-  if (settings_.refinement && evolution_.steps() % steps_between_refinements == 0) {
+  if (settings_.refinement &&
+      (long_steps_ || evolution_.steps() % steps_between_refinements == 0)) {
     refine();
   }
+  long_steps_ ? step_implicitly(time) : step_explicitly(time);
+}
+
+void DynamicMatter::step_implicitly(double time) {
+  const Mesh& mesh = evolution_.space().mesh;
+  const double km_per_time = km_ * evolution_.space().units.light_speed;
+  const bool is_free = evolution_.chooses_steps();
+  TimeStep step = evolution_.plan_step(
+      time, is_free ? long_steps_->longest_length() / km_per_time : Range::unbounded);
+  Passage passage{points_of(background_of(fluid_, mesh).matter), {}, {}};
+  LongSteps::Course course{};
+  const double length = step.duration * km_per_time;
+  move_fluid(
+      [&] { course = long_steps_->advance(fluid_, length, is_free, radiation_densities()); });
+  if (course.length < length) {
+    step = {course.length / km_per_time, evolution_.time() + course.length / km_per_time};
+  }
+  for (Index own = 0; own < mesh.own_cells(); ++own) {
+    const Index cell = mesh.index(own)[0];
+    const FluidDeposit& gain = course.supplied[cell];
+    passage.mean_velocities.push_back({course.mean_velocities[cell], 0, 0});
+    passage.supplied.push_back({gain.energy, {gain.momentum, 0, 0}, gain.electrons});
+  }
+  evolution_.step(step, background_of(fluid_, mesh), std::move(passage));
+  const std::vector<FluidDeposit> deposits = gather_exchange();
+  move_fluid([&] { long_steps_->deposit(fluid_, course, deposits); });
+}
+
+void DynamicMatter::step_explicitly(double time) {
   const PhaseSpace& space = evolution_.space();
   const double km_per_time = km_ * space.units.light_speed;
   const TimeStep step = evolution_.plan_step(time, fluid_.longest_step() / km_per_time);
@@ -85,13 +118,17 @@ void DynamicMatter::step_towards(double time) {
   share_inertia(evolution_, std::span(radiation_).subspan(first), inertia, step.duration,
                 next.frames);
   evolution_.step(step, std::move(next));
+  const std::vector<FluidDeposit> deposits = gather_exchange();
+  move_fluid([&] { fluid_.deposit(deposits); });
+}
 
+std::vector<FluidDeposit> DynamicMatter::gather_exchange() {
   radiation_ = on_all_ranks(evolution_.radiation());
   std::vector<FluidDeposit> deposits;
   for (const Exchange& gain : on_all_ranks(evolution_.exchange())) {
     deposits.push_back({gain.energy, gain.momentum[0], gain.leptons});
   }
-  move_fluid([&] { fluid_.deposit(deposits); });
+  return deposits;
 }
 
 void DynamicMatter::show() {
@@ -109,6 +146,16 @@ void DynamicMatter::archive(RunArchive& archive) {
     if (fluid_.shells().cells() != std::ssize(radiation_)) {
       throw InputError("-restart: the fluid has ", fluid_.shells().cells(),
                        " cells, expected the mesh's ", radiation_.size());
+    }
+  }
+  if (long_steps_ && archive.has("long_steps/numbers", true)) {
+    archive.whole("long_steps/numbers", long_steps_->numbers());
+    for (const auto& [name, values] : long_steps_->lists()) {
+      archive.list("long_steps/" + name, name.ends_with("_rate") ? "1" : "km", *values);
+      if (values->size() != radiation_.size()) {
+        throw InputError("-restart: long_steps/", name, " has ", values->size(),
+                         " values, expected ", radiation_.size());
+      }
     }
   }
 }

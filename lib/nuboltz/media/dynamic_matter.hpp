@@ -1,6 +1,6 @@
 #pragma once
 
-#include <nuboltz/fluid/fluid.hpp>
+#include <nuboltz/fluid/long_steps.hpp>
 #include <nuboltz/media/medium.hpp>
 
 namespace nuboltz {
@@ -8,7 +8,8 @@ namespace nuboltz {
 /// Hydrodynamics and gravity in spherical symmetry. Every rank holds the whole fluid.
 ///
 /// A step first moves the fluid and its metric, then the radiation through that change, and then
-/// gives the fluid what collisions took from the radiation.
+/// gives the fluid what collisions took from the radiation. Under -streaming implicit, the
+/// fluid takes LongSteps.
 class DynamicMatter : public Medium {
  public:
   DynamicMatter(Evolution& evolution, const MatterSettings& settings);
@@ -24,6 +25,11 @@ class DynamicMatter : public Medium {
   [[nodiscard]] const std::vector<Exchange>& radiation() const { return radiation_; }
   [[nodiscard]] std::vector<StressEnergy> radiation_densities() const;
 
+  /// The counts of LongSteps, if it takes those.
+  [[nodiscard]] NamedNumbers step_counts() const {
+    return long_steps_ ? long_steps_->counts() : NamedNumbers();
+  }
+
   /// The wall time of the fluid's steps so far.
   [[nodiscard]] double seconds() const { return fluid_event_.seconds(); }
 
@@ -34,10 +40,15 @@ class DynamicMatter : public Medium {
   /// Names the time in an Error that the fluid throws.
   void move_fluid(const std::function<void()>& move);
   void refine();
+  void step_explicitly(double time);
+  void step_implicitly(double time);
+  /// Takes in the step that the radiation has made, and returns what each cell has gained.
+  std::vector<FluidDeposit> gather_exchange();
 
   MatterSettings settings_;
   double km_;  ///< The km in a unit of length.
   Fluid fluid_;
+  std::unique_ptr<LongSteps> long_steps_;
   std::vector<Exchange> radiation_;
   petsc::LogEvent fluid_event_{"Fluid"};
 };

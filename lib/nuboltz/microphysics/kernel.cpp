@@ -1,5 +1,6 @@
 #include <cmath>
 #include <nuboltz/microphysics/kernel.hpp>
+#include <nuboltz/support/simd.hpp>
 
 namespace nuboltz {
 namespace {
@@ -33,7 +34,8 @@ Kernel with_scales(Kernel kernel) {
 
 }  // namespace
 
-void Kernel::add_opacity(std::span<const double> f, std::span<double> opacity) const {
+NUBOLTZ_VECTORISED void Kernel::add_opacity(std::span<const double> f,
+                                            std::span<double> opacity) const {
   for (Index other = 0; other < bins; ++other) {
     const double filled = f[partner * bins + other];
     const auto [gaining, losing] =

@@ -12,8 +12,8 @@ constexpr std::array petsc_prefixes{"-ts_",         "-snes_",
                                     "-mg_",         "-sf_",
                                     "-vec_",        "-steady_snes_",
                                     "-steady_ksp_", "-steady_diffusion_",
-                                    "-gravity_",    "-dm_view",
-                                    "-svd_"};
+                                    "-gravity_",    "-fluid_snes_",
+                                    "-dm_view",     "-svd_"};
 
 /// PETSc's most used options, as candidates for a misspelling.
 constexpr std::array petsc_options{

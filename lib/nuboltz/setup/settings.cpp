@@ -108,7 +108,7 @@ Scheme read_scheme(Options& options) {
   return scheme;
 }
 
-TimeSettings read_time(Options& options) {
+TimeSettings read_time(Options& options, const MatterSettings& matter) {
   options.topic("Time (see also PETSc's -ts_arkimex_type, -ts_monitor and -ts_view)");
   TimeSettings time;
   time.max_time = options.real(
@@ -138,10 +138,12 @@ TimeSettings read_time(Options& options) {
                                      "implicit steps may exceed the light crossing of a cell, and "
                                      "each costs about as much as 20 explicit ones"},
                                     {{"explicit", false}, {"implicit", true}});
-  time.tolerance = options.real(
-      {"-ts_rtol", "",
-       "Chooses implicit steps: how far one may end from a straight line, relative to f"},
-      {1e-8, 0.1}, time.tolerance);
+  time.tolerance = options
+                       .real({"-ts_rtol", "",
+                              "Chooses implicit steps: how far one may end from a straight line, "
+                              "relative to f. 0.002 by default, or 0.005 for dynamic matter"},
+                             Range{1e-8, 0.1})
+                       .value_or(matter.mode == MatterMode::dynamic ? 5e-3 : time.tolerance);
   time.wall_time =
       options.real({"-wall_time", "s",
                     "Before so much has passed, the run writes a snapshot for -restart and stops"},
@@ -186,15 +188,13 @@ std::optional<SteadySettings> read_steady(Options& options, const MatterSettings
 /// Throws InputError for what implicit steps cannot do, or would ignore.
 void suit_to_implicit_steps(Options& options, Settings& settings) {
   MatterSettings& matter = settings.matter;
-  if (matter.mode == MatterMode::dynamic) {
-    throw InputError(
-        "-streaming implicit: needs -matter frozen or coupled; the fluid has no implicit steps");
-  }
   if (matter.frees_velocity || !matter.is_exchange_implicit) {
     throw InputError("-streaming implicit: needs -hold_velocity true and -exchange implicit");
   }
-  matter.holds_velocity = matter.responds();
-  options.refuse({"-ts_type", "-ts_arkimex_"}, "-streaming implicit has a method of its own");
+  matter.holds_velocity = matter.mode == MatterMode::coupled;
+  // Its TS is of the low-storage kind, so a file with that type may be run either way.
+  options.refuse({settings.time.is_low_storage ? "-ts_arkimex_" : "-ts_type", "-ts_arkimex_"},
+                 "-streaming implicit has a method of its own");
   options.refuse({"-collision_mode", "-collision_jacobian", "-exchange_tolerance"},
                  "-streaming implicit solves no cell on its own");
   options.refuse(cell_solver_prefixes,
@@ -244,7 +244,7 @@ Settings read_settings(Options& options, MatterMode usual, bool solves_on_demand
   settings.matter = read_matter_settings(options, settings.units, usual);
   settings.interactions = read_interaction_settings(options);
   settings.collisions = read_collision_method(options);
-  settings.time = read_time(options);
+  settings.time = read_time(options, settings.matter);
   settings.steady =
       read_steady(options, settings.matter, solves_on_demand, settings.steady_on_demand);
   if (settings.time.is_implicit) {

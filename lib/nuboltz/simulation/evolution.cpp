@@ -113,14 +113,15 @@ void Evolution::step(const TimeStep& step) {
   take_step(step);
 }
 
-void Evolution::change_background(Background next,
+void Evolution::change_background(Background next, std::optional<Passage> passage,
                                   const std::function<void(const std::vector<Frame>&)>& use) {
   try {
     failing_together(space_.mesh.comm(), [&] {
       require_valid(space_, next);
       environment_.source().require_suited(next);
     });
-    background_event_.time([&] { use(environment_.change_to(std::move(next))); });
+    background_event_.time(
+        [&] { use(environment_.change_to(std::move(next), std::move(passage))); });
   } catch (const InputError& error) {
     throw InputError(time_text(), ", ", error.what());
   } catch (const Error& error) {
@@ -128,18 +129,12 @@ void Evolution::change_background(Background next,
   }
 }
 
-void Evolution::step(const TimeStep& step, Background next) {
-  if (is_implicit() &&
-      reduced(space_.mesh.comm(), next.frames != background().frames ? 1 : 0, MPI_MAX) > 0) {
-    throw InputError(
-        time_text(),
-        ", -streaming implicit: the metric and the velocity must not change within a step");
-  }
+void Evolution::step(const TimeStep& step, Background next, std::optional<Passage> passage) {
   const double path = step.duration * space_.units.light_speed;
-  change_background(std::move(next), [&](const std::vector<Frame>& earlier) {
+  change_background(std::move(next), std::move(passage), [&](const std::vector<Frame>& earlier) {
     try {
       solver_->begin_step(&earlier, path);
-      if (!is_implicit() && !(path < solver_->longest_step())) {
+      if (!((is_implicit() ? 0 : path) < solver_->longest_step())) {
         throw InputError("the metric and the velocity change too much for a step of ",
                          step.duration, " ", space_.units.time_name, "; take a shorter one");
       }
@@ -157,7 +152,7 @@ void Evolution::step(const TimeStep& step, Background next) {
 
 void Evolution::set_background(Background next) {
   environment_.cache().forget();
-  change_background(std::move(next), [&](const std::vector<Frame>& /*earlier*/) {
+  change_background(std::move(next), {}, [&](const std::vector<Frame>& /*earlier*/) {
     solver_->take_background();
     choose_step();
   });

@@ -32,6 +32,7 @@ class Evolution {
   /// The step that it would take next, which differs from the above if it is implicit.
   [[nodiscard]] double next_step() const;
   [[nodiscard]] bool is_implicit() const { return settings_.time.is_implicit; }
+  [[nodiscard]] double step_tolerance() const { return settings_.time.tolerance; }
   [[nodiscard]] bool chooses_steps() const { return is_implicit() && !settings_.time.step; }
 
   /// Reads the options of the stationary solver. Throws InputError.
@@ -41,7 +42,7 @@ class Evolution {
   // These are Simulation's.
   [[nodiscard]] TimeStep plan_step(double time, double longest = Range::unbounded) const;
   void step(const TimeStep& step);
-  void step(const TimeStep& step, Background next);
+  void step(const TimeStep& step, Background next, std::optional<Passage> passage = {});
   void set_background(Background next);
   [[nodiscard]] std::vector<Exchange> gains() const;
   [[nodiscard]] double proper_volume(Index cell) const;
@@ -78,7 +79,7 @@ class Evolution {
   void choose_step(double longest);
   void choose_step() { choose_step(solver_->longest_step() / space_.units.light_speed); }
   /// Hands a background to the environment, and the frames that it had to `use`.
-  void change_background(Background next,
+  void change_background(Background next, std::optional<Passage> passage,
                          const std::function<void(const std::vector<Frame>&)>& use);
   void take_step(const TimeStep& step);
 

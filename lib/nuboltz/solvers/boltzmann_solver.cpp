@@ -148,7 +148,11 @@ std::vector<PerSpecies> BoltzmannSolver::cell_energies() {
   const petsc::ReadEntries f(f_);
   std::vector<PerSpecies> energies = equation_.streaming().accounts().carried();
   for (Index cell = 0; cell < std::ssize(energies); ++cell) {
-    const Amounts held = equation_.ledger().in_cell(cell, f.data() + cell * space_.bins_per_cell());
+    const Index first = cell * space_.bins_per_cell();
+    Amounts held = equation_.ledger().in_cell(cell, f.data() + first);
+    if (!equation_.backlog().empty()) {
+      add_to(held, 1, equation_.ledger().in_cell(cell, &equation_.backlog()[first]));
+    }
     for (Index species = 0; species < most_species; ++species) {
       energies[cell][species] += held[species][energy_entry];
     }
@@ -167,6 +171,9 @@ void BoltzmannSolver::regrid(const Faces& faces, std::vector<Frame>& frames,
     return reduced_struct(space_.mesh.comm(), total, MPI_SUM);
   };
   const PerSpecies before = total_of(cell_energies());
+  if (!equation_.backlog().empty()) {
+    remap_radiation(space_, equation_.streaming(), faces, frames, equation_.backlog().data());
+  }
   remap_radiation(space_, equation_.streaming(), faces, frames, petsc::WriteEntries(f_).data());
   move();
   equation_.start_anew();

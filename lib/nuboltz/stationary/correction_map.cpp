@@ -7,7 +7,7 @@ namespace nuboltz {
 namespace {
 
 /// The share of a correction that is taken. Limited slopes can double what upwinding expects.
-constexpr double correction_share = 0.7;
+constexpr double usual_share = 0.7;
 
 /// A spectrum changes by about so many times the change of ln T, or of Ye.
 constexpr double matter_weight = 3;
@@ -45,6 +45,8 @@ CorrectionMap::CorrectionMap(Equation& equation, const Scheme& scheme, Vec f,
       space_(equation.space()),
       f_(f),
       matter_(matter),
+      share_(usual_share),
+      calm_share_(usual_share),
       fixed_(positions_of(equation.held())),
       sweep_(space_, scheme, equation.streaming(), equation.background().frames, equation.opacity(),
              fixed_),
@@ -56,6 +58,43 @@ CorrectionMap::CorrectionMap(Equation& equation, const Scheme& scheme, Vec f,
   for (Index direction = 0; direction < space_.momentum.directions.size(); ++direction) {
     direction_weights_.push_back(std::sqrt(space_.momentum.directions.solid_angle(direction)));
   }
+}
+
+void CorrectionMap::start_anew() {
+  share_ = calm_share_ = usual_share;
+  swings_ = evaluations_ = 0;
+}
+
+// Far from the solution each correction is followed by a linearisation, with no mixing between. If
+// two in a row undo each other the share falls, and if they go on in one way it rises.
+void CorrectionMap::follow_sizes(const std::vector<double>& squares) {
+  std::vector<double> growths(squares.size());
+  std::array<double, 3> products{};  // Of the last growth and this one, and of each with itself.
+  for (std::size_t entry = 0; entry < squares.size() && evaluations_ == 1; ++entry) {
+    const double sum = squares[entry] + last_squares_[entry];
+    const double growth = growths[entry] =
+        sum > 0 ? (squares[entry] - last_squares_[entry]) / sum : 0;
+    const double last = last_growths_[entry];
+    products = {products[0] + last * growth, products[1] + last * last,
+                products[2] + growth * growth};
+  }
+  reduce_in_place(space_.mesh.comm(), products, MPI_SUM);
+  const double alignment = products[0] / (std::sqrt(products[1] * products[2]) + 1e-300);
+  if (alignment < -0.3) {
+    share_ *= 0.5;
+    calm_share_ *= ++swings_ > 1 ? 0.5 : 1;
+  } else if (alignment > 0.8) {
+    share_ = std::min(1.2 * share_, 1.3 * calm_share_);
+  } else {
+    share_ = std::min(2 * share_, calm_share_);
+  }
+  last_squares_ = squares;
+  last_growths_ = std::move(growths);
+  evaluations_ = 0;
+}
+
+bool CorrectionMap::has_outlived_share() const {
+  return share_ != calm_share_ && evaluations_ >= 2;
 }
 
 // The norm is the integral of (eps f)^2 over the states, over that of the species in the cell.
@@ -74,6 +113,7 @@ void CorrectionMap::set_weights(const double* f) {
     squares[cell * momentum.species + row % momentum.species] +=
         dot(&change_[row * bins], &change_[row * bins], bins);
   }
+  follow_sizes(squares);
   lighten_shadows(space_.mesh, momentum.species, squares);
   const double brightest =
       std::sqrt(reduced(space_.mesh.comm(), std::ranges::max(squares), MPI_MAX));
@@ -97,12 +137,14 @@ NUBOLTZ_VECTORISED void CorrectionMap::weigh(const double* values, int power,
   }
 }
 
-void CorrectionMap::linearise(double path, double per_path, double* unknowns) {
+void CorrectionMap::linearise(double path, double per_path, double* unknowns, bool renews_matrix) {
   const petsc::ReadEntries f(f_);
   path_ = path;
   per_path_ = per_path;
   set_weights(f.data());
-  diffusion_.linearise(f.data(), weights_, per_path);
+  if (renews_matrix) {
+    diffusion_.linearise(f.data(), weights_, per_path);
+  }
   weigh(f.data(), 1, unknowns);
   if (matter_ != nullptr) {
     matter_origin_ = matter_->unknowns();
@@ -117,8 +159,9 @@ void CorrectionMap::linearise(double path, double per_path, double* unknowns) {
 void CorrectionMap::evaluate(const RateFunction& rate_of, const double* unknowns,
                              double* residual) {
   // Slopes in energy are those of log(f), so a bin that is emptied at once disturbs fuller ones.
-  constexpr double least_kept = 0.3;
+  const double least_kept = std::max(1 - share_, 0.1);
   const FlushDenormals flushing;
+  ++evaluations_;
   const petsc::WriteEntries entries(f_);
   double* f = entries.data();
   const Index size = space_.own_size();
@@ -133,7 +176,6 @@ void CorrectionMap::evaluate(const RateFunction& rate_of, const double* unknowns
                          0.15;  // A mix of iterates may aim far beyond where the rates hold.
                      return std::clamp(value / matter_weight, origin - farthest, origin + farthest);
                    });
-    matter_->move();
   }
 
   double* rate = residual;
@@ -142,7 +184,7 @@ void CorrectionMap::evaluate(const RateFunction& rate_of, const double* unknowns
   diffusion_.add_to(change_.data(), matter_change_);
 
   for (Index bin = 0; bin < size; ++bin) {
-    const double next = f[bin] + correction_share * change_[bin];
+    const double next = f[bin] + share_ * change_[bin];
     f[bin] = std::clamp(next, least_kept * f[bin], 1.0);
     change_[bin] = next - f[bin];
   }
@@ -164,8 +206,8 @@ void CorrectionMap::correct_matter(const double* unknowns, double* residual) {
   std::vector<double>& state = matter_->unknowns();
   for (std::size_t first = 0; first < state.size(); first += 2) {
     const double* change = &matter_change_[first];
-    const double share = correction_share / std::max({1.0, std::abs(change[0]) / largest_steps[0],
-                                                      std::abs(change[1]) / largest_steps[1]});
+    const double share = share_ / std::max({1.0, std::abs(change[0]) / largest_steps[0],
+                                            std::abs(change[1]) / largest_steps[1]});
     state[first] += share * change[0];
     state[first + 1] += share * change[1];
   }
@@ -179,13 +221,12 @@ void CorrectionMap::correct_matter(const double* unknowns, double* residual) {
 }
 
 double CorrectionMap::mean_square_root(double own_sum) const {
-  return correction_share * relative(std::sqrt(reduced(space_.mesh.comm(), own_sum, MPI_SUM)));
+  return share_ * relative(std::sqrt(reduced(space_.mesh.comm(), own_sum, MPI_SUM)));
 }
 
 double CorrectionMap::relative(double norm) const {
-  return norm /
-         (correction_share * std::sqrt(static_cast<double>(space_.mesh.geometry().total_cells() *
-                                                           space_.momentum.species)));
+  return norm / (share_ * std::sqrt(static_cast<double>(space_.mesh.geometry().total_cells() *
+                                                        space_.momentum.species)));
 }
 
 double CorrectionMap::size_of_change() {
@@ -194,11 +235,28 @@ double CorrectionMap::size_of_change() {
   return mean_square_root(dot(change, change, space_.own_size()));
 }
 
-double CorrectionMap::beyond_bounds() { return size_of_change() / correction_share; }
+double CorrectionMap::beyond_bounds() { return size_of_change() / share_; }
+
+// A species that rises from nothing would otherwise hold back the steps of all.
+void CorrectionMap::discount_faint_species() {
+  constexpr double faint = 0.03;  // Of the cell's brightest species.
+  const Index species = space_.momentum.species;
+  const Index bins = space_.momentum.energy.size();
+  for (Index row = 0; row < std::ssize(change_) / bins; ++row) {
+    const double* squares = &last_squares_[row * bins / space_.bins_per_cell() * species];
+    const double least = faint * faint * *std::max_element(squares, squares + species);
+    if (const double own = squares[row % species]; own < least) {
+      double* change = &change_[row * bins];
+      std::transform(change, change + bins, change,
+                     [share = std::sqrt(own / least)](double value) { return share * value; });
+    }
+  }
+}
 
 double CorrectionMap::size_of_correction(const double* rate) {
   sweep_.solve({petsc::ReadEntries(f_).data(), path_, 0}, per_path_, rate, change_.data());
   diffusion_.add_to(change_.data(), matter_change_);
+  discount_faint_species();
   return size_of_change();
 }
 

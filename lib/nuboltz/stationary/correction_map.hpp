@@ -28,7 +28,11 @@ class CorrectionMap {
 
   /// Takes the weights and the derivatives from the present f, and sets the unknowns. `path` is the
   /// step whose limits on the fluxes apply, and `per_path` 1 over that of an implicit stage, or 0.
-  void linearise(double path, double per_path, double* unknowns);
+  /// The diffusion matrix of a like problem may be kept.
+  void linearise(double path, double per_path, double* unknowns, bool renews_matrix = true);
+
+  /// Forgets how an earlier solve has gone.
+  void start_anew();
 
   /// Sets the residual: the unknowns less the corrected ones.
   void evaluate(const RateFunction& rate_of, const double* unknowns, double* residual);
@@ -39,6 +43,9 @@ class CorrectionMap {
 
   /// How far f has moved since linearise(), in the same measure.
   [[nodiscard]] double drift() const { return drift_; }
+
+  /// Whether the iteration has calmed down, so that linearise() would take its usual share again.
+  [[nodiscard]] bool has_outlived_share() const;
 
   /// The largest change of any cell's ln T or Ye since then.
   [[nodiscard]] double matter_drift() const { return matter_drift_; }
@@ -51,6 +58,8 @@ class CorrectionMap {
 
  private:
   void set_weights(const double* f);
+  void follow_sizes(const std::vector<double>& squares);
+  void discount_faint_species();
   void correct_matter(const double* unknowns, double* residual);
 
   /// Multiplies each bin by its weight to this power, 1 or -1.
@@ -64,6 +73,11 @@ class CorrectionMap {
   ImplicitMatter* matter_;
   double path_ = 0;
   double per_path_ = 0;
+  double share_;       ///< Of a correction that is taken.
+  double calm_share_;  ///< That once the iterates are mixed. It falls if they keep swinging.
+  Index swings_ = 0;
+  Index evaluations_ = 0;                            ///< Since linearise().
+  std::vector<double> last_squares_, last_growths_;  ///< Of each cell's species, at linearise().
   std::vector<Index> fixed_;
   UpwindSweep sweep_;
   DiffusionCorrection diffusion_;

@@ -1,15 +1,40 @@
+#include <nuboltz/momentum/species.hpp>
 #include <nuboltz/petsc/collective.hpp>
-#include <nuboltz/petsc/options.hpp>
 #include <nuboltz/stationary/diffusion_correction.hpp>
+#include <nuboltz/stationary/mean_collisions.hpp>
 #include <nuboltz/stationary/upwind_sweep.hpp>
+#include <nuboltz/support/simd.hpp>
 #include <nuboltz/support/small_products.hpp>
 #include <numeric>
 
 // All equations are those of transport, summed over directions and divided by 4 pi.
 
 namespace nuboltz {
+namespace {
 
-using petsc::check;
+DiffusionMatrix::Shape shape_of(const Equation& equation, bool has_matter) {
+  const MomentumGrid& momentum = equation.space().momentum;
+  const Index bins = momentum.energy.size();
+  const bool is_here = std::ranges::any_of(
+      equation.rates(), [](const CellRates& rates) { return !rates.kernels.empty(); });
+  const bool has_kernels = reduced(equation.space().mesh.comm(), is_here ? 1 : 0, MPI_MAX) > 0;
+  const Index of_matter = has_matter ? 2 : 0;
+  DiffusionMatrix::Shape shape{momentum.groups(),
+                               momentum.groups() + of_matter,
+                               3 + (has_kernels ? 2 * bins : 0) + of_matter,
+                               {}};
+  for (Index species = 0; has_kernels && !has_matter && species < momentum.species - 1; ++species) {
+    if (antiparticle(species, momentum.species) <= species) {
+      shape.dense_ends.push_back((species + 1) * bins);
+    }
+  }
+  if (has_kernels || has_matter) {
+    shape.dense_ends.push_back(shape.rows);
+  }
+  return shape;
+}
+
+}  // namespace
 
 DiffusionCorrection::DiffusionCorrection(const Equation& equation, const Scheme& scheme,
                                          const ImplicitMatter* matter)
@@ -22,96 +47,13 @@ DiffusionCorrection::DiffusionCorrection(const Equation& equation, const Scheme&
       groups_(space_.momentum.groups()),
       rows_(groups_ + (matter != nullptr ? 2 : 0)),
       energy_(both_energy_stencils(space_.momentum, scheme)),
-      numbers_(space_.mesh.own_cells() + space_.mesh.ghosts().size()),
-      opacity_(numbers_.size() * groups_),
-      mean_f_(own_opacity_.size()) {
-  const Mesh& mesh = space_.mesh;
+      opacity_((space_.mesh.own_cells() + space_.mesh.ghosts().size()) * groups_),
+      mean_f_(own_opacity_.size()),
+      values_(space_.mesh.own_cells() * rows_),
+      matrix_(space_.mesh, shape_of(equation, matter != nullptr)) {
   for (Index direction = 0; direction < space_.momentum.directions.size(); ++direction) {
     shares_.push_back(space_.momentum.directions.solid_angle(direction) / (4 * constants::pi));
   }
-  check(VecCreateMPI(mesh.comm(), static_cast<PetscInt>(mesh.own_cells() * rows_), PETSC_DETERMINE,
-                     scales_.target()));
-  check(VecDuplicate(scales_, row_scales_.target()));
-  check(VecDuplicate(scales_, source_.target()));
-  check(VecDuplicate(scales_, correction_.target()));
-
-  PetscInt first = 0;
-  check(VecGetOwnershipRange(scales_, &first, nullptr));
-  std::iota(numbers_.begin(), numbers_.end(),
-            static_cast<double>(first) / static_cast<double>(rows_));
-  mesh.fill_ghosts(numbers_.data(), numbers_.data() + mesh.own_cells(), sizeof(double));
-  create_solver();
-}
-
-void DiffusionCorrection::create_solver() {
-  const Mesh& mesh = space_.mesh;
-  const auto rows = static_cast<PetscInt>(mesh.own_cells() * rows_);
-  const bool has_kernels =
-      std::ranges::any_of(rates_, [](const CellRates& rates) { return !rates.kernels.empty(); });
-  const auto neighbours = static_cast<PetscInt>(2 * mesh.dimension());
-  const Index of_group =
-      3 + (has_kernels ? 2 * space_.momentum.energy.size() : 0) + rows_ - groups_;
-  std::vector<PetscInt> entries(rows);
-  for (Index row = 0; row < rows; ++row) {
-    entries[row] = std::min(
-        static_cast<PetscInt>(row % rows_ < groups_ ? of_group + neighbours : rows_), rows);
-  }
-  check(MatCreateAIJ(mesh.comm(), rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, 0, entries.data(),
-                     neighbours, nullptr, matrix_.target()));
-
-  PC preconditioner = nullptr;
-  check(KSPCreate(mesh.comm(), krylov_.target()));
-  check(KSPSetOptionsPrefix(krylov_, "steady_diffusion_"));
-  check(KSPSetOperators(krylov_, matrix_, matrix_));
-  check(KSPGetPC(krylov_, &preconditioner));
-  if (mesh.dimension() == 1 &&
-      reduced(mesh.comm(), has_kernels || matter_ != nullptr ? 1 : 0, MPI_MAX) > 0 &&
-      mesh.geometry().boundary(0, lower_side) != Boundary::periodic &&
-      options_starting_with({"-steady_diffusion_redundant_"}).empty()) {
-    check(KSPSetType(krylov_, KSPPREONLY));
-    line_solver_.emplace(preconditioner, rows_);
-  } else if (mesh.dimension() == 1) {
-    check(KSPSetType(krylov_, KSPPREONLY));
-    check(PCSetType(preconditioner, PCREDUNDANT));
-  } else {
-    check(KSPSetType(krylov_, KSPBCGS));
-    check(PCSetType(preconditioner, PCBJACOBI));
-    check(KSPSetTolerances(krylov_, 1e-3, 0, 1e10, 300));
-  }
-  check(KSPSetFromOptions(krylov_));
-}
-
-template <class Use>
-void DiffusionCorrection::for_each_rate(Index cell, const Use& use) const {
-  const double* f = &mean_f_[cell * groups_];
-  for (Index group = 0; group < groups_; ++group) {
-    use(group, group, rates_[cell].absorption[group]);
-  }
-  for (const Kernel& kernel : rates_[cell].kernels) {
-    for (Index own = 0; own < kernel.bins; ++own) {
-      const Index group = kernel.species * kernel.bins + own;
-      double removal = 0;
-      for (Index other = 0; other < kernel.bins; ++other) {
-        const Index partner = kernel.partner * kernel.bins + other;
-        const double gain = kernel.gain[kernel.entry(0, other, own)];
-        const double loss = kernel.loss[kernel.entry(0, other, own)];
-        const double gaining =
-            kernel.kind == Kernel::Kind::scattering ? f[partner] : 1 - f[partner];
-        removal += gaining * gain + (1 - gaining) * loss;
-        use(group, partner, -kernel.sign() * ((1 - f[group]) * gain + f[group] * loss));
-      }
-      use(group, group, removal);
-    }
-  }
-}
-
-void DiffusionCorrection::add_entry(Index cell, Index group, Index other_cell, Index other_group,
-                                    double value) {
-  const auto place = [&](Index number, Index within) {
-    return static_cast<PetscInt>(static_cast<Index>(numbers_[number]) * rows_ + within);
-  };
-  check(
-      MatSetValue(matrix_, place(cell, group), place(other_cell, other_group), value, ADD_VALUES));
 }
 
 void DiffusionCorrection::add_face(const Face& face) {
@@ -134,9 +76,9 @@ void DiffusionCorrection::add_face(const Face& face) {
                                  : std::max({2 * own * other / (own + other + 1e-300),
                                              std::min((own + other) / 2, free_depth), least_depth});
     const double conductance = area / (3 * depth);
-    add_entry(face.cell, group, face.cell, group, conductance + std::max(drift, 0.0));
+    matrix_.add(face.cell, group, group, conductance + std::max(drift, 0.0));
     if (!is_open) {
-      add_entry(face.cell, group, beyond, group, std::min(drift, 0.0) - conductance);
+      matrix_.tie(face, group, std::min(drift, 0.0) - conductance);
     }
   }
 }
@@ -159,69 +101,64 @@ void DiffusionCorrection::add_heating(Index cell) {
   for (const EnergyStencils& stencils : energy_) {
     const double speed = std::max(static_cast<double>(stencils.sense) * net, 0.0) +
                          dissipation * (gross - std::abs(net)) / 2;
-    set_face_ratios(stencils, &mean_f_[cell * groups_], largest_ratio, ratios.data());
+    set_face_ratios(stencils, space_.momentum.energy.size(), &mean_f_[cell * groups_],
+                    largest_ratio, ratios.data());
     for (Index group = 0; group < groups_ && gross > 0; ++group) {
       const double entering =
           entering_share(stencils, group, &mean_f_[cell * groups_], ratios[group]);
-      add_entry(cell, group, cell, group,
-                speed * (stencils.leaving[group] * ratios[group] - entering));
+      matrix_.add(cell, group, group, speed * (stencils.leaving[group] * ratios[group] - entering));
       if (const Index behind = group - stencils.sense; stencils.has_behind[group] > 0) {
-        add_entry(cell, group, cell, behind, -speed * stencils.entering[group] * ratios[behind]);
+        matrix_.add(cell, group, behind, -speed * stencils.entering[group] * ratios[behind]);
       }
     }
   }
 }
 
-// Entries go to PETSc a run at a time, which is many times faster.
 void DiffusionCorrection::add_collisions(Index cell) {
-  const double volume = four_volume(streaming_.coefficients(cell), frames_[cell]);
-  const auto first = static_cast<PetscInt>(static_cast<Index>(numbers_[cell]) * rows_);
-  std::vector<PetscInt> columns;
-  std::vector<double> values;
-  PetscInt row = first;
-  const auto flush = [&] {
-    check(MatSetValues(matrix_, 1, &row, static_cast<PetscInt>(columns.size()), columns.data(),
-                       values.data(), ADD_VALUES));
-    columns.clear();
-    values.clear();
-  };
-  for_each_rate(cell, [&](Index group, Index other, double rate) {
-    if (first + group != row) {
-      flush();
-      row = static_cast<PetscInt>(first + group);
+  const double volume = four_volume(streaming_, cell, frames_[cell]);
+  const double* f = &mean_f_[cell * groups_];
+  const Index amounts = rows_ - groups_;
+  std::vector<double> slopes(amounts * rows_);
+  const auto add = [&](const DensePart& part) {
+    matrix_.add(cell, part);
+    for (Index entry = 0; entry < amounts * part.columns; ++entry) {
+      slopes[2 * part.first_column + entry] -= dot(&matter_->weights()[entry % 2][part.first_row],
+                                                   part.values + entry / 2 * part.rows, part.rows);
     }
-    columns.push_back(static_cast<PetscInt>(first + other));
-    values.push_back(volume * rate);
-  });
-  flush();
+  };
+  std::vector<double> values(groups_);
+  set_removal(rates_[cell], f, values.data());
   for (Index group = 0; group < groups_; ++group) {
-    add_entry(cell, group, cell, group, per_path_ * streaming_.coefficients(cell).mass[0]);
+    values[group] *= volume;
+    add({group, 1, group, 1, &values[group]});
+    matrix_.add(cell, group, group, per_path_ * streaming_.final_mass(cell)[0]);
+  }
+  for (const Kernel& kernel : rates_[cell].kernels) {
+    const Index bins = kernel.bins;
+    values.assign(bins * bins, 0);
+    for (Index other = 0; other < bins; ++other) {
+      add_kernel_column(kernel, f, other, volume, &values[other * bins]);
+    }
+    add({kernel.species * bins, bins, kernel.partner * bins, bins, values.data()});
+  }
+  if (matter_ != nullptr) {
+    add_matter(cell, slopes);
   }
 }
 
-void DiffusionCorrection::add_matter(Index cell) {
-  const double volume = four_volume(streaming_.coefficients(cell), frames_[cell]);
-  const ImplicitMatter::Response response = matter_->response(cell, &mean_f_[cell * groups_]);
-  const auto& [energies, leptons] = matter_->weights();
-  std::array rows{std::vector<double>(rows_), std::vector<double>(rows_)};
-  for_each_rate(cell, [&, energy = energies.data(), lepton = leptons.data()](
-                          Index group, Index other, double rate) {
-    rows[0][other] -= energy[group] * volume * rate;
-    rows[1][other] -= lepton[group] * volume * rate;
-  });
-  for (const Index own : {0, 1}) {
-    for (const Index unknown : {0, 1}) {
-      rows[own][groups_ + unknown] =
-          response.held[own][unknown] +
-          dot(matter_->weights()[own].data(), response.rates[unknown].data(), groups_);
+void DiffusionCorrection::add_matter(Index cell, std::vector<double>& slopes) {
+  ImplicitMatter::Response response = matter_->response(cell, &mean_f_[cell * groups_]);
+  for (const Index unknown : {0, 1}) {
+    std::vector<double>& rates = response.rates[unknown];
+    for (const Index amount : {0, 1}) {
+      slopes[2 * (groups_ + unknown) + amount] =
+          response.held[amount][unknown] +
+          dot(matter_->weights()[amount].data(), rates.data(), groups_);
     }
-    for (Index column = 0; column < rows_; ++column) {
-      add_entry(cell, groups_ + own, cell, column, rows[own][column]);
-    }
-    for (Index group = 0; group < groups_; ++group) {
-      add_entry(cell, group, cell, groups_ + own, -response.rates[own][group]);
-    }
+    std::ranges::transform(rates, rates.begin(), std::negate());
+    matrix_.add(cell, {0, groups_, groups_ + unknown, 1, rates.data()});
   }
+  matrix_.add(cell, {groups_, 2, 0, rows_, slopes.data()});
 }
 
 void DiffusionCorrection::linearise(const double* f, std::span<const double> weights,
@@ -233,43 +170,26 @@ void DiffusionCorrection::linearise(const double* f, std::span<const double> wei
   mesh.fill_ghosts(opacity_.data(), opacity_.data() + own_opacity_.size(),
                    groups_ * sizeof(double));
   std::ranges::fill(mean_f_, 0);
-  check(MatZeroEntries(matrix_));
+  matrix_.clear();
   for (Index cell = 0; cell < mesh.own_cells(); ++cell) {
     add_product(f + cell * space_.bins_per_cell(), groups_, std::ssize(shares_), shares_.data(),
                 &mean_f_[cell * groups_]);
     add_collisions(cell);
-    if (matter_ != nullptr) {
-      add_matter(cell);
-    }
     add_heating(cell);
     for (Index face = 0; face < 2 * mesh.dimension(); ++face) {
       add_face({cell, face / 2, face % 2});
     }
   }
-  check(MatAssemblyBegin(matrix_, MAT_FINAL_ASSEMBLY));
-  check(MatAssemblyEnd(matrix_, MAT_FINAL_ASSEMBLY));
-
-  // The unknowns are the weighted corrections, and the diagonal is 1.
-  check(VecSet(scales_, 1));
-  for (Index cell = 0; cell < mesh.own_cells(); ++cell) {
-    std::ranges::transform(weights.subspan(cell * groups_, groups_),
-                           petsc::WriteEntries(scales_).data() + cell * rows_,
-                           [](double weight) { return 1 / weight; });
-  }
-  check(MatDiagonalScale(matrix_, nullptr, scales_));
-  check(MatGetDiagonal(matrix_, row_scales_));
-  check(VecReciprocal(row_scales_));
-  check(MatDiagonalScale(matrix_, row_scales_, nullptr));
+  matrix_.finish(weights);
 }
 
-void DiffusionCorrection::set_source(Index cell, const double* change, double* source) const {
-  const double volume = four_volume(streaming_.coefficients(cell), frames_[cell]);
+NUBOLTZ_VECTORISED void DiffusionCorrection::set_source(Index cell, const double* change,
+                                                        double* source) const {
+  const double volume = four_volume(streaming_, cell, frames_[cell]);
   std::vector<double> mean(groups_);
   add_product(change, groups_, std::ssize(shares_), shares_.data(), mean.data());
-  std::fill_n(source, groups_, 0.0);
-  for_each_rate(cell, [&](Index group, Index other, double rate) {
-    source[group] -= volume * rate * mean[other];
-  });
+  set_loss_of_change(rates_[cell], &mean_f_[cell * groups_], mean.data(), source);
+  std::transform(source, source + groups_, source, [=](double loss) { return -volume * loss; });
   for (Index amount = 0; amount < rows_ - groups_; ++amount) {
     source[groups_ + amount] = matter_->residuals()[cell][amount] -
                                dot(matter_->weights()[amount].data(), source, groups_);
@@ -281,23 +201,15 @@ void DiffusionCorrection::set_source(Index cell, const double* change, double* s
 
 void DiffusionCorrection::add_to(double* change, std::span<double> matter_change) {
   const BinShape shape = space_.momentum.shape();
-  {
-    const petsc::WriteEntries sources(source_);
-    for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
-      set_source(cell, change + cell * shape.size(), sources.data() + cell * rows_);
-    }
+  for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
+    set_source(cell, change + cell * shape.size(), &values_[cell * rows_]);
   }
-  check(VecPointwiseMult(source_, source_, row_scales_));
-  check(KSPSolve(krylov_, source_, correction_));
-  check(VecPointwiseMult(correction_, correction_, scales_));
-
-  const petsc::ReadEntries corrections(correction_);
+  matrix_.solve(values_);
   for (Index row = 0; row < space_.mesh.own_cells() * shape.directions; ++row) {
-    add_scaled(1, corrections.data() + row / shape.directions * rows_, groups_,
-               change + row * groups_);
+    add_scaled(1, values_.data() + row / shape.directions * rows_, groups_, change + row * groups_);
   }
   for (Index entry = 0; entry < std::ssize(matter_change); ++entry) {
-    matter_change[entry] = corrections.data()[entry / 2 * rows_ + groups_ + entry % 2];
+    matter_change[entry] = values_[entry / 2 * rows_ + groups_ + entry % 2];
   }
 }
 

@@ -1,9 +1,7 @@
 #pragma once
 
-#include <petscksp.h>
-
+#include <nuboltz/stationary/diffusion_matrix.hpp>
 #include <nuboltz/stationary/implicit_matter.hpp>
-#include <nuboltz/stationary/line_solver.hpp>
 
 namespace nuboltz {
 
@@ -18,7 +16,7 @@ namespace nuboltz {
 /// its matter responds, the linearised equations of ImplicitMatter join these. Offermans et al.
 /// have no stationary solver.
 ///
-/// All calls are collective. The KSP takes options that start with -steady_diffusion_.
+/// All calls are collective.
 class DiffusionCorrection {
  public:
   /// Keeps references to the equation and to the matter, which may be null.
@@ -34,17 +32,12 @@ class DiffusionCorrection {
   void add_to(double* change, std::span<double> matter_change);
 
  private:
-  void create_solver();
-  void add_entry(Index cell, Index group, Index other_cell, Index other_group, double value);
   void add_face(const Face& face);
   void add_heating(Index cell);
   void add_collisions(Index cell);
-  void add_matter(Index cell);
+  /// `slopes` has the derivatives of the matter's two amounts by the groups, as [column][amount].
+  void add_matter(Index cell, std::vector<double>& slopes);
   void set_source(Index cell, const double* change, double* source) const;
-
-  /// Calls use(group, other group, rate) for the derivatives of minus the collision term.
-  template <class Use>
-  void for_each_rate(Index cell, const Use& use) const;
 
   const PhaseSpace& space_;
   const Streaming& streaming_;
@@ -57,16 +50,10 @@ class DiffusionCorrection {
   double per_path_ = 0;
   std::array<EnergyStencils, 2> energy_;
   std::vector<double> shares_;   ///< Per direction: its share of the sphere.
-  std::vector<double> numbers_;  ///< Per cell or ghost: its number in the whole mesh.
   std::vector<double> opacity_;  ///< [cell or ghost][group]
   std::vector<double> mean_f_;   ///< The mean over directions, as [local cell][group].
-  petsc::Vector scales_;
-  petsc::Vector row_scales_;
-  petsc::Vector source_;
-  petsc::Vector correction_;
-  petsc::Matrix matrix_;
-  std::optional<LineSolver> line_solver_;
-  petsc::Handle<KSP, KSPDestroy> krylov_;
+  std::vector<double> values_;   ///< The source and then the correction, as [local cell][row].
+  DiffusionMatrix matrix_;
 };
 
 }  // namespace nuboltz

@@ -9,7 +9,8 @@ FrozenSlopes::FrozenSlopes(Equation& equation, const Scheme& scheme, bool correc
   schemes_[1].corrects_energy = scheme.corrects_energy && corrects_energy;
 }
 
-void FrozenSlopes::thaw(double path, double whole_path) {
+void FrozenSlopes::thaw(double path, double whole_path, const double* initial) {
+  initial_ = initial;
   path_ = path;
   whole_path_ = whole_path;
   is_frozen_ = false;
@@ -26,8 +27,7 @@ void FrozenSlopes::freeze() {
   if (!plain_) {
     plain_.emplace(equation_.space(), schemes_[1]);
   }
-  plain_->set_background(equation_.background().frames);
-  plain_->set_opacity(equation_.opacity());
+  equation_.share_background(*plain_);
   plain_->hold_inflow(defect_.data());
 
   const Stage stage = stage_of(anchor_.data(), 0);

@@ -14,8 +14,8 @@ class FrozenSlopes {
   /// to first order in f - a.
   FrozenSlopes(Equation& equation, const Scheme& scheme, bool corrects_energy);
 
-  /// Lets the slopes follow f again. The paths are Stage::step and Stage::whole_step.
-  void thaw(double path, double whole_path = 0);
+  /// Lets the slopes follow f again. The arguments are Stage::step, whole_step and initial.
+  void thaw(double path, double whole_path = 0, const double* initial = nullptr);
 
   /// Makes this f the anchor of a later freeze().
   void remember(const double* f);
@@ -38,13 +38,15 @@ class FrozenSlopes {
 
  private:
   [[nodiscard]] Stage stage_of(const double* f, double weight) const {
-    return {.f = f, .step = path_, .weight = weight, .whole_step = whole_path_};
+    return {
+        .f = f, .step = path_, .weight = weight, .initial = initial_, .whole_step = whole_path_};
   }
 
   Equation& equation_;
   std::array<Scheme, 2> schemes_;  ///< Those of T and T_1.
   double path_ = 0;
   double whole_path_ = 0;
+  const double* initial_ = nullptr;
   bool is_frozen_ = false;
   std::optional<Streaming> plain_;
   AlignedValues anchor_;

@@ -1,3 +1,4 @@
+#include <nuboltz/iteration/alexander.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/petsc/low_storage.hpp>
 #include <nuboltz/stationary/implicit_integrator.hpp>
@@ -8,10 +9,11 @@ namespace {
 
 constexpr const char* implicit_type = "implicit_streaming";
 
-/// Alexander's (1977) L-stable method of two stages and second order. With g = 1 - 1/sqrt(2) and
-/// the rate k = T + C,
-///   f_1 = f + g c dt k(f_1),   f_new = f + (1 - g) c dt k(f_1) + g c dt k(f_new).
-/// What the iterations leave undone is the Equation's backlog(), which the next step starts with.
+using alexander::diagonal;
+using alexander::onwards;
+
+/// Alexander's method for the rate T + C. What the iterations leave undone is the Equation's
+/// backlog(), which the next step starts with.
 class ImplicitIntegrator final : public Integrator {
  public:
   ImplicitIntegrator(Equation& equation, Environment& environment, const Settings& settings);
@@ -25,8 +27,6 @@ class ImplicitIntegrator final : public Integrator {
   [[nodiscard]] std::string closing_text() const override;
 
  private:
-  static constexpr double diagonal = 1 - 1 / std::numbers::sqrt2;
-
   [[nodiscard]] double limiting_path() const {
     return explicit_share(settings_.time, equation_.space()) * equation_.streaming().longest_step();
   }
@@ -38,13 +38,15 @@ class ImplicitIntegrator final : public Integrator {
   /// Returns the estimate of the error. If a stage fails it returns nothing, and leaves f as it
   /// was.
   std::optional<double> try_part(Vec solution, Vec scratch, double part);
-  bool solve_stage(double part, double weight);
+  bool solve_stage(double part, double elapsed, double weight);
   void propose_step(double part, double error);
 
   Settings settings_;
   std::optional<ImplicitMatter> matter_;
   ImplicitStageSolver stage_;
-  std::vector<double> start_;  ///< The z of the stage in progress.
+  std::vector<double> start_;    ///< The z of the stage in progress.
+  std::vector<double> initial_;  ///< On a changing background, the step's first f with its backlog.
+  double done_ = 0;              ///< The c dt of the step's finished parts.
   ImplicitStageSolver::Outcome last_stage_;
   double proposed_path_ = 0;
   double backlog_path_ = 0;  ///< The c dt over which the backlog is to be taken up.
@@ -79,7 +81,16 @@ ImplicitIntegrator::ImplicitIntegrator(Equation& equation, Environment& environm
                         [this](Vec solution, Vec scratch) { advance(solution, scratch, path_); });
 }
 
-void ImplicitIntegrator::take_step(Vec /*f*/) {
+void ImplicitIntegrator::take_step(Vec f) {
+  std::vector<double>& backlog = equation_.backlog();
+  backlog.resize(equation_.space().own_size());
+  done_ = 0;
+  initial_.clear();
+  if (equation_.streaming().duration() > 0) {
+    std::ranges::transform(petsc::ReadEntries(f).span(), backlog, std::back_inserter(initial_),
+                           std::plus());
+    stage_.count_in_final_mass(0, backlog.data());
+  }
   if (matter_) {
     matter_->begin_step();
   }
@@ -91,11 +102,12 @@ void ImplicitIntegrator::take_step(Vec /*f*/) {
   }
 }
 
-bool ImplicitIntegrator::solve_stage(double part, double weight) {
-  constexpr double iteration_share = 2e-3;  // Of the tolerance of the steps.
+bool ImplicitIntegrator::solve_stage(double part, double elapsed, double weight) {
+  constexpr double iteration_share = 0.01;  // Of the tolerance of the steps.
   constexpr double largest_residual = 1e-3;
   const double tolerance = iteration_share * settings_.time.tolerance;
-  last_stage_ = stage_.solve({diagonal * part, path_, limiting_path()}, start_.data(), tolerance);
+  last_stage_ = stage_.solve({diagonal * part, path_, limiting_path(), elapsed}, start_.data(),
+                             initial_.empty() ? nullptr : initial_.data(), tolerance);
   const auto [iterations, residual, has_frozen] = last_stage_;
   ++stages_;
   iterations_ += static_cast<double>(iterations);
@@ -112,9 +124,6 @@ bool ImplicitIntegrator::solve_stage(double part, double weight) {
 std::optional<double> ImplicitIntegrator::try_part(Vec solution, Vec scratch, double part) {
   constexpr double least_kept = 0.1;  // Of the first stage's f, in the guess for the second.
   constexpr double first_weight = (1 - diagonal) / diagonal;
-  const auto onwards = [](double initial, double stage) {
-    return initial + (stage - initial) / diagonal;
-  };
   const petsc::WriteEntries f(solution);
   const petsc::WriteEntries line(scratch);
   std::vector<double> none;
@@ -125,15 +134,16 @@ std::optional<double> ImplicitIntegrator::try_part(Vec solution, Vec scratch, do
   // took all of it would see a flash.
   const double share = part / std::max(part, backlog_path_);
   std::vector<double>& backlog = equation_.backlog();
-  backlog.resize(equation_.space().own_size());
-  start_.resize(backlog.size());
-  std::ranges::transform(f.span(), backlog, start_.begin(),
+  start_.assign(f.span().begin(), f.span().end());
+  stage_.count_in_final_mass(done_, start_.data());
+  std::ranges::transform(start_, backlog, start_.begin(),
                          [=](double own, double owed) { return own + share * owed; });
   std::ranges::copy(f.span(), petsc::WriteEntries(stage_.f()).data());
   if (matter_) {
-    matter_->begin_stage(diagonal * part, 0);
+    matter_->follow_passage(diagonal * part / path_);
+    matter_->begin_stage(diagonal * part, (done_ + diagonal * part) / path_, 0);
   }
-  if (!solve_stage(part, first_weight)) {
+  if (!solve_stage(part, done_ + diagonal * part, first_weight)) {
     return std::nullopt;
   }
 
@@ -147,17 +157,21 @@ std::optional<double> ImplicitIntegrator::try_part(Vec solution, Vec scratch, do
   std::ranges::transform(matter_line, matter, matter_line.begin(), onwards);
   matter = matter_line;
   if (matter_) {
-    matter_->begin_stage(diagonal * part, first_weight);
+    matter_->begin_stage(diagonal * part, (done_ + part) / path_, first_weight);
   }
-  if (!solve_stage(part, 1)) {
+  if (!solve_stage(part, done_ + part, 1)) {
     return std::nullopt;
   }
 
   std::ranges::copy(petsc::ReadEntries(stage_.f()).span(), f.data());
+  done_ += part;
   for (std::size_t bin = 0; bin < backlog.size(); ++bin) {
-    backlog[bin] += start_[bin] - f.data()[bin] - share * backlog[bin];
+    backlog[bin] += start_[bin] - share * backlog[bin];
     line.data()[bin] -= f.data()[bin];
+    start_[bin] = f.data()[bin];
   }
+  stage_.count_in_final_mass(done_, start_.data());
+  std::ranges::transform(backlog, start_, backlog.begin(), std::minus());
   backlog_path_ = std::max(part, backlog_path_ - part);
   if (matter_) {
     matter_->end_part();

@@ -2,6 +2,7 @@
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/stationary/implicit_matter.hpp>
 #include <nuboltz/stationary/upwind_sweep.hpp>
+#include <nuboltz/support/simd.hpp>
 #include <nuboltz/support/small_products.hpp>
 
 namespace nuboltz {
@@ -9,19 +10,33 @@ namespace {
 
 /// Adds the derivative of a kernel's term by ln T, for an isotropic f. Only the direction that
 /// takes energy from the matter depends on it, by its Boltzmann factor; see DetailedBalance.
-void add_kernel_response(const Kernel& kernel, std::span<const double> energies, double temperature,
-                         const double* f, double* slopes) {
+NUBOLTZ_VECTORISED void add_kernel_response(const Kernel& kernel, std::span<const double> energies,
+                                            double temperature, const double* f, double* slopes) {
   const double* partner = f + kernel.partner * kernel.bins;
+  const double* own = f + kernel.species * kernel.bins;
+  double* slope = slopes + kernel.species * kernel.bins;
+  const double coldness = 1 / temperature;
   for (Index other = 0; other < kernel.bins; ++other) {
-    for (Index own = 0, group = kernel.species * kernel.bins; own < kernel.bins; ++own, ++group) {
-      const Index entry = kernel.entry(0, other, own);
-      const double gap = (energies[own] - kernel.sign() * energies[other]) / temperature;
-      const double gaining =
-          kernel.kind == Kernel::Kind::pair ? 1 - partner[other] : partner[other];
-      slopes[group] += gap * (gap > 0 ? (1 - f[group]) * gaining * kernel.gain[entry]
-                                      : f[group] * (1 - gaining) * kernel.loss[entry]);
+    const double* gain = &kernel.gain[kernel.entry(0, other, 0)];
+    const double* loss = &kernel.loss[kernel.entry(0, other, 0)];
+    const double given = kernel.sign() * energies[other];
+    const double gaining = kernel.kind == Kernel::Kind::pair ? 1 - partner[other] : partner[other];
+#pragma omp simd
+    for (Index bin = 0; bin < kernel.bins; ++bin) {
+      const double gap = coldness * (energies[bin] - given);
+      slope[bin] += larger(gap, 0) * (1 - own[bin]) * gaining * gain[bin] +
+                    smaller(gap, 0) * own[bin] * (1 - gaining) * loss[bin];
     }
   }
+}
+
+/// A share of the way between two positive values, in their logarithm.
+double along(double from, double to, double share) {
+  return std::clamp(from * std::pow(to / from, share), std::min(from, to), std::max(from, to));
+}
+
+MatterPair unknowns_of(const EosPoint& point) {
+  return {std::log(point.temperature), point.electron_fraction};
 }
 
 }  // namespace
@@ -34,42 +49,82 @@ ImplicitMatter::ImplicitMatter(Equation& equation, Environment& environment)
       balance_(equation.space().momentum.energy),
       weights_(exchange_weights(equation.space().momentum)),
       unknowns_(2 * equation.space().mesh.own_cells()),
-      first_(equation.space().mesh.own_cells()) {
+      earlier_gains_(equation.space().mesh.own_cells()) {
   // Round-off must not take a saturated cell out of the EOS.
   constexpr double margin = 1e-9;
   ranges_.electron_fraction = {ranges_.electron_fraction.lower + margin,
                                ranges_.electron_fraction.upper - margin};
-  gains_ = start_ = held_ = residuals_ = first_;
+  unaided_ = gains_ = start_ = held_ = residuals_ = earlier_gains_;
 }
 
 void ImplicitMatter::begin_step() {
+  const std::optional<Passage>& passage = environment_.passage();
   initial_ = environment_.background().matter;
-  for (Index cell = 0; const EosPoint& point : points_of(initial_)) {
-    unknowns_[2 * cell] = std::log(point.temperature);
-    unknowns_[2 * cell + 1] = point.electron_fraction;
-    first_[cell++] = MatterEquation::amounts_at(eos_, point);
+  ends_ = {passage ? passage->start : points_of(initial_), points_of(initial_)};
+  densities_.resize(ends_[0].size());
+  absorption_.assign(ends_[0].size(), {});
+  std::ranges::fill(earlier_gains_, MatterPair{});
+  supplied_ = earlier_gains_;
+  for (Index cell = 0; cell < std::ssize(supplied_); ++cell) {
+    unknowns_[2 * cell] = std::log(ends_[0][cell].temperature);
+    unknowns_[2 * cell + 1] = ends_[0][cell].electron_fraction;
+    if (passage) {
+      const Exchange& gain = passage->supplied[cell];
+      const Vector3& velocity = passage->mean_velocities[cell];
+      const double baryons = ends_[1][cell].density / constants::atomic_mass_unit *
+                             equation_.streaming().final_mass(cell)[0] *
+                             std::pow(equation_.space().units.length_in_cm, 3);
+      supplied_[cell] = {
+          (gain.energy - dot(velocity, gain.momentum)) /
+              (std::sqrt(1 - dot(velocity, velocity)) * constants::erg_per_mev * baryons),
+          gain.leptons / baryons};
+    }
   }
 }
 
 void ImplicitMatter::end_step() { environment_.show_matter(std::move(initial_)); }
 
 void ImplicitMatter::end_part() {
-  for (std::size_t cell = 0; cell < start_.size(); ++cell) {
-    first_[cell] = {start_[cell][0] + gains_[cell][0], start_[cell][1] + gains_[cell][1]};
+  for (std::size_t entry = 0; entry < 2 * start_.size(); ++entry) {
+    const auto of = [&](std::vector<MatterPair>& pairs) -> double& {
+      return pairs[entry / 2][entry % 2];
+    };
+    of(earlier_gains_) = of(start_) + of(gains_) - of(unaided_);
   }
 }
 
-void ImplicitMatter::begin_stage(double path, double reach) {
+MatterPair ImplicitMatter::travel(Index cell) const {
+  return {std::log(ends_[1][cell].temperature / ends_[0][cell].temperature),
+          ends_[1][cell].electron_fraction - ends_[0][cell].electron_fraction};
+}
+
+void ImplicitMatter::follow_passage(double share) {
+  for (Index entry = 0; entry < std::ssize(unknowns_); ++entry) {
+    unknowns_[entry] += share * travel(entry / 2)[entry % 2];
+  }
+}
+
+void ImplicitMatter::begin_stage(double path, double elapsed, double reach) {
   path_ = path;
+  elapsed_ = elapsed;
   for (std::size_t cell = 0; cell < start_.size(); ++cell) {
-    start_[cell] = {first_[cell][0] + reach * gains_[cell][0],
-                    first_[cell][1] + reach * gains_[cell][1]};
+    const EosPoint& from = ends_[0][cell];
+    const EosPoint& to = ends_[1][cell];
+    densities_[cell] = along(from.density, to.density, elapsed);
+    unaided_[cell] = MatterEquation::amounts_at(
+        eos_, {densities_[cell], along(from.temperature, to.temperature, elapsed),
+               std::lerp(from.electron_fraction, to.electron_fraction, std::min(elapsed, 1.0))});
+    for (const Index amount : {0, 1}) {
+      unaided_[cell][amount] -= elapsed * supplied_[cell][amount];
+      start_[cell][amount] =
+          unaided_[cell][amount] + earlier_gains_[cell][amount] + reach * gains_[cell][amount];
+    }
   }
 }
 
 EosPoint ImplicitMatter::point_at(Index cell, const MatterPair& unknowns) const {
   return {
-      environment_.background().matter.at("density")[cell],
+      densities_[cell],
       std::clamp(std::exp(unknowns[0]), ranges_.temperature.lower, ranges_.temperature.upper),
       std::clamp(unknowns[1], ranges_.electron_fraction.lower, ranges_.electron_fraction.upper)};
 }
@@ -100,90 +155,102 @@ void ImplicitMatter::confine() {
   }
 }
 
-void ImplicitMatter::move() {
-  confine();
-  for (Index cell = 0; cell < std::ssize(held_); ++cell) {
-    const double* own = &unknowns_[2 * cell];
-    if (!std::isfinite(own[0] + own[1])) {
-      continue;  // The iteration reports it, on all ranks together.
-    }
-    const EosPoint point = point_at(cell, {own[0], own[1]});
-    held_[cell] = {MatterEquation::amounts_at(eos_, point)[0], own[1]};
-    CellRates& rates = environment_.cache().rates()[cell];
-    const Absorption& fit = absorption_[cell];
-    for (Index group = 0; group < rates.groups(); ++group) {
-      constexpr double farthest = 10;
-      const double shift = fit.slopes[0][group] * (own[0] - fit.origin[0]) +
-                           fit.slopes[1][group] * (own[1] - fit.origin[1]);
-      rates.absorption[group] =
-          fit.opacity[group] * std::exp(std::clamp(shift, -farthest, farthest));
-    }
-    balance_.set_emission(point.temperature, potential_at(point, own[1]), rates);
-    balance_.set_kernels(point.temperature, rates);
+void ImplicitMatter::move(Index cell) {
+  double* own = &unknowns_[2 * cell];
+  if (!std::isfinite(own[0] + own[1])) {
+    return;  // The iteration reports it, on all ranks together.
   }
+  own[0] =
+      std::clamp(own[0], std::log(ranges_.temperature.lower), std::log(ranges_.temperature.upper));
+  const EosPoint point = point_at(cell, {own[0], own[1]});
+  held_[cell] = {MatterEquation::amounts_at(eos_, point)[0], own[1]};
+  CellRates& rates = environment_.cache().rates()[cell];
+  const Absorption& fit = absorption_[cell];
+  for (Index group = 0; group < rates.groups(); ++group) {
+    constexpr double farthest = 10;
+    const double shift = fit.slopes[0][group] * (own[0] - fit.origin[0]) +
+                         fit.slopes[1][group] * (own[1] - fit.origin[1]);
+    rates.absorption[group] =
+        shift == 0 ? fit.opacity[group]
+                   : fit.opacity[group] * std::exp(std::clamp(shift, -farthest, farthest));
+  }
+  balance_.set_emission(point.temperature, potential_at(point, own[1]), rates);
+  balance_.set_kernels(point.temperature, rates);
 }
 
-void ImplicitMatter::fit_absorption(const std::vector<EosPoint>& points) {
+void ImplicitMatter::find_slopes(const std::vector<Index>& cells) {
   const PhaseSpace& space = equation_.space();
-  const auto absorption_at = [&](const std::vector<EosPoint>& states, const auto& use) {
-    environment_.show_matter(matter_of(states));
-    failing_together(space.mesh.comm(), [&] {
-      for (Index cell = 0; cell < std::ssize(states); ++cell) {
-        use(absorption_[cell], states[cell],
-            environment_.source().rates(space, environment_.background(), cell, false).absorption);
-      }
-    });
-  };
-  const auto unknowns_of = [](const EosPoint& point) {
-    return MatterPair{std::log(point.temperature), point.electron_fraction};
-  };
-  absorption_.resize(points.size());
-  absorption_at(points, [&](Absorption& fit, const EosPoint& point, std::vector<double> opacity) {
-    fit = {unknowns_of(point), std::move(opacity), {}};
-  });
   for (const Index unknown : {0, 1}) {
     std::vector<EosPoint> nudged;
-    for (Index cell = 0; cell < std::ssize(points); ++cell) {
+    for (Index cell = 0; cell < std::ssize(absorption_); ++cell) {
       MatterPair beside = absorption_[cell].origin;
       beside[unknown] += nudge_at(beside, unknown, 1e-3);
       nudged.push_back(point_at(cell, beside));
     }
-    absorption_at(nudged, [&](Absorption& fit, const EosPoint& point,
-                              const std::vector<double>& opacity) {
-      const double distance = unknowns_of(point)[unknown] - fit.origin[unknown];
-      std::ranges::transform(opacity, fit.opacity, std::back_inserter(fit.slopes[unknown]),
-                             [&](double beside, double own) {
-                               return beside > 0 && own > 0 ? std::log(beside / own) / distance : 0;
-                             });
+    environment_.show_matter(matter_of(nudged));
+    failing_together(space.mesh.comm(), [&] {
+      for (const Index cell : cells) {
+        Absorption& fit = absorption_[cell];
+        const double distance = unknowns_of(nudged[cell])[unknown] - fit.origin[unknown];
+        fit.slopes[unknown] =
+            environment_.source().rates(space, environment_.background(), cell, false).absorption;
+        std::ranges::transform(fit.slopes[unknown], fit.opacity, fit.slopes[unknown].begin(),
+                               [&](double beside, double own) {
+                                 return beside > 0 && own > 0 ? std::log(beside / own) / distance
+                                                              : 0;
+                               });
+        fit.slopes_origin = fit.origin;
+      }
     });
   }
 }
 
+// The kernels are dear, so both stages share those of the middle of the passage.
 void ImplicitMatter::update_rates() {
+  constexpr double reach_of_slopes = 0.1;  // In ln T or Ye.
   std::vector<EosPoint> points;
+  std::vector<EosPoint> middles;
   for (Index cell = 0; cell < std::ssize(held_); ++cell) {
-    points.push_back(point_at(cell, {unknowns_[2 * cell], unknowns_[2 * cell + 1]}));
+    MatterPair own{unknowns_[2 * cell], unknowns_[2 * cell + 1]};
+    points.push_back(point_at(cell, own));
+    for (const Index unknown : {0, 1}) {
+      own[unknown] += (0.5 - elapsed_) * travel(cell)[unknown];
+    }
+    middles.push_back(point_at(cell, own));
+    middles.back().density = along(ends_[0][cell].density, ends_[1][cell].density, 0.5);
   }
-  fit_absorption(points);
+  environment_.show_matter(matter_of(middles));
+  environment_.cache().update_kernels(environment_.background());
   environment_.show_matter(matter_of(points));
-  environment_.cache().update(environment_.background());
+  environment_.cache().update_opacities(environment_.background());
   equation_.streaming().set_opacity(equation_.opacity());
-  move();
+
+  std::vector<Index> outdated;
+  for (Index cell = 0; cell < std::ssize(held_); ++cell) {
+    Absorption& fit = absorption_[cell];
+    fit.origin = unknowns_of(points[cell]);
+    fit.opacity = equation_.rates()[cell].absorption;
+    if (fit.slopes[0].empty() ||
+        std::hypot(fit.origin[0] - fit.slopes_origin[0], fit.origin[1] - fit.slopes_origin[1]) >
+            reach_of_slopes) {
+      outdated.push_back(cell);
+    }
+  }
+  find_slopes(outdated);
 }
 
 double ImplicitMatter::baryons_per_path(Index cell) const {
-  return environment_.background().matter.at("density")[cell] / constants::atomic_mass_unit *
-         equation_.streaming().coefficients(cell).mass[0] / path_;
+  return densities_[cell] / constants::atomic_mass_unit *
+         equation_.streaming().final_mass(cell)[0] / path_;
 }
 
-MatterPair ImplicitMatter::taken_by(Index cell, const double* rate) const {
+NUBOLTZ_VECTORISED MatterPair ImplicitMatter::taken_by(Index cell, const double* rate) const {
   const DirectionGrid& grid = equation_.space().momentum.directions;
   const Index groups = std::ssize(weights_[0]);
   MatterPair taken{};
   for (Index direction = 0; direction < grid.size(); ++direction, rate += groups) {
-    const double mass =
-        grid.solid_angle(direction) / (4 * constants::pi) *
-        contract(equation_.streaming().coefficients(cell).mass, grid.direction(direction));
+    const double mass = grid.solid_angle(direction) / (4 * constants::pi) *
+                        contract(equation_.streaming().final_mass(cell), grid.direction(direction));
     taken[0] += mass * dot(weights_[0].data(), rate, groups);
     taken[1] += mass * dot(weights_[1].data(), rate, groups);
   }
@@ -247,7 +314,7 @@ ImplicitMatter::Response ImplicitMatter::response(Index cell, const double* f) c
   result.held[0][0] = std::max(result.held[0][0], 1e-4 * point.temperature);
 
   const double volume =
-      four_volume(equation_.streaming().coefficients(cell), equation_.background().frames[cell]);
+      four_volume(equation_.streaming(), cell, equation_.background().frames[cell]);
   for (const Index row : {0, 1}) {
     result.held[row] = {baryons_per_path(cell) * result.held[row][0],
                         baryons_per_path(cell) * result.held[row][1]};
@@ -282,7 +349,7 @@ void ImplicitMatter::settle(Index cell, const double* f, double* rate) {
     residuals_[cell][1] += baryons_per_path(cell) * (held_[cell][1] - allowed);
     step = step_for({{{slopes.held[0][0], 0}, {0, 0}}});
   }
-  const double per_mass = 1 / equation_.streaming().coefficients(cell).mass[0];
+  const double per_mass = 1 / equation_.streaming().final_mass(cell)[0];
   for (Index direction = 0; direction < grid.size(); ++direction) {
     for (const Index unknown : {0, 1}) {
       add_scaled(per_mass * step[unknown], slopes.rates[unknown].data(), groups,

@@ -8,7 +8,10 @@ namespace nuboltz {
 /// For x = (ln T, Ye), each cell has two equations, for energy and for leptons:
 ///   N (held(x) - start)/h + sum_groups w V C(f, x) = 0.
 /// N is the cell's baryons, h the stage's light path, w the exchange_weights(), V the
-/// four_volume(), and C the mean collision term. The density and the velocity stay.
+/// four_volume(), and C the mean collision term.
+///
+/// Matter that moves has a Passage. Without collisions its ln T, Ye and ln density would go
+/// straight from its start to its end, less what it was supplied with; `start` includes that.
 ///
 /// The unknown Ye may pass an end of the EOS, beyond which the rates go on as they began. settle()
 /// then hands the excess of leptons back to the radiation.
@@ -30,14 +33,18 @@ class ImplicitMatter {
   /// Makes the end of the last stage the start of the step's next part.
   void end_part();
 
-  /// The stage starts from the step's matter, plus `reach` times the gain of the last stage.
-  void begin_stage(double path, double reach);
+  /// Moves the unknowns as the passage does in this share of the step.
+  void follow_passage(double share);
 
-  /// The unknowns, as [cell][2]. confine() brings them within the EOS, and move() also brings the
-  /// rates' equilibrium to them.
+  /// The stage ends at the share `elapsed` of the step. It starts from the step's matter, plus
+  /// `reach` times the gain of the last stage.
+  void begin_stage(double path, double elapsed, double reach);
+
+  /// The unknowns, as [cell][2]. confine() brings them within the EOS, and move() also brings a
+  /// cell's rates to them.
   [[nodiscard]] std::vector<double>& unknowns() { return unknowns_; }
   void confine();
-  void move();
+  void move(Index cell);
 
   /// Computes the rates for the present unknowns. Around them, move() then takes the logarithm of
   /// the absorption as linear in x: it is what restores the Ye of irradiated matter. Collective.
@@ -66,7 +73,9 @@ class ImplicitMatter {
   [[nodiscard]] double potential_at(const EosPoint& point, double second_unknown) const;
   /// A step of this size for a derivative, which stays within the EOS.
   [[nodiscard]] double nudge_at(const MatterPair& unknowns, Index unknown, double size) const;
-  void fit_absorption(const std::vector<EosPoint>& points);
+  /// How far the passage moves the unknowns of a cell.
+  [[nodiscard]] MatterPair travel(Index cell) const;
+  void find_slopes(const std::vector<Index>& cells);
   [[nodiscard]] MatterPair taken_by(Index cell, const double* rate) const;
   [[nodiscard]] double baryons_per_path(Index cell) const;
 
@@ -77,8 +86,12 @@ class ImplicitMatter {
   DetailedBalance balance_;
   std::array<std::vector<double>, 2> weights_;
   double path_ = 0;
+  double elapsed_ = 0;
 
   Matter initial_;
+  std::array<std::vector<EosPoint>, 2>
+      ends_;                       ///< The matter at the start and the end of the passage.
+  std::vector<double> densities_;  ///< Those of the stage.
   std::vector<double> unknowns_;
 
   /// A cell's absorption at the last update_rates(), and the derivatives of its logarithm.
@@ -86,10 +99,14 @@ class ImplicitMatter {
     MatterPair origin;
     std::vector<double> opacity;
     std::array<std::vector<double>, 2> slopes;
+    MatterPair slopes_origin;
   };
   std::vector<Absorption> absorption_;
   // Per cell. Amounts are per baryon.
-  std::vector<MatterPair> first_, gains_, start_, held_, residuals_;
+  std::vector<MatterPair> supplied_;
+  std::vector<MatterPair> earlier_gains_;  ///< Those of the step's finished parts.
+  std::vector<MatterPair> unaided_;  ///< What the stage would end with if the step gained nothing.
+  std::vector<MatterPair> gains_, start_, held_, residuals_;
 };
 
 }  // namespace nuboltz

@@ -41,17 +41,44 @@ ImplicitStageSolver::ImplicitStageSolver(Equation& equation, const Scheme& schem
       f_(field_of(equation)),
       slopes_(equation, scheme, true),
       map_(equation, scheme, f_, matter),
-      snes_(equation.space().mesh.comm(), map_.size(),
+      snes_(equation.space().mesh.comm(), map_.size(), "steady_",
             [this](const double* unknowns, double* residual) {
               map_.evaluate([this](const double* f, double* rate) { set_residual_rate(f, rate); },
                             unknowns, residual);
               ++outcome_.iterations;
             }) {}
 
+std::vector<double> ImplicitStageSolver::mass_shares(Index cell, double elapsed) const {
+  const DirectionGrid& grid = equation_.space().momentum.directions;
+  const Vector4 mass = equation_.streaming().coefficients(cell).mass_after(elapsed);
+  const Vector4 final_mass = equation_.streaming().final_mass(cell);
+  std::vector<double> shares(grid.size(), 1);
+  for (Index direction = 0; direction < grid.size() && mass != final_mass; ++direction) {
+    shares[direction] =
+        contract(mass, grid.direction(direction)) / contract(final_mass, grid.direction(direction));
+  }
+  return shares;
+}
+
+void ImplicitStageSolver::count_in_final_mass(double elapsed, double* values) const {
+  const BinShape shape = equation_.space().momentum.shape();
+  for (Index cell = 0; cell < equation_.space().mesh.own_cells(); ++cell, values += shape.size()) {
+    const std::vector<double> shares = mass_shares(cell, elapsed);
+    for_each_bin(shape, [=, share = shares.data()](Index direction, Index /*group*/, Index bin) {
+      values[bin] *= share[direction];
+    });
+  }
+}
+
 void ImplicitStageSolver::subtract_growth(const double* f, double* rate) const {
+  const BinShape shape = equation_.space().momentum.shape();
   const double per_path = 1 / paths_.stage;
-  for (Index bin = 0; bin < equation_.space().own_size(); ++bin) {
-    rate[bin] -= per_path * (f[bin] - start_[bin]);
+  for (Index cell = 0; cell < equation_.space().mesh.own_cells(); ++cell) {
+    const std::vector<double> shares = mass_shares(cell, paths_.elapsed - paths_.stage);
+    for_each_bin(shape, [=, first = cell * shape.size(), z = start_, share = shares.data()](
+                            Index direction, Index /*group*/, Index bin) {
+      rate[first + bin] -= per_path * (share[direction] * f[first + bin] - z[first + bin]);
+    });
   }
 }
 
@@ -59,12 +86,22 @@ void ImplicitStageSolver::set_residual_rate(const double* f, double* rate) {
   const Index bins = equation_.space().bins_per_cell();
   slopes_.rate(f, rate);
   subtract_growth(f, rate);
-  equation_.visit_collision_rates(f, [&](Index cell, const double* collisions) {
-    add_scaled(1, collisions, bins, rate + cell * bins);
-    if (matter_ != nullptr) {
-      matter_->take_collisions(cell, collisions);
-    }
-  });
+  equation_.visit_collision_rates(
+      f,
+      [&](Index cell, const double* collisions) {
+        add_scaled(1, collisions, bins, rate + cell * bins);
+        if (matter_ != nullptr) {
+          matter_->take_collisions(cell, collisions);
+        }
+      },
+      matter_mover());
+}
+
+std::function<void(Index)> ImplicitStageSolver::matter_mover() const {
+  if (matter_ == nullptr) {
+    return {};
+  }
+  return [this](Index cell) { matter_->move(cell); };
 }
 
 ImplicitStageSolver::Verdict ImplicitStageSolver::judge(double residual) {
@@ -72,7 +109,8 @@ ImplicitStageSolver::Verdict ImplicitStageSolver::judge(double residual) {
   constexpr Index patience = 5;  // [iterations] in which the residual must halve.
   constexpr double largest_drift = 0.3;
   constexpr double largest_matter_drift = 0.1;
-  constexpr double notable_matter_drift = 3e-3;  // The rates are renewed, once it is known well.
+  const double notable_matter_drift =
+      400 * tolerance_;  // The rates are renewed, once it is known well.
   constexpr double lost_residual = 0.3;
   const double near_residual = 750 * tolerance_;
   outcome_.residual = residual;
@@ -89,7 +127,7 @@ ImplicitStageSolver::Verdict ImplicitStageSolver::judge(double residual) {
     return Verdict::done;
   }
   const double moved = map_.matter_drift();
-  if (map_.drift() > largest_drift || moved > largest_matter_drift ||
+  if (map_.drift() > largest_drift || map_.has_outlived_share() || moved > largest_matter_drift ||
       (moved > notable_matter_drift && residual < moved / 10)) {
     return Verdict::linearise;
   }
@@ -108,12 +146,15 @@ ImplicitStageSolver::Verdict ImplicitStageSolver::judge(double residual) {
 }
 
 ImplicitStageSolver::Outcome ImplicitStageSolver::solve(const Paths& paths, const double* start,
-                                                        double tolerance) {
+                                                        const double* initial, double tolerance) {
+  // The second stage of a step is much like the first.
+  bool may_keep_matrix = paths.stage == paths_.stage && paths.elapsed > paths_.elapsed;
   paths_ = paths;
   start_ = start;
   tolerance_ = tolerance;
   outcome_ = {};
-  slopes_.thaw(paths.limits, paths.step);
+  slopes_.thaw(paths.limits, paths.step, initial);
+  map_.start_anew();
   for (Verdict verdict = Verdict::linearise; verdict != Verdict::done;) {
     if (matter_ != nullptr && verdict == Verdict::linearise) {
       matter_->update_rates();
@@ -125,7 +166,8 @@ ImplicitStageSolver::Outcome ImplicitStageSolver::solve(const Paths& paths, cons
       slopes_.freeze();  // The defect depends on the opacity.
     }
     map_.set_scheme(slopes_.scheme());
-    map_.linearise(paths.limits, 1 / paths.stage, petsc::WriteEntries(snes_.unknowns()).data());
+    map_.linearise(paths.limits, 1 / paths.stage, petsc::WriteEntries(snes_.unknowns()).data(),
+                   !std::exchange(may_keep_matrix, false));
     least_so_far_.clear();
     snes_.solve([&](double norm) {
       verdict = judge(map_.relative(norm));
@@ -146,8 +188,10 @@ void ImplicitStageSolver::mend_collisions(Index cell, const double* f, const dou
   const Index groups = momentum.groups();
   const CellCoefficients& coefficients = equation_.streaming().coefficients(cell);
   const double width = least_width(coefficients, equation_.space().mesh.dimension());
-  const std::vector<double> mean_f = mean_by_mass(momentum, coefficients.mass, f);
-  const std::vector<double> mean_lacking = mean_by_mass(momentum, coefficients.mass, lacking);
+  const std::vector<double> mean_f =
+      mean_by_mass(momentum, equation_.streaming().final_mass(cell), f);
+  const std::vector<double> mean_lacking =
+      mean_by_mass(momentum, equation_.streaming().final_mass(cell), lacking);
   const std::vector<double> changing = changing_opacity(equation_.rates()[cell], mean_f);
   for (Index group = 0; group < groups; ++group) {
     const double opacity = equation_.opacity()[cell * groups + group];
@@ -182,21 +226,25 @@ void ImplicitStageSolver::add_increment(double weight, double* start) {
   const petsc::WriteEntries rest(snes_.unknowns());
   slopes_.book(entries.data(), weight * paths_.stage, rest.data());
   subtract_growth(entries.data(), rest.data());
-  if (matter_ != nullptr) {
-    matter_->move();
-  }
   std::vector<double> lacking(bins);
-  equation_.visit_collision_rates(entries.data(), [&](Index cell, double* collisions) {
-    const double* f = entries.data() + cell * bins;
-    const double* own = rest.data() + cell * bins;
-    double* z = start + cell * bins;
-    std::transform(own, own + bins, collisions, lacking.begin(), std::plus());
-    mend_collisions(cell, f, lacking.data(), collisions);
-    equation_.book_collisions(cell, weight * paths_.stage, nullptr, collisions);
-    for (Index bin = 0; bin < bins; ++bin) {
-      z[bin] += weight * (f[bin] - z[bin] + paths_.stage * (own[bin] + collisions[bin]));
-    }
-  });
+  equation_.visit_collision_rates(
+      entries.data(),
+      [&](Index cell, double* collisions) {
+        const double* f = entries.data() + cell * bins;
+        const double* own = rest.data() + cell * bins;
+        double* z = start + cell * bins;
+        std::transform(own, own + bins, collisions, lacking.begin(), std::plus());
+        mend_collisions(cell, f, lacking.data(), collisions);
+        equation_.book_collisions(cell, weight * paths_.stage, nullptr, collisions);
+        equation_.book_work(cell, weight * paths_.stage, collisions);
+        const std::vector<double> shares = mass_shares(cell, paths_.elapsed);
+        for_each_bin(equation_.space().momentum.shape(),
+                     [&](Index direction, Index /*group*/, Index bin) {
+                       z[bin] += weight * (shares[direction] * f[bin] - z[bin] +
+                                           paths_.stage * (own[bin] + collisions[bin]));
+                     });
+      },
+      matter_mover());
 }
 
 }  // namespace nuboltz

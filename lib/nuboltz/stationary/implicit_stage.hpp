@@ -1,12 +1,15 @@
 #pragma once
 
-#include <nuboltz/stationary/anderson_snes.hpp>
+#include <nuboltz/iteration/anderson_snes.hpp>
 #include <nuboltz/stationary/correction_map.hpp>
 #include <nuboltz/stationary/frozen_slopes.hpp>
 
 namespace nuboltz {
 
 /// Solves f = z + h [T(f) + C(f)] on the whole mesh, with the matter if that responds.
+///
+/// On a changing background that is (M/M_end) f = z + h [T(f) + (M'/M_end) f + C(f)], for the mass
+/// M at the stage's time and its rate M'. So z counts particles, in units of the step's final mass.
 ///
 /// No iteration meets that equation exactly. So the stage also gives an increment, h T + Q, whose
 /// flows it books: Q is h C, mended where that is a small difference of large terms. z plus the
@@ -16,9 +19,10 @@ class ImplicitStageSolver {
  public:
   /// Light paths, c dt.
   struct Paths {
-    double stage;   ///< h
-    double step;    ///< That of the whole time step.
-    double limits;  ///< That of the explicit step whose limits on the fluxes apply.
+    double stage;    ///< h
+    double step;     ///< That of the whole time step.
+    double limits;   ///< That of the explicit step whose limits on the fluxes apply.
+    double elapsed;  ///< From the start of the time step to the end of the stage.
   };
 
   struct Outcome {
@@ -36,8 +40,12 @@ class ImplicitStageSolver {
   /// The guess before a solve, and the solution after it.
   [[nodiscard]] Vec f() const { return f_; }
 
-  /// Iterates until the residual is below the tolerance, or stalls with FrozenSlopes. `start` is z.
-  Outcome solve(const Paths& paths, const double* start, double tolerance);
+  /// Iterates until the residual is below the tolerance, or stalls with FrozenSlopes. `start` is z,
+  /// and `initial` is Stage::initial.
+  Outcome solve(const Paths& paths, const double* start, const double* initial, double tolerance);
+
+  /// Multiplies an array like f by the mass at this c t of the step, over the final one.
+  void count_in_final_mass(double elapsed, double* values) const;
 
   /// Adds `weight` times the last solve's increment to its z, and books as much of its flows.
   void add_increment(double weight, double* start);
@@ -51,7 +59,11 @@ class ImplicitStageSolver {
 
   /// Judges an iterate by its residual.
   Verdict judge(double residual);
+  /// Per direction: a cell's mass at this c t of the step, over the final one.
+  [[nodiscard]] std::vector<double> mass_shares(Index cell, double elapsed) const;
   void subtract_growth(const double* f, double* rate) const;
+  /// Brings a cell's rates to the unknowns of its matter, if that responds.
+  [[nodiscard]] std::function<void(Index)> matter_mover() const;
   void set_residual_rate(const double* f, double* rate);
 
   /// Turns a cell's collision term into Q/h. `lacking` is what f lacks to solve the stage, over h.

@@ -82,7 +82,7 @@ SteadyState::SteadyState(Equation& equation, Vec f, const Settings& settings)
       settings_(settings.steady.value()),
       slopes_(equation, settings.scheme, false),
       map_(equation, settings.scheme, f),
-      snes_(space_.mesh.comm(), space_.own_size(),
+      snes_(space_.mesh.comm(), space_.own_size(), "steady_",
             [this](const double* unknowns, double* residual) {
               map_.evaluate([this](const double* field, double* rate) { set_rate(field, rate); },
                             unknowns, residual);
@@ -152,14 +152,16 @@ void SteadyState::set_rate(const double* f, double* rate) {
 bool SteadyState::should_freeze() const {
   constexpr Index patience = 16;  // [iterations] in which the residual must halve.
   constexpr double near_residual = 0.03;
-  constexpr Index late = 36;  // From this iteration on, the next error is good enough.
+  constexpr Index late =
+      36;  // From this iteration on, the next error is good enough, and soon ten times it.
   constexpr double good_error = 5e-5;
   const Index count = std::ssize(least_so_far_);
   const double least = least_so_far_.back();
   const bool is_stalled = count > patience && least > least_so_far_[count - 1 - patience] / 2;
   return settings_.freezes && !slopes_.is_frozen() &&
          ((is_stalled && least < near_residual) ||
-          (report_.iterations >= late && best_.error < good_error));
+          (report_.iterations >= late && best_.error < good_error) ||
+          (report_.iterations >= late + 9 && best_.error < 10 * good_error));
 }
 
 bool SteadyState::take_iterate(double norm) {
@@ -171,7 +173,7 @@ bool SteadyState::take_iterate(double norm) {
   const double margin = slopes_.is_frozen() || settings_.tolerance < 1e-6 ? 1 : 10;
   report_.has_converged =
       report_.error < settings_.tolerance && margin * report_.residual < settings_.tolerance;
-  const bool has_drifted = map_.drift() > largest_drift;
+  const bool has_drifted = map_.drift() > largest_drift || map_.has_outlived_share();
   report_.has_converged = report_.has_converged && !has_drifted;
   if (least_so_far_.empty() || has_drifted || report_.residual < least_so_far_.back()) {
     least_so_far_.push_back(report_.residual);

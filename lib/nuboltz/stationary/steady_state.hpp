@@ -1,7 +1,7 @@
 #pragma once
 
+#include <nuboltz/iteration/anderson_snes.hpp>
 #include <nuboltz/radiation/radiation_solver.hpp>
-#include <nuboltz/stationary/anderson_snes.hpp>
 #include <nuboltz/stationary/correction_map.hpp>
 #include <nuboltz/stationary/error_estimate.hpp>
 #include <nuboltz/stationary/frozen_slopes.hpp>

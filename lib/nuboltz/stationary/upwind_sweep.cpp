@@ -18,15 +18,20 @@ Index rounds_for(const Mesh& mesh) {
 
 }  // namespace
 
-void set_face_ratios(const EnergyStencils& stencils, const double* f, double largest,
+void set_face_ratios(const EnergyStencils& stencils, Index bins, const double* f, double largest,
                      double* ratios) {
   constexpr double tiny = 1e-100;
-  for (Index group = 0; group < std::ssize(stencils.leaving); ++group) {
-    const Index to = stencils.has_ahead[group] > 0 ? group + stencils.sense : group;
-    const Index from =
-        to == group && stencils.has_behind[group] > 0 ? group - stencils.sense : group;
-    const double ratio = std::min(std::sqrt((f[to] + tiny) / (f[from] + tiny)), largest);
-    ratios[group] = stencils.central[group] != 0 ? ratio : 1;
+  const Index groups = std::ssize(stencils.leaving);
+  const Index sense = stencils.sense;
+  const double* central = stencils.central.data();
+#pragma omp simd
+  for (Index group = sense > 0 ? 0 : 1; group < groups - (sense > 0 ? 1 : 0); ++group) {
+    const double ratio = smaller(std::sqrt((f[group + sense] + tiny) / (f[group] + tiny)), largest);
+    ratios[group] = central[group] != 0 ? ratio : 1;
+  }
+  // A species' last bin goes on as the one before it.
+  for (Index end = sense > 0 ? bins - 1 : 0; end < groups; end += bins) {
+    ratios[end] = bins > 1 && central[end] != 0 ? ratios[end - sense] : 1;
   }
 }
 
@@ -52,7 +57,8 @@ UpwindSweep::UpwindSweep(const PhaseSpace& space, const Scheme& scheme, const St
 
 void UpwindSweep::expand_flows(const CellCoefficients& cell) {
   const DirectionGrid& grid = space_.momentum.directions;
-  expand(cell.mass, grid.linear_integrals(), grid.size(), flows_.mass.data());
+  expand(cell.mass_after(streaming_.duration()), grid.linear_integrals(), grid.size(),
+         flows_.mass.data());
   for (Index face = 0; face < 2 * space_.mesh.dimension(); ++face) {
     expand(cell.faces[face / 2][face % 2].flow, grid.linear_integrals(), grid.size(),
            flows_.faces[face / 2][face % 2].data());
@@ -98,10 +104,10 @@ void UpwindSweep::solve_in_energy(Index cell, Index direction,
                                   const std::array<double, 2>& outflows, double* change) {
   constexpr double tiny = 1e-300;
   const Index groups = space_.momentum.groups();
+  const Index bins = space_.momentum.energy.size();
   const double speed = std::abs(flows_.heating[direction]);
   const EnergyStencils& stencils = energy_[flows_.heating[direction] >= 0 ? 0 : 1];
-  const double volume = space_.momentum.directions.solid_angle(direction) *
-                        four_volume(streaming_.coefficients(cell), frames_[cell]);
+  const double volume = space_.momentum.directions.solid_angle(direction) * volume_;
   const double* opacity = &opacity_[cell * groups];
   const double outflow = outflows[0] + outflows[1] + per_path_ * flows_.mass[direction];
   const double* spectrum = stage_.f + cell * space_.bins_per_cell() + direction * groups;
@@ -109,23 +115,33 @@ void UpwindSweep::solve_in_energy(Index cell, Index direction,
   if (speed > 0) {
     const double exportable =
         flows_.mass[direction] / (stage_.step * (outflows[1] + speed * stencils.fastest));
-    set_face_ratios(stencils, spectrum, std::max(exportable, 2.0), ratios);
+    set_face_ratios(stencils, bins, spectrum, std::max(exportable, 2.0), ratios);
   }
+  const Index entrance = stencils.sense > 0 ? 0 : bins - 1;
+  double* loss = coupling_.data();
+  const double* leaving = stencils.leaving.data();
 #pragma omp simd
   for (Index group = 0; group < groups; ++group) {
-    const double loss =
-        outflow + volume * opacity[group] +
-        speed * (stencils.leaving[group] * ratios[group] -
-                 (speed > 0 ? entering_share(stencils, group, spectrum, ratios[group]) : 0));
-    const double inverse = loss > tiny ? 1 / loss : 0;
-    change[group] = inverse * source_[group];
-    coupling_[group] = inverse * speed * stencils.has_behind[group] * stencils.entering[group] *
-                       ratios[group - stencils.sense];
+    loss[group] = outflow + volume * opacity[group] + speed * leaving[group] * ratios[group];
   }
-  double behind = 0;
-  for (Index done = 0, group = stencils.sense > 0 ? 0 : groups - 1; done < groups && speed > 0;
-       ++done, group += stencils.sense) {
-    behind = change[group] += coupling_[group] * behind;
+  for (Index end = entrance; end < groups && speed > 0; end += bins) {
+    loss[end] -= speed * entering_share(stencils, end, spectrum, ratios[end]);
+  }
+  const double* source = source_.data();
+  const double* entering = stencils.entering.data();
+  const double* ratios_behind = ratios - stencils.sense;
+  double* coupling = coupling_.data();
+#pragma omp simd
+  for (Index group = 0; group < groups; ++group) {
+    const double inverse = loss[group] > tiny ? 1 / loss[group] : 0;
+    change[group] = inverse * source[group];
+    coupling[group] = inverse * speed * entering[group] * ratios_behind[group];
+  }
+  // The species' chains are independent, and so overlap in time.
+  for (Index done = 1; done < bins && speed > 0; ++done) {
+    for (Index group = entrance + done * stencils.sense; group < groups; group += bins) {
+      change[group] += coupling[group] * change[group - stencils.sense];
+    }
   }
 }
 
@@ -133,6 +149,7 @@ NUBOLTZ_VECTORISED void UpwindSweep::relax_cell(Index cell, unsigned descending,
                                                 double* change) {
   const BinShape shape = space_.momentum.shape();
   expand_flows(streaming_.coefficients(cell));
+  volume_ = four_volume(streaming_, cell, frames_[cell]);
 
   // Rays turn towards the radius, which is the usual reference axis.
   for (Index direction = shape.directions - 1; direction >= 0; --direction) {
@@ -175,11 +192,12 @@ void UpwindSweep::solve(const Stage& stage, double per_path, const double* rate,
   per_path_ = per_path;
   const unsigned passes = 1U << static_cast<unsigned>(space_.mesh.dimension());
   std::fill_n(change, space_.own_size(), 0.0);
-  for (Index round = 0; round < rounds_; ++round) {
-    for (const unsigned inward : {1U, 0U}) {
-      for (unsigned others = 0; others < passes; others += 2) {
-        pass(others + inward, rate, change);
-      }
+  // On a line of cells, all that goes inwards can be done first.
+  const bool is_line = space_.mesh.dimension() == 1;
+  for (Index turn = 0; turn < 2 * rounds_; ++turn) {
+    const unsigned inward = (is_line ? turn < rounds_ : turn % 2 == 0) ? 1 : 0;
+    for (unsigned others = 0; others < passes; others += 2) {
+      pass(others + inward, rate, change);
     }
   }
 }

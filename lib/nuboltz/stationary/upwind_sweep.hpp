@@ -55,19 +55,21 @@ class UpwindSweep {
   Stage stage_{};
   double per_path_ = 0;  ///< 1/h
   CellFlows flows_;
+  double volume_ = 0;       ///< The four_volume() of their cell.
   AlignedValues source_;    ///< Per group: M rate plus what flows in.
   AlignedValues coupling_;  ///< Per group: the factor on the change of the upwind energy bin.
   AlignedValues ratios_;    ///< Those of set_face_ratios(), with a spare entry at both ends.
 };
 
 /// The integral of sqrt(-g) over a cell, by which its collision term is multiplied.
-inline double four_volume(const CellCoefficients& cell, const Frame& frame) {
-  return cell.mass[0] * frame.lapse * std::sqrt(1 - dot(frame.velocity, frame.velocity));
+inline double four_volume(const Streaming& streaming, Index cell, const Frame& frame) {
+  return streaming.final_mass(cell)[0] * frame.lapse *
+         std::sqrt(1 - dot(frame.velocity, frame.velocity));
 }
 
 /// Sets, per group, an estimate of the f on the face through which particles leave, over that of
 /// the bin. In a steep tail it is far from 1.
-void set_face_ratios(const EnergyStencils& stencils, const double* f, double largest,
+void set_face_ratios(const EnergyStencils& stencils, Index bins, const double* f, double largest,
                      double* ratios);
 
 /// What enters a bin at an end of the energy grid, per unit of heating and of its own f; see

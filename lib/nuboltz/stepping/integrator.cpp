@@ -71,7 +71,7 @@ void Integrator::read_options() {
   check(TSAdaptSetType(adapt, TSADAPTNONE));
   petsc::blaming_options(options_starting_with({"-ts_"}), [&] {
     const HiddenOptions ours(
-        {"-ts_max_time", "-ts_max_steps", "-ts_run_steps", "-ts_dt", "-ts_time_step"});
+        {"-ts_max_time", "-ts_max_steps", "-ts_run_steps", "-ts_dt", "-ts_time_step", "-ts_type"});
     check(TSSetFromOptions(ts_));
   });
   if (!petsc::has_type(adapt, TSADAPTNONE)) {

@@ -57,9 +57,11 @@ struct FrameHistory {
   std::span<const Frame> start;
   std::span<const Frame> end;
   double duration;  ///< c dt; unused if start and end are equal.
+  /// The frames that move the particles. If empty, they lie halfway between the others.
+  std::span<const Frame> middle{};
 
   [[nodiscard]] Frame at_half_step(Index cell) const {
-    return interpolate(start[cell], end[cell], 0.5);
+    return middle.empty() ? interpolate(start[cell], end[cell], 0.5) : middle[cell];
   }
 
   /// The frame on a face at the half step. Both cells of a face get the same result, bit for bit.

@@ -9,7 +9,8 @@ struct Stage {
   double weight;  ///< The weight of its rate in the time step; a step's weights add up to 1.
 
   /// The f at the start of the time step, in the second stage of PD-ARS; else null. On a
-  /// changing background that stage is weighted so that the mean of the two conserves.
+  /// changing background that stage is weighted so that the mean of the two conserves. Implicit
+  /// stages give it too, if the background changes.
   const double* initial = nullptr;
 
   /// If set, an array like f in which the results will be put. It is only prefetched.
@@ -19,8 +20,13 @@ struct Stage {
   /// 0.
   double whole_step = 0;
 
-  /// c times the time since the start of the background.
-  [[nodiscard]] double start() const { return initial != nullptr ? step : 0; }
+  [[nodiscard]] bool is_second() const { return initial != nullptr && whole_step == 0; }
+
+  /// c times the time since the start of the background. The Euler step of an implicit stage ends
+  /// with the time step, so that all its rates refer to the final mass.
+  [[nodiscard]] double start() const {
+    return whole_step > 0 ? whole_step - step : (is_second() ? step : 0);
+  }
 };
 
 }  // namespace nuboltz

@@ -50,14 +50,16 @@ Streaming::Streaming(const PhaseSpace& space, const Scheme& scheme)
 }
 
 void Streaming::set_background(std::span<const Frame> start, std::span<const Frame> end,
-                               double duration) {
+                               double duration, std::span<const Frame> middle) {
   failing_together(space_.mesh.comm(), [&] {
     require_resolved_motion(space_, start);
     require_resolved_motion(space_, end);
   });
   const std::vector<Frame> all_start = block_.halo.with_ghosts(start);
   const std::vector<Frame> all_end = block_.halo.with_ghosts(end);
-  const FrameHistory frames{all_start, all_end, duration};
+  const std::vector<Frame> all_middle =
+      middle.empty() ? std::vector<Frame>() : block_.halo.with_ghosts(middle);
+  const FrameHistory frames{all_start, all_end, duration, all_middle};
   block_.halo.find_entering(all_start);
   block_.coefficients.restart(space_.mesh.own_cells());
   for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {

@@ -26,8 +26,10 @@ class Streaming {
   /// Sets a stationary metric and velocity, given per local cell.
   void set_background(std::span<const Frame> frames) { set_background(frames, frames, 0); }
 
-  /// Sets a background that changes during the next step, which must have this duration.
-  void set_background(std::span<const Frame> start, std::span<const Frame> end, double duration);
+  /// Sets a background that changes during the next step, which must have this duration. See
+  /// FrameHistory::middle.
+  void set_background(std::span<const Frame> start, std::span<const Frame> end, double duration,
+                      std::span<const Frame> middle = {});
 
   /// The c dt over which the background changes; 0 if it is stationary.
   [[nodiscard]] double duration() const { return block_.duration; }
@@ -70,6 +72,11 @@ class Streaming {
 
   [[nodiscard]] const CellCoefficients& coefficients(Index cell) const {
     return block_.coefficients[cell];
+  }
+
+  /// A local cell's mass at the end of the background's change.
+  [[nodiscard]] Vector4 final_mass(Index cell) const {
+    return coefficients(cell).mass_after(duration());
   }
 
   [[nodiscard]] const Accounts& accounts() const { return block_.accounts; }

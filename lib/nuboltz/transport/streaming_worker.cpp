@@ -216,8 +216,7 @@ void StreamingWorker::stream_clusters(StreamingBlock& block, const Stage& stage,
 // of the conserved mean is added to the rate.
 void StreamingWorker::weight_second_stage(const StreamingBlock& block, const Stage& stage,
                                           Index cell, double* rate) {
-  if (stage.initial != nullptr && block.duration > 0 &&
-      block.coefficients[cell].mass_rate != Vector4{}) {
+  if (stage.is_second() && block.duration > 0 && block.coefficients[cell].mass_rate != Vector4{}) {
     add_growth(grid_, block.coefficients[cell], stage, cell * bins_, masses_, rate);
   }
 }

@@ -1,7 +1,7 @@
 #include <algorithm>
 #include <cmath>
+#include <nuboltz/iteration/compact_anderson.hpp>
 #include <nuboltz/petsc/collective.hpp>
-#include <nuboltz/stationary/compact_anderson.hpp>
 #include <nuboltz/support/simd.hpp>
 
 namespace nuboltz {
@@ -59,8 +59,6 @@ CompactAnderson::CompactAnderson(MPI_Comm comm, Index size, Index depth)
       depth_(depth),
       residual_changes_(depth * size),
       image_changes_(depth * size),
-      last_residual_(size),
-      last_step_(size),
       gram_(depth * depth) {}
 
 // Cholesky's method on the normal equations, newest difference first. One that nearly depends on
@@ -104,9 +102,9 @@ void CompactAnderson::advance(std::span<double> x, std::span<const double> resid
   if (count > 0) {
     const Index newest = (calls_ - 1) % depth_;
     for (Index entry = 0, first = newest * size_; entry < size_; ++entry) {
-      const auto change = static_cast<float>(residual[entry] - last_residual_[entry]);
+      const auto change = static_cast<float>(residual[entry] - residual_changes_[first + entry]);
       residual_changes_[first + entry] = change;
-      image_changes_[first + entry] = last_step_[entry] - change;
+      image_changes_[first + entry] -= change;
     }
     std::vector<double> sums(2 * count);
     add_overlaps(residual_changes_.data(), size_, count, newest, residual.data(), sums.data());
@@ -116,9 +114,10 @@ void CompactAnderson::advance(std::span<double> x, std::span<const double> resid
     }
     weights = best_weights(count, {sums.begin() + count, sums.end()});
   }
-  std::ranges::transform(residual, last_residual_.begin(),
+  const Index next = calls_ % depth_ * size_;
+  std::ranges::transform(residual, residual_changes_.begin() + next,
                          [](double value) { return static_cast<float>(value); });
-  take_mixed_step(image_changes_.data(), weights, residual.data(), x, last_step_.data());
+  take_mixed_step(image_changes_.data(), weights, residual.data(), x, image_changes_.data() + next);
   ++calls_;
 }
 

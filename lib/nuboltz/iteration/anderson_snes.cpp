@@ -1,21 +1,20 @@
+#include <nuboltz/iteration/anderson_snes.hpp>
 #include <nuboltz/petsc/options.hpp>
-#include <nuboltz/stationary/anderson_snes.hpp>
 
 namespace nuboltz {
 namespace {
 
 constexpr const char* compact_anderson = "compact_anderson";
-constexpr const char* depth_option = "-steady_snes_anderson_m";
 
 }  // namespace
 
-AndersonSnes::AndersonSnes(MPI_Comm comm, Index size, Function function)
+AndersonSnes::AndersonSnes(MPI_Comm comm, Index size, const std::string& prefix, Function function)
     : function_(std::move(function)) {
   using petsc::check;
   check(VecCreateMPI(comm, static_cast<PetscInt>(size), PETSC_DETERMINE, unknowns_.target()));
   check(VecDuplicate(unknowns_, residual_.target()));
   check(SNESCreate(comm, snes_.target()));
-  check(SNESSetOptionsPrefix(snes_, "steady_"));
+  check(SNESSetOptionsPrefix(snes_, prefix.c_str()));
   check(SNESSetFunction(
       snes_, residual_,
       [](SNES /*snes*/, Vec unknowns, Vec residual, void* self) {
@@ -35,32 +34,34 @@ AndersonSnes::AndersonSnes(MPI_Comm comm, Index size, Function function)
         });
       },
       this, nullptr));
-  petsc::blaming_options(options_starting_with({"-steady_"}), [&] { read_options(comm, size); });
+  petsc::blaming_options(options_starting_with({"-" + prefix}),
+                         [&] { read_options(comm, size, "-" + prefix + "snes_"); });
 }
 
-void AndersonSnes::read_options(MPI_Comm comm, Index size) {
+void AndersonSnes::read_options(MPI_Comm comm, Index size, const std::string& start) {
   using petsc::check;
+  const std::string depth_option = start + "anderson_m";
   constexpr Index usual_depth = 7;
   petsc::register_snes_type(compact_anderson);
   // Options of PETSc's own type, other than the depth, choose that type.
   const bool wants_petscs =
-      options_starting_with({"-steady_snes_anderson_"}) != options_starting_with({depth_option});
+      options_starting_with({start + "anderson_"}) != options_starting_with({depth_option});
   check(SNESSetType(snes_, wants_petscs ? SNESANDERSON : compact_anderson));
-  const Index depth = Options().integer({depth_option, "", ""}, {1, 1000}, usual_depth);
+  const Index depth = Options().integer({depth_option.c_str(), "", ""}, {1, 1000}, usual_depth);
 
   // PETSc takes the depth of the history from its options alone.
   const bool is_given = !options_starting_with({depth_option}).empty();
   check(is_given ? PETSC_SUCCESS
-                 : PetscOptionsSetValue(nullptr, depth_option, text(depth).c_str()));
+                 : PetscOptionsSetValue(nullptr, depth_option.c_str(), text(depth).c_str()));
   const PetscErrorCode code = SNESSetFromOptions(snes_);
-  check(is_given ? PETSC_SUCCESS : PetscOptionsClearValue(nullptr, depth_option));
+  check(is_given ? PETSC_SUCCESS : PetscOptionsClearValue(nullptr, depth_option.c_str()));
   check(code);
   check(SNESSetDivergenceTolerance(snes_, -1));
   check(SNESSetTolerances(snes_, 0, 0, 0, PETSC_MAX_INT, PETSC_MAX_INT));
 
   const std::string type = petsc::type_name<SNES>(snes_);
-  if (type.starts_with("newton") && options_starting_with({"-steady_snes_mf"}).empty()) {
-    throw InputError("-steady_snes_type: there is no Jacobian; add -steady_snes_mf");
+  if (type.starts_with("newton") && options_starting_with({start + "mf"}).empty()) {
+    throw InputError(start, "type: there is no Jacobian; add ", start, "mf");
   }
   if (type == compact_anderson) {
     mixing_.emplace(comm, size, depth);

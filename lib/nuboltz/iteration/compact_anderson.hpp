@@ -29,11 +29,10 @@ class CompactAnderson {
   Index depth_;
   Index calls_ = 0;
 
-  // The changes between iterates, as [slot][entry].
+  // The changes between iterates, as [slot][entry]. Between two calls, the slot that is next in
+  // turn holds the last residual and the last step.
   std::vector<float> residual_changes_;
   std::vector<float> image_changes_;
-  std::vector<float> last_residual_;
-  std::vector<float> last_step_;
   std::vector<double> gram_;  ///< The products of the residual's changes, as [slot][slot].
 };
 
