@@ -40,10 +40,10 @@ constexpr auto unit_symbols = std::to_array<UnitSymbol>({
     {"cm centimeter centimeters centimetre centimetres", {1, of_length}},
     {"m meter meters metre metres", {100, of_length}},
     {"km kilometer kilometers kilometre kilometres", {constants::cm_per_km, of_length}},
-    {"fm", {1e-13, of_length}},
+    {"fm fermi femtometer femtometre", {1e-13, of_length}},
     {"rsun rsol solrad rodot", {constants::solar_radius, of_length}},
     {"g gm gr gram grams", {1, of_mass}},
-    {"kg", {1e3, of_mass}},
+    {"kg kilogram kilograms", {1e3, of_mass}},
     {"msun msol solmass modot", {constants::solar_mass, of_mass}},
     {"gmsun",
      {constants::solar_length * constants::light_speed * constants::light_speed, {3, 0, -2}}},
@@ -131,6 +131,10 @@ std::string unit_spelling(std::string_view words) {
                                                        {" per ", "/"},
                                                        {" over ", "/"},
                                                        {"**", "^"},
+                                                       {" ^ ", "^"},
+                                                       {"megaelectron volt", "mev"},
+                                                       {"kiloelectron volt", "kev"},
+                                                       {"speed of light", "c"},
                                                        {"units of ", ""}})) {
     plain = replaced_all(plain, from, to);
   }
