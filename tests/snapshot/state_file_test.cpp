@@ -119,6 +119,18 @@ TEST_F(StateForms, NamesAreUnderstoodOrNamed) {
               [](auto& file) { file.put("/matter/nickel", filled({12}, 1)); });
 }
 
+TEST_F(StateForms, AFieldGivenAsAnAttributeIsNamed) {
+  expect_read("attribute shift of /spacetime is not read", [](auto& file) {
+    file.set("/spacetime", "shift", row({0.1, 0, 0}));
+  });
+  expect_read("attribute Ye of / is not read; /matter/electron_fraction",
+              [](auto& file) { file.set("/", "Ye", row({0.3})); });
+  EXPECT_TRUE(read_back([](auto& file) {
+                file.set("/", "time", row({1}));
+                file.set("/matter", "density", "from the last run");
+              }).ends_with("Warnings: "));
+}
+
 TEST_F(StateForms, ShapesMayBeUniformOrHaveAxesOfOne) {
   for (const hdf5::Shape& shape : {hdf5::Shape{}, {1}, {1, 1}, {12, 1}, {1, 1, 12}}) {
     expect_read("", [&](auto& file) { file.put(temperature_dataset, filled(shape, 2)); });

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <nuboltz/snapshot/state_names.hpp>
 #include <nuboltz/support/error.hpp>
+#include <set>
 
 namespace nuboltz {
 namespace {
@@ -166,6 +167,25 @@ class InputSearch {
   const InputUnits& inputs_;
 };
 
+/// People also store a uniform field as an attribute, of its group or of the root.
+void warn_of_attributes(const hdf5::Reader& file, const InputUnits& inputs,
+                        const std::map<std::string, StoredName>& found, Remarks& remarks) {
+  std::set<std::string> groups{"/"};
+  for (const auto& [input, unit] : inputs) {
+    groups.insert(group_of(found.contains(input) ? found.at(input).path : input));
+  }
+  for (const std::string& group : groups) {
+    for (const std::string& name : file.attribute_names(group)) {
+      const std::string input = input_named(text(group, "/", name), inputs).path;
+      if (!input.empty() && input != energy_dataset && !found.contains(input)) {
+        remarks.warnings.push_back(text(file.path(), ": the attribute ", name, " of ", group,
+                                        " is not read; ", input,
+                                        " must be a dataset, in which one number may serve"));
+      }
+    }
+  }
+}
+
 std::string listed(std::vector<std::string> paths) {
   constexpr std::size_t most = 40;
   const std::size_t count = paths.size();
@@ -204,6 +224,7 @@ std::map<std::string, StoredName> find_inputs(const hdf5::Reader& file, const In
   if (!foreign.empty()) {
     remarks.notes.push_back(text(file.path(), ": not read: ", listed(foreign)));
   }
+  warn_of_attributes(file, inputs, search.found, remarks);
   return search.found;
 }
 
