@@ -13,13 +13,13 @@ constexpr const char* usage =
   nuboltz-bench -profile star.txt -theta_bins 14 -collision_mode msmg
 )";
 
-using Suite = void (*)(double seconds);
+using Suite = void (*)(nuboltz::Options&, const std::function<void()>&);
 
 /// Null for the collision solver's, which has options of its own.
 Suite read_suite(nuboltz::Options& options) {
   options.topic("Benchmark");
   return options.choice_or_first<Suite>(
-      {"-suite", "", "throughput and scaling time whole steps, and take no option but -seconds"},
+      {"-suite", "", "throughput and scaling time whole steps, on grids of their own"},
       {{"collisions", nullptr},
        {"throughput", nuboltz::benchmark_throughput},
        {"scaling", nuboltz::benchmark_scaling}});
@@ -27,14 +27,13 @@ Suite read_suite(nuboltz::Options& options) {
 
 void declare(nuboltz::Options& options) {
   read_suite(options);
+  nuboltz::read_throughput_settings(options);
   nuboltz::read_benchmark_settings(options);
 }
 
 void run(nuboltz::Options& options, const std::function<void()>& reject_unused) {
   if (const Suite suite = read_suite(options)) {
-    const double seconds = nuboltz::read_seconds(options, 2);
-    reject_unused();
-    suite(seconds);
+    suite(options, reject_unused);
     return;
   }
   const nuboltz::BenchmarkSettings settings = nuboltz::read_benchmark_settings(options);

@@ -1,5 +1,7 @@
 #include <nuboltz/benchmark/throughput_benchmark.hpp>
-#include <nuboltz/boltzmann/stage_sums.hpp>
+#include <nuboltz/benchmark/collision_benchmark.hpp>
+#include <nuboltz/benchmark/machine_limits.hpp>
+#include <nuboltz/support/text_file.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/petsc/scoped_options.hpp>
 #include <nuboltz/problems/problem.hpp>
@@ -15,6 +17,7 @@ struct TimedCase {
   std::vector<Index> cells;   ///< Three axes make a box, and one a sphere whose matter falls in.
   std::array<Index, 3> bins;  ///< Energy, theta and phi.
   bool collides;
+  const char* star = nullptr;  ///< If set, the case is -problem post_bounce with these options.
 };
 
 /// A cloud of radiation and of matter, 100 km across.
@@ -78,41 +81,21 @@ class CloudSetup : public Setup {
   TimedCase case_;
 };
 
-/// The shortest of at least five timings, on the slowest rank. Whatever else runs only adds time.
-double shortest_time(double seconds, const std::function<void()>& work) {
-  double shortest = Range::unbounded;
-  double spent = 0;
-  for (Index round = 0; round < 5 || spent < seconds; ++round) {
-    const Stopwatch watch;
-    work();
-    const double taken = reduced(PETSC_COMM_WORLD, watch.seconds(), MPI_MAX);
-    shortest = std::min(shortest, taken);
-    spent += taken;
-  }
-  return shortest;
-}
-
-/// STREAM's triad, on all ranks together [bytes/s].
-double triad_speed(double seconds) {
-  constexpr Index size = 20'000'000;
-  const AlignedValues left(size, 1.0);
-  const AlignedValues right(size, 2.0);
-  AlignedValues sum(size);
-  return 3.0 * sizeof(double) * size * size_of(PETSC_COMM_WORLD) / shortest_time(seconds, [&] {
-           set_explicit_stage({left.data(), nullptr, 3, right.data()}, size, sum.data());
-         });
-}
-
 struct Throughput {
   double updates;  ///< Phase-space cells per second and whole step.
   double bytes;    ///< Per phase-space cell.
 };
 
 Throughput time_case(const TimedCase& timed, const char* type, double seconds) {
-  const ScopedOptions options(text("-ts_type ", type));
+  const ScopedOptions options(
+      text("-ts_type ", type, timed.star == nullptr ? "" : text(" -mesh_cells ", joined(timed.cells, ","), " -energy_bins ", timed.bins[0] / 3, " -theta_bins ", timed.bins[1], " -phi_bins ", timed.bins[2], " ", timed.star)));
   const double earlier_bytes = resident_memory();
   Options reader;
-  Evolution simulation(PETSC_COMM_WORLD, CloudSetup(timed), read_settings(reader));
+  const Settings settings = read_settings(reader);
+  ProblemOptions problem(reader, settings.units);
+  const std::unique_ptr<Setup> setup =
+      timed.star != nullptr ? post_bounce(problem) : std::make_unique<CloudSetup>(timed);
+  Evolution simulation(PETSC_COMM_WORLD, *setup, settings);
   const double step =
       shortest_time(seconds, [&] { simulation.step(simulation.plan_step(Range::unbounded)); });
   const auto size = static_cast<double>(simulation.space().total_size());
@@ -126,6 +109,29 @@ std::string grid_text(const TimedCase& timed) {
               timed.bins[1] * timed.bins[2]);
 }
 
+/// By case: its speeds with lowstorage and with arkimex, in a table that the suite has printed.
+std::map<std::string, std::array<double, 2>> saved_speeds(const std::string& path) {
+  std::map<std::string, std::array<double, 2>> speeds;
+  std::vector<std::string> header;
+  for (const std::string& line : read_text_lines(path)) {
+    std::vector<std::string> cells = split(line, '|');
+    std::ranges::transform(cells, cells.begin(), [](const std::string& cell) { return std::string(trimmed(cell)); });
+    const auto speed = [&](const char* type) {
+      const std::size_t column = std::ranges::find(header, type) - header.begin();
+      return column < std::min(header.size(), cells.size()) ? parse_number(cells[column]).value_or(0) : 0;
+    };
+    if (std::ranges::count(cells, "lowstorage") > 0) {
+      header = cells;
+    } else if (cells.size() > 1 && speed("lowstorage") > 0 && speed("arkimex") > 0) {
+      speeds[cells[1]] = {speed("lowstorage"), speed("arkimex")};
+    }
+  }
+  if (speeds.empty()) {
+    throw InputError("-compare: ", path, " holds no table of -suite throughput");
+  }
+  return speeds;
+}
+
 std::string machine_text() {
   return text("Whole steps on ", size_of(PETSC_COMM_WORLD), " rank(s) with ", instruction_set(),
               ", in million phase-space cells per second");
@@ -133,31 +139,56 @@ std::string machine_text() {
 
 }  // namespace
 
-void benchmark_throughput(double seconds) {
+ThroughputSettings read_throughput_settings(Options& options) {
+  return {options.integer({"-case", "", "Times only this row of -suite throughput, counted from 1"}, {1, 5}),
+          options.word({"-compare", "", "The saved output of an earlier -suite throughput, whose speeds divide these"})};
+}
+
+void benchmark_throughput(Options& options, const std::function<void()>& on_options_read) {
   constexpr double least_traffic = 5 * sizeof(double);  // Two stages read three f and write two.
-  const double triad = triad_speed(seconds);
+  const double seconds = read_seconds(options, 2);
+  const auto [row, saved_file] = read_throughput_settings(options);
+  on_options_read();
+  std::map<std::string, std::array<double, 2>> saved;
+  failing_together(PETSC_COMM_WORLD, [&, &path = saved_file] { saved = path ? saved_speeds(*path) : saved; });
+  const double triad = triad_speed(seconds / 4);
+  const double arithmetic = arithmetic_speed(seconds);
   print_line(
       PETSC_COMM_WORLD,
-      text(
-          machine_text(), ". The memory's triad runs at ", rounded_text(triad / 1e9, 3),
-          " GB/s, which allows ", std::lround(triad / least_traffic / 1e6), ".\n\n",
-          "| Case | Cells | Groups | Directions | lowstorage | Its share of that limit | Its bytes "
-          "per cell | arkimex | Its bytes per cell |\n|---|---|---|---|---|---|---|---|---|"));
-  for (const TimedCase& timed :
+      text(machine_text(), ". The memory's triad runs at ", rounded_text(triad / 1e9, 3),
+           " GB/s, which allows ", std::lround(triad / least_traffic / 1e6), ", and multiply-adds at ",
+           rounded_text(arithmetic / 1e9, 3), " Gflop/s.\n\n",
+           "| Case | Cells | Groups | Directions | lowstorage | Its share of that limit | Its time in multiply-adds | Its bytes "
+           "per cell | arkimex | Its bytes per cell |", saved_file ? " lowstorage over saved | arkimex over saved |" : "",
+           "\n|---|---|---|---|---|---|---|---|---|---|", saved_file ? "---|---|" : ""));
+  for (Index number = 0; const TimedCase& timed :
        {TimedCase{"Streaming", {32, 32, 32}, {1, 10, 8}, false},
         TimedCase{"Absorption and scattering", {32, 32, 32}, {1, 10, 8}, true},
-        TimedCase{"The same in a moving sphere", {256}, {20, 20, 1}, true}}) {
+        TimedCase{"The same in a moving sphere", {256}, {20, 20, 1}, true},
+        TimedCase{"After bounce, all interactions", {128}, {48, 14, 1}, true, ""},
+        TimedCase{"The same in 2D", {128, 8}, {48, 10, 6}, true, "-mesh_first_width 1"}}) {
+    if (++number; row && *row != number) {
+      continue;
+    }
     const Throughput lean = time_case(timed, "lowstorage", seconds);
     const Throughput usual = time_case(timed, "arkimex", seconds);
+    std::string ratios = saved_file ? " | |" : "";
+    if (const auto before = saved.find(timed.name); before != saved.end()) {
+      ratios = text(" ", rounded_text(lean.updates / 1e6 / before->second[0], 3), " | ",
+                    rounded_text(usual.updates / 1e6 / before->second[1], 3), " |");
+    }
     print_line(PETSC_COMM_WORLD,
                text(grid_text(timed), " | ", rounded_text(lean.updates / 1e6, 3), " | ",
                     std::lround(100 * lean.updates * least_traffic / triad), "% | ",
+                    std::lround(arithmetic / 2 / lean.updates), " | ",
                     std::lround(lean.bytes), " | ", rounded_text(usual.updates / 1e6, 3), " | ",
-                    std::lround(usual.bytes), " |"));
+                    std::lround(usual.bytes), " |", ratios));
   }
 }
 
-void benchmark_scaling(double seconds) {
+void benchmark_scaling(Options& options, const std::function<void()>& on_options_read) {
+  const double seconds = read_seconds(options, 2);
+  on_options_read();
   print_line(PETSC_COMM_WORLD,
              machine_text() +
                  ", with lowstorage, absorption and scattering.\n\n| Case | Cells | Groups | "

@@ -41,7 +41,7 @@ AndersonSnes::AndersonSnes(MPI_Comm comm, Index size, const std::string& prefix,
 void AndersonSnes::read_options(MPI_Comm comm, Index size, const std::string& start) {
   using petsc::check;
   const std::string depth_option = start + "anderson_m";
-  constexpr Index usual_depth = 7;
+  constexpr Index usual_depth = 5;
   petsc::register_snes_type(compact_anderson);
   // Options of PETSc's own type, other than the depth, choose that type.
   const bool wants_petscs =

@@ -131,8 +131,13 @@ TimeSettings read_time(Options& options, const MatterSettings& matter) {
   time.is_low_storage =
       options.word(
           {"-ts_type", "",
-           "arkimex, or lowstorage: the same scheme in a quarter of the memory, and faster"},
+           "arkimex, or lowstorage: the same scheme without any other tableau"},
           "arkimex") == petsc::low_storage_type;
+  const bool is_fused = options.flag(
+      {"-ts_arkimex_fused", "",
+       "pdars forms each stage's sums within its one pass over the cells. false leaves them to PETSc's vectors, as for the other tableaux"}, true);
+  time.has_whole_vectors =
+      !time.is_low_storage && (!is_fused || Options().word({"-ts_arkimex_type", "", ""}, "pdars") != "pdars");
   time.is_implicit =
       options.choice_or_first<bool>({"-streaming", "",
                                      "implicit steps may exceed the light crossing of a cell, and "

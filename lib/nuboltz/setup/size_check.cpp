@@ -23,12 +23,12 @@ Solver solver_of(const Settings& settings) {
   if (settings.steady || settings.time.is_implicit) {
     return Solver::steady;
   }
-  return settings.time.is_low_storage ? Solver::low_storage : Solver::arkimex;
+  return settings.time.has_whole_vectors ? Solver::arkimex : Solver::low_storage;
 }
 
 void require_room(MPI_Comm comm, const GridSize& size, Solver solver) {
   // Doubles that a run keeps. Per bin they are the solver's copies of f, and one for the halo.
-  constexpr std::array<double, 3> per_bin{16, 3, 22};
+  constexpr std::array<double, 3> per_bin{16, 3, 18};
   constexpr double per_group = 12;
   constexpr double per_cell = 2.0 * sizeof(CellCoefficients) / sizeof(double);
   constexpr double work_per_bin = 40;

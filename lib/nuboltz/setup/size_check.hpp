@@ -16,7 +16,7 @@ struct GridSize {
   double kernel_values = 0;   ///< The doubles in one cell's kernels.
 };
 
-/// What decides how many copies of f a run holds.
+/// What decides how many copies of f a run holds. Fused ARKIMEX counts as low_storage.
 enum class Solver { arkimex, low_storage, steady };
 
 Solver solver_of(const Settings& settings);

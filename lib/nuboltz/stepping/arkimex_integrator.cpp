@@ -1,5 +1,6 @@
 #include <nuboltz/boltzmann/stage_sums.hpp>
 #include <nuboltz/petsc/options.hpp>
+#include <nuboltz/stepping/fused_stages.hpp>
 #include <nuboltz/stepping/integrator.hpp>
 #include <nuboltz/stepping/stage_weights.hpp>
 #include <nuboltz/support/simd.hpp>
@@ -52,6 +53,7 @@ class ArkimexIntegrator final : public Integrator {
  private:
   void connect_terms();
   void connect_stage_solver();
+  [[nodiscard]] Vec solution_of(Vec f) const override { return fused_ ? fused_->weights() : f; }
   void take_step(Vec f) override;
   void explicit_term(Vec f, Vec rate);
   void implicit_residual(Vec f, Vec derivative, Vec residual);
@@ -61,6 +63,7 @@ class ArkimexIntegrator final : public Integrator {
   std::string tableau_;
   bool is_pdars_ = true;
   StageWeights weights_;
+  std::optional<FusedStages> fused_;
 
   // The step in progress.
   Index stage_ = 0;
@@ -97,6 +100,10 @@ ArkimexIntegrator::ArkimexIntegrator(Equation& equation, CollisionMode mode)
   is_pdars_ = tableau_ == pdars_name;
   weights_ = stage_weights(name);
   require_suitable_tableau(ts_, mode);
+  if (is_pdars_ && Options().flag({"-ts_arkimex_fused", "", ""}, true)) {
+    fused_.emplace(equation);
+    check(TSSetIFunction(ts_, fused_->residual(), nullptr, nullptr));
+  }
 }
 
 void ArkimexIntegrator::connect_terms() {
@@ -147,6 +154,10 @@ void ArkimexIntegrator::explicit_term(Vec f, Vec rate) {
   if (is_pdars_ && stage_ == 2) {
     return;  // PD-ARS gives the last stage's rate no weight, so `rate` stays 0.
   }
+  if (fused_) {
+    FusedStages::name_rate(stage_, rate);
+    return;
+  }
   const ReadEntries initial(solution_);
   const WriteEntries result(rate);
   equation_.streaming_rate({ReadEntries(f).data(), path_, weights_.explicit_term[stage_],
@@ -170,7 +181,7 @@ void ArkimexIntegrator::implicit_residual(Vec f, Vec derivative, Vec residual) {
 // TS wants f = z + C(f)/shift, and starts f as the last stage. It tells z only through
 // derivative = shift (f - z). For PD-ARS, z follows with fewer passes from the last rate.
 void ArkimexIntegrator::solve_stage(SNES snes, Vec f) {
-  if (!is_pdars_) {
+  if (!is_pdars_ || fused_) {
     Vec unused = nullptr;
     check(SNESGetFunction(snes, &unused, nullptr, nullptr));
     is_capturing_ = true;
@@ -178,6 +189,10 @@ void ArkimexIntegrator::solve_stage(SNES snes, Vec f) {
     is_capturing_ = false;
   }
   check(SNESTSFormJacobian(snes, f, placeholder_, placeholder_, ts_));
+  if (fused_) {
+    fused_->solve(stage_, f, derivative_, shift_);
+    return;
+  }
 
   const WriteEntries values(f);
   const ReadEntries initial(solution_);
@@ -196,8 +211,13 @@ void ArkimexIntegrator::solve_stage(SNES snes, Vec f) {
 
 void ArkimexIntegrator::take_step(Vec f) {
   stage_ = 0;
+  if (fused_) {
+    double duration = 0;
+    check(TSGetTimeStep(ts_, &duration));
+    fused_->begin_step(f, duration);
+  }
   check(TSStep(ts_));
-  if (is_pdars_) {
+  if (is_pdars_ && !fused_) {
     // Equal to TS's sum over stages, but without its round-off of the size of the old f.
     check(VecCopy(last_stage_, f));
   }

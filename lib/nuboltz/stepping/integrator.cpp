@@ -93,7 +93,7 @@ void Integrator::monitor(double time, double duration) {
 void Integrator::step(Vec f, double time, double duration) {
   if (solution_ == nullptr) {
     solution_ = f;
-    petsc::check(TSSetSolution(ts_, f));
+    petsc::check(TSSetSolution(ts_, solution_of(f)));
   }
   PetscInt steps = 0;
   petsc::check(TSGetStepNumber(ts_, &steps));

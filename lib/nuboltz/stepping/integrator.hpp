@@ -48,6 +48,9 @@ class Integrator {
   /// Reads the -ts_* options, and throws InputError for those that would give a wrong result.
   void read_options();
 
+  /// The vector that TS is to step in place of f.
+  [[nodiscard]] virtual Vec solution_of(Vec f) const { return f; }
+
   /// Calls TSStep, for the light path path_.
   virtual void take_step(Vec f) = 0;
 
@@ -74,7 +77,7 @@ std::unique_ptr<Integrator> make_integrator(Equation& equation, CollisionMode mo
 /// TS ARKIMEX with any tableau. A stage's solve is a loop over cells, so no global matrix exists.
 std::unique_ptr<Integrator> make_arkimex(Equation& equation, CollisionMode mode);
 
-/// PD-ARS with two copies of f in place of fifteen, and one pass over the cells in each stage.
+/// PD-ARS as a TS type of its own, with the stages that ARKIMEX fuses.
 std::unique_ptr<Integrator> make_low_storage(Equation& equation, CollisionMode mode);
 
 }  // namespace nuboltz

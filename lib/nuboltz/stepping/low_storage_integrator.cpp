@@ -1,4 +1,5 @@
 #include <nuboltz/petsc/low_storage.hpp>
+#include <nuboltz/stepping/fused_stages.hpp>
 #include <nuboltz/stepping/integrator.hpp>
 
 namespace nuboltz {
@@ -10,21 +11,13 @@ class LowStorageIntegrator final : public Integrator {
       : Integrator(equation, petsc::low_storage_type) {
     read_options();
     petsc::set_low_storage_stage(
-        ts_, [this](int stage, Vec from, Vec to) { take_stage(stage == 1, from, to); });
+        ts_, [this](int stage, Vec from, Vec to) { take_pdars_stage(equation_, stage == 1, path_, from, to); });
   }
 
   [[nodiscard]] std::string tableau() const override { return pdars_name; }
 
  private:
   void take_step(Vec /*f*/) override { petsc::check(TSStep(ts_)); }
-
-  void take_stage(bool is_second, Vec from, Vec to) {
-    const petsc::ReadEntries f(from);
-    const petsc::WriteEntries result(to);
-    equation_.stream_and_collide(
-        {f.data(), path_, 0.5, is_second ? result.data() : nullptr, result.data()},
-        {is_second ? path_ / 2 : path_, is_second ? 1 : 0.5, f.data(), result.data()});
-  }
 };
 
 }  // namespace

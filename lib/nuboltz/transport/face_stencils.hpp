@@ -36,11 +36,21 @@ class FaceStencils {
   /// Fills the radial steps and the clusters' means for a stage, whose f the halo must hold.
   void prepare(const Stage& stage);
 
+  /// Whether any face needs more than the linear slopes of its four cells.
+  [[nodiscard]] bool has_further_terms() const {
+    return is_parabolic_ || std::find(is_central_.begin(), is_central_.end(), true) != is_central_.end();
+  }
+
+  /// The weights of the cell below a local cell's lower face, towards that face.
+  [[nodiscard]] const FaceWeights& entering_weights(Index cell, Index axis) const {
+    return weights_[axis][space_.mesh.index(cell)[axis] + 1][0];
+  }
+
   /// RadialSteps::of() for the stage that was prepared.
   [[nodiscard]] const double* radial_step(Index cell) const { return radial_steps_.of(cell); }
 
   /// The stencil of a face in the stage that was prepared. It may point into `scratch`, which has
-  /// room for one cell's f.
+  /// room for one cell's f. Of a stage without an f, it has all else.
   [[nodiscard]] FaceStencil of(const Stage& stage, const Face& face, double* scratch) const;
 
  private:

@@ -29,11 +29,11 @@ struct FaceWeights {
 
   /// The central step, limited by the two one-sided ones; zero at an extremum.
   [[nodiscard]] double step(double behind, double ahead) const {
-    const double first = limit_behind * behind;
-    const double second = limit_ahead * ahead;
-    return larger(smaller(larger(first, second), 0),
-                  smaller(central_behind * behind + central_ahead * ahead,
-                          larger(smaller(first, second), 0)));
+    return limited(central_behind * behind + central_ahead * ahead, limit_behind * behind, limit_ahead * ahead);
+  }
+
+  [[nodiscard]] static double limited(double central, double first, double second) {
+    return larger(smaller(larger(first, second), 0), smaller(central, larger(smaller(first, second), 0)));
   }
 
   [[nodiscard]] double value(double behind, double centre, double ahead) const {

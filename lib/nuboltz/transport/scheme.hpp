@@ -29,6 +29,8 @@ struct Scheme {
   bool corrects_energy = true;                        ///< See EnergyCorrection.
   double merge_angle = constants::pi / 8;             ///< See MergePlan; 0 merges no cells.
 
+  bool has_lean_paths = true;  ///< Whether plain cells take the PlainKernel.
+
   /// The layers of ghosts that a face value needs.
   [[nodiscard]] Index halo_width() const { return reconstruction == Reconstruction::ppm ? 3 : 2; }
 };

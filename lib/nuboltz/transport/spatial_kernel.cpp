@@ -7,31 +7,6 @@ namespace {
 
 using FaceWork = SpatialKernel::Work;
 
-void prepare_directions(const FaceStencil& stencil, FaceWork& work) {
-  work.face = stencil.face;
-  work.drain_time = stencil.drain_time;
-  work.step = stencil.step;
-  const Index directions = work.shape.directions;
-  double* flow = work.flow.data();
-  double* states = work.states.data();
-  expand(stencil.face->flow, work.integrals, directions, flow);
-
-  const double* drain_below = stencil.drain_time[0];
-  const double* drain_above = stencil.drain_time[1];
-  const double per_step = 1 / stencil.step;
-#pragma omp simd
-  for (Index direction = 0; direction < directions; ++direction) {
-    const double below = drain_below[direction];
-    const double above = drain_above[direction];
-    states[direction] = per_step * (flow[direction] > 0 ? below : above);
-  }
-  const double net = 4 * constants::pi * std::abs(stencil.face->flow[0]);
-  work.advective =
-      net > 0 ? smaller(1, net / sum_of(directions,
-                                        [=](Index direction) { return std::abs(flow[direction]); }))
-              : 0;
-}
-
 /// Sets the steep shares, and returns whether any is above 0.
 bool find_steep_groups(const FaceStencil& stencil, FaceWork& work) {
   const std::array<const double*, 4> root{stencil.outer_root_opacity[0], stencil.root_opacity[0],
@@ -50,11 +25,8 @@ bool find_steep_groups(const FaceStencil& stencil, FaceWork& work) {
 /// Sets the face's flows, optical depths and blends. Returns whether any group is steep, or
 /// may reflect.
 bool prepare(const FaceStencil& stencil, FaceWork& work) {
-  if (stencil.face != work.face || stencil.drain_time[0] != work.drain_time[0] ||
-      stencil.drain_time[1] != work.drain_time[1] || stencil.step != work.step) {
-    prepare_directions(stencil, work);
-  }
-  const double advective = work.advective;
+  work.directions.set(stencil.face, stencil.drain_time, stencil.step);
+  const double advective = work.directions.advective;
   const double width = stencil.face->width;
   const double* root_below = stencil.root_opacity[0];
   const double* root_above = stencil.root_opacity[1];
@@ -64,7 +36,7 @@ bool prepare(const FaceStencil& stencil, FaceWork& work) {
 #pragma omp simd
   for (Index group = 0; group < work.shape.groups; ++group) {
     depth[group] = face_opacity(root_below[group], root_above[group]) * width;
-    blend[group] = (1 - larger(1 / (1 + depth[group]), advective)) / 2;
+    blend[group] = FaceFlows::blend(depth[group], advective);
     const double least_root = smaller(root_below[group], root_above[group]);
     opaque[group] = opaque_share(least_root * least_root * width);
   }
@@ -97,7 +69,7 @@ void for_each_value(const FaceStencil& stencil, const FaceWork& work, double* ne
   const double* above = stencil.f[2];
   const double* far_above = stencil.f[3];
   const std::array<FaceWeights, 2> weights = stencil.weights[0];
-  const double* flows = work.flow.data();
+  const double* flows = work.directions.flow.data();
   const double* blend = work.blend.data();
   const auto sweep_limited = [&](const auto reconstruct, const auto content) {
     for_each_bin(work.shape, [=](Index direction, Index group, Index bin) {
@@ -176,7 +148,7 @@ void for_each_value(const FaceStencil& stencil, const FaceWork& work, double* ne
 NUBOLTZ_VECTORISED void set_opaque_values(const FaceStencil& stencil, FaceWork& work,
                                           const FaceSlot& slot) {
   constexpr double round_off = 1e-13;
-  const double* states = work.states.data();
+  const double* states = work.directions.states.data();
   const double* opaque = work.opaque.data();
   double* wanted = work.wanted.data();
   double* values = work.values.data();
@@ -192,7 +164,7 @@ NUBOLTZ_VECTORISED void set_opaque_values(const FaceStencil& stencil, FaceWork& 
                       });
   const FrontFace face{
       work.shape,
-      work.flow.data(),
+      work.directions.flow.data(),
       states,
       stencil.content[0] != nullptr ? stencil.content : std::array{stencil.f[1], stencil.f[2]},
       wanted,
@@ -209,7 +181,7 @@ NUBOLTZ_VECTORISED void set_opaque_values(const FaceStencil& stencil, FaceWork& 
 template <class Use>
 void for_each_flux(const FaceStencil& stencil, FaceWork& work, const FaceSlot& slot,
                    const Use use) {
-  const double* flows = work.flow.data();
+  const double* flows = work.directions.flow.data();
   slot.half_jumps[work.shape.groups] = 0;
   if (prepare(stencil, work)) {
     set_opaque_values(stencil, work, slot);
@@ -220,7 +192,7 @@ void for_each_flux(const FaceStencil& stencil, FaceWork& work, const FaceSlot& s
     return;
   }
   for_each_value<false>(stencil, work, slot.next_value,
-                        [=, states = work.states.data()](Index direction, Index /*group*/,
+                        [=, states = work.directions.states.data()](Index direction, Index /*group*/,
                                                          Index bin, double value, double content) {
                           const double room = states[direction];
                           use(bin, flows[direction] * exportable(value, room * content, room));
@@ -269,22 +241,11 @@ NUBOLTZ_VECTORISED void add_any_fluxes(const FaceStencil& stencil, FaceWork& wor
 
 }  // namespace
 
-SpatialKernel::SpatialKernel(const MomentumGrid& momentum) : work_{} {
-  const AlignedValues per_direction(momentum.directions.size());
-  const AlignedValues per_group(momentum.groups());
-  const AlignedValues per_bin(momentum.shape().size());
-  work_.fill({momentum.shape(),
-              momentum.directions.linear_integrals(),
-              per_direction,
-              per_direction,
-              per_group,
-              per_group,
-              per_group,
-              {per_group, per_group},
-              per_group,
-              per_bin,
-              per_bin});
-}
+SpatialKernel::Work::Work(const MomentumGrid& momentum)
+    : shape(momentum.shape()), directions(momentum.directions), blend(shape.groups), depth(blend),
+      opaque(blend), steep{blend, blend}, excess(blend), wanted(shape.size()), values(wanted) {}
+
+SpatialKernel::SpatialKernel(const MomentumGrid& momentum) : work_(4, Work(momentum)) {}
 
 void SpatialKernel::start_line(const FaceStencil& stencil, const FaceSlot& slot) {
   fill_slot(stencil, work_.back(), slot);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <nuboltz/transport/coefficients.hpp>
+#include <nuboltz/transport/face_flows.hpp>
 #include <nuboltz/transport/steep_opacity.hpp>
 
 namespace nuboltz {
@@ -68,15 +68,15 @@ class SpatialKernel {
   /// Drops the cached flows. Call it when what a stencil points to may have changed.
   void forget() {
     for (Work& work : work_) {
-      work.face = nullptr;
+      work.directions.forget();
     }
   }
 
   struct Work {
+    explicit Work(const MomentumGrid& momentum);
+
     BinShape shape;
-    const double* integrals;
-    AlignedValues flow;                  ///< Per direction: a, the flow along the axis.
-    AlignedValues states;                ///< Per direction, of the upwind cell; see exportable().
+    FaceFlows directions;
     AlignedValues blend;                 ///< Per group: the share of the downwind value.
     AlignedValues depth;                 ///< Per group: the optical depth across the face.
     AlignedValues opaque;                ///< Per group: the opaque_share() of the thinner cell.
@@ -85,16 +85,10 @@ class SpatialKernel {
     AlignedValues wanted;                ///< Per bin, on opaque faces: the value before the limit.
     AlignedValues values;                ///< The same values after the limit.
     bool is_steep = false;               ///< Whether any of those shares is above 0.
-    double advective = 0;                ///< |sum a|/sum |a|: the fluid's share of the flow.
-
-    // The stencil for which `flow`, `states` and `advective` were last computed.
-    const FaceCoefficients* face = nullptr;
-    std::array<const double*, 2> drain_time{};
-    double step = 0;
   };
 
  private:
-  std::array<Work, 4> work_;  ///< One per axis, and one for the starts of lines.
+  std::vector<Work> work_;  ///< One per axis, and one for the starts of lines.
 };
 
 }  // namespace nuboltz

@@ -20,6 +20,8 @@ struct Stage {
   /// 0.
   double whole_step = 0;
 
+  bool is_bounded = false;  ///< A promise that f lies in [0, 1], up to round-off.
+
   [[nodiscard]] bool is_second() const { return initial != nullptr && whole_step == 0; }
 
   /// c times the time since the start of the background. The Euler step of an implicit stage ends

@@ -68,13 +68,25 @@ void Streaming::set_background(std::span<const Frame> start, std::span<const Fra
   block_.merged.sum_coefficients();
   block_.accounts.set_background(frames);
   block_.duration = duration;
+  block_.plain.forget();
   longest_step_ = block_.stencils.set_drain_times(duration);
 }
 
 void Streaming::set_opacity(std::span<const double> opacity) {
   block_.stencils.set_opacity(opacity);
   block_.merged.set_opacity(opacity);
+  block_.plain.forget();
   block_.accounts.set_opacity(opacity);
+}
+
+bool Streaming::is_plain() const {
+  bool is_plain = scheme_.has_lean_paths && block_.duration == 0 &&
+                  !block_.stencils.has_further_terms() && !block_.accounts.needs_face_energies();
+  for (Index cell = 0; cell < space_.mesh.own_cells() && is_plain; ++cell) {
+    const BudgetCoefficients& budget = block_.accounts.budget(cell);
+    is_plain = !coefficients(cell).heats && !coefficients(cell).turns && !budget.shifts_energy && !budget.has_forces;
+  }
+  return is_plain;
 }
 
 void Streaming::rate(const Stage& stage, double* rate) {
@@ -89,6 +101,7 @@ void Streaming::rate(const Stage& stage, const RateSink& sink) {
     throw Error("the step c dt = ", stage.step, " must be positive and below ", longest_step_);
   }
   const FlushDenormals flushing;
+  block_.plain.update(space_, block_.stencils, block_.plan, [this] { return is_plain(); });
   worker_.begin_stage();
   block_.halo.begin_radiation(stage.f);
   worker_.sweep(block_, stage, block_.plan.early(), [&](const RateBatch& batch) {

@@ -91,6 +91,8 @@ class Streaming {
   [[nodiscard]] std::array<double, 2>& substep_counts() { return substep_counts_; }
 
  private:
+  [[nodiscard]] bool is_plain() const;
+
   const PhaseSpace& space_;
   Scheme scheme_;
   StreamingBlock block_;

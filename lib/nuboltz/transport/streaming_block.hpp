@@ -2,8 +2,7 @@
 
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/transport/accounts.hpp>
-#include <nuboltz/transport/face_stencils.hpp>
-#include <nuboltz/transport/sweep_plan.hpp>
+#include <nuboltz/transport/plain_plan.hpp>
 
 namespace nuboltz {
 
@@ -29,6 +28,7 @@ struct StreamingBlock {
   FaceStencils stencils;
   Accounts accounts;
   SweepPlan plan;
+  PlainPlan plain;
   double duration = 0;  ///< The c dt over which the background changes; 0 if it is stationary.
 
   // Per merged cell, in the order of Clusters::members(): the energy that it passes out of its

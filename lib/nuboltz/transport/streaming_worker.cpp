@@ -33,27 +33,28 @@ StreamingWorker::StreamingWorker(const PhaseSpace& space, const Scheme& scheme)
       spatial_(grid_),
       reflected_(grid_),
       momentum_(space, scheme),
+      plain_(space),
       books_(grid_, scheme),
-      slot_length_((bins_ + strip_width - 1) / strip_width * strip_width),
+      slots_(grid_.shape()),
       batch_(cells_per_batch(space) * bins_),
       net_flux_(bins_),
       outgoing_flux_(bins_),
       mirrored_(bins_) {
   masses_.fill(AlignedValues(grid_.directions.size()));
-  slot_jumps_.resize(grid_.groups() + 1);
 }
 
 void StreamingWorker::begin_stage() {
   spatial_.forget();
   momentum_.forget();
+  plain_.forget();
   substeps_ = 0;
 }
 
 const double* StreamingWorker::flux_through(const StreamingBlock& block, const Stage& stage,
                                             const Face& face) {
   spatial_.start_line(block.stencils.of(stage, face, mirrored_.data()),
-                      {net_flux_.data(), outgoing_flux_.data(), slot_jumps_.data()});
-  return net_flux_.data();
+                      slots_[0]);
+  return slots_[0].flux;
 }
 
 // Only cells with few bins need this; the processor prefetches long rows by itself.
@@ -79,8 +80,7 @@ void StreamingWorker::prefetch_for(const StreamingBlock& block, const Stage& sta
 void StreamingWorker::sweep(StreamingBlock& block, const Stage& stage,
                             std::span<const Visit> visits, const RateSink& sink) {
   if (const Index slots = block.plan.slots(); slots > std::ssize(slot_energies_)) {
-    slots_.resize(2 * slots * slot_length_);
-    slot_jumps_.resize(slots * (grid_.groups() + 1));
+    slots_.make_room(slots);
     slot_energies_.resize(slots);
   }
   const Index capacity = std::ssize(batch_) / bins_;
@@ -102,7 +102,8 @@ void StreamingWorker::sweep(StreamingBlock& block, const Stage& stage,
       watch = {};
     }
     first = visit.cell - cells;
-    stream_cell(block, stage, visit, &batch_[cells++ * bins_]);
+    double* rate = &batch_[cells++ * bins_];
+    block.plain.applies() ? stream_plain_cell(block, stage, visit, rate) : stream_cell(block, stage, visit, rate);
   }
   if (cells > 0) {
     sink({first, cells, batch_.data(), watch.seconds()});
@@ -118,7 +119,7 @@ void StreamingWorker::pass_face(StreamingBlock& block, const Stage& stage, const
     block.merged.add_flux(face, seen);
   }
   if (face.side == upper_side || visit.starts_line[face.axis]) {
-    slot_energies_[number] = block.accounts.pass(stage, face, slot(number).flux, books_);
+    slot_energies_[number] = block.accounts.pass(stage, face, slots_[number].flux, books_);
   }
   for (Index species = 0; species < grid_.species; ++species) {
     const double energy = face.outward() * slot_energies_[number][species];
@@ -134,7 +135,7 @@ StreamingWorker::Outflows StreamingWorker::cross_faces(StreamingBlock& block, co
   Outflows outflows;
   const auto pass = [&](const Face& face) {
     const double* seen = reflected_.add(block.coefficients[face.cell].faces[face.axis][face.side],
-                                        face.side, slot(visit.slots[face.axis]));
+                                        face.side, slots_[visit.slots[face.axis]]);
     if (needs_booking) {
       pass_face(block, stage, face, visit, seen, outflows);
     }
@@ -145,11 +146,11 @@ StreamingWorker::Outflows StreamingWorker::cross_faces(StreamingBlock& block, co
     const Face upper{visit.cell, axis, upper_side};
     if (visit.starts_line[axis]) {
       spatial_.start_line(block.stencils.of(stage, lower, mirrored_.data()),
-                          slot(visit.slots[axis]));
+                          slots_[visit.slots[axis]]);
     }
     pass(lower);
     spatial_.cross_cell(block.stencils.of(stage, upper, mirrored_.data()), axis,
-                        slot(visit.slots[axis]), {net_flux_.data(), outgoing, axis == 0});
+                        slots_[visit.slots[axis]], {net_flux_.data(), outgoing, axis == 0});
     pass(upper);
   }
   if (const double* reflected = reflected_.add_to({net_flux_.data(), outgoing, false})) {
@@ -190,6 +191,26 @@ void StreamingWorker::stream_cell(StreamingBlock& block, const Stage& stage, con
     block.accounts.correct_member(stage, step, cell, outflow.of_cell, momentum_.end_values().data(),
                                   rate, books_);
     block.member_outflows[(rate - block.member_rates.data()) / bins_] = outflow.of_cluster;
+  }
+}
+
+void StreamingWorker::stream_plain_cell(StreamingBlock& block, const Stage& stage,
+                                        const Visit& visit, double* rate) {
+  using enum PlainKernel::Outcome;
+  if (const PlainKernel::Outcome outcome = plain_.stream(block, stage, visit, slots_, rate); outcome != done) {
+    Visit again = visit;
+    if (outcome == spoilt) {
+      again.starts_line.fill(true);
+    }
+    stream_cell(block, stage, again, rate);
+    return;
+  }
+  ++substeps_;
+  for (Index number = 0; visit.is_on_wall && number < 2 * block.mesh.dimension(); ++number) {
+    if (const Face face{visit.cell, number / 2, number % 2}; block.mesh.is_on_wall(face)) {
+      block.accounts.pass(stage, face,
+                          face.side == upper_side ? slots_[visit.slots[face.axis]].flux : plain_.starting_flux(face.axis), books_);
+    }
   }
 }
 

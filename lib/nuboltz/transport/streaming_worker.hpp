@@ -2,7 +2,7 @@
 
 #include <functional>
 #include <nuboltz/transport/reflected_flux.hpp>
-#include <nuboltz/transport/streaming_block.hpp>
+#include <nuboltz/transport/plain_kernel.hpp>
 
 namespace nuboltz {
 
@@ -51,11 +51,6 @@ class StreamingWorker {
     PerSpecies of_cluster{};
   };
 
-  [[nodiscard]] FaceSlot slot(Index number) {
-    double* flux = &slots_[2 * number * slot_length_];
-    return {flux, flux + slot_length_, &slot_jumps_[number * (grid_.groups() + 1)]};
-  }
-
   /// Adds the energy that leaves through a face, whose flux is in its slot. `seen` is that flux as
   /// the cell sees it.
   void pass_face(StreamingBlock& block, const Stage& stage, const Face& face, const Visit& visit,
@@ -64,6 +59,7 @@ class StreamingWorker {
   Outflows cross_faces(StreamingBlock& block, const Stage& stage, const Visit& visit,
                        double* outgoing);
   void stream_cell(StreamingBlock& block, const Stage& stage, const Visit& visit, double* rate);
+  void stream_plain_cell(StreamingBlock& block, const Stage& stage, const Visit& visit, double* rate);
   void weight_second_stage(const StreamingBlock& block, const Stage& stage, Index cell,
                            double* rate);
 
@@ -72,12 +68,11 @@ class StreamingWorker {
   SpatialKernel spatial_;
   ReflectedFlux reflected_;
   MomentumKernel momentum_;
+  PlainKernel plain_;
   AccountsWorkspace books_;
   Index substeps_ = 0;
 
-  Index slot_length_;
-  AlignedValues slots_;
-  std::vector<double> slot_jumps_;
+  FaceSlots slots_;
   std::vector<PerSpecies> slot_energies_;
 
   AlignedValues batch_;  ///< Rates for the sink.

@@ -37,13 +37,16 @@ void SweepPlan::assign_slots(const Mesh& mesh) {
       if (below == nullptr) {
         unused.pop_back();
       }
+      visit.is_on_wall = visit.is_on_wall || mesh.is_on_wall({visit.cell, axis, lower_side}) ||
+                         mesh.is_on_wall({visit.cell, axis, upper_side});
+    }
+    for (Index axis = 0; axis < mesh.dimension(); ++axis) {
       const Index above = mesh.neighbour(visit.cell, axis, upper_side);
       if (above >= mesh.own_cells() || done[above] != nullptr) {
         unused.push_back(visit.slots[axis]);
       }
-      visit.is_on_wall = visit.is_on_wall || mesh.is_on_wall({visit.cell, axis, lower_side}) ||
-                         mesh.is_on_wall({visit.cell, axis, upper_side});
     }
+    visit.turn = static_cast<std::int32_t>(&visit - visits_.data());
     done[visit.cell] = &visit;
   }
 }

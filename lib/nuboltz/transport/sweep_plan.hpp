@@ -15,6 +15,7 @@ struct Visit {
   std::array<std::int32_t, 3> slots;  ///< Per axis: the number of its FaceSlot.
   std::array<bool, 3> starts_line;    ///< Whether no earlier cell has left its flux in the slot.
   bool is_on_wall;
+  std::int32_t turn;  ///< Its place in the order.
 };
 
 /// The order in which streaming takes a rank's cells. In 3D it goes through tiles a few rows wide,
@@ -26,6 +27,7 @@ class SweepPlan {
 
   [[nodiscard]] std::span<const Visit> early() const { return std::span(visits_).first(early_); }
   [[nodiscard]] std::span<const Visit> late() const { return std::span(visits_).subspan(early_); }
+  [[nodiscard]] std::span<const Visit> all() const { return visits_; }
   [[nodiscard]] Index slots() const { return slots_; }
 
  private:
