@@ -120,7 +120,7 @@ TEST_F(RunFolder, HasTheReasonOfAFailureInItsSummary) {
     EXPECT_FALSE(has(".nuboltz.lock"));
   };
   for (const int ranks : {1, 2}) {
-    expect_summary(run("-snes_max_it 0 -fallback_snes_max_it 0", ranks), "solve failed in cell 0");
+    expect_summary(run("-snes_max_it 0 -fallback_snes_max_it 0", ranks), "solve failed in cell 2");
   }
   expect_summary(in_shell("ulimit -f 40; nuboltz " + star), "cannot be written");
   EXPECT_EQ(run("").exit_code, 0);

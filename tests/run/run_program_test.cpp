@@ -145,7 +145,7 @@ TEST_F(StarRun, FailedSolveEndsEveryRankWithOneMessage) {
   const Outcome outcome = launch(
       "nuboltz", star + "-snes_max_it 0 -fallback_snes_max_it 0 -output " + scratch.path("out"), 3);
   EXPECT_EQ(outcome.exit_code, 1);
-  for (const char* words : {"at t = 0 ms", "cell 0 (r = 0.5)", "density"}) {
+  for (const char* words : {"at t = 0 ms", "cell 2 (r = 2.66", "density"}) {
     EXPECT_TRUE(contains(outcome.printed, words));
   }
   EXPECT_EQ(outcome.printed.find("nuboltz: error"), outcome.printed.rfind("nuboltz: error"));

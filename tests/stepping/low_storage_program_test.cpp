@@ -20,14 +20,24 @@ TEST(LowStorage, GivesTheResultOfArkimex) {
             std::string(
                 "-problem iron_core -matter dynamic -mesh_cells 30 -energy_bins 6 -theta_bins 4"),
             1}}) {
-    const FinishedRun usual(options + " -ts_max_steps 8");
+    const FinishedRun usual(options + " -ts_max_steps 8 -ts_arkimex_fused false");
+    const FinishedRun fused(options + " -ts_max_steps 8", ranks);
     const FinishedRun lean(options + " -ts_max_steps 8 -ts_type lowstorage", ranks);
     EXPECT_TRUE(contains(lean.printed(), "TS lowstorage"));
     // Round-off can change the number of iterations of a solve, whose tolerance is 1e-10.
     const double limit = usual.summary({"collision", "solves"}) > 0 ? 1e-11 : 1e-13;
     EXPECT_LT(largest_difference(lean["/radiation/f"], usual["/radiation/f"]), limit) << options;
+    EXPECT_TRUE(contains(fused.printed(), "TS arkimex"));
+    EXPECT_LT(largest_difference(fused["/radiation/f"], usual["/radiation/f"]), limit) << options;
     EXPECT_LT(std::abs(lean.summary({"ledger", "energy", "relative_remainder"})), 1e-12) << options;
   }
+}
+
+TEST(Arkimex, ShowsFToTheMonitorsOfItsSolution) {
+  const FinishedRun run(
+      "-problem homogeneous_sphere -mesh_cells 10 -theta_bins 4 -ts_max_steps 2 "
+      "-ts_monitor_solution ::ascii_info");
+  EXPECT_TRUE(contains(run.printed(), "length=40"));
 }
 
 // The mesh has several tiles, and cells that need not wait for the halo.
@@ -47,7 +57,7 @@ TEST(LowStorage, IsAdvisedIfItAloneFits) {
 #endif
   const Outcome outcome = in_shell(
       "ulimit -v 8000000; nuboltz -problem homogeneous_sphere -mesh_cells 1000 -energy_bins 200 "
-      "-theta_bins 500");
+      "-theta_bins 500 -ts_arkimex_type l2");
   EXPECT_EQ(outcome.exit_code, 2);
   EXPECT_TRUE(contains(outcome.printed, "-ts_type lowstorage would fit"));
 }

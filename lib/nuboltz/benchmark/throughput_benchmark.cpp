@@ -1,13 +1,13 @@
-#include <nuboltz/benchmark/throughput_benchmark.hpp>
 #include <nuboltz/benchmark/collision_benchmark.hpp>
 #include <nuboltz/benchmark/machine_limits.hpp>
-#include <nuboltz/support/text_file.hpp>
+#include <nuboltz/benchmark/throughput_benchmark.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/petsc/scoped_options.hpp>
 #include <nuboltz/problems/problem.hpp>
 #include <nuboltz/simulation/evolution.hpp>
 #include <nuboltz/support/memory.hpp>
 #include <nuboltz/support/simd.hpp>
+#include <nuboltz/support/text_file.hpp>
 
 namespace nuboltz {
 namespace {
@@ -87,8 +87,12 @@ struct Throughput {
 };
 
 Throughput time_case(const TimedCase& timed, const char* type, double seconds) {
-  const ScopedOptions options(
-      text("-ts_type ", type, timed.star == nullptr ? "" : text(" -mesh_cells ", joined(timed.cells, ","), " -energy_bins ", timed.bins[0] / 3, " -theta_bins ", timed.bins[1], " -phi_bins ", timed.bins[2], " ", timed.star)));
+  const ScopedOptions options(text(
+      "-ts_type ", type,
+      timed.star == nullptr
+          ? ""
+          : text(" -mesh_cells ", joined(timed.cells, ","), " -energy_bins ", timed.bins[0] / 3,
+                 " -theta_bins ", timed.bins[1], " -phi_bins ", timed.bins[2], " ", timed.star)));
   const double earlier_bytes = resident_memory();
   Options reader;
   const Settings settings = read_settings(reader);
@@ -115,10 +119,13 @@ std::map<std::string, std::array<double, 2>> saved_speeds(const std::string& pat
   std::vector<std::string> header;
   for (const std::string& line : read_text_lines(path)) {
     std::vector<std::string> cells = split(line, '|');
-    std::ranges::transform(cells, cells.begin(), [](const std::string& cell) { return std::string(trimmed(cell)); });
+    std::ranges::transform(cells, cells.begin(),
+                           [](const std::string& cell) { return std::string(trimmed(cell)); });
     const auto speed = [&](const char* type) {
       const std::size_t column = std::ranges::find(header, type) - header.begin();
-      return column < std::min(header.size(), cells.size()) ? parse_number(cells[column]).value_or(0) : 0;
+      return column < std::min(header.size(), cells.size())
+                 ? parse_number(cells[column]).value_or(0)
+                 : 0;
     };
     if (std::ranges::count(cells, "lowstorage") > 0) {
       header = cells;
@@ -140,8 +147,11 @@ std::string machine_text() {
 }  // namespace
 
 ThroughputSettings read_throughput_settings(Options& options) {
-  return {options.integer({"-case", "", "Times only this row of -suite throughput, counted from 1"}, {1, 5}),
-          options.word({"-compare", "", "The saved output of an earlier -suite throughput, whose speeds divide these"})};
+  return {options.integer({"-case", "", "Times only this row of -suite throughput, counted from 1"},
+                          {1, 5}),
+          options.word(
+              {"-compare", "",
+               "The saved output of an earlier -suite throughput, whose speeds divide these"})};
 }
 
 void benchmark_throughput(Options& options, const std::function<void()>& on_options_read) {
@@ -150,18 +160,21 @@ void benchmark_throughput(Options& options, const std::function<void()>& on_opti
   const auto [row, saved_file] = read_throughput_settings(options);
   on_options_read();
   std::map<std::string, std::array<double, 2>> saved;
-  failing_together(PETSC_COMM_WORLD, [&, &path = saved_file] { saved = path ? saved_speeds(*path) : saved; });
+  failing_together(PETSC_COMM_WORLD,
+                   [&, &path = saved_file] { saved = path ? saved_speeds(*path) : saved; });
   const double triad = triad_speed(seconds / 4);
   const double arithmetic = arithmetic_speed(seconds);
-  print_line(
-      PETSC_COMM_WORLD,
-      text(machine_text(), ". The memory's triad runs at ", rounded_text(triad / 1e9, 3),
-           " GB/s, which allows ", std::lround(triad / least_traffic / 1e6), ", and multiply-adds at ",
-           rounded_text(arithmetic / 1e9, 3), " Gflop/s.\n\n",
-           "| Case | Cells | Groups | Directions | lowstorage | Its share of that limit | Its time in multiply-adds | Its bytes "
-           "per cell | arkimex | Its bytes per cell |", saved_file ? " lowstorage over saved | arkimex over saved |" : "",
-           "\n|---|---|---|---|---|---|---|---|---|---|", saved_file ? "---|---|" : ""));
-  for (Index number = 0; const TimedCase& timed :
+  print_line(PETSC_COMM_WORLD,
+             text(machine_text(), ". The memory's triad runs at ", rounded_text(triad / 1e9, 3),
+                  " GB/s, which allows ", std::lround(triad / least_traffic / 1e6),
+                  ", and multiply-adds at ", rounded_text(arithmetic / 1e9, 3), " Gflop/s.\n\n",
+                  "| Case | Cells | Groups | Directions | lowstorage | Its share of that limit | "
+                  "Its time in multiply-adds | Its bytes "
+                  "per cell | arkimex | Its bytes per cell |",
+                  saved_file ? " lowstorage over saved | arkimex over saved |" : "",
+                  "\n|---|---|---|---|---|---|---|---|---|---|", saved_file ? "---|---|" : ""));
+  for (Index number = 0;
+       const TimedCase& timed :
        {TimedCase{"Streaming", {32, 32, 32}, {1, 10, 8}, false},
         TimedCase{"Absorption and scattering", {32, 32, 32}, {1, 10, 8}, true},
         TimedCase{"The same in a moving sphere", {256}, {20, 20, 1}, true},
@@ -177,12 +190,12 @@ void benchmark_throughput(Options& options, const std::function<void()>& on_opti
       ratios = text(" ", rounded_text(lean.updates / 1e6 / before->second[0], 3), " | ",
                     rounded_text(usual.updates / 1e6 / before->second[1], 3), " |");
     }
-    print_line(PETSC_COMM_WORLD,
-               text(grid_text(timed), " | ", rounded_text(lean.updates / 1e6, 3), " | ",
-                    std::lround(100 * lean.updates * least_traffic / triad), "% | ",
-                    std::lround(arithmetic / 2 / lean.updates), " | ",
-                    std::lround(lean.bytes), " | ", rounded_text(usual.updates / 1e6, 3), " | ",
-                    std::lround(usual.bytes), " |", ratios));
+    print_line(
+        PETSC_COMM_WORLD,
+        text(grid_text(timed), " | ", rounded_text(lean.updates / 1e6, 3), " | ",
+             std::lround(100 * lean.updates * least_traffic / triad), "% | ",
+             std::lround(arithmetic / 2 / lean.updates), " | ", std::lround(lean.bytes), " | ",
+             rounded_text(usual.updates / 1e6, 3), " | ", std::lround(usual.bytes), " |", ratios));
   }
 }
 

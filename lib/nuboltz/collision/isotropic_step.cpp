@@ -1,5 +1,6 @@
 #include <nuboltz/collision/isotropic_step.hpp>
 #include <nuboltz/support/simd.hpp>
+#include <nuboltz/support/small_products.hpp>
 
 namespace nuboltz {
 
@@ -31,6 +32,17 @@ void IsotropicStep::solve_at_rest(const CellProblem& problem, double* f) {
   }
   for_each_bin(shape_, [=](Index /*direction*/, Index group, Index bin) {
     f[bin] = inverse[group] * (initial[bin] + source[group]);
+  });
+}
+
+// Its divisions need not wait for the mean.
+void IsotropicStep::solve_one_group(const double* initial, double absorption, double scattering,
+                                    double emission, double* f) const {
+  const double per_mean = scattering / (1 + absorption);
+  const double inverse = 1 / (1 + absorption + scattering);
+  const double source = emission + per_mean * (dot(shares_, initial, shape_.directions) + emission);
+  for_each_bin(shape_, [=](Index /*direction*/, Index /*group*/, Index bin) {
+    f[bin] = inverse * (initial[bin] + source);
   });
 }
 
@@ -71,6 +83,11 @@ NUBOLTZ_VECTORISED void IsotropicStep::solve(const CellProblem& problem, double*
   const double* forward = std::ssize(rates.elastic) > groups ? total + groups : total;
   const double has_forward = forward != total ? 1 : 0;
   const double path = problem.path;
+  if (groups == 1 && problem.is_at_rest) {
+    solve_one_group(problem.initial, path * rates.absorption[0],
+                    path * (total[0] - has_forward * forward[0]), path * rates.emission[0], f);
+    return;
+  }
 #pragma omp simd
   for (Index group = 0; group < groups; ++group) {
     absorption_[group] = path * rates.absorption[group];

@@ -18,6 +18,9 @@ class IsotropicStep {
 
  private:
   void solve_at_rest(const CellProblem& problem, double* f);
+  /// At rest. The rates are times the path.
+  void solve_one_group(const double* initial, double absorption, double scattering, double emission,
+                       double* f) const;
   void solve_moving(const CellProblem& problem, double* f);
 
   const double* shares_;  ///< Each direction's share of the solid angle.

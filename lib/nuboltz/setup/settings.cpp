@@ -109,7 +109,7 @@ Scheme read_scheme(Options& options) {
 }
 
 TimeSettings read_time(Options& options, const MatterSettings& matter) {
-  options.topic("Time (see also PETSc's -ts_arkimex_type, -ts_monitor and -ts_view)");
+  options.topic("Time (see also PETSc's -ts_monitor and -ts_view)");
   TimeSettings time;
   time.max_time = options.real(
       {"-ts_max_time", "ms",
@@ -130,14 +130,19 @@ TimeSettings read_time(Options& options, const MatterSettings& matter) {
       {0, 1, true});
   time.is_low_storage =
       options.word(
-          {"-ts_type", "",
-           "arkimex, or lowstorage: the same scheme without any other tableau"},
+          {"-ts_type", "", "arkimex, or lowstorage: the same scheme without any other tableau"},
           "arkimex") == petsc::low_storage_type;
-  const bool is_fused = options.flag(
-      {"-ts_arkimex_fused", "",
-       "pdars forms each stage's sums within its one pass over the cells. false leaves them to PETSc's vectors, as for the other tableaux"}, true);
-  time.has_whole_vectors =
-      !time.is_low_storage && (!is_fused || Options().word({"-ts_arkimex_type", "", ""}, "pdars") != "pdars");
+  if (!time.is_low_storage) {
+    const std::string tableau = options.word(
+        {"-ts_arkimex_type", "", "pdars, which keeps 0 <= f <= 1, or one of PETSc's tableaux"},
+        "pdars");
+    const bool is_fused = options.flag(
+        {"-ts_arkimex_fused", "",
+         "pdars forms each stage's sums within its one pass over the cells. false leaves them to "
+         "PETSc's vectors, as for the other tableaux"},
+        true);
+    time.has_whole_vectors = !is_fused || tableau != "pdars";
+  }
   time.is_implicit =
       options.choice_or_first<bool>({"-streaming", "",
                                      "implicit steps may exceed the light crossing of a cell, and "

@@ -42,7 +42,7 @@ struct TimeSettings {
   std::optional<Index> max_steps;
   std::optional<double> step;
   std::optional<double> cfl;
-  bool has_whole_vectors = false;  ///< Whether ARKIMEX holds its stages as PETSc does.
+  bool has_whole_vectors = false;   ///< Whether ARKIMEX holds its stages as PETSc does.
   bool is_low_storage = false;      ///< Whether -ts_type is lowstorage.
   std::optional<double> wall_time;  ///< [s]
   Stopwatch since_start;

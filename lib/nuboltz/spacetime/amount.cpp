@@ -11,6 +11,25 @@ double over_bins(const double* factors, const double* sums, Index bins) {
   return bins == 1 ? *factors * *sums : dot(factors, sums, bins);
 }
 
+/// For a single group: the sums over directions of value(direction) times each of four rows of
+/// weights, in one pass.
+template <class Value>
+Vector4 four_sums(const double* weights, Index directions, const Value value) {
+  double first = 0;
+  double second = 0;
+  double third = 0;
+  double fourth = 0;
+#pragma omp simd reduction(+ : first, second, third, fourth)
+  for (Index direction = 0; direction < directions; ++direction) {
+    const double own = value(direction);
+    first += weights[direction] * own;
+    second += weights[directions + direction] * own;
+    third += weights[2 * directions + direction] * own;
+    fourth += weights[3 * directions + direction] * own;
+  }
+  return {first, second, third, fourth};
+}
+
 }  // namespace
 
 Tally::Tally(const MomentumGrid& momentum)
@@ -49,7 +68,10 @@ Amounts Tally::amounts(const double* weights, const Matrix4& momenta, const Valu
   const Index bins = momentum_.energy.size();
   const auto is_resolved = [&](Index b) { return b == 0 || momentum_.directions.resolves(b - 1); };
   double* sums = sums_.data();
-  for (Index b = 0; b < 4; ++b) {
+  if (shape.groups == 1) {
+    std::ranges::copy(four_sums(weights, shape.directions, value), sums);
+  }
+  for (Index b = 0; b < 4 && shape.groups > 1; ++b) {
     if (is_resolved(b)) {
       sum_over_directions(shape, sums + b * shape.groups,
                           [=, weight = weights + b * shape.directions](Index direction,

@@ -18,10 +18,14 @@ void stand_for(Index field, Vec weights) {
 void take_pdars_stage(Equation& equation, bool is_second, double path, Vec from, Vec to) {
   const petsc::ReadEntries f(from);
   const petsc::WriteEntries result(to);
-  equation.stream_and_collide({.f = f.data(), .step = path, .weight = 0.5,
-                               .initial = is_second ? result.data() : nullptr,
-                               .destination = result.data(), .is_bounded = true},
-                              {is_second ? path / 2 : path, is_second ? 1 : 0.5, f.data(), result.data()});
+  equation.stream_and_collide(
+      {.f = f.data(),
+       .step = path,
+       .weight = 0.5,
+       .initial = is_second ? result.data() : nullptr,
+       .destination = result.data(),
+       .is_bounded = true},
+      {is_second ? path / 2 : path, is_second ? 1 : 0.5, f.data(), result.data()});
 }
 
 FusedStages::FusedStages(Equation& equation) : equation_(equation) {
@@ -42,11 +46,12 @@ void FusedStages::name_rate(Index stage, Vec rate) { stand_for(pdars_stages + st
 
 void FusedStages::solve(Index stage, Vec guess, Vec derivative, double shift) {
   const bool is_second = stage == 2;
-  const FieldWeights formed = is_second ? FieldWeights{0.5, 0.5, 0, 0, 0.5, 0} : FieldWeights{1, 0, 0, 1, 0, 0};
+  const FieldWeights formed =
+      is_second ? FieldWeights{0.5, 0.5, 0, 0, 0.5, 0} : FieldWeights{1, 0, 0, 1, 0, 0};
   double miss = std::abs(shift * duration_ - (is_second ? 2 : 1));
   for (Index field = 0; field < std::ssize(formed); ++field) {
-    const double weight =
-        petsc::ReadEntries(guess).data()[field] - petsc::ReadEntries(derivative).data()[field] / shift;
+    const double weight = petsc::ReadEntries(guess).data()[field] -
+                          petsc::ReadEntries(derivative).data()[field] / shift;
     miss += std::abs(weight / (field < pdars_stages ? 1 : duration_) - formed[field]);
   }
   if (!(miss < 1e-12)) {

@@ -10,8 +10,9 @@ namespace nuboltz {
 void take_pdars_stage(Equation& equation, bool is_second, double path, Vec from, Vec to);
 
 /// Lazy vectors for ARKIMEX with PD-ARS. Each of TS's vectors holds not f, but the weights of a sum
-/// over a few fields: the stages, and their rates of streaming. So TS's copies and sums cost nothing.
-/// Only when a stage is solved is its sum formed, cell by cell, as streaming gives the rate.
+/// over a few fields: the stages, and their rates of streaming. So TS's copies and sums cost
+/// nothing. Only when a stage is solved is its sum formed, cell by cell, as streaming gives the
+/// rate.
 class FusedStages {
  public:
   explicit FusedStages(Equation& equation);
@@ -26,9 +27,9 @@ class FusedStages {
   /// Makes `rate` stand for the streaming of a stage, counted from 0.
   static void name_rate(Index stage, Vec rate);
 
-  /// Solves stage 1 or 2, whose equation TS gives as derivative = shift (guess - sum), and makes the
-  /// guess stand for the result. That of the second replaces f. Throws Error for a sum that is not
-  /// that of PD-ARS.
+  /// Solves stage 1 or 2, whose equation TS gives as derivative = shift (guess - sum), and makes
+  /// the guess stand for the result. That of the second replaces f. Throws Error for a sum that is
+  /// not that of PD-ARS.
   void solve(Index stage, Vec guess, Vec derivative, double shift);
 
  private:

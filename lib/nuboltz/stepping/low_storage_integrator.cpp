@@ -10,8 +10,9 @@ class LowStorageIntegrator final : public Integrator {
   explicit LowStorageIntegrator(Equation& equation)
       : Integrator(equation, petsc::low_storage_type) {
     read_options();
-    petsc::set_low_storage_stage(
-        ts_, [this](int stage, Vec from, Vec to) { take_pdars_stage(equation_, stage == 1, path_, from, to); });
+    petsc::set_low_storage_stage(ts_, [this](int stage, Vec from, Vec to) {
+      take_pdars_stage(equation_, stage == 1, path_, from, to);
+    });
   }
 
   [[nodiscard]] std::string tableau() const override { return pdars_name; }

@@ -16,13 +16,11 @@ void expand_states(const UncorrectedStep& cell, CorrectionWork& work) {
   expand(cell.budget->momenta[0], grid.components(), grid.size(), work.energy.data());
 }
 
-/// Per species, the sum over its bins of term(direction, bin) times a factor for each group.
+/// Per species, the sum over its bins of term(direction, group, bin) times a factor for each group.
 template <class Term>
 PerSpecies species_sums(CorrectionWork& work, const AlignedValues& per_group, const Term term) {
   double* sums = work.sums.data();
-  sum_over_directions(
-      work.momentum->shape(), sums,
-      [=](Index direction, Index /*group*/, Index bin) { return term(direction, bin); });
+  sum_over_directions(work.momentum->shape(), sums, term);
   const double* factors = per_group.data();
   const Index bins = work.momentum->energy.size();
   PerSpecies result{};
@@ -41,7 +39,7 @@ NUBOLTZ_VECTORISED PerSpecies energy_growth(const UncorrectedStep& cell, Correct
   const double* energy = work.energy.data();
   const double* rate = cell.rate;
   if (cell.coefficients->mass_rate == Vector4{} && cell.budget->energy_rate == Vector4{}) {
-    return species_sums(work, work.bin_energy, [=](Index direction, Index bin) {
+    return species_sums(work, work.bin_energy, [=](Index direction, Index /*group*/, Index bin) {
       return energy[direction] * mass[direction] * rate[bin];
     });
   }
@@ -53,7 +51,7 @@ NUBOLTZ_VECTORISED PerSpecies energy_growth(const UncorrectedStep& cell, Correct
   const double elapsed = cell.start + cell.step;
   const double* f = cell.f;
   const double* initial = cell.initial;
-  return species_sums(work, work.bin_energy, [=](Index direction, Index bin) {
+  return species_sums(work, work.bin_energy, [=](Index direction, Index /*group*/, Index bin) {
     return energy[direction] * (mass[direction] * rate[bin] + mass_rate[direction] * f[bin]) +
            shifting[direction] * (mass[direction] - elapsed * mass_rate[direction]) * initial[bin];
   });
@@ -65,28 +63,27 @@ NUBOLTZ_VECTORISED PerSpecies energy_growth(const UncorrectedStep& cell, Correct
 NUBOLTZ_VECTORISED std::array<PerSpecies, 2> find_transfers(const UncorrectedStep& cell,
                                                             CorrectionWork& work) {
   expand_states(cell, work);
-  const BinShape shape = work.momentum->shape();
   const double* mass = work.mass.data();
   const double* energy = work.energy.data();
   const double* f = cell.f;
   const double* rate = cell.rate;
   const double step = cell.step;
   double* after = work.after.data();
-  const PerSpecies held = species_sums(work, work.bin_energy, [=](Index direction, Index bin) {
-    after[bin] = larger(0, smaller(f[bin] + step * rate[bin], 1));
-    return energy[direction] * mass[direction] * after[bin];
-  });
+  const PerSpecies held =
+      species_sums(work, work.bin_energy, [=](Index direction, Index /*group*/, Index bin) {
+        after[bin] = larger(0, smaller(f[bin] + step * rate[bin], 1));
+        return energy[direction] * mass[direction] * after[bin];
+      });
   const double* link_states = work.link_states.data();
   const double* rises = work.rises.data();
   double* moved = work.moved.data() + 1;
-  for_each_bin(shape, [=](Index /*direction*/, Index group, Index bin) {
-    const double lower = after[bin];
-    const double upper = after[bin + 1];
-    moved[bin] =
-        link_states[group] * (rises[group] > 0 ? lower * (1 - upper) : upper * (lower - 1));
-  });
-  return {held, species_sums(work, work.link_energy, [=](Index direction, Index bin) {
-            return energy[direction] * mass[direction] * moved[bin];
+  return {held, species_sums(work, work.link_energy, [=](Index direction, Index group, Index bin) {
+            const double lower = after[bin];
+            const double upper = after[bin + 1];
+            const double transfer =
+                link_states[group] * (rises[group] > 0 ? lower * (1 - upper) : upper * (lower - 1));
+            moved[bin] = transfer;
+            return energy[direction] * mass[direction] * transfer;
           })};
 }
 

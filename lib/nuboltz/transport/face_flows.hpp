@@ -13,8 +13,10 @@ class FaceFlows {
       : flow(grid.size()), states(flow), integrals_(grid.linear_integrals()) {}
 
   /// Returns whether anything had to be computed. The drain times are those below and above.
-  bool set(const FaceCoefficients* face, const std::array<const double*, 2>& drain_times, double step) {
-    if (face == face_ && drain_times[0] == drain_times_[0] && drain_times[1] == drain_times_[1] && step == step_) {
+  bool set(const FaceCoefficients* face, const std::array<const double*, 2>& drain_times,
+           double step) {
+    if (face == face_ && drain_times[0] == drain_times_[0] && drain_times[1] == drain_times_[1] &&
+        step == step_) {
       return false;
     }
     face_ = face;
@@ -52,7 +54,11 @@ class FaceFlows {
       room[direction] = per_step * (flows[direction] > 0 ? below : above);
     }
     const double net = 4 * constants::pi * std::abs(face_->flow[0]);
-    advective = net > 0 ? smaller(1, net / sum_of(directions, [=](Index direction) { return std::abs(flows[direction]); })) : 0;
+    advective =
+        net > 0
+            ? smaller(1, net / sum_of(directions,
+                                      [=](Index direction) { return std::abs(flows[direction]); }))
+            : 0;
   }
 
   const double* integrals_;

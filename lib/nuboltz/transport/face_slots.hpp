@@ -8,7 +8,8 @@ namespace nuboltz {
 class FaceSlots {
  public:
   explicit FaceSlots(const BinShape& shape)
-      : length_((shape.size() + strip_width - 1) / strip_width * strip_width), jumps_per_slot_(shape.groups + 1) {
+      : length_((shape.size() + strip_width - 1) / strip_width * strip_width),
+        jumps_per_slot_(shape.groups + 1) {
     make_room(1);
   }
 

@@ -147,7 +147,9 @@ FaceStencil FaceStencils::of(const Stage& stage, const Face& face, double* scrat
   const Index above = mesh.neighbour(below, axis, upper_side);
   const Index far_below = mesh.neighbour(below, axis, lower_side);
   const Index far_above = mesh.neighbour(above, axis, upper_side);
-  const auto f = [&](Index place) { return stage.f != nullptr ? halo_.radiation(stage.f, place) : nullptr; };
+  const auto f = [&](Index place) {
+    return stage.f != nullptr ? halo_.radiation(stage.f, place) : nullptr;
+  };
   FaceStencil stencil{
       .face = &coefficients_[cell].faces[axis][side],
       .f = {f(far_below), f(below), f(above), f(far_above)},

@@ -38,7 +38,8 @@ class FaceStencils {
 
   /// Whether any face needs more than the linear slopes of its four cells.
   [[nodiscard]] bool has_further_terms() const {
-    return is_parabolic_ || std::find(is_central_.begin(), is_central_.end(), true) != is_central_.end();
+    return is_parabolic_ ||
+           std::find(is_central_.begin(), is_central_.end(), true) != is_central_.end();
   }
 
   /// The weights of the cell below a local cell's lower face, towards that face.

@@ -25,7 +25,9 @@ class PlainKernel {
                  FaceSlots& slots, double* rate);
 
   /// The flux through the last cell's lower face, if that started a line.
-  [[nodiscard]] const double* starting_flux(Index axis) const { return work_.starting[axis].data(); }
+  [[nodiscard]] const double* starting_flux(Index axis) const {
+    return work_.starting[axis].data();
+  }
 
   struct Work {
     /// Those of the faces along one axis, split by their sign.
@@ -36,7 +38,7 @@ class PlainKernel {
 
     const MomentumGrid* momentum;
     Index dimension;
-    std::vector<Flows> flows;  ///< Per axis, for the faces at and within the walls.
+    std::vector<Flows> flows;     ///< Per axis, for the faces at and within the walls.
     AlignedValues blend, opaque;  ///< Per group.
     AlignedValues excess;         ///< Per bin: how far the limits have moved a value.
     std::array<AlignedValues, 3> starting;

@@ -17,8 +17,8 @@ struct PlainFace {
   const FaceCoefficients* coefficients;
   const FaceWeights* onward;  ///< Those of the cell above, towards its own upper face.
   std::array<const double*, 2> drain_time;
-  std::array<const double*, 2> root_opacity;
-  double backward;  ///< That cell's step to this face, over the step to its upper one.
+  const double* root_opacity;  ///< That of the cell above.
+  double backward;             ///< That cell's step to this face, over the step to its upper one.
 
   /// Up to this c dt, no upwind value of a bounded f can meet the limits of exportable().
   double unlimited_step;
@@ -42,10 +42,24 @@ class PlainPlan {
   [[nodiscard]] bool applies() const { return !upper_.empty(); }
 
   /// The upper faces of a visit, by axis.
-  [[nodiscard]] const PlainFace* upper(const Visit& visit) const { return &upper_[visit.turn * dimension_]; }
+  [[nodiscard]] const PlainFace* upper(const Visit& visit) const {
+    return &upper_[visit.turn * dimension_];
+  }
 
   /// The lower faces on which it starts lines, in the order of the axes.
-  [[nodiscard]] const PlainFace* starts(const Visit& visit) const { return starts_.data() + first_starts_[visit.turn]; }
+  [[nodiscard]] const PlainFace* starts(const Visit& visit) const {
+    return starts_.data() + first_starts_[visit.turn];
+  }
+
+  /// Starts to load the faces of a visit soon after this one.
+  void prefetch_after(const Visit& visit) const {
+    constexpr Index lead = 4;  // [visits]
+    for (Index entry = (visit.turn + lead) * dimension_,
+               end = std::min(entry + dimension_, std::ssize(upper_));
+         entry < end; ++entry) {
+      __builtin_prefetch(&upper_[entry]);
+    }
+  }
 
  private:
   bool is_known_ = false;

@@ -29,11 +29,13 @@ struct FaceWeights {
 
   /// The central step, limited by the two one-sided ones; zero at an extremum.
   [[nodiscard]] double step(double behind, double ahead) const {
-    return limited(central_behind * behind + central_ahead * ahead, limit_behind * behind, limit_ahead * ahead);
+    return limited(central_behind * behind + central_ahead * ahead, limit_behind * behind,
+                   limit_ahead * ahead);
   }
 
   [[nodiscard]] static double limited(double central, double first, double second) {
-    return larger(smaller(larger(first, second), 0), smaller(central, larger(smaller(first, second), 0)));
+    return larger(smaller(larger(first, second), 0),
+                  smaller(central, larger(smaller(first, second), 0)));
   }
 
   [[nodiscard]] double value(double behind, double centre, double ahead) const {

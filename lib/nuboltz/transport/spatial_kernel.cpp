@@ -191,12 +191,13 @@ void for_each_flux(const FaceStencil& stencil, FaceWork& work, const FaceSlot& s
                  });
     return;
   }
-  for_each_value<false>(stencil, work, slot.next_value,
-                        [=, states = work.directions.states.data()](Index direction, Index /*group*/,
-                                                         Index bin, double value, double content) {
-                          const double room = states[direction];
-                          use(bin, flows[direction] * exportable(value, room * content, room));
-                        });
+  for_each_value<false>(
+      stencil, work, slot.next_value,
+      [=, states = work.directions.states.data()](Index direction, Index /*group*/, Index bin,
+                                                  double value, double content) {
+        const double room = states[direction];
+        use(bin, flows[direction] * exportable(value, room * content, room));
+      });
 }
 
 NUBOLTZ_VECTORISED void fill_slot(const FaceStencil& stencil, FaceWork& work, const FaceSlot slot) {
@@ -242,8 +243,15 @@ NUBOLTZ_VECTORISED void add_any_fluxes(const FaceStencil& stencil, FaceWork& wor
 }  // namespace
 
 SpatialKernel::Work::Work(const MomentumGrid& momentum)
-    : shape(momentum.shape()), directions(momentum.directions), blend(shape.groups), depth(blend),
-      opaque(blend), steep{blend, blend}, excess(blend), wanted(shape.size()), values(wanted) {}
+    : shape(momentum.shape()),
+      directions(momentum.directions),
+      blend(shape.groups),
+      depth(blend),
+      opaque(blend),
+      steep{blend, blend},
+      excess(blend),
+      wanted(shape.size()),
+      values(wanted) {}
 
 SpatialKernel::SpatialKernel(const MomentumGrid& momentum) : work_(4, Work(momentum)) {}
 

@@ -84,7 +84,8 @@ bool Streaming::is_plain() const {
                   !block_.stencils.has_further_terms() && !block_.accounts.needs_face_energies();
   for (Index cell = 0; cell < space_.mesh.own_cells() && is_plain; ++cell) {
     const BudgetCoefficients& budget = block_.accounts.budget(cell);
-    is_plain = !coefficients(cell).heats && !coefficients(cell).turns && !budget.shifts_energy && !budget.has_forces;
+    is_plain = !coefficients(cell).heats && !coefficients(cell).turns && !budget.shifts_energy &&
+               !budget.has_forces;
   }
   return is_plain;
 }

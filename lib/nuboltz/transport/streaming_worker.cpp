@@ -52,8 +52,7 @@ void StreamingWorker::begin_stage() {
 
 const double* StreamingWorker::flux_through(const StreamingBlock& block, const Stage& stage,
                                             const Face& face) {
-  spatial_.start_line(block.stencils.of(stage, face, mirrored_.data()),
-                      slots_[0]);
+  spatial_.start_line(block.stencils.of(stage, face, mirrored_.data()), slots_[0]);
   return slots_[0].flux;
 }
 
@@ -103,7 +102,8 @@ void StreamingWorker::sweep(StreamingBlock& block, const Stage& stage,
     }
     first = visit.cell - cells;
     double* rate = &batch_[cells++ * bins_];
-    block.plain.applies() ? stream_plain_cell(block, stage, visit, rate) : stream_cell(block, stage, visit, rate);
+    block.plain.applies() ? stream_plain_cell(block, stage, visit, rate)
+                          : stream_cell(block, stage, visit, rate);
   }
   if (cells > 0) {
     sink({first, cells, batch_.data(), watch.seconds()});
@@ -197,7 +197,8 @@ void StreamingWorker::stream_cell(StreamingBlock& block, const Stage& stage, con
 void StreamingWorker::stream_plain_cell(StreamingBlock& block, const Stage& stage,
                                         const Visit& visit, double* rate) {
   using enum PlainKernel::Outcome;
-  if (const PlainKernel::Outcome outcome = plain_.stream(block, stage, visit, slots_, rate); outcome != done) {
+  if (const PlainKernel::Outcome outcome = plain_.stream(block, stage, visit, slots_, rate);
+      outcome != done) {
     Visit again = visit;
     if (outcome == spoilt) {
       again.starts_line.fill(true);
@@ -209,7 +210,9 @@ void StreamingWorker::stream_plain_cell(StreamingBlock& block, const Stage& stag
   for (Index number = 0; visit.is_on_wall && number < 2 * block.mesh.dimension(); ++number) {
     if (const Face face{visit.cell, number / 2, number % 2}; block.mesh.is_on_wall(face)) {
       block.accounts.pass(stage, face,
-                          face.side == upper_side ? slots_[visit.slots[face.axis]].flux : plain_.starting_flux(face.axis), books_);
+                          face.side == upper_side ? slots_[visit.slots[face.axis]].flux
+                                                  : plain_.starting_flux(face.axis),
+                          books_);
     }
   }
 }

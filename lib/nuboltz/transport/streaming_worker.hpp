@@ -1,8 +1,8 @@
 #pragma once
 
 #include <functional>
-#include <nuboltz/transport/reflected_flux.hpp>
 #include <nuboltz/transport/plain_kernel.hpp>
+#include <nuboltz/transport/reflected_flux.hpp>
 
 namespace nuboltz {
 
@@ -59,7 +59,8 @@ class StreamingWorker {
   Outflows cross_faces(StreamingBlock& block, const Stage& stage, const Visit& visit,
                        double* outgoing);
   void stream_cell(StreamingBlock& block, const Stage& stage, const Visit& visit, double* rate);
-  void stream_plain_cell(StreamingBlock& block, const Stage& stage, const Visit& visit, double* rate);
+  void stream_plain_cell(StreamingBlock& block, const Stage& stage, const Visit& visit,
+                         double* rate);
   void weight_second_stage(const StreamingBlock& block, const Stage& stage, Index cell,
                            double* rate);
 
