@@ -100,10 +100,7 @@ ArkimexIntegrator::ArkimexIntegrator(Equation& equation, CollisionMode mode)
   is_pdars_ = tableau_ == pdars_name;
   weights_ = stage_weights(name);
   require_suitable_tableau(ts_, mode);
-  // With fused stages these would see weights in place of f.
-  const bool is_f_watched =
-      !options_starting_with({"-ts_monitor_", "-ts_view_solution", "-ts_save_trajectory"}).empty();
-  if (is_pdars_ && !is_f_watched && Options().flag({"-ts_arkimex_fused", "", ""}, true)) {
+  if (is_pdars_ && Options().flag({"-ts_arkimex_fused", "", ""}, true)) {
     fused_.emplace(equation);
     check(TSSetIFunction(ts_, fused_->residual(), nullptr, nullptr));
   }
