@@ -7,9 +7,9 @@ namespace {
 TEST(BackgroundCheck, NamesTheMemberAndTheCell) {
   const PhaseSpace space(PETSC_COMM_SELF,
                          Geometry(Coordinates::cartesian, {uniform_faces(0, 4, 4)}, {}),
-                         MomentumGrid(1, EnergyGrid(uniform_faces(0, 50, 2)),
+                         MomentumGrid{1, EnergyGrid(uniform_faces(0, 50, 2)),
                                       DirectionGrid(uniform_faces(0, constants::pi, 2),
-                                                    uniform_faces(0, 2 * constants::pi, 1), 0)),
+                                                    uniform_faces(0, 2 * constants::pi, 1), 0)},
                          geometric_units, 2);
   const std::vector<double> ones(8, 1);
   const Background good{std::vector<Frame>(4), {}, Opacities{ones, ones, ones}};

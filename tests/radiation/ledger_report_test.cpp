@@ -6,9 +6,9 @@ namespace nuboltz::test {
 namespace {
 
 TEST(LedgerReport, CountsEveryNeutrinoThatASpeciesStandsFor) {
-  const MomentumGrid momentum(
+  const MomentumGrid momentum{
       3, EnergyGrid(uniform_faces(0, 50, 2)),
-      DirectionGrid(uniform_faces(0, constants::pi, 2), uniform_faces(0, 2 * constants::pi, 1), 0));
+      DirectionGrid(uniform_faces(0, constants::pi, 2), uniform_faces(0, 2 * constants::pi, 1), 0)};
   Posting held{"in_domain", Posting::Kind::held, {}};
   for (Index species = 0; const double number : {100, 10, 1}) {
     held.amounts[species][number_entry] = number;

@@ -17,9 +17,9 @@ PhaseSpace plain_space(Index seed, Random& random) {
     walls[axis] = {kind, kind};
   }
   return {PETSC_COMM_SELF, Geometry(Coordinates::cartesian, faces, walls),
-          MomentumGrid(1, EnergyGrid(uniform_faces(0, 50, 1)),
+          MomentumGrid{1, EnergyGrid(uniform_faces(0, 50, 1)),
                        DirectionGrid(uniform_faces(0, constants::pi, 6),
-                                     uniform_faces(0, 2 * constants::pi, 4), 0)),
+                                     uniform_faces(0, 2 * constants::pi, 4), 0)},
           geometric_units, Scheme{}.halo_width()};
 }
 

@@ -47,7 +47,7 @@ void AndersonSnes::read_options(MPI_Comm comm, Index size, const std::string& st
   const bool wants_petscs =
       options_starting_with({start + "anderson_"}) != options_starting_with({depth_option});
   check(SNESSetType(snes_, wants_petscs ? SNESANDERSON : compact_anderson));
-  const Index depth = Options().integer({depth_option.c_str(), "", ""}, {1, 1000}, usual_depth);
+  const Index depth = Options().integer({depth_option, "", ""}, {1, 1000}, usual_depth);
 
   // PETSc takes the depth of the history from its options alone.
   const bool is_given = !options_starting_with({depth_option}).empty();
