@@ -55,7 +55,8 @@ class AgainstTheProgram(Scratch):
         self.compare(**{**SMALL, "mesh_cells": (12, 3)}, phi_bins=4, ts_max_time=0.2)
 
     def test_matter_that_nuboltz_moves(self):
-        self.compare(**SMALL, matter="coupled", ts_max_time=0.2)
+        # A checkpoint before the first step differs by round-off, which the iterations magnify.
+        self.compare(**SMALL, matter="coupled", ts_max_time=0.2, exchange_tolerance=1e-12)
         self.compare(problem="iron_core", matter="dynamic", mesh_cells=40, energy_bins=6,
                      theta_bins=4, ts_max_time=1)
 
