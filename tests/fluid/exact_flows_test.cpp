@@ -107,14 +107,8 @@ TEST(Fluid, SolvesTheRelativisticShockTube) {
 // The dynamical time is sqrt(R^3/M). The star lies in a thin, cold atmosphere that falls onto it.
 TEST(Fluid, HoldsATovStarForTwentyDynamicalTimes) {
   const HybridEos eos = standard_polytrope();
-  const TovStar star = beta_equilibrium_star(eos, standard_central_density, 1e6, std::nullopt);
-  const Shells shells(uniform_faces(0, 16, 96));
-  std::vector<FluidCell> cells;
-  for (const double radius : shells.centroids) {
-    const EosPoint point{star.matter_at(radius).density, 1e-3, 0.1};
-    cells.push_back({point.density, 0.1, 0, eos.at(point)});
-  }
-  Fluid fluid(eos, shells, cells);
+  const TovStar star = standard_star(eos);
+  Fluid fluid = resting_fluid(eos, star, uniform_faces(0, 16, 96));
   const double end = 20 * std::sqrt(std::pow(star.radius(), 3) /
                                     (star.gravitational_mass * gravity_units::solar_mass));
   double drift = 0;

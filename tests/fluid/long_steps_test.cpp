@@ -2,7 +2,6 @@
 #include <helpers/polytropes.hpp>
 #include <nuboltz/fluid/gravity_units.hpp>
 #include <nuboltz/fluid/long_steps.hpp>
-#include <nuboltz/stars/tov_star.hpp>
 
 namespace nuboltz::test {
 namespace {
@@ -49,14 +48,7 @@ TEST(ImplicitFluid, CarriesAContactAtSecondOrder) {
 
 /// The inner part of a TOV polytrope of 1.4 Msun, without its surface.
 Fluid inner_star(const HybridEos& eos) {
-  const TovStar star = beta_equilibrium_star(eos, standard_central_density, 1e6, std::nullopt);
-  const Shells shells(uniform_faces(0, 10, 40));
-  std::vector<FluidCell> cells;
-  for (const double radius : shells.centroids) {
-    const EosPoint point{star.matter_at(radius).density, 1e-3, 0.1};
-    cells.push_back({point.density, 0.1, 0, eos.at(point)});
-  }
-  return {eos, shells, cells};
+  return resting_fluid(eos, standard_star(eos), uniform_faces(0, 10, 40));
 }
 
 // The inner cells are heated over many dynamical times, so that the star swells.

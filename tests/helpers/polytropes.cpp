@@ -88,4 +88,18 @@ HybridEos standard_polytrope() {
       {.thermal_index = 2, .cold_constant = 100 * gravity_units::specific_energy / unit_density});
 }
 
+TovStar standard_star(const HybridEos& eos) {
+  return beta_equilibrium_star(eos, standard_central_density, 1e6, std::nullopt);
+}
+
+Fluid resting_fluid(const HybridEos& eos, const TovStar& star, const Faces& faces) {
+  const Shells shells(faces);
+  std::vector<FluidCell> cells;
+  for (const double radius : shells.centroids) {
+    const EosPoint point{star.matter_at(radius).density, 1e-3, 0.1};
+    cells.push_back({point.density, 0.1, 0, eos.at(point)});
+  }
+  return {eos, shells, cells};
+}
+
 }  // namespace nuboltz::test

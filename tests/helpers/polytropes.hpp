@@ -1,6 +1,8 @@
 #pragma once
 
 #include <nuboltz/eos/eos.hpp>
+#include <nuboltz/fluid/fluid.hpp>
+#include <nuboltz/stars/tov_star.hpp>
 
 namespace nuboltz::test {
 
@@ -46,5 +48,11 @@ HybridEos standard_polytrope();
 
 /// 1.28e-3 in the same units: the centre of the star of 1.4 Msun on which codes are compared.
 inline constexpr double standard_central_density = 7.90505e14;
+
+/// That star, on this EOS.
+TovStar standard_star(const HybridEos& eos);
+
+/// Its matter, cold and at rest, on these faces [km].
+Fluid resting_fluid(const HybridEos& eos, const TovStar& star, const Faces& faces);
 
 }  // namespace nuboltz::test
