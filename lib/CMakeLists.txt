@@ -15,6 +15,12 @@ target_include_directories(nuboltz_library PUBLIC
 target_link_libraries(nuboltz_library PUBLIC PkgConfig::SLEPC PkgConfig::PETSC MPI::MPI_CXX
                                              HDF5::HDF5 LAPACK::LAPACK Iconv::Iconv
                                              Threads::Threads ${CMAKE_DL_LIBS})
+if(OpenMP_CXX_FOUND)
+  target_link_libraries(nuboltz_library PRIVATE OpenMP::OpenMP_CXX)
+endif()
+
+# Vectors are passed by value only to functions that are inlined.
+target_compile_options(nuboltz_library PUBLIC $<BUILD_INTERFACE:-Wno-psabi>)
 
 # Within a project that has chosen no build type, it would run twenty times slower.
 target_compile_options(nuboltz_library PRIVATE $<$<CONFIG:>:-O3>)

@@ -24,3 +24,4 @@ endif()
 
 find_package(LAPACK REQUIRED)
 find_package(Threads REQUIRED)
+find_package(OpenMP COMPONENTS CXX)  # Without it, -threads is refused.

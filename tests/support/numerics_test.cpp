@@ -1,5 +1,6 @@
 #include <helpers/checks.hpp>
 #include <helpers/random.hpp>
+#include <nuboltz/support/rough_math.hpp>
 #include <nuboltz/support/vector_math.hpp>
 
 namespace nuboltz::test {
@@ -28,6 +29,17 @@ TEST(Faces, StretchedWidthsGrowByOneFactor) {
       EXPECT_NEAR((faces[cell + 1] - faces[cell]) / (faces[cell] - faces[cell - 1]), factor, 1e-9);
     }
   }
+}
+
+TEST(RoughMath, KeepsItsErrorsAndHasNoJump) {
+  for (Index step = -20'000; step <= 20'000; ++step) {
+    const double power = 0.0173 * static_cast<double>(step);
+    ASSERT_NEAR(rough_log2(std::exp2(power)), power, 3.3e-7);
+    ASSERT_NEAR(rough_exp2(power) / std::exp2(power), 1, 1e-7);
+  }
+  EXPECT_NEAR(rough_log2(8 - 1e-14), rough_log2(8), 1e-14);
+  EXPECT_NEAR(rough_exp2(0.5 - 1e-15), rough_exp2(0.5 + 1e-15), 1e-14);
+  EXPECT_EQ(rough_exp2(0), 1);
 }
 
 }  // namespace

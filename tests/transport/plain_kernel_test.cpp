@@ -12,12 +12,13 @@ PhaseSpace plain_space(Index seed, Random& random) {
   std::vector<Faces> faces;
   BoundaryRequests walls{};
   for (Index axis = 0; axis <= seed % 3; ++axis) {
-    faces.push_back(seed / 3 % 2 == 0 ? uniform_faces(0, 3, 7) : random.faces(0, 3, 7));
+    const Index cells = axis == 0 ? 18 : 7;  // In 1D and 2D that makes two patches.
+    faces.push_back(seed / 3 % 2 == 0 ? uniform_faces(0, 3, cells) : random.faces(0, 3, cells));
     const Boundary kind = kinds[(seed / 6 + axis) % kinds.size()];
     walls[axis] = {kind, kind};
   }
   return {PETSC_COMM_SELF, Geometry(Coordinates::cartesian, faces, walls),
-          MomentumGrid{1, EnergyGrid(uniform_faces(0, 50, 1)),
+          MomentumGrid{1, EnergyGrid(uniform_faces(0, 50, seed % 5 == 0 ? 5 : 1)),
                        DirectionGrid(uniform_faces(0, constants::pi, 6),
                                      uniform_faces(0, 2 * constants::pi, 4), 0)},
           geometric_units, Scheme{}.halo_width()};
@@ -31,7 +32,7 @@ TEST(PlainKernel, GivesTheRatesOfTheGeneralOne) {
     Random random(seed);
     const PhaseSpace space = plain_space(seed, random);
     const auto [thinnest, thickest] = opacity_ranges[seed / 24];
-    std::vector<double> opacity(space.mesh.own_cells());
+    std::vector<double> opacity(space.mesh.own_cells() * space.momentum.groups());
     for (double& value : opacity) {
       value = seed < 24 ? 0 : random.log_between(thinnest, thickest);
     }

@@ -1,11 +1,11 @@
 #include <nuboltz/benchmark/machine_limits.hpp>
-#include <nuboltz/boltzmann/stage_sums.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/support/aligned.hpp>
 #include <nuboltz/support/range.hpp>
 #include <nuboltz/support/simd.hpp>
 #include <nuboltz/support/stopwatch.hpp>
 #include <nuboltz/support/strips.hpp>
+#include <nuboltz/transport/stage_sums.hpp>
 
 namespace nuboltz {
 namespace {
@@ -51,7 +51,7 @@ double triad_speed(double seconds) {
   const AlignedValues right(size, 2.0);
   AlignedValues sum(size);
   return 3.0 * sizeof(double) * size * size_of(PETSC_COMM_WORLD) / shortest_time(seconds, [&] {
-           set_explicit_stage({left.data(), nullptr, 3, right.data()}, size, sum.data());
+           set_explicit_stage({left.data(), 3, 0}, 0, size, right.data(), sum.data());
          });
 }
 

@@ -86,9 +86,9 @@ struct Throughput {
   double bytes;    ///< Per phase-space cell.
 };
 
-Throughput time_case(const TimedCase& timed, const char* type, double seconds) {
+Throughput time_case(const TimedCase& timed, const char* type, double seconds, Index threads = 1) {
   const ScopedOptions options(text(
-      "-ts_type ", type,
+      "-ts_type ", type, " -threads ", threads,
       timed.star == nullptr
           ? ""
           : text(" -mesh_cells ", joined(timed.cells, ","), " -energy_bins ", timed.bins[0] / 3,
@@ -139,40 +139,44 @@ std::map<std::string, std::array<double, 2>> saved_speeds(const std::string& pat
   return speeds;
 }
 
-std::string machine_text() {
-  return text("Whole steps on ", size_of(PETSC_COMM_WORLD), " rank(s) with ", instruction_set(),
+std::string machine_text(Index threads = 1) {
+  return text("Whole steps on ", size_of(PETSC_COMM_WORLD), " rank(s)",
+              threads > 1 ? text(" of ", threads, " threads") : "", " with ", instruction_set(),
               ", in million phase-space cells per second");
 }
 
 }  // namespace
 
 ThroughputSettings read_throughput_settings(Options& options) {
-  return {options.integer({"-case", "", "Times only this row of -suite throughput, counted from 1"},
-                          {1, 5}),
-          options.word(
-              {"-compare", "",
-               "The saved output of an earlier -suite throughput, whose speeds divide these"})};
+  return {
+      options.integer({"-case", "", "Times only this row of -suite throughput, counted from 1"},
+                      {1, 5}),
+      options.word({"-compare", "",
+                    "The saved output of an earlier -suite throughput, whose speeds divide these"}),
+      options.integer({"-threads", "", "On each rank, for the steps of -suite throughput"},
+                      {1, 1024}, 1)};
 }
 
 void benchmark_throughput(Options& options, const std::function<void()>& on_options_read) {
   constexpr double least_traffic = 5 * sizeof(double);  // Two stages read three f and write two.
   const double seconds = read_seconds(options, 2);
-  const auto [row, saved_file] = read_throughput_settings(options);
+  const auto [row, saved_file, threads] = read_throughput_settings(options);
   on_options_read();
   std::map<std::string, std::array<double, 2>> saved;
   failing_together(PETSC_COMM_WORLD,
                    [&, &path = saved_file] { saved = path ? saved_speeds(*path) : saved; });
   const double triad = triad_speed(seconds / 4);
   const double arithmetic = arithmetic_speed(seconds);
-  print_line(PETSC_COMM_WORLD,
-             text(machine_text(), ". The memory's triad runs at ", rounded_text(triad / 1e9, 3),
-                  " GB/s, which allows ", std::lround(triad / least_traffic / 1e6),
-                  ", and multiply-adds at ", rounded_text(arithmetic / 1e9, 3), " Gflop/s.\n\n",
-                  "| Case | Cells | Groups | Directions | lowstorage | Its share of that limit | "
-                  "Its time in multiply-adds | Its bytes "
-                  "per cell | arkimex | Its bytes per cell |",
-                  saved_file ? " lowstorage over saved | arkimex over saved |" : "",
-                  "\n|---|---|---|---|---|---|---|---|---|---|", saved_file ? "---|---|" : ""));
+  print_line(
+      PETSC_COMM_WORLD,
+      text(machine_text(threads), ". The memory's triad runs at ", rounded_text(triad / 1e9, 3),
+           " GB/s, which allows ", std::lround(triad / least_traffic / 1e6),
+           ", and multiply-adds at ", rounded_text(arithmetic / 1e9, 3), " Gflop/s.\n\n",
+           "| Case | Cells | Groups | Directions | lowstorage | Its share of that limit | "
+           "Its time in multiply-adds | Its bytes "
+           "per cell | arkimex | Its bytes per cell |",
+           saved_file ? " lowstorage over saved | arkimex over saved |" : "",
+           "\n|---|---|---|---|---|---|---|---|---|---|", saved_file ? "---|---|" : ""));
   for (Index number = 0;
        const TimedCase& timed :
        {TimedCase{"Streaming", {32, 32, 32}, {1, 10, 8}, false},
@@ -183,8 +187,8 @@ void benchmark_throughput(Options& options, const std::function<void()>& on_opti
     if (++number; row && *row != number) {
       continue;
     }
-    const Throughput lean = time_case(timed, "lowstorage", seconds);
-    const Throughput usual = time_case(timed, "arkimex", seconds);
+    const Throughput lean = time_case(timed, "lowstorage", seconds, threads);
+    const Throughput usual = time_case(timed, "arkimex", seconds, threads);
     std::string ratios = saved_file ? " | |" : "";
     if (const auto before = saved.find(timed.name); before != saved.end()) {
       ratios = text(" ", rounded_text(lean.updates / 1e6 / before->second[0], 3), " | ",

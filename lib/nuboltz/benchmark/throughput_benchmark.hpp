@@ -8,6 +8,7 @@ namespace nuboltz {
 struct ThroughputSettings {
   std::optional<Index> row;
   std::optional<std::string> saved_file;
+  Index threads;
 };
 
 ThroughputSettings read_throughput_settings(Options& options);

@@ -52,7 +52,7 @@ Equation::Equation(const PhaseSpace& space, Environment& environment, const Sett
                   environment.source().angular_model(space), settings.collisions,
                   [this](Index cell) { return matter_text(background_.matter, cell); }),
       exchange_(space.mesh.own_cells()),
-      start_(cells_per_batch(space) * space.bins_per_cell()),
+      starts_(space.threads, AlignedValues(cells_per_batch(space) * space.bins_per_cell())),
       cell_seconds_(space.mesh.own_cells()) {
   if (has_eos_equilibrium_ && settings.matter.is_exchange_implicit) {
     responding_.emplace(*environment.source().eos(), settings.matter.exchange_tolerance,

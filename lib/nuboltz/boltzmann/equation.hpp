@@ -48,7 +48,8 @@ class Equation {
                              const std::function<void(Index cell, double* rate)>& visit,
                              const std::function<void(Index cell)>& prepare = {});
 
-  /// Sets part of the f from which a backward Euler step starts, from this entry on.
+  /// Sets part of the f from which a backward Euler step starts, from this entry on. Several
+  /// threads may call it at once.
   using StartSetter = std::function<void(Index first, std::span<double> start)>;
 
   /// Takes an implicit stage. Throws Error if a cell's solve fails, and f is then partly set.
@@ -57,7 +58,7 @@ class Equation {
   /// One stage of PD-ARS in one pass over the cells: a forward Euler step of streaming, in the
   /// second stage its mean with the initial f, and collisions. The result may replace that initial
   /// f. Throws as collide() does.
-  void stream_and_collide(const Stage& stage, const ImplicitStage& implicit);
+  void stream_and_collide(Stage stage, const ImplicitStage& implicit);
 
   /// Enters `weight` times a change of a cell's f in the ledger and the exchange. `before` may be
   /// null.
@@ -113,12 +114,24 @@ class Equation {
   [[nodiscard]] double collision_seconds() const { return collision_event_.seconds(); }
 
  private:
+  /// What one task has summed in a stage.
+  struct alignas(cache_line) TaskBooks {
+    Amounts from_matter{};
+    Amounts from_sources{};
+    double collision_seconds = 0;
+    std::exception_ptr failure{};  ///< The error of its first cell that failed.
+  };
+
   void archive_streaming(RunArchive& archive);
   void stream(const Stage& stage, const RateSink& sink);
   void begin_collisions(const ImplicitStage& implicit);
-  void collide_cells(const ImplicitStage& implicit, Index first_cell, Index cells,
-                     const double* start);
-  void finish_collisions();
+  /// The batch's `rates` are the f from which the step starts.
+  void collide_cells(const ImplicitStage& implicit, const RateBatch& batch);
+  void solve_cells(const ImplicitStage& implicit, const RateBatch& batch);
+  void solve_isotropic_cells(const ImplicitStage& implicit, const RateBatch& batch);
+  void book_taken(Index cell, double weight, const Amounts& taken, Amounts& from_matter);
+  /// Returns the wall time that the collisions have taken.
+  double finish_collisions();
   void book_seconds(Index first_cell, Index cells, double seconds);
 
   const PhaseSpace& space_;
@@ -139,8 +152,8 @@ class Equation {
   std::vector<HeldBin> held_;  ///< In the order of their positions.
   std::vector<Exchange> exchange_;
   std::vector<double> backlog_;
-  std::exception_ptr failure_;  ///< The error of the first cell that failed in the stage.
-  AlignedValues start_;
+  std::vector<TaskBooks> task_books_;
+  std::vector<AlignedValues> starts_;  ///< Scratch for a batch, per thread.
   std::vector<double> cell_seconds_;
   double nested_seconds_ = 0;  ///< The time of collisions within the event of streaming.
   petsc::LogEvent streaming_event_{"Streaming"};

@@ -1,9 +1,11 @@
 // The members of Equation that evaluate its two terms, a batch of cells at a time.
 
 #include <nuboltz/boltzmann/equation.hpp>
-#include <nuboltz/boltzmann/stage_sums.hpp>
+#include <nuboltz/boltzmann/uniform_books.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/support/simd.hpp>
+#include <nuboltz/support/threads.hpp>
+#include <nuboltz/transport/stage_sums.hpp>
 
 namespace nuboltz {
 
@@ -33,17 +35,22 @@ void Equation::book_seconds(Index first_cell, Index cells, double seconds) {
 }
 
 void Equation::stream(const Stage& stage, const RateSink& sink) {
+  task_books_.assign(streaming_->tasks(), {});
   streaming_event_.time([&] {
     streaming_->rate(stage, [&](const RateBatch& batch) {
       book_seconds(batch.first_cell, batch.cells, batch.seconds);
       for (const HeldBin& bin : held_in(batch.first_cell, batch.cells)) {
         double& rate = batch.rates[bin.position - batch.first_cell * space_.bins_per_cell()];
-        ledger_.add_from_source(bin.position, -stage.weight * stage.step * rate);
+        ledger_.add_bin_to(task_books_[batch.task].from_sources, bin.position,
+                           -stage.weight * stage.step * rate);
         rate = 0;
       }
       sink(batch);
     });
   });
+  for (const TaskBooks& books : task_books_) {
+    ledger_.add_from_sources(books.from_sources);
+  }
 }
 
 void Equation::streaming_rate(const Stage& stage, double* rate, double factor) {
@@ -55,7 +62,13 @@ void Equation::streaming_rate(const Stage& stage, double* rate, double factor) {
 
 void Equation::book_collisions(Index cell, double weight, const double* before,
                                const double* after) {
-  const Amounts taken = ledger_.add_from_matter(cell, weight, before, after);
+  Amounts from_matter{};
+  book_taken(cell, weight, ledger_.in_cell(cell, after, before), from_matter);
+  ledger_.add_from_matter(1, from_matter);
+}
+
+void Equation::book_taken(Index cell, double weight, const Amounts& taken, Amounts& from_matter) {
+  add_to(from_matter, weight, taken, space_.momentum.species);
   exchange_[cell].add(-weight, eulerian(space_, background_.frames[cell], taken));
 }
 
@@ -90,16 +103,17 @@ void Equation::visit_collision_rates(const double* f,
                                      const std::function<void(Index, double*)>& visit,
                                      const std::function<void(Index)>& prepare) {
   const Index bins = space_.bins_per_cell();
+  double* rate = starts_[0].data();
   collision_event_.time([&] {
     for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
       if (prepare) {
         prepare(cell);
       }
-      collisions_.rate(cell, f + cell * bins, start_.data());
+      collisions_.rate(cell, f + cell * bins, rate);
       for (const HeldBin& bin : held_in(cell, 1)) {
-        start_[bin.position - cell * bins] = 0;
+        rate[bin.position - cell * bins] = 0;
       }
-      visit(cell, start_.data());
+      visit(cell, rate);
     }
   });
 }
@@ -136,78 +150,139 @@ void Equation::begin_collisions(const ImplicitStage& implicit) {
   collisions_.begin_stage(implicit.step, responding_ ? &*responding_ : nullptr);
 }
 
-void Equation::collide_cells(const ImplicitStage& implicit, Index first_cell, Index cells,
-                             const double* start) {
+NUBOLTZ_VECTORISED void Equation::solve_isotropic_cells(const ImplicitStage& implicit,
+                                                        const RateBatch& batch) {
   const Index bins = space_.bins_per_cell();
-  const auto solve_cell = [&](Index cell, const double* initial) {
-    double* f = implicit.f + cell * bins;
-    if (cache_.are_transparent(cell, 1) && !collisions_.wants_every_cell()) {
-      set_scaled(1, initial, bins, f);
-      return;
+  Tally& tally = ledger_.tally(batch.thread);
+  Amounts& from_matter = task_books_[batch.task].from_matter;
+  std::optional<UniformBooks> uniform;
+  if (const Frame* frames = &background_.frames[batch.first_cell];
+      space_.momentum.groups() == 1 && batch.is_summed && batch.cells > 8 &&
+      frames[0] == frames[batch.cells - 1]) {  // Plain cells feel no force in between.
+    uniform.emplace(space_, *frames, streaming_->accounts().budget(batch.first_cell).momenta,
+                    tally);
+  }
+  for (Index cell = batch.first_cell; cell < batch.first_cell + batch.cells; ++cell) {
+    const double* initial = batch.rates + (cell - batch.first_cell) * bins;
+    if (cache_.is_transparent(cell)) {
+      set_scaled(1, initial, bins, implicit.f + cell * bins);
+      continue;
     }
-    collisions_.solve(cell, initial, implicit.guess + cell * bins, f);
-    if (!held_.empty()) {
-      for (const HeldBin& bin : held_in(cell, 1)) {
-        implicit.f[bin.position] = bin.f;
-      }
+    const double* sums = collisions_.solve_isotropic(
+        batch.thread, cell, cache_.isotropic_rates(cell),
+        tally.cell_weights(streaming_->final_mass(cell)), initial, implicit.f + cell * bins);
+    if (uniform) {
+      uniform->add(implicit.weight, sums, exchange_[cell]);
+    } else {
+      book_taken(cell, implicit.weight,
+                 tally.in_sums(streaming_->accounts().budget(cell).momenta, sums), from_matter);
     }
-    book_collisions(cell, implicit.weight, initial, f);
-  };
-  const double earlier = collision_event_.seconds();
-  collision_event_.time([&] {
-    try {
-      const auto solve_batch = [&] {
-        for (Index cell = 0; cell < cells && !failure_; ++cell) {
-          solve_cell(first_cell + cell, start + cell * bins);
-        }
-      };
-      if (cache_.are_transparent(first_cell, cells)) {
-        solve_batch();
-      } else {
-        collisions_.serve(solve_batch);
-      }
-    } catch (...) {
-      failure_ = std::current_exception();  // The other ranks still need this one's halo.
-    }
-  });
-  book_seconds(first_cell, cells, collision_event_.seconds() - earlier);
+  }
+  if (uniform) {
+    add_to(from_matter, 1, uniform->taken());
+  }
 }
 
-void Equation::finish_collisions() {
-  collision_event_.time([&] { share_failure(space_.mesh.comm(), std::exchange(failure_, {})); });
+void Equation::solve_cells(const ImplicitStage& implicit, const RateBatch& batch) {
+  if (cache_.are_given() && collisions_.has_closed_form() &&
+      held_in(batch.first_cell, batch.cells).empty()) {
+    solve_isotropic_cells(implicit, batch);
+    return;
+  }
+  const Index bins = space_.bins_per_cell();
+  for (Index cell = batch.first_cell; cell < batch.first_cell + batch.cells; ++cell) {
+    const double* initial = batch.rates + (cell - batch.first_cell) * bins;
+    double* f = implicit.f + cell * bins;
+    if (initial == f) {
+      std::copy_n(f, bins, starts_[batch.thread].begin());
+      initial = starts_[batch.thread].data();
+    }
+    if (cache_.is_transparent(cell) && !collisions_.wants_every_cell()) {
+      set_scaled(1, initial, bins, f);
+      continue;
+    }
+    collisions_.solve(batch.thread, cell, initial, implicit.guess + cell * bins, f);
+    for (const HeldBin& bin : held_in(cell, 1)) {
+      implicit.f[bin.position] = bin.f;
+    }
+    book_taken(cell, implicit.weight, ledger_.in_cell(cell, f, initial, batch.thread),
+               task_books_[batch.task].from_matter);
+  }
+}
+
+void Equation::collide_cells(const ImplicitStage& implicit, const RateBatch& batch) {
+  TaskBooks& books = task_books_[batch.task];
+  if (books.failure) {
+    return;
+  }
+  const Stopwatch watch;
+  const auto solve = [&] { solve_cells(implicit, batch); };
+  try {
+    if (batch.thread != 0 || cache_.are_transparent(batch.first_cell, batch.cells)) {
+      solve();
+    } else {
+      collision_event_.log([&] { collisions_.serve(solve); });
+    }
+  } catch (...) {
+    books.failure = std::current_exception();  // The other ranks still need this one's halo.
+  }
+  const double seconds = watch.seconds();
+  books.collision_seconds += seconds;
+  book_seconds(batch.first_cell, batch.cells, seconds);
+}
+
+double Equation::finish_collisions() {
+  std::exception_ptr failure;
+  double seconds = 0;
+  for (const TaskBooks& books : task_books_) {
+    ledger_.add_from_matter(1, books.from_matter);
+    seconds += books.collision_seconds / static_cast<double>(space_.threads);
+    failure = failure ? failure : books.failure;
+  }
+  collision_event_.seconds() += seconds;
+  collision_event_.time([&] { share_failure(space_.mesh.comm(), failure); });
   collisions_.finish_stage();
+  return seconds;
 }
 
 void Equation::collide(const ImplicitStage& implicit, const StartSetter& set_start) {
+  constexpr Index most_tasks = 256;
   const FlushDenormals flushing;
   const Index bins = space_.bins_per_cell();
+  const Index cells = space_.mesh.own_cells();
   const Index most = cells_per_batch(space_);
+  const Index tasks = std::min((cells + most - 1) / most, most_tasks);
+  task_books_.assign(tasks, {});
   begin_collisions(implicit);
-  for (Index first = 0; first < space_.mesh.own_cells(); first += most) {
-    const Index cells = std::min(most, space_.mesh.own_cells() - first);
-    set_start(first * bins, std::span(start_).first(cells * bins));
-    collide_cells(implicit, first, cells, start_.data());
-  }
+  share_tasks(space_.threads, tasks, [&](Index task, Index thread) {
+    const Index end = cells * (task + 1) / tasks;
+    for (Index first = cells * task / tasks; first < end; first += most) {
+      const RateBatch batch{first, std::min(most, end - first), starts_[thread].data(), 0, task,
+                            thread};
+      set_start(first * bins, std::span(starts_[thread]).first(batch.cells * bins));
+      collide_cells(implicit, batch);
+    }
+  });
   finish_collisions();
 }
 
-void Equation::stream_and_collide(const Stage& stage, const ImplicitStage& implicit) {
+void Equation::stream_and_collide(Stage stage, const ImplicitStage& implicit) {
   const Index bins = space_.bins_per_cell();
-  const double earlier = collision_event_.seconds();
+  stage.destination = held_.empty() ? implicit.f : nullptr;
   begin_collisions(implicit);
   stream(stage, [&](const RateBatch& batch) {
     const Index first = batch.first_cell * bins;
-    const double* initial = stage.initial != nullptr ? stage.initial + first : nullptr;
     const bool is_final =
         !collisions_.wants_every_cell() && cache_.are_transparent(batch.first_cell, batch.cells);
-    set_explicit_stage({stage.f + first, initial, stage.step, batch.rates}, batch.cells * bins,
-                       is_final ? implicit.f + first : batch.rates);
+    if (!batch.is_summed) {
+      set_explicit_stage(stage, first, batch.cells * bins, batch.rates,
+                         is_final ? implicit.f + first : batch.rates);
+    }
     if (!is_final) {
-      collide_cells(implicit, batch.first_cell, batch.cells, batch.rates);
+      collide_cells(implicit, batch);
     }
   });
-  nested_seconds_ += collision_event_.seconds() - earlier;
-  finish_collisions();
+  nested_seconds_ += finish_collisions();
 }
 
 }  // namespace nuboltz

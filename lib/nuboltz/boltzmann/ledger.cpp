@@ -44,16 +44,16 @@ Exchange eulerian(const PhaseSpace& space, const Frame& frame, const Amounts& am
 Ledger::Ledger(const PhaseSpace& space, const Streaming& streaming)
     : space_(space),
       streaming_(streaming),
-      tally_(space.momentum),
+      tallies_(space.threads, Tally(space.momentum)),
       values_(space.bins_per_cell()) {}
 
-Amounts Ledger::in_cell(Index cell, const double* values, const double* base) {
-  return tally_.in_cell(streaming_.final_mass(cell), streaming_.accounts().budget(cell).momenta,
-                        values, base);
+Amounts Ledger::in_cell(Index cell, const double* values, const double* base, Index thread) {
+  return tallies_[thread].in_cell(streaming_.final_mass(cell),
+                                  streaming_.accounts().budget(cell).momenta, values, base);
 }
 
 Amounts Ledger::energy_in_cell(Index cell, const Vector4& k, const double* values) {
-  Amounts amounts = tally_.in_cell(streaming_.final_mass(cell), {k}, values, nullptr);
+  Amounts amounts = tallies_[0].in_cell(streaming_.final_mass(cell), {k}, values, nullptr);
   for (Amount& amount : amounts) {
     amount[number_entry] = 0;
   }
@@ -68,14 +68,7 @@ Amounts Ledger::content(const double* f) {
   return total;
 }
 
-Amounts Ledger::add_from_matter(Index cell, double weight, const double* before,
-                                const double* after) {
-  const Amounts change = in_cell(cell, after, before);
-  add_from_matter(weight, change);
-  return change;
-}
-
-void Ledger::add_from_source(Index position, double change) {
+void Ledger::add_bin_to(Amounts& amounts, Index position, double change) const {
   const MomentumGrid& momentum = space_.momentum;
   const Index cell = position / space_.bins_per_cell();
   const Index direction = position % space_.bins_per_cell() / momentum.groups();
@@ -84,7 +77,7 @@ void Ledger::add_from_source(Index position, double change) {
   const double number = change * momentum.directions.solid_angle(direction) *
                         momentum.energy.weight(bin) *
                         contract(streaming_.final_mass(cell), heading);
-  Amount& amount = from_sources_[position % momentum.groups() / momentum.energy.size()];
+  Amount& amount = amounts[position % momentum.groups() / momentum.energy.size()];
   amount[number_entry] += number;
   for (Index component = 0; component < 4; ++component) {
     amount[energy_entry + component] +=

@@ -24,10 +24,6 @@ class Ledger {
     from_sources_ = {};
   }
 
-  /// Adds a multiple of the change that collisions made in a cell, and returns that change.
-  /// `before` may be null, for 0.
-  Amounts add_from_matter(Index cell, double weight, const double* before, const double* after);
-
   void add_from_matter(double weight, const Amounts& amounts) {
     add_to(from_matter_, weight, amounts, space_.momentum.species);
   }
@@ -40,7 +36,13 @@ class Ledger {
   }
 
   /// Adds what holding one bin at its value has put into it.
-  void add_from_source(Index position, double change);
+  void add_from_source(Index position, double change) {
+    add_bin_to(from_sources_, position, change);
+  }
+  void add_from_sources(const Amounts& amounts) { add_to(from_sources_, 1, amounts); }
+
+  /// Adds the amounts in a change of one bin's f.
+  void add_bin_to(Amounts& amounts, Index position, double change) const;
 
   /// The Equation's backlog counts as carried. Collective.
   std::vector<Posting> balance(const double* f, std::span<const double> backlog = {});
@@ -53,7 +55,9 @@ class Ledger {
   PerSpecies top_bin_shares(const double* f);
 
   /// The amounts in a cell's values less a base, on the background of the step's end.
-  Amounts in_cell(Index cell, const double* values, const double* base = nullptr);
+  Amounts in_cell(Index cell, const double* values, const double* base = nullptr, Index thread = 0);
+
+  [[nodiscard]] Tally& tally(Index thread) { return tallies_[thread]; }
 
   /// The same for a particle whose energy is eps k_b n^b, with no other amount.
   Amounts energy_in_cell(Index cell, const Vector4& k, const double* values);
@@ -69,7 +73,7 @@ class Ledger {
 
   const PhaseSpace& space_;
   const Streaming& streaming_;
-  Tally tally_;
+  std::vector<Tally> tallies_;  ///< One for each thread.
   std::vector<double> values_;  ///< Scratch for the bins of one cell.
   Amounts initial_{};
   Amounts from_matter_{};

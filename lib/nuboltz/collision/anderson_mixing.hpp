@@ -1,7 +1,7 @@
 #pragma once
 
+#include <nuboltz/support/aligned.hpp>
 #include <nuboltz/support/types.hpp>
-#include <vector>
 
 namespace nuboltz {
 
@@ -18,19 +18,22 @@ class AndersonMixing {
   /// Takes G(y), and returns the norm of the residual times `scale`.
   double set_residual(const double* image, Index size, double scale);
 
+  /// G(y) - y times that scale.
+  [[nodiscard]] const double* residual() const { return residual_.data(); }
+
   /// Moves on to the next y. Iteration 0 forgets the history.
   void mix(const double* image, Index size, Index iteration);
 
  private:
   Index depth_ = 0;
-  std::vector<double> iterate_;
-  std::vector<double> residual_;
-  std::vector<double> last_residual_;
-  std::vector<double> last_image_;
+  AlignedValues iterate_;
+  AlignedValues residual_;
+  AlignedValues last_residual_;
+  AlignedValues last_image_;
 
   /// Changes of the residual, made orthonormal, and the changes of the image that go with them.
-  std::vector<double> residual_changes_;
-  std::vector<double> image_changes_;
+  AlignedValues residual_changes_;
+  AlignedValues image_changes_;
 };
 
 }  // namespace nuboltz

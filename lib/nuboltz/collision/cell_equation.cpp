@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <nuboltz/collision/cell_equation.hpp>
-#include <nuboltz/support/simd.hpp>
+#include <nuboltz/collision/kernel_products.hpp>
+#include <nuboltz/support/lanes.hpp>
 #include <numeric>
 
 namespace nuboltz {
@@ -24,21 +25,29 @@ CellEquation::CellEquation(const AngularModel& angular_model, const MomentumGrid
   source = removal = occupation_ = work_ = initial_moments;
   bins.smooth.resize(shape.size());
   bins.source = bins.removal = bins.smooth;
+  for (Index mode = 0; mode < basis.size(); ++mode) {
+    const auto [least, most] = std::ranges::minmax(std::span(basis.values(mode), shape.directions));
+    largest_values_.push_back(std::max(-least, most));
+  }
 }
 
 bool CellEquation::is_too_negative(const Kernel& kernel) {
   double* rate = work_.data();
   std::fill_n(rate, kernel.bins, 0.0);
-  add_product(kernel.loss.data(), kernel.bins, kernel.bins,
-              &occupation_[kernel.partner * kernel.bins], rate);
-  bool is_outweighing = false;
-  for (Index bin = 0, group = kernel.species * kernel.bins; bin < kernel.bins; ++bin, ++group) {
-    const double others =
-        resistance(group) + problem.path * problem.rates->elastic_damping(1, group);
-    is_outweighing = is_outweighing ||
-                     problem.path * kernel.negative_share[bin] * rate[bin] > dominance * others;
-  }
-  return is_outweighing;
+  add_products({kernel.loss.data(), kernel.bins, 1, 0}, &occupation_[kernel.partner * kernel.bins],
+               rate);
+  const CellRates& rates = *problem.rates;
+  const Index first = kernel.species * kernel.bins;
+  const bool has_forward = rates.elastic_degrees() > 1;
+  return sum_of(kernel.bins, [=, path = problem.path, inertia = mean_inertia,
+                              share = kernel.negative_share.data(),
+                              absorption = &rates.absorption[first], total = &rates.elastic[first],
+                              forward = &rates.elastic[first + (has_forward ? shape.groups : 0)],
+                              kept = has_forward ? 1.0 : 0.0](Index bin) {
+           const double others =
+               inertia + path * (absorption[bin] + total[bin] - kept * forward[bin]);
+           return larger(0, path * share[bin] * rate[bin] - dominance * others);
+         }) > 0;
 }
 
 double CellEquation::occupied_stiffness() {
@@ -55,6 +64,33 @@ double CellEquation::occupied_stiffness() {
     stiffest = larger(stiffest, problem.path / resistance(group) * rate[group] / typical_f);
   }
   return stiffest;
+}
+
+// A partner's f changes the term (1 - f) G - f L by at most gain + f loss.
+NUBOLTZ_VECTORISED void CellEquation::set_sensitivities(const double* means,
+                                                        double* sensitivities) {
+  constexpr double margin = 50;  // For beams, and for the weight of high energies in the books.
+  double* reach = work_.data();
+  double* filled = bins.source.data();
+  for_each_strip(shape.groups, [=, path = problem.path, inertia = mean_inertia,
+                                absorption = problem.rates->absorption.data(),
+                                before = occupation_.data()](const auto strip) {
+    strip.set(reach, margin * path / (inertia + path * strip.of(absorption)));
+    strip.set(filled, strip.of(reach) * larger(strip.of(before), strip.of(means)));
+  });
+  std::fill_n(sensitivities, shape.groups, 0.0);
+  for (const Kernel* kernel : kernels.kernels()) {
+    const Index size = kernel->bins;
+    const Index first = kernel->species * size;
+    for (Index other = 0; other < size; ++other) {
+      sensitivities[kernel->partner * size + other] +=
+          sum_of_strips(size, [=, gain = &kernel->gain[other * size],
+                               loss = &kernel->loss[other * size]](const auto strip) {
+            return strip.of(reach + first) * strip.of(gain) +
+                   strip.of(filled + first) * strip.of(loss);
+          });
+    }
+  }
 }
 
 void CellEquation::set_scales() {
@@ -126,14 +162,30 @@ NUBOLTZ_VECTORISED void CellEquation::collect_terms() {
     sources[entry] = gain[entry];
     removals[entry] = gain[entry] + loss[entry];
   }
+  std::fill(source.begin() + size, source.end(), 0.0);
+  std::fill(removal.begin() + size, removal.end(), 0.0);
   add_scaled(1, problem.rates->emission.data(), shape.groups, sources);
   add_scaled(1, problem.rates->absorption.data(), shape.groups, removals);
 }
 
 NUBOLTZ_VECTORISED bool CellEquation::has_cancelled_rates() {
-  basis.synthesise(shape.groups, kernels.modes(), removal.data(), bins.removal.data());
   const double path = problem.path;
   const double* mean = removal.data();
+  double* least = work_.data();  // A bound on the removal in any direction.
+  std::copy_n(mean, shape.groups, least);
+  for (Index mode = 1; mode < kernels.modes(); ++mode) {
+    for_each_bin({1, shape.groups},
+                 [=, moment = mean + mode * shape.groups, largest = largest_values_[mode]](
+                     Index /*row*/, Index /*column*/, Index group) {
+                   least[group] -= largest * std::abs(moment[group]);
+                 });
+  }
+  if (sum_of(shape.groups, [=](Index group) {
+        return smaller(0, 1 + path * (least[group] - mean[group] / 4));
+      }) == 0) {
+    return false;
+  }
+  basis.synthesise(shape.groups, kernels.modes(), removal.data(), bins.removal.data());
   const double* in_bin = bins.removal.data();
   sum_over_directions(shape, work_.data(), [=](Index /*direction*/, Index group, Index bin) {
     return smaller(0, 1 + path * (in_bin[bin] - mean[group] / 4));

@@ -68,11 +68,15 @@ struct CellEquation {
   /// large kernels, but make no error.
   [[nodiscard]] double occupied_stiffness();
 
+  /// The same for each group on its own: how much an error of its moments can change all f, where
+  /// those have about these means. It overwrites `bins`.
+  void set_sensitivities(const double* means, double* sensitivities);
+
   /// Whether the pair kernels are taken as isotropic. Where their negative part outweighs all that
   /// isotropises f, the equation can have several roots within the bounds.
   bool has_isotropic_pairs = false;
 
-  /// The moments of source and removal, of which there are kernels.modes().
+  /// The moments of source and removal, which are 0 beyond kernels.modes().
   std::vector<double> source;
   std::vector<double> removal;
 
@@ -88,6 +92,7 @@ struct CellEquation {
 
   std::vector<double> occupation_;  ///< Each group's mean f, at the start or once emitted.
   std::vector<double> work_;
+  std::vector<double> largest_values_;  ///< Per mode: its largest size in any direction.
 };
 
 }  // namespace nuboltz

@@ -27,6 +27,7 @@ class CellMethod {
   /// A shortcut for absorption and isotropic scattering alone, which needs no equation to be set.
   /// Returns false if the method has none.
   virtual bool solve_isotropic(const CellProblem& /*problem*/, double* /*f*/) { return false; }
+  [[nodiscard]] virtual bool has_closed_form() const { return false; }
 
   /// Calls `cells`, whose solves may then share one SNESSolve.
   virtual void serve(const std::function<void()>& cells) { cells(); }

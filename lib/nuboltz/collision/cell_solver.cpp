@@ -299,6 +299,8 @@ void CellSolver::explicit_rate(const CellProblem& problem, double* rate) {
 
 bool CellSolver::always_iterates() const { return steps_->first().always_iterates(); }
 
+bool CellSolver::has_closed_form() const { return steps_->first().has_closed_form(); }
+
 std::string CellSolver::description(bool has_implicit_kernels) const {
   return steps_->description(has_implicit_kernels);
 }

@@ -42,6 +42,8 @@ class CellSolver {
 
   /// Whether the method iterates even on a cell without kernels.
   [[nodiscard]] bool always_iterates() const;
+  /// Whether it takes isotropic rates without kernels in closed form.
+  [[nodiscard]] bool has_closed_form() const;
   [[nodiscard]] std::string description(bool has_implicit_kernels) const;
 
  private:

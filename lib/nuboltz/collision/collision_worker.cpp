@@ -1,20 +1,9 @@
+#include <bit>
 #include <nuboltz/collision/collision_worker.hpp>
 #include <nuboltz/spacetime/tetrad.hpp>
 #include <nuboltz/support/simd.hpp>
 
 namespace nuboltz {
-namespace {
-
-std::pair<Index, double> effort(const CellReport& report) {
-  return {report.solve.iterations, report.solve.residual};
-}
-
-NUBOLTZ_VECTORISED void set_inertia(const DirectionGrid& grid, const Vector3& velocity,
-                                    double* inertia) {
-  expand(fluid_boost(velocity)[0], grid.components(), grid.size(), inertia);
-}
-
-}  // namespace
 
 void CollisionCounts::add(const CellReport& report) {
   solves += report.is_iterative ? 1 : 0;
@@ -28,28 +17,39 @@ void CollisionCounts::add(const CellReport& report) {
   bracketed += report.was_bracketed ? 1 : 0;
 }
 
-CollisionWorker::CollisionWorker(const AngularModel& model, const MomentumGrid& momentum,
-                                 const CollisionMethod& method, bool has_probe)
-    : momentum_(momentum),
-      solver_(model, momentum, method, true),
-      inertia_(momentum.directions.size(), 1.0) {
-  if (has_probe) {
-    probe_.emplace(model, momentum, method, false);
+void CollisionCounts::add(const CollisionCounts& other) {
+  using Row = std::array<double, sizeof(CollisionCounts) / sizeof(double)>;
+  auto sums = std::bit_cast<Row>(*this);
+  std::ranges::transform(sums, std::bit_cast<Row>(other), sums.begin(), std::plus());
+  *this = std::bit_cast<CollisionCounts>(sums);
+}
+
+void CollisionWorker::Worst::keep(const Worst& other) {
+  const auto effort = [](const Worst& worst) {
+    return std::tuple(worst.cell >= 0, worst.report.solve.iterations, worst.report.solve.residual,
+                      -worst.cell);
+  };
+  if (effort(other) > effort(*this)) {
+    *this = other;
   }
 }
 
-CellProblem CollisionWorker::problem_of(const Frame& frame, const CellRates& rates, double step,
-                                        const double* f) {
-  if (frame.velocity != inertia_velocity_) {
-    inertia_velocity_ = frame.velocity;
-    set_inertia(momentum_.directions, frame.velocity, inertia_.data());
-  }
-  return {&rates, inertia_.data(), frame.lapse * step, f, nullptr, frame.velocity == Vector3{}};
+CollisionWorker::CollisionWorker(const AngularModel& model, const MomentumGrid& momentum,
+                                 const CollisionMethod& method)
+    : momentum_(momentum),
+      solver_(model, momentum, method, true),
+      isotropic_step_(momentum),
+      inertia_(momentum.directions.size(), 1.0) {}
+
+NUBOLTZ_VECTORISED void CollisionWorker::set_inertia(const Vector3& velocity) {
+  const DirectionGrid& grid = momentum_.directions;
+  inertia_velocity_ = velocity;
+  expand(fluid_boost(velocity)[0], grid.components(), grid.size(), inertia_.data());
 }
 
 CellReport CollisionWorker::solve(Index cell, const CellProblem& problem, RespondingMatter* matter,
-                                  bool is_probed, double* f) {
-  CellSolver& solver = is_probed ? *probe_ : solver_;
+                                  CellSolver* probe, double* f) {
+  CellSolver& solver = probe != nullptr ? *probe : solver_;
   if (matter != nullptr && !matter_solver_) {
     matter_solver_.emplace(momentum_, matter->eos(), matter->tolerance());
   }
@@ -59,9 +59,7 @@ CellReport CollisionWorker::solve(Index cell, const CellProblem& problem, Respon
   if (report.is_iterative || matter != nullptr || report.was_blended || report.was_slowed) {
     counts_.add(report);
   }
-  if (worst_.cell < 0 || effort(report) > effort(worst_.report)) {
-    worst_ = {cell, report};
-  }
+  worst_.keep({cell, report});
   return report;
 }
 

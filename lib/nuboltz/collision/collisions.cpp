@@ -1,5 +1,6 @@
 #include <nuboltz/collision/collisions.hpp>
 #include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/support/threads.hpp>
 
 namespace nuboltz {
 namespace {
@@ -25,10 +26,14 @@ Collisions::Collisions(const PhaseSpace& space, const std::vector<Frame>& frames
       describe_state_(std::move(describe_state)),
       is_monitored_(!options_starting_with({"-snes_monitor"}).empty()) {
   failing_together(space.mesh.comm(), [&] {
-    worker_ = std::make_unique<CollisionWorker>(
-        model_, space.momentum, method,
-        !cell_solver_options().empty() && rank_in(space.mesh.comm()) == 0);
+    for (Index thread = 0; thread < space.threads; ++thread) {
+      workers_.emplace_back(model_, space.momentum, method);
+    }
+    if (!cell_solver_options().empty() && rank_in(space.mesh.comm()) == 0) {
+      probe_.emplace(model_, space.momentum, method, false);
+    }
   });
+  wants_every_cell_ = workers_[0].solver().always_iterates();
 }
 
 Index Collisions::stiffest_cell() const {
@@ -38,21 +43,29 @@ Index Collisions::stiffest_cell() const {
 void Collisions::begin_stage(double step, RespondingMatter* matter) {
   step_ = step;
   matter_ = matter;
-  probed_ = worker_->has_probe() ? stiffest_cell() : -1;
-  worker_->worst() = {};
-  earlier_fallbacks_ = worker_->counts().fallbacks;
-  if (worker_->has_probe() && is_monitored_) {
+  probed_ = probe_ ? stiffest_cell() : -1;
+  has_closed_form_ = model_.basis().size() == 1 && matter == nullptr && !probe_ && !is_monitored_ &&
+                     workers_[0].solver().has_closed_form();
+  if (probe_ && is_monitored_) {
     print_line(PETSC_COMM_SELF, "Collisions in " + space_.describe(probed_) + ":");
   }
 }
 
-void Collisions::solve(Index cell, const double* initial, const double* guess, double* f) {
-  CellProblem problem = problem_of(cell, step_, initial);
+void Collisions::solve(Index thread, Index cell, const double* initial, const double* guess,
+                       double* f) {
+  CollisionWorker& worker = workers_[thread];
+  CellProblem problem = worker.problem_of(frames_[cell], rates_[cell], step_, initial);
   if (matter_ != nullptr && guess != f) {
     std::copy_n(guess, space_.bins_per_cell(), f);
   }
   problem.guess = matter_ != nullptr ? f : guess;
-  const CellReport report = worker_->solve(cell, problem, matter_, cell == probed_, f);
+  CellReport report;
+  if (cell == probed_) {
+    on_main_thread([&] { report = worker.solve(cell, problem, matter_, &*probe_, f); });
+  } else {
+    report = worker.solve(cell, problem, matter_, nullptr, f);
+  }
+  serve_other_threads();
   if (!report.solve.converged) {
     throw Error("the collision solve failed in ", space_.describe(cell), ", also in its fallback (",
                 report.solve.reason, ", residual ", report.solve.residual,
@@ -63,14 +76,19 @@ void Collisions::solve(Index cell, const double* initial, const double* guess, d
 }
 
 void Collisions::finish_stage() {
+  const double earlier_fallbacks = counts_.fallbacks;
+  CollisionWorker::Worst worst;
+  for (CollisionWorker& worker : workers_) {
+    counts_.add(std::exchange(worker.counts(), {}));
+    worst.keep(std::exchange(worker.worst(), {}));
+  }
   if (is_monitored_) {
-    print_worst();
+    print_worst(worst, counts_.fallbacks - earlier_fallbacks);
   }
 }
 
-void Collisions::print_worst() const {
-  const CollisionWorker::Worst& worst = worker_->worst();
-  const CellIndex& index = space_.mesh.index(worst.cell);
+void Collisions::print_worst(const CollisionWorker::Worst& worst, double fallbacks) const {
+  const CellIndex& index = space_.mesh.index(std::max<Index>(worst.cell, 0));
   using Summary = std::array<double, 5>;
   const Summary own{static_cast<double>(worst.report.solve.iterations), worst.report.solve.residual,
                     static_cast<double>(index[0]), static_cast<double>(index[1]),
@@ -81,11 +99,9 @@ void Collisions::print_worst() const {
   const Summary most = std::ranges::max(all);
   const CellIndex place{static_cast<Index>(most[2]), static_cast<Index>(most[3]),
                         static_cast<Index>(most[4])};
-  print_line(
-      comm,
-      text("  worst over the mesh: ", most[0], " iterations, final norm ", rounded_text(most[1], 3),
-           ", in ", space_.mesh.geometry().describe(place), "; ",
-           reduced(comm, worker_->counts().fallbacks - earlier_fallbacks_, MPI_SUM), " fallbacks"));
+  print_line(comm, text("  worst over the mesh: ", most[0], " iterations, final norm ",
+                        rounded_text(most[1], 3), ", in ", space_.mesh.geometry().describe(place),
+                        "; ", reduced(comm, fallbacks, MPI_SUM), " fallbacks"));
 }
 
 std::string Collisions::description() const {
@@ -93,15 +109,15 @@ std::string Collisions::description() const {
     return std::ranges::any_of(
         rates.kernels, [&](const Kernel& kernel) { return is_implicit(kernel, method_.mode); });
   });
-  const std::string solver =
-      worker_->solver().description(reduced(space_.mesh.comm(), has_implicit ? 1 : 0, MPI_MAX) > 0);
+  const std::string solver = workers_[0].solver().description(
+      reduced(space_.mesh.comm(), has_implicit ? 1 : 0, MPI_MAX) > 0);
   const Index modes = model_.basis().size();
   return text(name_of(collision_mode_choices(), method_.mode), ", ", modes, " angular mode",
               modes > 1 ? "s, " : ", ", solver);
 }
 
 CollisionCounts Collisions::counts() const {
-  return reduced_struct(space_.mesh.comm(), worker_->counts(), MPI_SUM);
+  return reduced_struct(space_.mesh.comm(), counts_, MPI_SUM);
 }
 
 }  // namespace nuboltz

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <nuboltz/collision/collision_worker.hpp>
 #include <nuboltz/mesh/phase_space.hpp>
@@ -8,7 +9,7 @@
 namespace nuboltz {
 
 /// The right-hand side of the Boltzmann equation on a rank's cells. Steps are light paths, c dt.
-/// All calls but solve() and problem_of() are collective.
+/// The calls that name a thread may be made by that one. Those that name no cell are collective.
 class Collisions {
  public:
   /// What to say about an own cell's matter if its solve fails.
@@ -23,34 +24,46 @@ class Collisions {
   /// without any rate may be left out, unless wants_every_cell().
   void begin_stage(double step, RespondingMatter* matter);
   void finish_stage();
-  [[nodiscard]] bool wants_every_cell() const { return worker_->solver().always_iterates(); }
+  [[nodiscard]] bool wants_every_cell() const { return wants_every_cell_; }
 
   /// Calls `cells`, whose calls of solve() then share one SNESSolve; see CellSolver::serve().
-  void serve(const std::function<void()>& cells) { worker_->solver().serve(cells); }
+  /// It is for the main thread; the others take the same steps outside PETSc.
+  void serve(const std::function<void()>& cells) { workers_[0].solver().serve(cells); }
 
   /// Solves one cell of the stage, whose arrays these are. The guess, such as the last stage, may
   /// be `f` itself. It does not communicate, and throws Error, naming the cell, if it fails.
-  void solve(Index cell, const double* initial, const double* guess, double* f);
+  void solve(Index thread, Index cell, const double* initial, const double* guess, double* f);
+
+  /// Whether solve_isotropic() gives the f of solve() in this stage, for cells without kernels.
+  [[nodiscard]] bool has_closed_form() const { return has_closed_form_; }
+
+  /// See IsotropicStep::solve().
+  const double* solve_isotropic(Index thread, Index cell, const double* rates,
+                                const double* weights, const double* initial, double* f) {
+    CollisionWorker& worker = workers_[thread];
+    return worker.isotropic_step().solve(
+        worker.problem_of(frames_[cell], rates_[cell], step_, initial), rates, weights, f);
+  }
 
   /// Sets df/d(c t) in one cell, whose arrays these are. It does not communicate.
   void rate(Index cell, const double* f, double* rate) {
-    worker_->solver().explicit_rate(problem_of(cell, 1, f), rate);
+    workers_[0].solver().explicit_rate(problem_of(cell, 1, f), rate);
   }
 
   /// `f` is the cell's. The result holds until the next call.
   CellProblem problem_of(Index cell, double step, const double* f) {
-    return worker_->problem_of(frames_[cell], rates_[cell], step, f);
+    return workers_[0].problem_of(frames_[cell], rates_[cell], step, f);
   }
 
   [[nodiscard]] const AngularModel& model() const { return model_; }
   [[nodiscard]] std::string description() const;
   [[nodiscard]] CollisionCounts counts() const;
 
-  [[nodiscard]] CollisionCounts& own_counts() { return worker_->counts(); }
+  [[nodiscard]] CollisionCounts& own_counts() { return counts_; }
 
  private:
   [[nodiscard]] Index stiffest_cell() const;
-  void print_worst() const;
+  void print_worst(const CollisionWorker::Worst& worst, double fallbacks) const;
 
   const PhaseSpace& space_;
   const std::vector<Frame>& frames_;
@@ -59,13 +72,16 @@ class Collisions {
   CollisionMethod method_;
   StateDescriber describe_state_;
   bool is_monitored_;
-  std::unique_ptr<CollisionWorker> worker_;
+  std::deque<CollisionWorker> workers_;  ///< One for each thread.
+  std::optional<CellSolver> probe_;      ///< A solver whose PETSc monitors and viewers print.
+  bool wants_every_cell_ = false;
+  CollisionCounts counts_;
 
   // The stage in progress.
   double step_ = 0;
   RespondingMatter* matter_ = nullptr;
   Index probed_ = -1;
-  double earlier_fallbacks_ = 0;
+  bool has_closed_form_ = false;
 };
 
 }  // namespace nuboltz

@@ -1,104 +1,96 @@
 #include <nuboltz/collision/isotropic_step.hpp>
-#include <nuboltz/support/simd.hpp>
-#include <nuboltz/support/small_products.hpp>
+#include <nuboltz/momentum/bin_sums.hpp>
+#include <nuboltz/support/constants.hpp>
 
 namespace nuboltz {
 
-IsotropicStep::IsotropicStep(const AngularBasis& basis, BinShape shape)
-    : shares_(basis.weights(0)),
-      shape_(shape),
-      absorption_(shape.groups),
-      scattering_(absorption_),
-      source_(absorption_),
-      sums_{absorption_, absorption_},
-      inverse_(shape.size()) {}
-
-void IsotropicStep::solve_at_rest(const CellProblem& problem, double* f) {
-  const double* initial = problem.initial;
-  double* mean = sums_[0].data();
-  sum_over_directions(shape_, mean,
-                      [=, shares = shares_](Index direction, Index /*group*/, Index bin) {
-                        return shares[direction] * initial[bin];
-                      });
-  const double* absorption = absorption_.data();
-  const double* scattering = scattering_.data();
-  double* source = source_.data();
-  double* inverse = inverse_.data();
-  const Index groups = shape_.groups;
-#pragma omp simd
-  for (Index group = 0; group < groups; ++group) {
-    source[group] += scattering[group] * (mean[group] + source[group]) / (1 + absorption[group]);
-    inverse[group] = 1 / (1 + absorption[group] + scattering[group]);
+IsotropicStep::IsotropicStep(const MomentumGrid& momentum)
+    : directions_(momentum.directions),
+      shape_(momentum.shape()),
+      rates_(3 * shape_.groups),
+      factors_(rates_),
+      sums_(4 * shape_.groups),
+      inverse_(shape_.size()) {
+  for (Index direction = 0; direction < shape_.directions; ++direction) {
+    shares_.push_back(directions_.solid_angle(direction) / (4 * constants::pi));
   }
-  for_each_bin(shape_, [=](Index /*direction*/, Index group, Index bin) {
-    f[bin] = inverse[group] * (initial[bin] + source[group]);
-  });
 }
 
-// Its divisions need not wait for the mean.
-void IsotropicStep::solve_one_group(const double* initial, double absorption, double scattering,
-                                    double emission, double* f) const {
-  const double per_mean = scattering / (1 + absorption);
-  const double inverse = 1 / (1 + absorption + scattering);
-  const double source = emission + per_mean * (dot(shares_, initial, shape_.directions) + emission);
-  for_each_bin(shape_, [=](Index /*direction*/, Index /*group*/, Index bin) {
-    f[bin] = inverse * (initial[bin] + source);
+NUBOLTZ_VECTORISED void IsotropicStep::solve_at_rest(const CellProblem& problem,
+                                                     const double* rates, const double* weights,
+                                                     double* f) {
+  const Index groups = shape_.groups;
+  const double* initial = problem.initial;
+  double* mean = sums_.data();
+  double* source = factors_.data();
+  double* inverse = source + groups;
+  weighted_sums<1>(shape_, shares_.data(), mean,
+                   [=](const auto place) { return place.of(initial); });
+  for_each_strip(groups, [=, path = problem.path](const auto strip) {
+    const auto emission = path * strip.of(rates);
+    const auto resistance = 1 + path * strip.of(rates + groups);
+    const auto scattering = path * strip.of(rates + 2 * groups);
+    strip.set(source, emission + scattering / resistance * (strip.of(mean) + emission));
+    strip.set(inverse, 1 / (resistance + scattering));
   });
+  weighted_sums(directions_.used_components(), shape_, weights, sums_.data(),
+                [=](const auto place) {
+                  const auto before = place.of(initial);
+                  const auto after = place.by_group(inverse) * (before + place.by_group(source));
+                  place.set(f, after);
+                  return after - before;
+                });
 }
 
 // The mean y obeys <(w + h a)/D> y = <(w z + h j)/D>, with D = w + h (a + s).
-void IsotropicStep::solve_moving(const CellProblem& problem, double* f) {
+NUBOLTZ_VECTORISED void IsotropicStep::solve_moving(const CellProblem& problem, const double* rates,
+                                                    const double* weights, double* f) {
+  const Index groups = shape_.groups;
   const double* initial = problem.initial;
   const double* inertia = problem.inertia;
-  const double* shares = shares_;
-  const double* absorption = absorption_.data();
-  const double* scattering = scattering_.data();
-  double* source = source_.data();
+  double* source = factors_.data();
+  const double* absorption = source + groups;
+  const double* scattering = absorption + groups;
   double* inverse = inverse_.data();
-  for_each_bin(shape_, [=](Index direction, Index group, Index bin) {
-    inverse[bin] = 1 / (inertia[direction] + absorption[group] + scattering[group]);
+  double* sums = sums_.data();
+  for_each_strip(3 * groups, [=, path = problem.path](const auto strip) {
+    strip.set(source, path * strip.of(rates));
   });
-  double* unscattered = sums_[0].data();
-  double* kept = sums_[1].data();
-  sum_over_directions(shape_, unscattered, [=](Index direction, Index group, Index bin) {
-    return shares[direction] * inverse[bin] * (inertia[direction] * initial[bin] + source[group]);
+  sum_rows_over_directions<2>(
+      shape_, sums, [=, shares = shares_.data()](const auto place, auto& rows) {
+        const auto own = place.by_direction(inertia);
+        const auto resistance = own + place.by_group(absorption);
+        const auto share = 1 / (resistance + place.by_group(scattering));
+        place.set(inverse, share);
+        const auto weight = place.by_direction(shares) * share;
+        rows[0] += weight * (own * place.of(initial) + place.by_group(source));
+        rows[1] += weight * resistance;
+      });
+  for_each_strip(groups, [=](const auto strip) {
+    strip.add(source, strip.of(scattering) * strip.of(sums) / strip.of(sums + groups));
   });
-  sum_over_directions(shape_, kept, [=](Index direction, Index group, Index bin) {
-    return shares[direction] * inverse[bin] * (inertia[direction] + absorption[group]);
-  });
-  const Index groups = shape_.groups;
-#pragma omp simd
-  for (Index group = 0; group < groups; ++group) {
-    source[group] += scattering[group] * unscattered[group] / kept[group];
-  }
-  for_each_bin(shape_, [=](Index direction, Index group, Index bin) {
-    f[bin] = inverse[bin] * (inertia[direction] * initial[bin] + source[group]);
+  weighted_sums(directions_.used_components(), shape_, weights, sums, [=](const auto place) {
+    const auto before = place.of(initial);
+    const auto after =
+        place.of(inverse) * (place.by_direction(inertia) * before + place.by_group(source));
+    place.set(f, after);
+    return after - before;
   });
 }
 
-NUBOLTZ_VECTORISED void IsotropicStep::solve(const CellProblem& problem, double* f) {
-  const CellRates& rates = *problem.rates;
-  const Index groups = shape_.groups;
-  const double* total = rates.elastic.data();
-  const double* forward = std::ssize(rates.elastic) > groups ? total + groups : total;
-  const double has_forward = forward != total ? 1 : 0;
-  const double path = problem.path;
-  if (groups == 1 && problem.is_at_rest) {
-    solve_one_group(problem.initial, path * rates.absorption[0],
-                    path * (total[0] - has_forward * forward[0]), path * rates.emission[0], f);
-    return;
-  }
-#pragma omp simd
-  for (Index group = 0; group < groups; ++group) {
-    absorption_[group] = path * rates.absorption[group];
-    scattering_[group] = path * (total[group] - has_forward * forward[group]);
-    source_[group] = path * rates.emission[group];
-  }
+const double* IsotropicStep::solve(const CellProblem& problem, const double* rates,
+                                   const double* weights, double* f) {
   if (problem.is_at_rest) {
-    solve_at_rest(problem, f);
+    solve_at_rest(problem, rates, weights, f);
   } else {
-    solve_moving(problem, f);
+    solve_moving(problem, rates, weights, f);
   }
+  return sums_.data();
+}
+
+void IsotropicStep::solve(const CellProblem& problem, double* f) {
+  problem.rates->set_isotropic(rates_.data());
+  solve(problem, rates_.data(), directions_.components(), f);
 }
 
 }  // namespace nuboltz

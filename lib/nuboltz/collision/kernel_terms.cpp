@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <nuboltz/collision/kernel_products.hpp>
 #include <nuboltz/collision/kernel_terms.hpp>
 #include <nuboltz/support/simd.hpp>
 
@@ -53,12 +54,17 @@ void KernelTerms::multiply(const double* particles) {
     const double* gaining = (scatters ? particles : holes_.data()) + kernel->partner * bins;
     const double* losing = (scatters ? holes_.data() : particles) + kernel->partner * bins;
     const Index end = modes(*kernel);
-    for (Index mode = 0; mode < end; ++mode) {
+    for (Index mode = 0, next = 0; mode < end; mode = next) {
+      while (next < end && basis_.degree(next) == basis_.degree(mode)) {
+        ++next;
+      }
       const Index matrix = kernel->entry(basis_.degree(mode), 0, 0);
       const Index first = mode * groups_;
       const Index own = first + kernel->species * bins;
-      add_product(&kernel->gain[matrix], bins, bins, gaining + first, &gain_[own]);
-      add_product(&kernel->loss[matrix], bins, bins, losing + first, &loss_[own]);
+      add_products({&kernel->gain[matrix], bins, next - mode, groups_}, gaining + first,
+                   &gain_[own]);
+      add_products({&kernel->loss[matrix], bins, next - mode, groups_}, losing + first,
+                   &loss_[own]);
     }
   }
 }
@@ -70,12 +76,13 @@ NUBOLTZ_VECTORISED void KernelTerms::evaluate(const double* moments) {
 
 NUBOLTZ_VECTORISED void KernelTerms::evaluate_at_solution(const double* moments) {
   constexpr double round_off = 1e-14;
-  std::copy_n(moments, modes_ * groups_, particles_.data());
-  for (Index group = 0; group < groups_; ++group) {
-    const double bounded = std::clamp(moments[group], 0.0, 1.0);
-    const bool is_error = modes_ == 1 || std::abs(moments[group] - bounded) < round_off;
-    particles_[group] = is_error ? bounded : moments[group];
-  }
+  double* particles = particles_.data();
+  std::copy_n(moments, modes_ * groups_, particles);
+  for_each_bin({1, groups_}, [=, most_error = modes_ == 1 ? INFINITY : round_off](
+                                 Index /*row*/, Index /*column*/, Index group) {
+    const double bounded = larger(0, smaller(moments[group], 1));
+    particles[group] = std::abs(moments[group] - bounded) < most_error ? bounded : moments[group];
+  });
   set_holes(particles_.data(), 1);
   multiply(particles_.data());
 }

@@ -53,10 +53,10 @@ class KernelTerms {
   KernelDegrees highest_;
   Index modes_ = 1;
   std::vector<const Kernel*> kernels_;
-  std::vector<double> particles_;
-  std::vector<double> holes_;
-  std::vector<double> gain_;
-  std::vector<double> loss_;
+  AlignedValues particles_;
+  AlignedValues holes_;
+  AlignedValues gain_;
+  AlignedValues loss_;
 };
 
 }  // namespace nuboltz

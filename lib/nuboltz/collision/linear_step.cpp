@@ -1,6 +1,6 @@
 #include <algorithm>
 #include <nuboltz/collision/linear_step.hpp>
-#include <nuboltz/support/simd.hpp>
+#include <nuboltz/momentum/bin_sums.hpp>
 
 namespace nuboltz {
 namespace {
@@ -11,6 +11,19 @@ void subtract_products(const double* left, const double* right, Index size, doub
   for (Index entry = 0; entry < size; ++entry) {
     target[entry] -= left[entry] * right[entry];
   }
+}
+
+/// The sum over modes of their values in the place's direction times the moments of its group.
+template <Index Modes, class Place>
+auto synthesised(const Place place, const BinShape shape, const double* values,
+                 const double* moments) {
+  auto sum = place.by_group(moments) - decltype(place.of(values)){};
+#pragma GCC unroll 4
+  for (Index mode = 1; mode < Modes; ++mode) {
+    sum += place.by_direction(values + mode * shape.directions) *
+           place.by_group(moments + mode * shape.groups);
+  }
+  return sum;
 }
 
 void multiply_by(const double* factors, Index size, double* target) {
@@ -26,64 +39,81 @@ LinearStep::LinearStep(const CellEquation& equation)
     : ShellOperator(std::ssize(equation.initial_moments)),
       equation_(equation),
       modes_(equation.basis.size()),
-      pair_weights_(equation.basis.pair_weights()),
       unscattered_(equation.shape.size()),
-      kept_moments_(equation.elastic.damping.size()),
+      sums_((modes_ + modes_ * (modes_ + 1) / 2) * equation.shape.groups),
+      blocks_(equation.elastic.damping.size()),
       moments_(equation.initial_moments.size()) {
   kept_ = inverse_ = unscattered_;
-  blocks_ = factors_ = kept_moments_;
-  right_side_ = scattered_ = moments_;
+  factors_ = blocks_;
+  scattered_ = moments_;
+  const std::vector<double> all = equation.basis.pair_weights();
+  const Index directions = equation.shape.directions;
+  for (Index row = 0; row < modes_; ++row) {
+    pair_weights_.insert(pair_weights_.end(), all.begin() + (row * modes_ + row) * directions,
+                         all.begin() + (row + 1) * modes_ * directions);
+  }
 }
 
-/// Sets the arrays per bin. `Modes` is the number of angular modes of source and removal; 0 means
-/// that their values per bin have already been put into those arrays.
+/// Sets the arrays per bin and the sums. `Modes` is the number of angular modes of the basis, of
+/// source and of removal; 0 means any, whose values per bin have already been put into those
+/// arrays.
 template <Index Modes>
-void LinearStep::divide_bins() {
-  const Index groups = equation_.shape.groups;
-  const Index directions = equation_.shape.directions;
-  const double path = equation_.problem.path;
-  const double* inertia = equation_.problem.inertia;
-  const double* initial = equation_.problem.initial;
-  const double* opacity = equation_.elastic.opacity.data();
-  const double* sources = equation_.source.data();
-  const double* removals = equation_.removal.data();
-  const double* values = equation_.basis.values(0);
-  double* unscattered = unscattered_.data();
-  double* kept = kept_.data();
-  double* inverse = inverse_.data();
-  for_each_bin(equation_.shape, [=](Index direction, Index group, Index bin) {
-    double source = Modes > 0 ? sources[group] : unscattered[bin];
-    double removal = Modes > 0 ? removals[group] : kept[bin];
-    for (Index mode = 1; mode < Modes; ++mode) {
-      source += values[mode * directions + direction] * sources[mode * groups + group];
-      removal += values[mode * directions + direction] * removals[mode * groups + group];
-    }
-    const double resistance = inertia[direction] + path * removal;
-    const double share = 1 / (resistance + path * opacity[group]);
-    unscattered[bin] = share * (inertia[direction] * initial[bin] + path * source);
-    kept[bin] = share * resistance;
-    inverse[bin] = share;
-  });
+NUBOLTZ_VECTORISED void LinearStep::divide_bins() {
+  // The sums that fit into the registers are taken on the way.
+  constexpr Index pairs = Modes == 4 ? 1 : Modes * (Modes + 1) / 2;
+  const BinShape shape = equation_.shape;
+  sum_rows_over_directions<Modes + pairs>(
+      shape, sums_.data(),
+      [shape, path = equation_.problem.path, inertia = equation_.problem.inertia,
+       initial = equation_.problem.initial, opacity = equation_.elastic.opacity.data(),
+       sources = equation_.source.data(), removals = equation_.removal.data(),
+       values = equation_.basis.values(0), weights = equation_.basis.weights(0),
+       pair_weights = pair_weights_.data(), unscattered = unscattered_.data(), kept = kept_.data(),
+       inverse = inverse_.data()](const auto place, auto& rows) {
+        const auto terms = [&](const double* moments, const double* bins) {
+          if constexpr (Modes == 0) {
+            return place.of(bins);
+          } else {
+            return synthesised<Modes>(place, shape, values, moments);
+          }
+        };
+        const auto own_inertia = place.by_direction(inertia);
+        const auto resistance = own_inertia + path * terms(removals, kept);
+        const auto share = 1 / (resistance + path * place.by_group(opacity));
+        const auto own_unscattered =
+            share * (own_inertia * place.of(initial) + path * terms(sources, unscattered));
+        const auto own_kept = share * resistance;
+#pragma GCC unroll 8
+        for (Index row = 0; row < Modes + pairs; ++row) {
+          rows[row] +=
+              row < Modes
+                  ? place.by_direction(weights + row * shape.directions) * own_unscattered
+                  : place.by_direction(pair_weights + (row - Modes) * shape.directions) * own_kept;
+        }
+        place.set(unscattered, own_unscattered);
+        place.set(inverse, share);
+        if constexpr (Modes == 0 || Modes == 4) {
+          place.set(kept, own_kept);
+        }
+      });
+  if constexpr (Modes == 0) {
+    equation_.basis.project(shape.groups, unscattered_.data(), sums_.data());
+  }
+  sum_weighted_bins(modes_ * (modes_ + 1) / 2 - pairs, shape,
+                    pair_weights_.data() + pairs * shape.directions, kept_.data(),
+                    sums_.data() + (modes_ + pairs) * shape.groups);
 }
 
 // In the form U + (1 - U) damping nothing cancels, at any stiffness.
-void LinearStep::assemble() {
+NUBOLTZ_VECTORISED void LinearStep::assemble() {
   const Index groups = equation_.shape.groups;
-  const Index directions = equation_.shape.directions;
   const auto entry = [&](Index row, Index column) { return (row * modes_ + column) * groups; };
-  std::fill(kept_moments_.begin(), kept_moments_.end(), 0.0);
-  for (Index row = 0; row < modes_; ++row) {
-    for (Index column = row; column < modes_; ++column) {
-      add_product(kept_.data(), groups, directions,
-                  &pair_weights_[(row * modes_ + column) * directions],
-                  &kept_moments_[entry(row, column)]);
-    }
-  }
   const double* damping = equation_.elastic.damping.data();
   const bool is_diagonal = !equation_.model.is_compressed();
   for (Index row = 0; row < modes_; ++row) {
     const auto kept = [&](Index column) {
-      return &kept_moments_[entry(std::min(row, column), std::max(row, column))];
+      const auto [low, high] = std::minmax(row, column);
+      return &sums_[(modes_ + low * modes_ - low * (low + 1) / 2 + high) * groups];
     };
     for (Index column = 0; column < modes_; ++column) {
       double* target = &blocks_[entry(row, column)];
@@ -178,20 +208,34 @@ void LinearStep::diagonal(double* entries) {
 NUBOLTZ_VECTORISED void LinearStep::linearise() {
   const Index groups = equation_.shape.groups;
   const Index modes = equation_.kernels.modes();
-  if (modes == 1) {
+  if (modes_ == 1) {
     divide_bins<1>();
-  } else if (modes == 2) {
+  } else if (modes_ == 2) {
     divide_bins<2>();
-  } else if (modes == 4) {
+  } else if (modes_ == 4) {
     divide_bins<4>();
   } else {
     equation_.basis.synthesise(groups, modes, equation_.source.data(), unscattered_.data());
     equation_.basis.synthesise(groups, modes, equation_.removal.data(), kept_.data());
     divide_bins<0>();
   }
-  equation_.basis.project(groups, unscattered_.data(), right_side_.data());
   assemble();
   has_factors_ = false;
+}
+
+/// `Modes` is as for divide_bins(); with 0, `f` must hold what is scattered into each bin.
+template <Index Modes>
+void LinearStep::write_bins(double* f) const {
+  const BinShape shape = equation_.shape;
+  sum_rows_over_directions<0>(
+      shape, nullptr,
+      [=, path = equation_.problem.path, values = equation_.basis.values(0),
+       scattered = scattered_.data(), unscattered = unscattered_.data(),
+       inverse = inverse_.data()](const auto place, auto& /*rows*/) {
+        const auto gained =
+            Modes == 0 ? place.of(f) : synthesised<Modes>(place, shape, values, scattered);
+        place.set(f, place.of(unscattered) + path * place.of(inverse) * gained);
+      });
 }
 
 NUBOLTZ_VECTORISED void LinearStep::write(double* f) {
@@ -205,14 +249,13 @@ NUBOLTZ_VECTORISED void LinearStep::write(double* f) {
     }
     multiply_by(elastic.opacity.data(), groups, &scattered_[row * groups]);
   }
-  equation_.basis.synthesise(groups, modes_, scattered_.data(), f);
-  const double path = equation_.problem.path;
-  const double* unscattered = unscattered_.data();
-  const double* inverse = inverse_.data();
-  const Index bins = equation_.shape.size();
-#pragma omp simd
-  for (Index bin = 0; bin < bins; ++bin) {
-    f[bin] = unscattered[bin] + path * inverse[bin] * f[bin];
+  if (modes_ == 2) {
+    write_bins<2>(f);
+  } else if (modes_ == 4) {
+    write_bins<4>(f);
+  } else {
+    equation_.basis.synthesise(groups, modes_, scattered_.data(), f);
+    write_bins<0>(f);
   }
 }
 

@@ -23,7 +23,7 @@ class LinearStep final : public ShellOperator {
   void linearise();
 
   // Arrays [mode][group], which stay where they are.
-  [[nodiscard]] double* right_side() { return right_side_.data(); }
+  [[nodiscard]] double* right_side() { return sums_.data(); }
   [[nodiscard]] double* moments() { return moments_.data(); }
 
   void multiply(const double* vector, double* product) override {
@@ -42,6 +42,8 @@ class LinearStep final : public ShellOperator {
  private:
   template <Index Modes>
   void divide_bins();
+  template <Index Modes>
+  void write_bins(double* f) const;
   void assemble();
   void eliminate();
   void solve_factors(const double* right_side, double* solution);
@@ -49,24 +51,25 @@ class LinearStep final : public ShellOperator {
 
   const CellEquation& equation_;
   Index modes_;
-  std::vector<double>
-      pair_weights_;  ///< Y_m Y_n times the share of the sphere, as [m][n][direction].
+  AlignedValues
+      pair_weights_;  ///< Y_m Y_n times the share of the sphere, as [pair][direction] for m <= n.
 
   // Per bin, with D = w + h (removal + s).
-  std::vector<double> unscattered_;  ///< (w z + h source)/D
-  std::vector<double> kept_;         ///< (w + h removal)/D
-  std::vector<double> inverse_;      ///< 1/D
+  AlignedValues unscattered_;  ///< (w z + h source)/D
+  AlignedValues kept_;         ///< (w + h removal)/D
+  AlignedValues inverse_;      ///< 1/D
+
+  /// The moments of the unscattered part as [mode][group], and then U as [pair][group].
+  AlignedValues sums_;
 
   // [mode][mode][group]
-  std::vector<double> kept_moments_;
-  std::vector<double> blocks_;
-  std::vector<double> factors_;
+  AlignedValues blocks_;
+  AlignedValues factors_;
   bool has_factors_ = false;
 
   // [mode][group]
-  std::vector<double> moments_;
-  std::vector<double> right_side_;
-  std::vector<double> scattered_;
+  AlignedValues moments_;
+  AlignedValues scattered_;
 };
 
 }  // namespace nuboltz

@@ -1,26 +1,26 @@
 #include <algorithm>
 #include <nuboltz/collision/number_balance.hpp>
-#include <nuboltz/support/simd.hpp>
+#include <nuboltz/momentum/bin_sums.hpp>
 
 namespace nuboltz {
 
 NumberBalance::NumberBalance(const CellEquation& equation)
-    : equation_(equation), excess_(equation.shape.groups), response_(excess_), lambda_(excess_) {}
+    : equation_(equation), sums_(2 * equation.shape.groups), lambda_(equation.shape.groups) {}
 
 NUBOLTZ_VECTORISED void NumberBalance::sum_groups(const double* f) {
-  const CellProblem problem = equation_.problem;
-  const double* shares = equation_.basis.weights(0);
-  const double* absorption = problem.rates->absorption.data();
-  const double* emission = problem.rates->emission.data();
-  sum_over_directions(
-      equation_.shape, excess_.data(), [=](Index direction, Index group, Index bin) {
-        return shares[direction] * (problem.inertia[direction] * (f[bin] - problem.initial[bin]) +
-                                    problem.path * (absorption[group] * f[bin] - emission[group]));
-      });
-  sum_over_directions(
-      equation_.shape, response_.data(), [=](Index direction, Index group, Index bin) {
-        return shares[direction] * (problem.inertia[direction] + problem.path * absorption[group]) *
-               f[bin] * (1 - f[bin]);
+  sum_rows_over_directions<2>(
+      equation_.shape, sums_.data(),
+      [f, problem = equation_.problem, shares = equation_.basis.weights(0),
+       absorption = equation_.problem.rates->absorption.data(),
+       emission = equation_.problem.rates->emission.data()](const auto place, auto& rows) {
+        const auto own = place.of(f);
+        const auto inertia = place.by_direction(problem.inertia);
+        const auto opacity = place.by_group(absorption);
+        rows[0] += place.by_direction(shares) *
+                   (inertia * (own - place.of(problem.initial)) +
+                    problem.path * (opacity * own - place.by_group(emission)));
+        rows[1] +=
+            place.by_direction(shares) * (inertia + problem.path * opacity) * (own - own * own);
       });
 }
 
@@ -31,14 +31,16 @@ NUBOLTZ_VECTORISED void NumberBalance::shift(double* f) const {
   });
 }
 
-void NumberBalance::restore(double* f) {
+NUBOLTZ_VECTORISED void NumberBalance::restore(double* f) {
   // This much keeps the bounds. It is asked only where all bins are full or empty to round-off.
   constexpr double largest_shift = 1;
   const std::vector<const Kernel*>& kernels = equation_.kernels.kernels();
   const EnergyGrid& energy = equation_.momentum.energy;
   const Index bins = energy.size();
-  const auto total = [&](const std::vector<double>& values, Index species) {
-    return dot(energy.weights().data(), &values[species * bins], bins);
+  const double* excesses = sums_.data();
+  const double* responses = excesses + equation_.shape.groups;
+  const auto total = [&](const double* values, Index species) {
+    return dot(energy.weights().data(), values + species * bins, bins);
   };
   sum_groups(f);
   std::ranges::fill(lambda_, 0);
@@ -50,9 +52,10 @@ void NumberBalance::restore(double* f) {
         })) {
       continue;
     }
-    const double excess = total(excess_, species) - (is_pair ? total(excess_, kernel->partner) : 0);
+    const double excess =
+        total(excesses, species) - (is_pair ? total(excesses, kernel->partner) : 0);
     const double response =
-        total(response_, species) + (is_pair ? total(response_, kernel->partner) : 0);
+        total(responses, species) + (is_pair ? total(responses, kernel->partner) : 0);
     if (response > 0) {
       std::fill_n(&lambda_[species * bins], bins,
                   std::clamp(-excess / response, -largest_shift, largest_shift));

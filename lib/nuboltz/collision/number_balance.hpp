@@ -21,10 +21,10 @@ class NumberBalance {
 
   const CellEquation& equation_;
 
-  // Per group, with the resistance w + h absorption as weight.
-  std::vector<double> excess_;    ///< Over what the initial f and the emission account for.
-  std::vector<double> response_;  ///< To lambda.
-  std::vector<double> lambda_;
+  /// Two rows over the groups, with the resistance w + h absorption as weight: the excess over what
+  /// the initial f and the emission account for, and its response to lambda.
+  AlignedValues sums_;
+  AlignedValues lambda_;
 };
 
 }  // namespace nuboltz

@@ -1,10 +1,14 @@
+#include <nuboltz/collision/kernel_products.hpp>
 #include <nuboltz/collision/pair_remainder.hpp>
-#include <nuboltz/support/simd.hpp>
+#include <nuboltz/momentum/bin_sums.hpp>
 
 namespace nuboltz {
 
 PairRemainder::PairRemainder(const AngularModel& model, const MomentumGrid& momentum)
-    : shape_(momentum.shape()), means_(shape_.groups), change_(shape_.groups) {
+    : shape_(momentum.shape()),
+      opacity_(shape_.groups),
+      paths_(shape_.directions),
+      change_(shape_.size()) {
   if (model.highest_degree() == 0) {
     return;
   }
@@ -15,7 +19,7 @@ PairRemainder::PairRemainder(const AngularModel& model, const MomentumGrid& mome
     const Index bin = group % momentum.energy.size();
     group_weights_.push_back(momentum.energy.weight(bin) * momentum.energy.energies()[bin]);
   }
-  mean_weights_.assign(basis.weights(0), basis.weights(0) + directions);
+  weights_.assign(basis.weights(0), basis.weights(0) + directions);
   for (const Index degree : {1, 2}) {
     const Index highest_order = momentum.directions.phi_bins() > 1 ? degree : 0;
     std::vector<std::vector<double>> harmonics;
@@ -33,66 +37,108 @@ PairRemainder::PairRemainder(const AngularModel& model, const MomentumGrid& mome
         add_scaled(-1, basis.values(mode), directions, values.data());
       }
       if (dot(values.data(), values.data(), directions) > 1e-20) {
-        terms_.push_back({degree, {weights, weights + directions}, values});
+        ++terms_[degree - 1];
+        weights_.insert(weights_.end(), weights, weights + directions);
+        values_.insert(values_.end(), values.begin(), values.end());
       }
     }
   }
-  gain_.resize(terms_.size() * shape_.groups);
-  loss_ = moments_ = gain_;
+  gain_.resize((terms_[0] + terms_[1]) * shape_.groups);
+  loss_ = gain_;
+  moments_.resize(gain_.size() + shape_.groups);
 }
 
 NUBOLTZ_VECTORISED double PairRemainder::project(const double* f) {
   const Index groups = shape_.groups;
-  std::ranges::fill(means_, 0);
-  std::ranges::fill(moments_, 0);
-  add_product(f, groups, shape_.directions, mean_weights_.data(), means_.data());
+  sum_weighted_bins(1 + terms_[0] + terms_[1], shape_, weights_.data(), f, moments_.data());
   double anisotropic = 0;
-  for (double* moments = moments_.data(); const Term& term : terms_) {
-    add_product(f, groups, shape_.directions, term.weights.data(), moments);
-    anisotropic += sum_of(groups, [=, weights = group_weights_.data()](Index group) {
-      return weights[group] * std::abs(moments[group]);
-    });
-    moments += groups;
+  for (Index first = groups; first < std::ssize(moments_); first += groups) {
+    anisotropic +=
+        sum_of(groups, [weights = group_weights_.data(), moments = &moments_[first]](Index group) {
+          return weights[group] * std::abs(moments[group]);
+        });
   }
-  return anisotropic / larger(dot(group_weights_.data(), means_.data(), groups), 1e-300);
+  return anisotropic / larger(dot(group_weights_.data(), moments_.data(), groups), 1e-300);
 }
 
 // The partner's holes have minus the moments of its f.
 NUBOLTZ_VECTORISED void PairRemainder::set_rates(const CellRates& rates) {
+  const Index groups = shape_.groups;
   std::ranges::fill(gain_, 0);
   std::ranges::fill(loss_, 0);
-  for (Index first = 0; const Term& term : terms_) {
-    for (const Kernel& kernel : rates.kernels) {
-      if (kernel.kind == Kernel::Kind::pair && kernel.degrees() > term.degree) {
+  for (const Kernel& kernel : rates.kernels) {
+    for (const Index degree : {1, 2}) {
+      if (kernel.kind == Kernel::Kind::pair && kernel.degrees() > degree &&
+          terms_[degree - 1] > 0) {
         const Index bins = kernel.bins;
-        const Index matrix = kernel.entry(term.degree, 0, 0);
-        const double* partner = &moments_[first + kernel.partner * bins];
-        add_product(&kernel.gain[matrix], bins, bins, partner,
-                    &gain_[first + kernel.species * bins]);
-        add_product(&kernel.loss[matrix], bins, bins, partner,
-                    &loss_[first + kernel.species * bins]);
+        const Index first = (degree - 1) * terms_[0] * groups;
+        const Index matrix = kernel.entry(degree, 0, 0);
+        const double* partner = &moments_[groups + first + kernel.partner * bins];
+        add_products({&kernel.gain[matrix], bins, terms_[degree - 1], groups}, partner,
+                     &gain_[first + kernel.species * bins]);
+        add_products({&kernel.loss[matrix], bins, terms_[degree - 1], groups}, partner,
+                     &loss_[first + kernel.species * bins]);
       }
     }
-    first += shape_.groups;
   }
+  add_scaled(-1, gain_.data(), std::ssize(gain_), loss_.data());
 }
 
 NUBOLTZ_VECTORISED double PairRemainder::largest_opacity(const CellRates& rates) {
-  std::ranges::fill(change_, 0);
+  std::ranges::fill(opacity_, 0);
   for (const Kernel& kernel : rates.kernels) {
     if (kernel.kind == Kernel::Kind::pair) {
-      double* opacity = &change_[kernel.species * kernel.bins];
-      add_product(kernel.loss.data(), kernel.bins, kernel.bins,
-                  &means_[kernel.partner * kernel.bins], opacity);
+      double* opacity = &opacity_[kernel.species * kernel.bins];
+      add_products({kernel.loss.data(), kernel.bins, 1, 0}, &moments_[kernel.partner * kernel.bins],
+                   opacity);
       add_scaled(1, kernel.total_gain.data(), kernel.bins, opacity);
     }
   }
-  return std::ranges::max(change_);
+  return std::ranges::max(opacity_);
 }
 
-NUBOLTZ_VECTORISED void PairRemainder::add(const CellProblem& problem, const double* f,
-                                           bool is_step, double* sum) {
-  if (terms_.empty() ||
+// It takes a few terms at a time, whose rates then stay in registers.
+NUBOLTZ_VECTORISED void PairRemainder::add_terms(const CellProblem& problem, double path,
+                                                 const double* f, double* sum) {
+  const BinShape shape = shape_;
+  const Index terms = terms_[0] + terms_[1];
+  double* paths = paths_.data();
+  for_each_strip(shape.directions, [=, inertia = problem.inertia](const auto strip) {
+    strip.set(paths, -path / strip.of(inertia));
+  });
+  Index done = 0;
+  const auto take = [&]<Index Count>(std::integral_constant<Index, Count> /*at_once*/) {
+    for (; done + Count <= terms; done += Count) {
+      for_each_strip(
+          shape.groups,
+          [=, values = &values_[done * shape.directions], gains = &gain_[done * shape.groups],
+           losses = &loss_[done * shape.groups], change = change_.data(), is_first = done == 0,
+           is_last = done + Count == terms]<class Lane>(const Strip<Lane> strip) {
+            std::array<Lane, Count> gain;
+            std::array<Lane, Count> loss;
+            for (Index term = 0; term < Count; ++term) {
+              gain[term] = strip.of(gains + term * shape.groups);
+              loss[term] = strip.of(losses + term * shape.groups);
+            }
+            for (Index direction = 0, bin = 0; direction < shape.directions;
+                 ++direction, bin += shape.groups) {
+              Lane own = is_first ? Lane{} : strip.of(change + bin);
+              for (Index term = 0; term < Count; ++term) {
+                own += values[term * shape.directions + direction] *
+                       (gain[term] + strip.of(f + bin) * loss[term]);
+              }
+              is_last ? strip.add(sum + bin, paths[direction] * own) : strip.set(change + bin, own);
+            }
+          });
+    }
+  };
+  take(std::integral_constant<Index, 4>());
+  take(std::integral_constant<Index, 2>());
+  take(std::integral_constant<Index, 1>());
+}
+
+void PairRemainder::add(const CellProblem& problem, const double* f, bool is_step, double* sum) {
+  if (gain_.empty() ||
       std::ranges::count(problem.rates->kernels, Kernel::Kind::pair, &Kernel::kind) == 0) {
     return;
   }
@@ -109,23 +155,7 @@ NUBOLTZ_VECTORISED void PairRemainder::add(const CellProblem& problem, const dou
   const double fastest = is_step ? largest_opacity(*problem.rates) : 0;
   const double path =
       share * (fastest * problem.path > most_depth ? most_depth / fastest : problem.path);
-  const Index groups = shape_.groups;
-  double* change = change_.data();
-  for (Index direction = 0; direction < shape_.directions; ++direction) {
-    const double* own = f + direction * groups;
-    std::fill_n(change, groups, 0.0);
-    for (Index first = 0; const Term& term : terms_) {
-      const double value = term.values[direction];
-      const double* gain = &gain_[first];
-      const double* loss = &loss_[first];
-#pragma omp simd
-      for (Index group = 0; group < groups; ++group) {
-        change[group] += value * (gain[group] + own[group] * (loss[group] - gain[group]));
-      }
-      first += groups;
-    }
-    add_scaled(-path / problem.inertia[direction], change, groups, sum + direction * groups);
-  }
+  add_terms(problem, path, f, sum);
 }
 
 }  // namespace nuboltz

@@ -19,29 +19,26 @@ class PairRemainder {
   void add(const CellProblem& problem, const double* f, bool is_step, double* sum);
 
  private:
-  /// One term of a degree's part of the law: the sum over directions of f and `weights`, times
-  /// `values`.
-  struct Term {
-    Index degree;
-    std::vector<double> weights;
-    std::vector<double> values;
-  };
-
   /// Sets the means and the moments, and returns the share of the energy that is in the moments.
   double project(const double* f);
   void set_rates(const CellRates& rates);
   double largest_opacity(const CellRates& rates);
+  void add_terms(const CellProblem& problem, double path, const double* f, double* sum);
 
   BinShape shape_;
-  std::vector<double> mean_weights_;   ///< Each direction's weight in the mean.
   std::vector<double> group_weights_;  ///< The energy of an f of 1.
-  std::vector<Term> terms_;
-  std::vector<double> means_;  ///< Each group's mean f.
-  // [term][group]
-  std::vector<double> moments_;
-  std::vector<double> gain_;
-  std::vector<double> loss_;
-  std::vector<double> change_;  ///< Scratch, with one value for each group.
+
+  // A term of a degree's part of the law is its values times the sum over directions of f and its
+  // weights. Before the terms' weights and moments comes a row for the mean.
+  std::array<Index, 2> terms_{};  ///< How many there are of degree 1 and of degree 2.
+  AlignedValues weights_;         ///< [row][direction]
+  AlignedValues values_;          ///< [term][direction]
+  AlignedValues moments_;         ///< [row][group]
+  AlignedValues gain_;            ///< [term][group]
+  AlignedValues loss_;            ///< The same, less the gain.
+  AlignedValues opacity_;         ///< Per group.
+  AlignedValues paths_;           ///< Per direction: minus the path over the inertia.
+  AlignedValues change_;          ///< Per bin: the sum of some terms.
 };
 
 }  // namespace nuboltz

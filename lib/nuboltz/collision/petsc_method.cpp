@@ -1,10 +1,10 @@
 #include <nuboltz/collision/petsc_method.hpp>
 #include <nuboltz/petsc/silence.hpp>
+#include <nuboltz/support/threads.hpp>
 
 namespace nuboltz {
 
 SolveReport PetscMethod::find_root(const std::vector<double>* moments) {
-  const petsc::Silence silence(workspace_.is_silent);
   CellSystem& system = workspace_.system;
   unknowns_.resize(system.size());
   if (moments != nullptr) {
@@ -13,7 +13,11 @@ SolveReport PetscMethod::find_root(const std::vector<double>* moments) {
   } else {
     system.guess(unknowns_.data());
   }
-  SolveReport report = solver_.solve(unknowns_);
+  SolveReport report;
+  on_main_thread([&] {
+    const petsc::Silence silence(workspace_.is_silent);
+    report = solver_.solve(unknowns_);
+  });
   if (report.converged && is_doubtful(workspace_.equation, system.f(), report.residual)) {
     report.converged = false;
     report.reason = "an unphysical root";

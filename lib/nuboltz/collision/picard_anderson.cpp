@@ -5,16 +5,28 @@
 #include <nuboltz/petsc/silence.hpp>
 #include <nuboltz/petsc/snes_type.hpp>
 #include <nuboltz/support/simd.hpp>
+#include <nuboltz/support/threads.hpp>
 
 namespace nuboltz {
 namespace {
 
-NUBOLTZ_VECTORISED void set_first_moments(const CellEquation& equation, double* moments) {
+void set_first_moments(const CellEquation& equation, double* moments) {
   if (equation.problem.guess != nullptr) {
     equation.basis.project(equation.shape.groups, equation.problem.guess, moments);
   } else {
     std::ranges::copy(equation.initial_moments, moments);
   }
+}
+
+/// The sum of |values[mode][group]| times a weight for each group.
+NUBOLTZ_VECTORISED double weighted_size(const BinShape shape, const double* weights,
+                                        const double* values) {
+  double sum = 0;
+  for (Index first = 0; first < shape.size(); first += shape.groups) {
+    sum += sum_of(shape.groups,
+                  [=](Index group) { return weights[group] * std::abs(values[first + group]); });
+  }
+  return sum;
 }
 
 class PicardAnderson final : public CellMethod {
@@ -24,6 +36,7 @@ class PicardAnderson final : public CellMethod {
   SolveReport solve(double* f) override;
   bool solve_isotropic(const CellProblem& problem, double* f) override;
   void serve(const std::function<void()>& cells) override;
+  [[nodiscard]] bool has_closed_form() const override { return is_direct_ && most_iterations_ > 0; }
   [[nodiscard]] bool always_iterates() const override { return false; }
   [[nodiscard]] std::string description() const override {
     return text(
@@ -38,13 +51,15 @@ class PicardAnderson final : public CellMethod {
 
   /// Sets the linear step's moments, and returns false if its KSP fails.
   bool take_step(const double* moments, SolveReport& report);
+  bool call_krylov(SolveReport& report);
   SolveReport iterate();
   void monitor(Index iteration, double norm) const;
 
-  /// Calls the body within the SNESSolve of a batch, or else within one of its own.
+  /// Calls the body within the SNESSolve of a batch, or else within one of its own. That only
+  /// frames the method, and so threads that may not call PETSc do without.
   template <class Body>
   void within_solve(const Body& body) {
-    if (cells_ != nullptr) {
+    if (cells_ != nullptr || !is_main_thread()) {
       body();
     } else {
       serve(body);
@@ -56,6 +71,7 @@ class PicardAnderson final : public CellMethod {
   bool is_silent_;
   IsotropicStep isotropic_step_;
   AndersonMixing mixing_;
+  AlignedValues sensitivities_;  ///< See CellEquation::set_sensitivities().
 
   // These three are views of the arrays of the mixing and of the linear step.
   petsc::Vector iterate_;
@@ -80,8 +96,9 @@ PicardAnderson::PicardAnderson(const CellWorkspace& workspace)
     : equation_(workspace.equation),
       step_(workspace.linear_step),
       is_silent_(workspace.is_silent),
-      isotropic_step_(equation_.basis, equation_.shape),
-      mixing_(std::ssize(equation_.initial_moments)) {
+      isotropic_step_(equation_.momentum),
+      mixing_(std::ssize(equation_.initial_moments)),
+      sensitivities_(equation_.shape.groups) {
   if (workspace.method.jacobian == JacobianForm::full) {
     throw InputError("-snes_type ", picard_anderson_name, ": needs -collision_jacobian low_rank");
   }
@@ -192,9 +209,20 @@ bool PicardAnderson::take_step(const double* moments, SolveReport& report) {
   linearise(moments);
   // KSP preonly is one application of its PC, and needs calling only if someone may be watching.
   if (is_direct_ && is_silent_) {
-    petsc::check(PCApply(preconditioner_, right_side_, image_));
+    if (is_main_thread()) {
+      petsc::check(PCApply(preconditioner_, right_side_, image_));
+    } else {
+      step_.substitute(step_.right_side(), step_.moments());
+    }
     return true;
   }
+  bool is_solved = false;
+  on_main_thread([&] { is_solved = call_krylov(report); });
+  return is_solved;
+}
+
+bool PicardAnderson::call_krylov(SolveReport& report) {
+  const petsc::Silence silence(is_silent_);
   ShellOperator::mark_changed(step_.matrix());
   static_cast<void>(petsc::WriteEntries(right_side_));  // PETSc then forgets its norm.
   petsc::check(KSPSolve(krylov_, right_side_, image_));
@@ -221,8 +249,18 @@ SolveReport PicardAnderson::iterate() {
   set_first_moments(equation_, mixing_.iterate());
   double previous_norm = INFINITY;
   double goal = absolute_tolerance_;
+  bool has_sensitivities = false;
   while (report.iterations < most_iterations_ && take_step(mixing_.iterate(), report)) {
     report.residual = stiffness * mixing_.set_residual(image, size, 1 / equation_.typical_f);
+    // The stiffness is mostly that of empty bins, whose errors are as small as they are.
+    if (report.residual > goal) {
+      if (!std::exchange(has_sensitivities, true)) {
+        equation_.set_sensitivities(image, sensitivities_.data());
+      }
+      report.residual = std::min(report.residual,
+                                 weighted_size({equation_.kernels.modes(), equation_.shape.groups},
+                                               sensitivities_.data(), mixing_.residual()));
+    }
     monitor(report.iterations, report.residual);
     goal = report.iterations++ == 0 ? std::max(goal, relative_tolerance_ * report.residual) : goal;
     report.converged =
@@ -260,7 +298,7 @@ SolveReport PicardAnderson::solve(double* f) {
 }
 
 bool PicardAnderson::solve_isotropic(const CellProblem& problem, double* f) {
-  if (!is_direct_ || most_iterations_ == 0) {
+  if (!has_closed_form()) {
     return false;
   }
   within_solve([&] {

@@ -1,4 +1,5 @@
 #include <nuboltz/eos/eos_table.hpp>
+#include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/support/error.hpp>
 #include <optional>
 #include <utility>
@@ -98,21 +99,60 @@ EosTable::EosTable(const EosData& data)
       energy_shift_(energy_shift_for(data)),
       entropy_shift_(std::max(1e-9 - 2 * std::ranges::min(data.entropy), 0.0)) {
   take_thermodynamics(data);
+  choose_fields(data);
   take_matter(data);
+}
+
+std::unique_ptr<EosTable> EosTable::shared(MPI_Comm comm, const std::function<EosData()>& load) {
+  const NodeRanks node(comm);
+  std::unique_ptr<EosTable> table;
+  EosData outline;
+  std::vector<std::string> fields;
+  failing_together(comm, [&] {
+    if (node.is_leader()) {
+      const EosData data = load();
+      table = std::make_unique<EosTable>(data);
+      outline.densities = data.densities;
+      outline.temperatures = data.temperatures;
+      outline.electron_fractions = data.electron_fractions;
+      fields = table->known_fields();
+    }
+  });
+  node.hand_out(outline.densities, outline.temperatures, outline.electron_fractions, fields);
+  if (!node.is_leader()) {
+    for (const std::string& field : fields) {
+      outline.matter[field] = {};
+    }
+    table = std::make_unique<EosTable>(EosTable(EosGrid(outline)));
+    table->choose_fields(outline);
+  }
+  node.hand_out(table->description_, table->energy_shift_, table->entropy_shift_);
+  const std::array are_shared{table->nodes_.share(node), table->potentials_.share(node),
+                              table->composition_.share(node)};
+  table->description_ += std::ranges::min(are_shared) ? "" : unshared_note;
+  return table;
+}
+
+void EosTable::choose_fields(const EosData& data) {
+  std::ranges::copy_if(std::span(matter_fields).subspan<5>(),
+                       std::back_inserter(composition_fields_),
+                       [&](const MatterField& field) { return data.matter.contains(field.name); });
 }
 
 void EosTable::take_thermodynamics(const EosData& data) {
   Index held = 0;
-  nodes_.reserve(data.nodes());
+  std::vector<Node> nodes;
+  nodes.reserve(data.nodes());
   in_table_order(data, [&](Index node) {
     const double speed = data.sound_speed_squared[node];
     held += table_sound_speed_squared.contains(speed) ? 0 : 1;
-    nodes_.push_back(
+    nodes.push_back(
         {std::log(data.pressure[node]),
          std::log((data.energy[node] + energy_shift_) / table_energy_unit),
          std::log(data.entropy[node] + entropy_shift_),
          std::clamp(speed, table_sound_speed_squared.lower, table_sound_speed_squared.upper)});
   });
+  nodes_ = NodeArray(std::move(nodes));
   if (held > 0) {
     description_ +=
         text("; the sound speed is held between 0 and c at ", held, " of ", data.nodes(), " nodes");
@@ -123,27 +163,29 @@ void EosTable::take_matter(const EosData& data) {
   const std::vector<double>& mu_e = data.matter.at("mu_e");
   const std::vector<double>& mu_hat = data.matter.at("mu_hat");
   std::vector<const double*> sources;
-  for (const MatterField& field : std::span(matter_fields).subspan<5>()) {
-    if (data.matter.contains(field.name)) {
-      composition_fields_.push_back(field);
-      sources.push_back(data.matter.at(field.name).data());
-    }
+  sources.reserve(composition_fields_.size());
+  for (const MatterField& field : composition_fields_) {
+    sources.push_back(data.matter.at(field.name).data());
   }
   Index held = 0;
-  potentials_.reserve(data.nodes());
-  composition_.reserve(data.nodes() * sources.size());
+  std::vector<std::array<double, 2>> potentials;
+  std::vector<float> composition;
+  potentials.reserve(data.nodes());
+  composition.reserve(data.nodes() * sources.size());
   in_table_order(data, [&](Index node) {
-    potentials_.push_back({mu_e[node], mu_hat[node]});
+    potentials.push_back({mu_e[node], mu_hat[node]});
     bool is_held = false;
     for (std::size_t field = 0; field < sources.size(); ++field) {
       const double value = sources[field][node];
       const double limit = composition_fields_[field].range.upper;
       const double allowed = std::clamp(value, 0.0, std::isfinite(limit) ? 1.0 : limit);
       is_held = is_held || std::abs(value - allowed) > mass_fraction.upper - 1;
-      composition_.push_back(static_cast<float>(allowed));
+      composition.push_back(static_cast<float>(allowed));
     }
     held += is_held ? 1 : 0;
   });
+  potentials_ = NodeArray(std::move(potentials));
+  composition_ = NodeArray(std::move(composition));
   if (held > 0) {
     description_ += text("; the composition is held within its limits at ", held, " of ",
                          data.nodes(), " nodes");

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <functional>
 #include <nuboltz/eos/eos_grid.hpp>
+#include <nuboltz/petsc/node_ranks.hpp>
 
 namespace nuboltz {
 
@@ -10,6 +12,10 @@ class EosTable final : public Eos {
  public:
   /// Keeps no reference to the data. Throws InputError unless they are usable.
   explicit EosTable(const EosData& data);
+
+  /// One table for all ranks, which each node holds once. `load` is called on its leader alone.
+  /// All ranks must call it.
+  static std::unique_ptr<EosTable> shared(MPI_Comm comm, const std::function<EosData()>& load);
 
   /// The description counts the nodes at which a sound speed or the composition was held within its
   /// limits.
@@ -43,6 +49,9 @@ class EosTable final : public Eos {
   /// The first nodes of the four runs in temperature around a density and Ye.
   using Columns = std::array<TableCorner, 4>;
 
+  explicit EosTable(EosGrid grid) : grid_(std::move(grid)) {}
+
+  void choose_fields(const EosData& data);
   void take_thermodynamics(const EosData& data);
   void take_matter(const EosData& data);
 
@@ -54,13 +63,13 @@ class EosTable final : public Eos {
 
   std::string description_;
   EosGrid grid_;
-  double energy_shift_;
-  double entropy_shift_;
+  double energy_shift_ = 0;
+  double entropy_shift_ = 0;
 
   // These are [electron fraction][density][temperature], so that an inversion reads neighbours.
-  std::vector<Node> nodes_;
-  std::vector<std::array<double, 2>> potentials_;  ///< mu_e and mu_hat
-  std::vector<float> composition_;                 ///< With the known fields as the last axis.
+  NodeArray<Node> nodes_;
+  NodeArray<std::array<double, 2>> potentials_;  ///< mu_e and mu_hat
+  NodeArray<float> composition_;                 ///< With the known fields as the last axis.
   std::vector<MatterField> composition_fields_;
 };
 

@@ -34,9 +34,17 @@ class RateCache {
   [[nodiscard]] std::vector<CellRates>& rates() { return rates_; }
   [[nodiscard]] const std::vector<CellRates>& rates() const { return rates_; }
 
+  [[nodiscard]] bool is_transparent(Index cell) const { return is_transparent_[cell] != 0; }
   [[nodiscard]] bool are_transparent(Index first_cell, Index cells) const {
     const auto first = is_transparent_.begin() + first_cell;
     return std::find(first, first + cells, 0) == first + cells;
+  }
+
+  /// Whether the rates are given as opacities. They then have no kernels, and isotropic_rates()
+  /// holds CellRates::set_isotropic() of each cell.
+  [[nodiscard]] bool are_given() const { return !source_.has_model(); }
+  [[nodiscard]] const double* isotropic_rates(Index cell) const {
+    return &isotropic_[cell * 3 * space_.momentum.groups()];
   }
 
   /// The opacity that damps a flux, as [own cell][group].
@@ -49,15 +57,18 @@ class RateCache {
     EosPoint opacities{};
   };
 
-  void update_cell(const Background& background, Index cell, const EosPoint* point);
-  void compute(const Background& background, Index cell, bool has_kernels);
+  /// Shares the local cells among the threads. Collective.
+  void for_each_cell(const std::function<void(Index cell, DetailedBalance&)>& work);
+  void compute(const Background& background, Index cell, bool has_kernels,
+               DetailedBalance& balance);
 
   const PhaseSpace& space_;
   RateSource& source_;
   double tolerance_;
-  DetailedBalance balance_;
+  std::vector<DetailedBalance> balances_;  ///< One for each thread.
   std::vector<CellRates> rates_;
   std::vector<double> opacity_;
+  std::vector<double> isotropic_;
   std::vector<char> is_transparent_;
   std::vector<Age> ages_;
 };

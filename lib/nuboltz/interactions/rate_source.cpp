@@ -3,6 +3,7 @@
 #include <nuboltz/interactions/rate_models.hpp>
 #include <nuboltz/interactions/rate_source.hpp>
 #include <nuboltz/microphysics/builtin_rates.hpp>
+#include <nuboltz/microphysics/table_rates.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/setup/size_check.hpp>
 #include <nuboltz/tables/nulib_reader.hpp>
@@ -35,6 +36,17 @@ std::vector<std::vector<double>> nuclear_shapes(const PhaseSpace& space, const M
     shapes.push_back(shape);
   }
   return shapes;
+}
+
+/// The other ranks of a node get the table without its arrays.
+NulibTable read_on_leaders(MPI_Comm comm, const std::string& path) {
+  const NodeRanks node(comm);
+  NulibTable table;
+  failing_together(comm, [&] { table = node.is_leader() ? read_nulib_table(path) : NulibTable(); });
+  node.hand_out(table.name, table.species, table.energy_faces, table.energies, table.densities,
+                table.temperatures, table.electron_fractions, table.kernel_temperatures,
+                table.kernel_etas);
+  return table;
 }
 
 std::vector<std::string> missing_fields(const RateModel& model, const Matter& matter) {
@@ -84,7 +96,7 @@ RateSource::RateSource(MPI_Comm comm, const Settings& settings, bool has_ye_of_e
         "equation of state");
   }
   if (settings_.table && settings_.is_on) {
-    failing_together(comm, [&] { table_ = read_nulib_table(*settings_.table); });
+    table_ = read_on_leaders(comm, *settings_.table);
   }
 }
 
@@ -250,6 +262,9 @@ void RateSource::make_model(const PhaseSpace& space, Matter& matter) {
   failing_together(space.mesh.comm(), [&] {
     model_ = make_rate_model({request, settings_, table_});
   });
+  if (auto* tabulated = dynamic_cast<TableRates*>(model_.get())) {
+    tabulated->share(NodeRanks(space.mesh.comm()));
+  }
   if (!settings_.added.empty()) {
     model_ = std::make_unique<AddedRates>(std::move(model_), request.energy, settings_.added);
   }

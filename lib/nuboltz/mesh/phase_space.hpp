@@ -9,10 +9,11 @@ namespace nuboltz {
 /// The grid in position and momentum. A rank's f is an array [local cell][bin]; see BinShape.
 struct PhaseSpace {
   PhaseSpace(MPI_Comm comm, Geometry geometry, MomentumGrid bins, const Units& run_units,
-             Index halo_width = 2, const Ownership& ownership = {})
+             Index halo_width = 2, const Ownership& ownership = {}, Index own_threads = 1)
       : units(run_units),
         momentum(std::move(bins)),
-        mesh(comm, std::move(geometry), halo_width, ownership) {}
+        mesh(comm, std::move(geometry), halo_width, ownership),
+        threads(own_threads) {}
 
   [[nodiscard]] Index bins_per_cell() const { return momentum.shape().size(); }
   [[nodiscard]] Index own_size() const { return mesh.own_cells() * bins_per_cell(); }
@@ -26,6 +27,7 @@ struct PhaseSpace {
   Units units;
   MomentumGrid momentum;
   Mesh mesh;
+  Index threads;  ///< So many share the local cells.
 };
 
 }  // namespace nuboltz

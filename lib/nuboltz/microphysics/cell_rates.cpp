@@ -26,6 +26,14 @@ std::vector<double> CellRates::transport_opacity() const {
   return opacity;
 }
 
+void CellRates::set_isotropic(double* rows) const {
+  rows = std::ranges::copy(absorption, std::ranges::copy(emission, rows).out).out;
+  std::copy_n(elastic.begin(), groups(), rows);
+  if (elastic_degrees() > 1) {
+    add_scaled(-1, &elastic[groups()], groups(), rows);
+  }
+}
+
 bool CellRates::is_transparent() const {
   const auto is_zero = [](double rate) { return rate == 0; };
   return kernels.empty() && std::ranges::all_of(absorption, is_zero) &&

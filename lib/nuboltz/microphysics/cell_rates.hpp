@@ -40,6 +40,9 @@ struct CellRates {
   /// chemical potentials of 20 MeV, but holds no such Fermi sea.
   [[nodiscard]] std::vector<double> transport_opacity() const;
 
+  /// Sets three rows over the groups: emission, absorption, and the elastic damping of a flux.
+  void set_isotropic(double* rows) const;
+
   /// Multiplies every rate, as for another unit of length.
   void scale(double factor);
 };

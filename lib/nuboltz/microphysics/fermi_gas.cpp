@@ -74,8 +74,8 @@ FermiGas fermi_gas(double mass, double degeneracy) {
   if (degeneracy < -600) {
     return {};
   }
-  static const PanelRule rule = GaussRule(panel_points).on(0, 1);
-  static const PanelRule filled_rule = GaussRule(2 * panel_points).on(0, 1);
+  thread_local const PanelRule rule = GaussRule(panel_points).on(0, 1);
+  thread_local const PanelRule filled_rule = GaussRule(2 * panel_points).on(0, 1);
   const double surface = larger(degeneracy, 0);
   const double filled = larger(surface + panel_edges.front(), 0);
 

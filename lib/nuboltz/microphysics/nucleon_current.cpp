@@ -17,7 +17,7 @@ double strange_part(const WeakPhysics& physics) {
 /// mass, to all orders in e = energy/mass. `parity` multiplies the vector-axial interference.
 double finite_mass_factor(const NucleonCurrent& current, double parity, double e,
                           bool is_transport) {
-  static const std::vector<QuadratureNode> versines = GaussRule(24).on(0, 2);
+  thread_local const std::vector<QuadratureNode> versines = GaussRule(24).on(0, 2);
   const auto [vector, axial, magnetic] = current;
   double sum = 0;
   for (const auto [versine, weight] : versines) {

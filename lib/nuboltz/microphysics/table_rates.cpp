@@ -6,6 +6,7 @@
 #include <nuboltz/microphysics/targets.hpp>
 #include <nuboltz/momentum/species.hpp>
 #include <nuboltz/support/constants.hpp>
+#include <set>
 
 namespace nuboltz {
 namespace {
@@ -127,6 +128,9 @@ TableRates::TableRates(NulibTable table, RateRequest request)
       energy_{{table.energies, TableAxis::Scale::logarithmic}},
       kernel_temperature_{{table.kernel_temperatures, TableAxis::Scale::logarithmic}},
       kernel_eta_{{table.kernel_etas, TableAxis::Scale::logarithmic}} {
+  if (table.absorption.empty()) {
+    return;
+  }
   TableSelection selection = select_from_table(table, request_);
   notes_ = std::move(selection.notes);
   absorption_.sources = std::move(selection.absorption);
@@ -152,6 +156,22 @@ TableRates::TableRates(NulibTable table, RateRequest request)
                       parts.empty() ? "no interaction" : joined(parts, ", "));
 }
 
+void TableRates::share(const NodeRanks& node) {
+  node.hand_out(description_, notes_, has_own_bins_);
+  bool is_shared = potentials_.share(node);
+  for (Process* process : {&absorption_, &elastic_, &inelastic_, &pairs_}) {
+    node.hand_out(process->sources, process->targets);
+    std::set<Index> all_sources;
+    for (const std::vector<Index>& members : process->sources) {
+      all_sources.insert(members.begin(), members.end());
+    }
+    for (const Index source : all_sources) {
+      is_shared = process->rates[source].share(node) && is_shared;
+    }
+  }
+  description_ += is_shared ? "" : unshared_note;
+}
+
 std::vector<AxisPlace> TableRates::place_bins(const NulibTable& table) {
   const std::optional<Index> first = first_shared_bin(table.energy_faces, request_.energy.faces());
   has_own_bins_ = first.has_value();
@@ -175,7 +195,7 @@ std::vector<AxisPlace> TableRates::place_bins(const NulibTable& table) {
 }
 
 void TableRates::take_opacities(NulibTable& table, const std::vector<AxisPlace>& bins) {
-  potentials_ = recovered_potentials(table);
+  potentials_ = NodeArray(recovered_potentials(table));
   table.emissivity = std::vector<double>();
 
   for (const AxisPlace& bin : bins) {

@@ -18,6 +18,10 @@ class TableRates : public RateModel {
   /// lacks a species, or a process that was chosen by name.
   TableRates(NulibTable table, RateRequest request);
 
+  /// Gives all ranks of a node the rates of their leader. The others need only a table without
+  /// arrays.
+  void share(const NodeRanks& node);
+
   [[nodiscard]] std::string description() const override { return description_; }
   [[nodiscard]] std::vector<std::string> needed_fields() const override;
   [[nodiscard]] CellRates rates(const MatterState& matter) const override;
@@ -68,7 +72,7 @@ class TableRates : public RateModel {
   bool has_own_bins_ = false;
   Counter unknown_potentials_;
 
-  std::vector<double> potentials_;
+  NodeArray<double> potentials_;
   Process absorption_;
   Process elastic_;
   Process inelastic_;

@@ -19,17 +19,27 @@ struct CornerSums {
 TabulatedRate::TabulatedRate(std::span<const double> values, std::span<const double> mean_cosines,
                              Index nodes, std::span<const Index> rows, double floor)
     : rows_(std::ssize(rows)) {
-  logarithms_.reserve(nodes * rows_);
-  mean_cosines_.reserve(mean_cosines.empty() ? 0 : nodes * rows_);
+  std::vector<double> logarithms;
+  std::vector<double> cosines;
+  logarithms.reserve(nodes * rows_);
+  cosines.reserve(mean_cosines.empty() ? 0 : nodes * rows_);
   for (Index node = 0; node < nodes; ++node) {
     for (const Index row : rows) {
       const double value = values[row * nodes + node];
-      logarithms_.push_back(value > floor ? std::log(value) : logarithm_of_zero);
+      logarithms.push_back(value > floor ? std::log(value) : logarithm_of_zero);
       if (!mean_cosines.empty()) {
-        mean_cosines_.push_back(mean_cosines[row * nodes + node]);
+        cosines.push_back(mean_cosines[row * nodes + node]);
       }
     }
   }
+  logarithms_ = NodeArray(std::move(logarithms));
+  mean_cosines_ = NodeArray(std::move(cosines));
+}
+
+bool TabulatedRate::share(const NodeRanks& node) {
+  node.hand_out(rows_);
+  const bool is_shared = logarithms_.share(node);
+  return mean_cosines_.share(node) && is_shared;
 }
 
 std::vector<double> TabulatedRate::at(const TableStencil& state,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <nuboltz/microphysics/table_axis.hpp>
+#include <nuboltz/petsc/node_ranks.hpp>
 #include <span>
 
 namespace nuboltz {
@@ -12,6 +13,8 @@ namespace nuboltz {
 /// result is multiplied by the weight of the others. So it falls continuously to zero there.
 class TabulatedRate {
  public:
+  TabulatedRate() = default;
+
   /// Copies the chosen rows from arrays [row][node]. Values up to `floor` count as zero.
   /// Without mean cosines there is only degree 0.
   TabulatedRate(std::span<const double> values, std::span<const double> mean_cosines, Index nodes,
@@ -22,11 +25,14 @@ class TabulatedRate {
   [[nodiscard]] std::vector<double> at(const TableStencil& state,
                                        std::span<const TableStencil> targets) const;
 
+  /// See NodeArray::share().
+  bool share(const NodeRanks& node);
+
  private:
   // The arrays are [node][row], so that a state reads a few runs of memory.
-  Index rows_;
-  std::vector<double> logarithms_;
-  std::vector<double> mean_cosines_;
+  Index rows_ = 0;
+  NodeArray<double> logarithms_;
+  NodeArray<double> mean_cosines_;
 };
 
 }  // namespace nuboltz

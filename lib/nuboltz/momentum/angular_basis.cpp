@@ -1,5 +1,6 @@
 #include <cmath>
 #include <nuboltz/momentum/angular_basis.hpp>
+#include <nuboltz/momentum/bin_sums.hpp>
 #include <nuboltz/petsc/quadrature.hpp>
 #include <nuboltz/support/constants.hpp>
 
@@ -45,6 +46,10 @@ AngularBasis::AngularBasis(const DirectionGrid& grid, Index highest_degree)
       add_if_independent(mean_harmonic(grid, degree, order), degree);
     }
   }
+}
+
+void AngularBasis::project(Index groups, const double* bins, double* moments) const {
+  sum_weighted_bins(size(), {directions_, groups}, weights_.data(), bins, moments);
 }
 
 std::vector<double> AngularBasis::pair_weights() const {

@@ -40,12 +40,7 @@ class AngularBasis {
   [[nodiscard]] std::vector<double> pair_weights() const;
 
   /// Sets moments[mode][group] from values per bin.
-  void project(Index groups, const double* bins, double* moments) const {
-    std::fill_n(moments, size() * groups, 0.0);
-    for (Index mode = 0; mode < size(); ++mode) {
-      add_product(bins, groups, directions_, weights(mode), moments + mode * groups);
-    }
-  }
+  void project(Index groups, const double* bins, double* moments) const;
 
   /// Sets the values per bin from moments[mode][group] of the first so many modes.
   void synthesise(Index groups, Index modes, const double* moments, double* bins) const {

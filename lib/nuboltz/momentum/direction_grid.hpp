@@ -72,6 +72,9 @@ class DirectionGrid {
   /// Whether any bin moves along the axis. One azimuthal bin resolves only the reference axis.
   [[nodiscard]] bool resolves(Index axis) const { return resolves_[axis]; }
 
+  /// 2 if the components of n beyond n^1 vanish in all bins, else 4.
+  [[nodiscard]] Index used_components() const { return resolves_[1] || resolves_[2] ? 4 : 2; }
+
   /// The components n^b = (1, direction), as [b][bin].
   [[nodiscard]] const double* components() const { return components_.data(); }
 

@@ -31,10 +31,16 @@ class LogEvent {
   template <class Body>
   void time(const Body& body) {
     const Stopwatch watch;
+    log(body);
+    seconds_ += watch.seconds();
+  }
+
+  /// The same for -log_view alone.
+  template <class Body>
+  void log(const Body& body) const {
     check(PetscLogEventBegin(event_, nullptr, nullptr, nullptr, nullptr));
     body();
     check(PetscLogEventEnd(event_, nullptr, nullptr, nullptr, nullptr));
-    seconds_ += watch.seconds();
   }
 
   [[nodiscard]] double seconds() const { return seconds_; }

@@ -2,11 +2,14 @@
 
 #include <nuboltz/petsc/check.hpp>
 #include <nuboltz/petsc/quadrature.hpp>
+#include <nuboltz/support/threads.hpp>
 
 namespace nuboltz {
 
 GaussRule::GaussRule(int points) : positions_(points), weights_(points) {
-  petsc::check(PetscDTGaussQuadrature(points, 0, 1, positions_.data(), weights_.data()));
+  on_main_thread([&] {
+    petsc::check(PetscDTGaussQuadrature(points, 0, 1, positions_.data(), weights_.data()));
+  });
 }
 
 std::vector<QuadratureNode> GaussRule::on(double lower, double upper) const {

@@ -101,7 +101,9 @@ std::string header_text(Model& model, const Setup& setup, const std::string& met
   const SolverDescription solver = evolution.solver().description();
   const Eos* eos = evolution.environment().source().eos();
   return text(
-      "nuboltz ", version, " on ", ranks, ranks == 1 ? " rank" : " ranks", ", vectorised with ",
+      "nuboltz ", version, " on ", ranks, ranks == 1 ? " rank" : " ranks",
+      space.threads > 1 ? text(" with ", space.threads, " threads", ranks > 1 ? " each" : "") : "",
+      ", vectorised with ",
       instruction_set(),                        //
       "\n  Set-up      ", setup.description(),  //
       "\n  Mesh        ", mesh_text(space),
@@ -186,6 +188,7 @@ Json summary(Model& model, const std::vector<Comparison>& comparisons, const Tim
       .set("options", quoted_options())
       .set("units", space.units.name)
       .set("ranks", size_of(space.mesh.comm()))
+      .set("threads", static_cast<double>(space.threads))
       .set("cells_per_rank", ownership_text(space.mesh))
       .set("instruction_set", instruction_set())
       .set("steps", static_cast<double>(evolution.steps()))

@@ -182,7 +182,8 @@ PhaseSpace choose_grid(MPI_Comm comm, const Layout& proposal, const Settings& se
                          choose_angle_faces(layout.bin_faces[2], bins[2], 2 * pi), reference_axis)},
           settings.units,
           settings.scheme.halo_width(),
-          choose_ownership(settings.mesh, cells)};
+          choose_ownership(settings.mesh, cells),
+          settings.mesh.threads};
 }
 
 }  // namespace nuboltz

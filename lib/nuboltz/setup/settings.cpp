@@ -1,6 +1,7 @@
 #include <nuboltz/momentum/species.hpp>
 #include <nuboltz/petsc/low_storage.hpp>
 #include <nuboltz/setup/settings.hpp>
+#include <nuboltz/support/threads.hpp>
 
 namespace nuboltz {
 namespace {
@@ -38,6 +39,12 @@ MeshSettings read_mesh(Options& options) {
                                           "; by default those that cut the fewest faces")},
                                     at_least_one)
                            .value_or(0);
+  }
+  mesh.threads = options.integer(
+      {"-threads", "", "The threads that share each rank's cells. They change no result"},
+      {1, 1024}, mesh.threads);
+  if (mesh.threads > 1 && !has_threads()) {
+    throw InputError("-threads: this nuboltz was built without OpenMP");
   }
   return mesh;
 }

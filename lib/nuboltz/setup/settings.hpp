@@ -25,6 +25,7 @@ struct MeshSettings {
   std::array<std::vector<Boundary>, 2> boundaries{};  ///< The lower and the upper walls.
   Ownership ownership{};
   std::array<Index, 3> ranks{};  ///< Along each axis; 0 leaves it open.
+  Index threads = 1;             ///< On each rank.
 };
 
 /// Changes to the bins that a set-up proposes.

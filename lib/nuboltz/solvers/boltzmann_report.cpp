@@ -54,7 +54,8 @@ SolverDescription BoltzmannSolver::description() {
 
 std::vector<std::string> BoltzmannSolver::choice_warnings(double path) {
   std::vector<std::string> warnings{reference_axis_warning(space_), ray_effect_warning(equation_),
-                                    tableau_warning(equation_, integrator_->tableau(), path)};
+                                    tableau_warning(equation_, integrator_->tableau(), path),
+                                    threads_warning(space_)};
   std::erase(warnings, "");
   return warnings;
 }

@@ -3,6 +3,7 @@
 #include <nuboltz/stepping/integrator.hpp>
 #include <nuboltz/stepping/stage_weights.hpp>
 #include <nuboltz/support/constants.hpp>
+#include <nuboltz/support/threads.hpp>
 
 namespace nuboltz {
 namespace {
@@ -149,6 +150,17 @@ std::string ray_effect_warning(const Equation& equation) {
               is_round ? " -reference_axis 2"
                        : text(" -phi_bins ", needed(2 * constants::pi, directions.phi_bins())),
               ", or spherical coordinates");
+}
+
+std::string threads_warning(const PhaseSpace& space) {
+  const Index cores = reduced(space.mesh.comm(), available_cores(), MPI_MIN);
+  if (cores == 0 || cores >= space.threads) {
+    return "";
+  }
+  return text("-threads ", space.threads, ": a rank may use only ", cores,
+              " core(s), on which its threads will wait for each other. With Open MPI, add "
+              "--map-by slot:PE=",
+              space.threads, " to mpiexec");
 }
 
 std::string reference_axis_warning(const PhaseSpace& space) {

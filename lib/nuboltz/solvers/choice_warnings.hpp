@@ -2,7 +2,7 @@
 
 #include <nuboltz/boltzmann/equation.hpp>
 
-// Choices that are allowed, but give a wrong answer on this background. Each call is collective,
+// Choices that are allowed, but give a wrong or a slow answer here. Each call is collective,
 // and returns nothing if all is well.
 
 namespace nuboltz {
@@ -18,5 +18,8 @@ std::string ray_effect_warning(const Equation& equation);
 /// On a spherical mesh, bins that are not square around the radial direction spread a beam more in
 /// one angle than in the other.
 std::string reference_axis_warning(const PhaseSpace& space);
+
+/// More threads than a rank has cores, which is usual under the binding of mpiexec.
+std::string threads_warning(const PhaseSpace& space);
 
 }  // namespace nuboltz

@@ -28,7 +28,7 @@ inline void add_to(Amounts& sum, double factor, const Amounts& part,
 
 /// Integrates over the momentum bins of one cell or face. `values` and `flux` are per bin, and lack
 /// the factor EnergyGrid::weight(). `momenta` are those of Tetrad::momenta().
-class Tally {
+class alignas(cache_line) Tally {
  public:
   explicit Tally(const MomentumGrid& momentum);
 
@@ -45,15 +45,23 @@ class Tally {
   Amounts in_cell(const Vector4& mass, const Matrix4& momenta, const double* f,
                   const double* base = nullptr);
 
+  /// The two halves of in_cell(), for a caller that passes over the bins itself: the weights
+  /// [b][direction], and the amounts in the sums [b][group] over directions of those times f.
+  const double* cell_weights(const Vector4& mass) {
+    if (mass != last_mass_) {
+      set_cell_weights(mass);
+    }
+    return moments_of_states_.data();
+  }
+  [[nodiscard]] Amounts in_sums(const Matrix4& momenta, const double* sums) const;
+
  private:
-  /// The amounts in value(bin), from weights [b][direction] that hold a factor n^b.
-  template <class Value>
-  Amounts amounts(const double* weights, const Matrix4& momenta, Value value);
+  void set_cell_weights(const Vector4& mass);
 
   const MomentumGrid& momentum_;
   AlignedValues weights_;            ///< The energy at infinity over eps, per direction.
   AlignedValues sums_;               ///< Sums over directions, as [b][group].
-  AlignedValues moments_of_states_;  ///< The weights of amounts() for last_mass_.
+  AlignedValues moments_of_states_;  ///< The cell_weights() of last_mass_.
   Vector4 last_mass_{};
   std::vector<double> energy_weights_;
 };

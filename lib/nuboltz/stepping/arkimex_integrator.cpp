@@ -1,9 +1,9 @@
-#include <nuboltz/boltzmann/stage_sums.hpp>
 #include <nuboltz/petsc/options.hpp>
 #include <nuboltz/stepping/fused_stages.hpp>
 #include <nuboltz/stepping/integrator.hpp>
 #include <nuboltz/stepping/stage_weights.hpp>
 #include <nuboltz/support/simd.hpp>
+#include <nuboltz/transport/stage_sums.hpp>
 
 namespace nuboltz {
 namespace {
@@ -173,8 +173,8 @@ void ArkimexIntegrator::implicit_residual(Vec f, Vec derivative, Vec residual) {
     const WriteEntries values(residual);
     equation_.collision_rate(ReadEntries(f).data(), weights_.implicit_term[stage_] * path_,
                              values.data());
-    set_explicit_stage({ReadEntries(derivative).data(), nullptr, -light_speed_, values.data()},
-                       std::ssize(values.span()), values.data());
+    set_explicit_stage({ReadEntries(derivative).data(), -light_speed_, 0}, 0,
+                       std::ssize(values.span()), values.data(), values.data());
   }
 }
 
@@ -203,9 +203,8 @@ void ArkimexIntegrator::solve_stage(SNES snes, Vec f) {
       {step, weights_.implicit_term[stage_] * path_ / step, values.data(), values.data()},
       [&](Index first, std::span<double> start) {
         set_explicit_stage(
-            {values.data() + first, is_pdars_ && stage_ == 2 ? initial.data() + first : nullptr,
-             duration, slope.data() + first},
-            std::ssize(start), start.data());
+            {values.data(), duration, 0, is_pdars_ && stage_ == 2 ? initial.data() : nullptr},
+            first, std::ssize(start), slope.data() + first, start.data());
       });
 }
 

@@ -23,7 +23,6 @@ void take_pdars_stage(Equation& equation, bool is_second, double path, Vec from,
        .step = path,
        .weight = 0.5,
        .initial = is_second ? result.data() : nullptr,
-       .destination = result.data(),
        .is_bounded = true},
       {is_second ? path / 2 : path, is_second ? 1 : 0.5, f.data(), result.data()});
 }

@@ -1,6 +1,7 @@
 #pragma once
 
-#include <nuboltz/support/types.hpp>
+#include <algorithm>
+#include <nuboltz/support/threads.hpp>
 #include <vector>
 
 namespace nuboltz {
@@ -10,18 +11,25 @@ namespace nuboltz {
 template <class Record>
 class SharedRecords {
  public:
-  /// Empties the list, and makes room for so many entries.
-  void restart(Index entries) {
+  /// Makes the list anew from record_of(entry), which so many threads call.
+  template <class Function>
+  void assign(Index threads, Index entries, const Function& record_of) {
+    constexpr Index most_at_once = 1024;
     records_.clear();
     places_.clear();
     records_.reserve(entries);
-  }
-
-  void push_back(const Record& record) {
-    if (records_.empty() || !(records_.back() == record)) {
-      records_.push_back(record);
+    std::vector<Record> made(std::min(entries, most_at_once));
+    for (Index first = 0; first < entries; first += most_at_once) {
+      made.resize(std::min(entries - first, most_at_once));
+      share_entries(threads, std::ssize(made),
+                    [&](Index entry, Index /*thread*/) { made[entry] = record_of(first + entry); });
+      for (const Record& record : made) {
+        if (records_.empty() || !(records_.back() == record)) {
+          records_.push_back(record);
+        }
+        places_.push_back(std::ssize(records_) - 1);
+      }
     }
-    places_.push_back(std::ssize(records_) - 1);
   }
 
   const Record& operator[](Index entry) const { return records_[places_[entry]]; }

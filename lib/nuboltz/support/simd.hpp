@@ -1,5 +1,7 @@
 #pragma once
 
+#include <type_traits>
+
 /// Compiles a function, with all that it calls, for AVX-512, AVX2 and the baseline. The loader
 /// picks one. Such a function must not throw.
 #if defined(__x86_64__) && defined(__GNUC__) && !defined(__clang__)
@@ -16,9 +18,23 @@
 
 namespace nuboltz {
 
+/// A vector of numbers stays as it is, and any single one becomes a double.
+template <class Value>
+using Real = std::conditional_t<std::is_arithmetic_v<Value>, double, Value>;
+
 /// Minimum and maximum by value, which become single vector instructions.
-inline double smaller(double left, double right) { return left < right ? left : right; }
-inline double larger(double left, double right) { return left > right ? left : right; }
+inline constexpr auto smaller = []<class Left, class Right>(Left left, Right right) {
+  using Result = decltype(Real<Left>{} + Real<Right>{});
+  const Result first = Real<Left>(left) - Result{};
+  const Result second = Real<Right>(right) - Result{};
+  return first < second ? first : second;
+};
+inline constexpr auto larger = []<class Left, class Right>(Left left, Right right) {
+  using Result = decltype(Real<Left>{} + Real<Right>{});
+  const Result first = Real<Left>(left) - Result{};
+  const Result second = Real<Right>(right) - Result{};
+  return first > second ? first : second;
+};
 
 /// The instruction set that vectorised functions use on this processor.
 const char* instruction_set();

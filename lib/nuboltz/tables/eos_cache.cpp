@@ -124,10 +124,11 @@ EosData load_eos_data(MPI_Comm comm, const std::string& path_or_empty) {
 }
 
 std::unique_ptr<EosTable> load_eos(MPI_Comm comm, const std::string& path_or_empty) {
-  const EosData data = load_eos_data(comm, path_or_empty);
-  std::unique_ptr<EosTable> table;
-  failing_together(comm, [&] { table = std::make_unique<EosTable>(data); });
-  return table;
+  // The built-in table is small, and all ranks help to make it.
+  EosData builtin = path_or_empty.empty() ? load_eos_data(comm, "") : EosData();
+  return EosTable::shared(comm, [&] {
+    return path_or_empty.empty() ? std::move(builtin) : read_eos(MPI_COMM_SELF, path_or_empty);
+  });
 }
 
 }  // namespace nuboltz

@@ -55,16 +55,17 @@ Accounts::Accounts(const PhaseSpace& space, const Scheme& scheme, const Clusters
 
 void Accounts::set_background(const FrameHistory& frames) {
   bool is_needed = false;
-  budgets_.restart(space_.mesh.own_cells());
+  budgets_.assign(space_.threads, space_.mesh.own_cells(), [&](Index cell) {
+    return budget_coefficients(space_, frames, cell, coefficients_[cell]);
+  });
   for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
-    budgets_.push_back(budget_coefficients(space_, frames, cell, coefficients_[cell]));
     is_needed = is_needed || budgets_[cell].shifts_energy || carried_[cell] != PerSpecies{};
   }
   needs_face_energies_ = corrects_ && reduced(space_.mesh.comm(), is_needed ? 1 : 0, MPI_MAX) > 0;
-  wall_momenta_.restart(std::ssize(space_.mesh.wall_faces()));
-  for (const Face& face : space_.mesh.wall_faces()) {
-    wall_momenta_.push_back(Tetrad(frames.at_face(space_.mesh, face)).momenta());
-  }
+  const std::vector<Face>& walls = space_.mesh.wall_faces();
+  wall_momenta_.assign(space_.threads, std::ssize(walls), [&](Index wall) {
+    return Tetrad(frames.at_face(space_.mesh, walls[wall])).momenta();
+  });
 }
 
 PerSpecies Accounts::pass(const Stage& stage, const Face& face, const double* flux,
@@ -222,6 +223,7 @@ void Accounts::close_clusters(const Stage& stage, double* rate, AccountsWorkspac
     for (Index species = 0; species < space_.momentum.species; ++species) {
       lacking[species] = pool[species] * coefficients_[cell].mass[0] / pool[most_species];
     }
+    work.correction.growth(step_of(stage, cell, rate));
     correct(stage, cell, lacking, rate, work.correction);
     rate += space_.bins_per_cell();
   }

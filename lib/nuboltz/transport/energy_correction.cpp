@@ -1,5 +1,5 @@
 #include <cmath>
-#include <nuboltz/support/simd.hpp>
+#include <nuboltz/momentum/bin_sums.hpp>
 #include <nuboltz/support/small_products.hpp>
 #include <nuboltz/transport/energy_correction.hpp>
 
@@ -8,24 +8,13 @@ namespace {
 
 using CorrectionWork = EnergyCorrection::Work;
 
-/// Sets the masses at the end of the Euler step, and the energies at the end of the time step.
-void expand_states(const UncorrectedStep& cell, CorrectionWork& work) {
-  const DirectionGrid& grid = work.momentum->directions;
-  expand(cell.coefficients->mass_after(cell.start + cell.step), grid.linear_integrals(),
-         grid.size(), work.mass.data());
-  expand(cell.budget->momenta[0], grid.components(), grid.size(), work.energy.data());
-}
-
-/// Per species, the sum over its bins of term(direction, group, bin) times a factor for each group.
-template <class Term>
-PerSpecies species_sums(CorrectionWork& work, const AlignedValues& per_group, const Term term) {
-  double* sums = work.sums.data();
-  sum_over_directions(work.momentum->shape(), sums, term);
-  const double* factors = per_group.data();
+/// Per species, the sum over its groups of a factor times a sum over directions.
+PerSpecies species_sums(const CorrectionWork& work, const AlignedValues& factors,
+                        const double* sums) {
   const Index bins = work.momentum->energy.size();
   PerSpecies result{};
   for (Index species = 0; species < work.momentum->species; ++species) {
-    result[species] = dot(factors + species * bins, sums + species * bins, bins);
+    result[species] = dot(&factors[species * bins], sums + species * bins, bins);
   }
   return result;
 }
@@ -33,66 +22,88 @@ PerSpecies species_sums(CorrectionWork& work, const AlignedValues& per_group, co
 // A bin's energy at infinity is k M f, for a particle's energy k and the mass M. Both stages take k
 // at the end of the time step, and its change with the M f of the start. Then the mean of the two
 // has exactly the energy that their flows give.
+//
+// Sets the f after the step and the energy that it holds, and returns the growth.
 NUBOLTZ_VECTORISED PerSpecies energy_growth(const UncorrectedStep& cell, CorrectionWork& work) {
-  expand_states(cell, work);
-  const double* mass = work.mass.data();
-  const double* energy = work.energy.data();
-  const double* rate = cell.rate;
+  const DirectionGrid& grid = work.momentum->directions;
+  const BinShape shape = work.momentum->shape();
+  const double elapsed = cell.start + cell.step;
+  double* mass = work.mass.data();
+  double* energy = work.energy.data();
+  double* weights = work.weights.data();
+  expand(cell.coefficients->mass_after(elapsed), grid.linear_integrals(), grid.size(), mass);
+  expand(cell.budget->momenta[0], grid.components(), grid.size(), energy);
+  for_each_strip(grid.size(),
+                 [=](const auto strip) { strip.set(weights, strip.of(energy) * strip.of(mass)); });
+  const auto sum_with = [&](const auto add_change) {
+    sum_rows_over_directions<2>(shape, work.sums.data(),
+                                [=, f = cell.f, rate = cell.rate, step = cell.step,
+                                 after = work.after.data()](const auto place, auto& rows) {
+                                  const auto before = place.of(f);
+                                  const auto own_rate = place.of(rate);
+                                  const auto filled =
+                                      larger(0, smaller(before + step * own_rate, 1));
+                                  rows[0] += place.by_direction(weights) * own_rate;
+                                  rows[1] += place.by_direction(weights) * filled;
+                                  add_change(place, before, rows[0]);
+                                  place.set(after, filled);
+                                });
+  };
   if (cell.coefficients->mass_rate == Vector4{} && cell.budget->energy_rate == Vector4{}) {
-    return species_sums(work, work.bin_energy, [=](Index direction, Index /*group*/, Index bin) {
-      return energy[direction] * mass[direction] * rate[bin];
+    sum_with([](const auto /*place*/, const auto /*f*/, auto& /*sum*/) {});
+  } else {
+    double* growing = work.mass_rate.data();
+    double* shifting = work.shifting.data();
+    expand(cell.coefficients->mass_rate, grid.linear_integrals(), grid.size(), growing);
+    expand(cell.budget->energy_rate, grid.components(), grid.size(), shifting);
+    for_each_strip(grid.size(), [=](const auto strip) {
+      strip.set(shifting, strip.of(shifting) * (strip.of(mass) - elapsed * strip.of(growing)));
+      strip.set(growing, strip.of(energy) * strip.of(growing));
+    });
+    sum_with([=, initial = cell.initial](const auto place, const auto f, auto& sum) {
+      sum += place.by_direction(growing) * f + place.by_direction(shifting) * place.of(initial);
     });
   }
-  const DirectionGrid& grid = work.momentum->directions;
-  double* mass_rate = work.mass_rate.data();
-  double* shifting = work.weights.data();
-  expand(cell.coefficients->mass_rate, grid.linear_integrals(), grid.size(), mass_rate);
-  expand(cell.budget->energy_rate, grid.components(), grid.size(), shifting);
-  const double elapsed = cell.start + cell.step;
-  const double* f = cell.f;
-  const double* initial = cell.initial;
-  return species_sums(work, work.bin_energy, [=](Index direction, Index /*group*/, Index bin) {
-    return energy[direction] * (mass[direction] * rate[bin] + mass_rate[direction] * f[bin]) +
-           shifting[direction] * (mass[direction] - elapsed * mass_rate[direction]) * initial[bin];
-  });
+  work.held = species_sums(work, work.bin_energy, &work.sums[shape.groups]);
+  return species_sums(work, work.bin_energy, work.sums.data());
 }
 
-/// Sets the upward transfer through each link at a strength of 1. Returns the energy that the cell
-/// holds, and that which those transfers would add. A bin gives at most its particles, and takes at
-/// most its holes.
-NUBOLTZ_VECTORISED std::array<PerSpecies, 2> find_transfers(const UncorrectedStep& cell,
-                                                            CorrectionWork& work) {
-  expand_states(cell, work);
-  const double* mass = work.mass.data();
-  const double* energy = work.energy.data();
-  const double* f = cell.f;
-  const double* rate = cell.rate;
-  const double step = cell.step;
-  double* after = work.after.data();
-  const PerSpecies held =
-      species_sums(work, work.bin_energy, [=](Index direction, Index /*group*/, Index bin) {
-        after[bin] = larger(0, smaller(f[bin] + step * rate[bin], 1));
-        return energy[direction] * mass[direction] * after[bin];
-      });
-  const double* link_states = work.link_states.data();
-  const double* rises = work.rises.data();
-  double* moved = work.moved.data() + 1;
-  return {held, species_sums(work, work.link_energy, [=](Index direction, Index group, Index bin) {
-            const double lower = after[bin];
-            const double upper = after[bin + 1];
-            const double transfer =
-                link_states[group] * (rises[group] > 0 ? lower * (1 - upper) : upper * (lower - 1));
-            moved[bin] = transfer;
-            return energy[direction] * mass[direction] * transfer;
-          })};
+/// Sets f_a (1 - f_b) on each link, from the bin a that gives to the bin b that takes. Returns the
+/// size of the energy that those transfers would add at a strength of 1.
+NUBOLTZ_VECTORISED PerSpecies find_transfers(CorrectionWork& work) {
+  weighted_sums<1>(work.momentum->shape(), work.weights.data(), work.sums.data(),
+                   [after = work.after.data(), rises = work.rises.data(),
+                    moved = work.moved.data() + strip_width](const auto place) {
+                     const auto lower = place.of(after);
+                     const auto upper = place.of(after + 1);
+                     const auto is_rising = place.by_group(rises) > 0;
+                     const auto giving = is_rising ? lower : upper;
+                     const auto transfer = giving - giving * (is_rising ? upper : lower);
+                     place.set(moved, transfer);
+                     return transfer;
+                   });
+  return species_sums(work, work.link_energy, work.sums.data());
 }
 
-NUBOLTZ_VECTORISED void apply_transfers(const CorrectionWork& work, double* rate) {
-  const double* moved = work.moved.data() + 1;
-  const double* strength = work.strength.data();
-  const double* per_weight = work.per_weight.data();
-  for_each_bin(work.momentum->shape(), [=](Index /*direction*/, Index group, Index bin) {
-    rate[bin] += strength[group] * per_weight[group] * (moved[bin - 1] - moved[bin]);
+NUBOLTZ_VECTORISED void apply_transfers(const PerSpecies& strengths, CorrectionWork& work,
+                                        double* rate) {
+  const BinShape shape = work.momentum->shape();
+  const Index bins = work.momentum->energy.size();
+  double* gained = work.sums.data();
+  double* lost = gained + shape.groups;
+  for (Index species = 0, first = 0; first < shape.groups; ++species, first += bins) {
+    for_each_strip(bins, [=, &work, strength = strengths[species]](const auto strip) {
+      strip.set(gained + first, strength * strip.of(&work.link_below[first]));
+      strip.set(lost + first, strength * strip.of(&work.link_above[first]));
+    });
+  }
+  for_each_strip(shape.groups, [=, moved = work.moved.data() + strip_width](const auto strip) {
+    const auto from_below = strip.of(gained);
+    const auto to_above = strip.of(lost);
+    for (Index first = 0; first < shape.size(); first += shape.groups) {
+      strip.add(rate + first,
+                from_below * strip.of(moved + first - 1) - to_above * strip.of(moved + first));
+    }
   });
 }
 
@@ -101,19 +112,22 @@ NUBOLTZ_VECTORISED void apply_transfers(const CorrectionWork& work, double* rate
 EnergyCorrection::EnergyCorrection(const MomentumGrid& momentum) : work_{} {
   work_.momentum = &momentum;
   work_.mass.resize(momentum.directions.size());
-  work_.mass_rate = work_.energy = work_.weights = work_.mass;
+  work_.mass_rate = work_.energy = work_.weights = work_.shifting = work_.mass;
   const EnergyGrid& grid = momentum.energy;
+  const auto link_states = [&](Index bin) {
+    return bin >= 0 && bin + 1 < grid.size() ? std::min(grid.weight(bin), grid.weight(bin + 1)) : 0;
+  };
   for (Index group = 0; group < momentum.groups(); ++group) {
     const Index bin = group % grid.size();
     const Index above = std::min(bin + 1, grid.size() - 1);
-    work_.link_states.push_back(above > bin ? std::min(grid.weight(bin), grid.weight(above)) : 0);
-    work_.link_energy.push_back(grid.energies()[above] - grid.energies()[bin]);
+    work_.link_energy.push_back(link_states(bin) * (grid.energies()[above] - grid.energies()[bin]));
+    work_.link_below.push_back(link_states(bin - 1) / grid.weight(bin));
+    work_.link_above.push_back(link_states(bin) / grid.weight(bin));
     work_.bin_energy.push_back(grid.weight(bin) * grid.energies()[bin]);
-    work_.per_weight.push_back(1 / grid.weight(bin));
   }
   work_.rises.resize(momentum.groups());
-  work_.strength = work_.sums = work_.rises;
-  work_.after.resize(momentum.shape().size() + 1);
+  work_.sums.resize(2 * momentum.groups());
+  work_.after.resize(momentum.shape().size() + strip_width);
   work_.moved = work_.after;
 }
 
@@ -128,21 +142,21 @@ PerSpecies EnergyCorrection::add(const UncorrectedStep& cell, const PerSpecies& 
   for (Index species = 0; species < work_.momentum->species; ++species) {
     std::fill_n(&work_.rises[species * bins], bins, energy[species]);
   }
-  const auto [held, most] = find_transfers(cell, work_);
+  const PerSpecies sizes = find_transfers(work_);
   PerSpecies unpaid{};
+  PerSpecies strengths{};  // Per c t, and upwards.
   for (Index species = 0; species < work_.momentum->species; ++species) {
-    const double wanted = cell.step * energy[species];
-    double share = 0;
-    if (std::abs(wanted) > noise * std::abs(held[species])) {
+    const double wanted = cell.step * std::abs(energy[species]);
+    const double sign = energy[species] > 0 ? 1 : -1;
+    if (wanted > noise * std::abs(work_.held[species])) {
       // Within an ergosphere a particle that moves up can lose energy at infinity.
-      const bool helps = most[species] != 0 && (most[species] > 0) == (wanted > 0);
-      const bool suffices = helps && std::abs(most[species]) >= std::abs(wanted);
-      share = suffices ? wanted / most[species] : static_cast<double>(helps);
-      unpaid[species] = suffices ? 0 : energy[species] - share * most[species] / cell.step;
+      const bool suffices = sizes[species] >= wanted;
+      const double share = suffices ? wanted / sizes[species] : (sizes[species] > 0 ? 1 : 0);
+      strengths[species] = sign * share / cell.step;
+      unpaid[species] = suffices ? 0 : energy[species] - strengths[species] * sizes[species];
     }
-    std::fill_n(&work_.strength[species * bins], bins, share / cell.step);
   }
-  apply_transfers(work_, cell.rate);
+  apply_transfers(strengths, work_, cell.rate);
   return unpaid;
 }
 

@@ -31,20 +31,24 @@ class EnergyCorrection {
   /// The growth of the cell's energy at infinity per c t, with the rate as it is.
   PerSpecies growth(const UncorrectedStep& cell);
 
-  /// Changes the rate so that this growth rises by `energy`. Returns the part for which there
-  /// are too few particles or free states.
+  /// Changes the rate of the last growth() so that it rises by `energy`. Returns the part for which
+  /// there are too few particles or free states.
   PerSpecies add(const UncorrectedStep& cell, const PerSpecies& energy);
 
   struct Work {
     const MomentumGrid* momentum;
 
-    // Per direction. `energy` is a particle's energy at infinity over eps.
-    AlignedValues mass, mass_rate, energy, weights;
+    // Per direction. `energy` is a particle's energy at infinity over eps, and `weights` that
+    // times the mass.
+    AlignedValues mass, mass_rate, energy, weights, shifting;
 
-    // Per group. A link joins a bin to the one above it.
-    AlignedValues link_states, link_energy, bin_energy, per_weight, rises, strength, sums;
+    // Per group. A link joins a bin to the one above it, and has min(w_a, w_b) states.
+    AlignedValues link_energy;             ///< Those states times the rise in energy.
+    AlignedValues link_below, link_above;  ///< Those of a bin's two links, over its own w.
+    AlignedValues bin_energy, rises, sums;
+    PerSpecies held;  ///< The energy at infinity after the step.
 
-    // Per bin, with one spare entry: the f after the step, and the transfer up each link.
+    // Per bin, with spare entries: the f after the step, and the transfer on each link.
     AlignedValues after, moved;
   };
 

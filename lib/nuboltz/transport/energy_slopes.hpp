@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nuboltz/support/lanes.hpp>
 #include <nuboltz/support/vector_math.hpp>
 #include <nuboltz/transport/momentum_stencils.hpp>
 
@@ -10,9 +11,11 @@ namespace nuboltz {
 /// The spare entries at both ends of arrays in which a bin reads its neighbours in energy.
 inline constexpr Index group_margin = strip_width;
 
+// Where the logit is cut off.
+inline constexpr double fewest_particles = 1e-100;
+inline constexpr double fewest_holes = 1e-16;
+
 inline double logit_of(double f) {
-  constexpr double fewest_particles = 1e-100;
-  constexpr double fewest_holes = 1e-16;
   return log_of_ratio(larger(f, fewest_particles), larger(1 - f, fewest_holes));
 }
 
@@ -61,21 +64,18 @@ class EnergySlopes {
 /// Sets the limited steps of a spectrum's logit towards the faces through which particles leave.
 inline void set_linear_steps(const EnergyStencils& stencils, const double* logit, Index groups,
                              double* step) {
-  const double* logit_behind = logit - stencils.sense;
-  const double* logit_ahead = logit + stencils.sense;
-  const double* central = stencils.central.data();
-  const double* limit_behind = stencils.limit_behind.data();
-  const double* limit_ahead = stencils.limit_ahead.data();
-  const double* has_behind = stencils.has_behind.data();
-  const double* has_ahead = stencils.has_ahead.data();
-#pragma omp simd
-  for (Index group = 0; group < groups; ++group) {
-    const double behind = logit[group] - logit_behind[group];
-    const double ahead = logit_ahead[group] - logit[group];
-    step[group] =
-        FaceWeights{central[group], central[group], limit_behind[group], limit_ahead[group]}.step(
-            has_behind[group] > 0 ? behind : ahead, has_ahead[group] > 0 ? ahead : behind);
-  }
+  for_each_strip(
+      groups, [=, sense = stencils.sense, central = stencils.central.data(),
+               limit_behind = stencils.limit_behind.data(),
+               limit_ahead = stencils.limit_ahead.data(), end_behind = stencils.end_behind.data(),
+               end_ahead = stencils.end_ahead.data()](const auto strip) {
+        const auto behind = strip.of(logit) - strip.of(logit - sense);
+        const auto ahead = strip.of(logit + sense) - strip.of(logit);
+        strip.set(step, FaceWeights::limited(strip.of(central) * (behind + ahead),
+                                             strip.of(limit_behind) * behind,
+                                             strip.of(limit_ahead) * ahead) +
+                            strip.of(end_behind) * behind + strip.of(end_ahead) * ahead);
+      });
 }
 
 /// Turns the linear steps into PPM's, except in the end bins.

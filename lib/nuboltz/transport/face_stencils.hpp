@@ -47,6 +47,15 @@ class FaceStencils {
     return weights_[axis][space_.mesh.index(cell)[axis] + 1][0];
   }
 
+  /// FaceCoefficients::width of a local cell's upper face.
+  [[nodiscard]] double upper_width(Index cell, Index axis) const {
+    return coefficients_[cell].faces[axis][upper_side].width;
+  }
+
+  [[nodiscard]] bool have_same_coefficients(Index cell, Index other) const {
+    return &coefficients_[cell] == &coefficients_[other];
+  }
+
   /// RadialSteps::of() for the stage that was prepared.
   [[nodiscard]] const double* radial_step(Index cell) const { return radial_steps_.of(cell); }
 

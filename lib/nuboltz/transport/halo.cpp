@@ -1,6 +1,7 @@
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/spacetime/tetrad.hpp>
 #include <nuboltz/support/simd.hpp>
+#include <nuboltz/support/threads.hpp>
 #include <nuboltz/transport/halo.hpp>
 
 namespace nuboltz {
@@ -31,7 +32,7 @@ Halo::Halo(const PhaseSpace& space)
     : space_(space),
       bins_(space.bins_per_cell()),
       own_cells_(space.mesh.own_cells()),
-      unmirrored_(bins_) {
+      unmirrored_(space.threads * bins_) {
   const Geometry& geometry = space.mesh.geometry();
   for (Index axis = 0; axis < geometry.dimension(); ++axis) {
     Flips flips{};
@@ -180,15 +181,15 @@ void Halo::fill_per_group(std::vector<double>& values) const {
   clear(ghosts, groups, Boundary::inflow);
 }
 
-void Halo::fill_ghost(const double* f, Index ghost) {
+void Halo::fill_ghost(const double* f, Index ghost, double* scratch) {
   const Ghost& kind = space_.mesh.ghosts()[ghost];
   const Index groups = space_.momentum.groups();
   double* target = row_of(ghost);
   if (kind.layer == 0) {
     const double* source =
         is_awaited_[ghost] ? target : f + space_.mesh.ghost_owners()[ghost].index * bins_;
-    std::copy_n(source, bins_, unmirrored_.begin());
-    mirror(kind.flips, unmirrored_.data(), groups, target);
+    std::copy_n(source, bins_, scratch);
+    mirror(kind.flips, scratch, groups, target);
     return;
   }
   extrapolate_bins(radiation(f, kind.previous), radiation(f, kind.last), factors_[ghost], bins_,
@@ -201,11 +202,21 @@ void Halo::fill_ghost(const double* f, Index ghost) {
   }
 }
 
+void Halo::fill_ghosts(const double* f, const std::vector<Index>& ghosts) {
+  constexpr Index worth_threads = 20'000;  // [bins]
+  const auto images_end = std::ranges::partition_point(
+      ghosts, [&](Index ghost) { return space_.mesh.ghosts()[ghost].layer == 0; });
+  for (const auto part : {std::span(ghosts.begin(), images_end), {images_end, ghosts.end()}}) {
+    share_entries(std::ssize(part) * bins_ < worth_threads ? 1 : space_.threads, std::ssize(part),
+                  [&](Index entry, Index thread) {
+                    fill_ghost(f, part[entry], &unmirrored_[thread * bins_]);
+                  });
+  }
+}
+
 void Halo::begin_radiation(const double* f) {
   remote_.begin_broadcast(f, ghost_f_.data(), bins_);
-  for (const Index ghost : work_[0]) {
-    fill_ghost(f, ghost);
-  }
+  fill_ghosts(f, work_[0]);
 }
 
 void Halo::make_progress() const {
@@ -216,9 +227,7 @@ void Halo::make_progress() const {
 
 void Halo::end_radiation(const double* f) {
   remote_.end_broadcast(f, ghost_f_.data(), bins_);
-  for (const Index ghost : work_[1]) {
-    fill_ghost(f, ghost);
-  }
+  fill_ghosts(f, work_[1]);
 }
 
 }  // namespace nuboltz

@@ -63,7 +63,8 @@ class Halo {
 
  private:
   void place_ghosts();
-  void fill_ghost(const double* f, Index ghost);
+  void fill_ghost(const double* f, Index ghost, double* scratch);
+  void fill_ghosts(const double* f, const std::vector<Index>& ghosts);
   void clear(double* ghosts, Index values_per_cell, Boundary wall) const;
   [[nodiscard]] double* row_of(Index ghost) {
     return &ghost_f_[(places_[ghost] - own_cells_) * bins_];
@@ -81,7 +82,7 @@ class Halo {
   std::vector<double> factors_;             ///< Per ghost: the factor of its extrapolation.
   petsc::StarForest remote_;                ///< Fetches the first rows of ghost_f_.
   AlignedValues ghost_f_;
-  std::vector<double> unmirrored_;
+  std::vector<double> unmirrored_;  ///< Scratch, as [thread][bin].
 
   /// A ghost behind an inflow wall.
   struct Inflow {

@@ -1,7 +1,8 @@
 #pragma once
 
 #include <nuboltz/transport/coefficients.hpp>
-#include <nuboltz/transport/trapped_spectrum.hpp>
+#include <nuboltz/transport/heating_kernel.hpp>
+#include <nuboltz/transport/turning_kernel.hpp>
 
 namespace nuboltz {
 
@@ -33,48 +34,48 @@ struct CellStep {
 /// The substeps, the slopes in log(f/(1 - f)) along energy and the limit exportable() are not in
 /// the paper.
 ///
-/// Face values are upwind, but for those of a TrappedSpectrum. Where the ends of the energy grid
-/// extrapolate, particles enter with the lowest bin's f at the bottom, and with a falling
-/// spectrum's continuation at the top.
+/// HeatingKernel and TurningKernel give the two terms. Where only the turning needs substeps, as
+/// with many directions, the heating is taken once and frozen like S.
 class MomentumKernel {
  public:
   MomentumKernel(const PhaseSpace& space, const Scheme& scheme);
 
   /// Sets rate = (f after the step - f)/(c dt), and returns the number of substeps.
-  Index advance(const CellStep& cell, double* rate);
+  Index advance(CellStep cell, double* rate);
 
   /// Drops the cached factors. Call it when the coefficients may have changed.
-  void forget() { work_.plain_cell = nullptr; }
+  void forget() { plain_cell_ = nullptr; }
 
-  /// The f on the two ends of the energy grid, averaged over the last step that wanted them, as
-  /// [side][species][direction]. It is 0 where the boundary lets nothing pass.
-  [[nodiscard]] const std::vector<double>& end_values() const { return work_.end_values; }
-
-  struct Work {
-    Work(const MomentumGrid& grid, const Scheme& scheme) : energy(grid, scheme), trapped(grid) {}
-
-    EnergySlopes energy;
-    TrappedSpectrum trapped;
-    const MomentumGrid* momentum = nullptr;
-    Index dimension = 0;
-    bool is_parabolic = false;
-    std::array<AngleStencils, 2> angles{};
-
-    // Per direction: the coefficients, the flows that leave, and `states` of exportable().
-    AlignedValues mass, mass_rate, spatial_outflow, momentum_outflow, heating, states;
-    std::array<AlignedValues, 2> turning;
-    std::array<AlignedValues, 3> factors;
-    // Per bin. `loss` is the bracket of the equation above; `particles` is for exportable().
-    AlignedValues current, anisotropic, stepped, particles, loss, edge_flux, edge_value;
-    // Per bin, with a group_margin at both ends: the reconstruction in energy.
-    AlignedValues logit, face_value, step;
-    /// The cell whose -1/M is cached in `factors`, if any. It has only spatial advection.
-    const CellCoefficients* plain_cell = nullptr;
-    std::vector<double> end_values;
-  };
+  /// HeatingKernel::end_values(), averaged over the last step that wanted them.
+  [[nodiscard]] const std::vector<double>& end_values() const { return heating_.end_values(); }
 
  private:
-  Work work_;
+  void advance_plain_cell(const CellStep& cell, double* rate);
+  void set_masses(const CellStep& cell);
+  void set_flows(const CellStep& cell);
+  [[nodiscard]] double load(double step, const AlignedValues& outflow) const;
+  void set_limits(const CellStep& cell, const double* f, double remaining, double substep,
+                  const AlignedValues& outflow);
+  void freeze_heating(CellStep& cell);
+  const double* set_turning_fluxes(const CellStep& cell, const double* f, const double* loss);
+  const double* without_isotropic_change(const double* initial, const double* f);
+  void apply_loss(const CellStep& cell, const double* f, const double* loss, Index done,
+                  Index substeps, double* rate);
+
+  const MomentumGrid& momentum_;
+  Index dimension_;
+  HeatingKernel heating_;
+  std::array<TurningKernel, 2> turning_;
+  ExportLimits limits_;
+
+  // Per direction. The outflows are the sums of the flows that leave a bin: those that are frozen,
+  // those in energy, and those of the substeps.
+  AlignedValues mass_, mass_rate_, frozen_outflow_, heating_outflow_, outflow_;
+  std::array<AlignedValues, 3> factors_;
+  // Per bin. `loss_` holds the bracket of the equation above, but for the polar angle.
+  AlignedValues current_, anisotropic_, stepped_, loss_, frozen_net_, frozen_outgoing_;
+  /// The cell whose -1/M is cached in `factors_`, if any. It has only spatial advection.
+  const CellCoefficients* plain_cell_ = nullptr;
 };
 
 }  // namespace nuboltz

@@ -126,7 +126,9 @@ EnergyStencils energy_stencils(const MomentumGrid& momentum, Index sense, const 
     const bool has_ahead = bin + sense >= 0 && bin + sense < grid.size();
     const FaceWeights weights = energy_weights(grid, bin, sense, scheme.reconstruction);
     result.between.push_back(weights.between);
-    result.central.push_back(weights.central_ahead);
+    result.central.push_back(has_behind && has_ahead ? weights.central_ahead : 0);
+    result.end_behind.push_back(has_ahead ? 0 : weights.step(1.0, 1.0));
+    result.end_ahead.push_back(has_behind ? 0 : weights.step(1.0, 1.0));
     result.limit_behind.push_back(weights.limit_behind);
     result.limit_ahead.push_back(weights.limit_ahead);
     result.crossing.push_back(
@@ -139,6 +141,7 @@ EnergyStencils energy_stencils(const MomentumGrid& momentum, Index sense, const 
     result.entering.push_back(has_behind || entrance == EnergyBoundary::extrapolate
                                   ? std::pow(back, 3) / grid.weight(bin)
                                   : 0);
+    result.following.push_back(has_behind ? result.entering.back() : 0);
   }
   result.fastest = *std::max_element(result.leaving.begin(), result.leaving.end());
   return result;

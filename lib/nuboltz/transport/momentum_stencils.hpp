@@ -27,8 +27,9 @@ AngleStencils angle_stencils(const DirectionGrid& grid, Index angle, Reconstruct
 struct EnergyStencils {
   Index sense;  ///< 1 towards higher energies, -1 towards lower ones.
 
-  /// The members of FaceWeights for the face through which particles leave.
-  AlignedValues central, limit_behind, limit_ahead, between;
+  /// The members of FaceWeights for the face through which particles leave. An end bin has
+  /// no central weight; its step is the difference to its one neighbour times an end weight.
+  AlignedValues central, limit_behind, limit_ahead, between, end_behind, end_ahead;
 
   /// 1 if the bin has an upwind (behind) or downwind (ahead) neighbour of its species, else 0.
   AlignedValues has_behind, has_ahead;
@@ -36,6 +37,7 @@ struct EnergyStencils {
   /// eps^3 on the faces through which particles leave and enter, over the bin's weight; 0 where
   /// the boundary forbids it.
   AlignedValues leaving, entering;
+  AlignedValues following;  ///< `entering` where there is a bin behind, else 0.
 
   /// The energy on the face through which particles leave, over the distance between its bins.
   AlignedValues crossing;

@@ -28,12 +28,14 @@ struct FaceWeights {
   double between = 0;  ///< How far the face lies from this cell's centroid to the next one.
 
   /// The central step, limited by the two one-sided ones; zero at an extremum.
-  [[nodiscard]] double step(double behind, double ahead) const {
+  template <class Value>
+  [[nodiscard]] Real<Value> step(Value behind, Value ahead) const {
     return limited(central_behind * behind + central_ahead * ahead, limit_behind * behind,
                    limit_ahead * ahead);
   }
 
-  [[nodiscard]] static double limited(double central, double first, double second) {
+  template <class Value>
+  [[nodiscard]] static Real<Value> limited(Value central, Value first, Value second) {
     return larger(smaller(larger(first, second), 0),
                   smaller(central, larger(smaller(first, second), 0)));
   }
@@ -56,13 +58,15 @@ inline FaceWeights face_weights(Reconstruction method, const Reach& reach) {
 
 /// PPM's value on a face before limiting, from the values of mc on its two sides and the straight
 /// line between the two means. It is of fourth order on equal cells.
-inline double parabolic_face(double left, double right, double line) {
+template <class Value>
+Value parabolic_face(Value left, Value right, Value line) {
   return (left + right + line) * (1.0 / 3);
 }
 
 /// The step from a cell's mean to one face, limited so that its parabola is monotonic. The other
 /// difference runs from the opposite face to the mean. `skew` is FaceWeights::limit_behind of mc.
-inline double parabolic_step(double to_face, double from_opposite, double skew) {
+template <class Value>
+Value parabolic_step(Value to_face, Value from_opposite, double skew) {
   return FaceWeights{0, 1, 2 * skew, 1}.step(from_opposite, to_face);
 }
 

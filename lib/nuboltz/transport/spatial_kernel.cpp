@@ -1,5 +1,6 @@
 #include <cmath>
 #include <nuboltz/support/constants.hpp>
+#include <nuboltz/support/lanes.hpp>
 #include <nuboltz/transport/spatial_kernel.hpp>
 
 namespace nuboltz {
@@ -44,7 +45,7 @@ bool prepare(const FaceStencil& stencil, FaceWork& work) {
   if (!stencil.may_reflect) {
     std::fill_n(opaque, work.shape.groups, 0.0);
   }
-  return work.is_steep || sum_of(work.shape.groups, [=](Index group) { return opaque[group]; }) > 0;
+  return work.is_steep || total_of(opaque, work.shape.groups) > 0;
 }
 
 /// The values on the two sides of a face.

@@ -13,8 +13,9 @@ struct Stage {
   /// stages give it too, if the background changes.
   const double* initial = nullptr;
 
-  /// If set, an array like f in which the results will be put. It is only prefetched.
-  const double* destination = nullptr;
+  /// If set, an array like f for the stage's explicit sum; see RateBatch::is_summed. It may be the
+  /// initial f.
+  double* destination = nullptr;
 
   /// The c dt of an implicit time step, for which `step` only sets the limits on the fluxes; else
   /// 0.

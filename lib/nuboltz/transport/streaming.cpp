@@ -1,4 +1,5 @@
 #include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/support/threads.hpp>
 #include <nuboltz/transport/streaming.hpp>
 
 namespace nuboltz {
@@ -44,7 +45,10 @@ void require_resolved_motion(const PhaseSpace& space, std::span<const Frame> fra
 }  // namespace
 
 Streaming::Streaming(const PhaseSpace& space, const Scheme& scheme)
-    : space_(space), scheme_(scheme), block_(space, scheme), worker_(space, scheme) {
+    : space_(space), scheme_(scheme), block_(space, scheme), patch_sums_(block_.plan.patches()) {
+  for (Index thread = 0; thread < space.threads; ++thread) {
+    workers_.emplace_back(space, scheme, thread);
+  }
   require_resolved_axes(space);
   set_background(std::vector<Frame>(space.mesh.own_cells()));
 }
@@ -61,10 +65,9 @@ void Streaming::set_background(std::span<const Frame> start, std::span<const Fra
       middle.empty() ? std::vector<Frame>() : block_.halo.with_ghosts(middle);
   const FrameHistory frames{all_start, all_end, duration, all_middle};
   block_.halo.find_entering(all_start);
-  block_.coefficients.restart(space_.mesh.own_cells());
-  for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
-    block_.coefficients.push_back(cell_coefficients(space_, frames, cell, scheme_.rotation));
-  }
+  block_.coefficients.assign(space_.threads, space_.mesh.own_cells(), [&](Index cell) {
+    return cell_coefficients(space_, frames, cell, scheme_.rotation);
+  });
   block_.merged.sum_coefficients();
   block_.accounts.set_background(frames);
   block_.duration = duration;
@@ -97,23 +100,59 @@ void Streaming::rate(const Stage& stage, double* rate) {
   });
 }
 
+void Streaming::sweep(const Stage& stage, Index first_patch, Index patches, const RateSink& sink) {
+  share_tasks(space_.threads, patches, [&](Index task, Index thread) {
+    workers_[thread].sweep(block_, stage, first_patch + task, sink);
+    patch_sums_[first_patch + task] = workers_[thread].take_sums();
+  });
+  for (Index patch = first_patch; patch < first_patch + patches; ++patch) {
+    sums_.add(patch_sums_[patch]);
+  }
+}
+
+Index Streaming::member_tasks() const {
+  constexpr Index most = 64;
+  return std::min(std::ssize(clusters().members()), most);
+}
+
+void Streaming::hand_over_members(const RateSink& sink) {
+  const std::vector<Index>& members = clusters().members();
+  const Index tasks = member_tasks();
+  share_tasks(space_.threads, tasks, [&](Index task, Index thread) {
+    for (Index member = std::ssize(members) * task / tasks;
+         member < std::ssize(members) * (task + 1) / tasks; ++member) {
+      sink({members[member], 1, &block_.member_rates[member * space_.bins_per_cell()], 0,
+            block_.plan.patches() + task, thread});
+    }
+  });
+}
+
 void Streaming::rate(const Stage& stage, const RateSink& sink) {
   if (!(stage.step > 0 && stage.step < longest_step_)) {
     throw Error("the step c dt = ", stage.step, " must be positive and below ", longest_step_);
   }
   const FlushDenormals flushing;
   block_.plain.update(space_, block_.stencils, block_.plan, [this] { return is_plain(); });
-  worker_.begin_stage();
+  for (StreamingWorker& worker : workers_) {
+    worker.begin_stage();
+  }
+  const Index early = block_.plan.early_patches();
   block_.halo.begin_radiation(stage.f);
-  worker_.sweep(block_, stage, block_.plan.early(), [&](const RateBatch& batch) {
-    block_.halo.make_progress();
+  sweep(stage, 0, early, [&](const RateBatch& batch) {
+    if (batch.thread == 0) {
+      block_.halo.make_progress();
+    }
     sink(batch);
   });
   block_.halo.end_radiation(stage.f);
   block_.stencils.prepare(stage);
-  worker_.sweep(block_, stage, block_.plan.late(), sink);
-  worker_.stream_clusters(block_, stage, sink);
-  substep_counts_[0] += static_cast<double>(worker_.substeps());
+  sweep(stage, early, block_.plan.patches() - early, sink);
+  workers_[0].stream_clusters(block_, stage);
+  sums_.add(workers_[0].take_sums());
+  hand_over_members(sink);
+  for (const StreamingWorker& worker : workers_) {
+    substep_counts_[0] += static_cast<double>(worker.substeps());
+  }
   substep_counts_[1] += static_cast<double>(space_.mesh.own_cells());
 }
 
@@ -123,9 +162,9 @@ void Streaming::visit_fluxes(const double* f, double step, std::span<const Face>
   const Stage stage{f, step, 0};
   block_.halo.fill_radiation(f);
   block_.stencils.prepare(stage);
-  worker_.begin_stage();
+  workers_[0].begin_stage();
   for (const Face& face : faces) {
-    visit(face, worker_.flux_through(block_, stage, face));
+    visit(face, workers_[0].flux_through(block_, stage, face));
   }
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <nuboltz/transport/streaming_worker.hpp>
 
 namespace nuboltz {
@@ -50,18 +51,21 @@ class Streaming {
   /// no longer reads that cell's part of the stage's initial f.
   void rate(const Stage& stage, const RateSink& sink);
 
+  /// The tasks among which that divides the cells.
+  [[nodiscard]] Index tasks() const { return block_.plan.patches() + member_tasks(); }
+
   /// Stores that rate for all local cells, in an array like f.
   void rate(const Stage& stage, double* rate);
 
   /// Closes the step's accounts. Call it after the last stage of each time step.
-  void finish_step() { block_.accounts.finish_step(worker_.take_sums()); }
+  void finish_step() { block_.accounts.finish_step(std::exchange(sums_, {})); }
 
   /// What the stages of this time step have booked so far.
-  [[nodiscard]] StreamingSums& sums() { return worker_.sums(); }
+  [[nodiscard]] StreamingSums& sums() { return sums_; }
 
   /// Makes what another's stages have booked in this time step part of its own.
   void take_step_from(Streaming& other) {
-    sums().add(other.worker_.take_sums());
+    sums_.add(std::exchange(other.sums_, {}));
     block_.accounts.take_debts_from(other.block_.accounts);
   }
 
@@ -92,11 +96,16 @@ class Streaming {
 
  private:
   [[nodiscard]] bool is_plain() const;
+  [[nodiscard]] Index member_tasks() const;
+  void sweep(const Stage& stage, Index first_patch, Index patches, const RateSink& sink);
+  void hand_over_members(const RateSink& sink);
 
   const PhaseSpace& space_;
   Scheme scheme_;
   StreamingBlock block_;
-  StreamingWorker worker_;
+  std::deque<StreamingWorker> workers_;    ///< One for each thread.
+  std::vector<StreamingSums> patch_sums_;  ///< Those of one stage.
+  StreamingSums sums_;
   double longest_step_ = 0;
   std::array<double, 2> substep_counts_{};
 };

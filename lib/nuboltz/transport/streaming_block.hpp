@@ -16,7 +16,7 @@ struct StreamingBlock {
         merged(space, scheme, halo, coefficients),
         stencils(space, scheme, halo, merged, coefficients),
         accounts(space, scheme, merged.clusters(), coefficients),
-        plan(space,
+        plan(space, merged.clusters(),
              [&](Index cell) { return size_of(mesh.comm()) == 1 || stencils.must_wait(cell); }),
         member_outflows(merged.clusters().members().size()),
         member_rates(member_outflows.size() * space.bins_per_cell()) {}

@@ -1,4 +1,5 @@
 #include <nuboltz/support/stopwatch.hpp>
+#include <nuboltz/transport/stage_sums.hpp>
 #include <nuboltz/transport/streaming_worker.hpp>
 
 namespace nuboltz {
@@ -22,14 +23,10 @@ NUBOLTZ_VECTORISED void add_growth(const MomentumGrid& momentum, const CellCoeff
 
 }  // namespace
 
-Index cells_per_batch(const PhaseSpace& space) {
-  constexpr Index bins_in_cache = 2560;
-  return std::max<Index>(bins_in_cache / space.bins_per_cell(), 1);
-}
-
-StreamingWorker::StreamingWorker(const PhaseSpace& space, const Scheme& scheme)
+StreamingWorker::StreamingWorker(const PhaseSpace& space, const Scheme& scheme, Index thread)
     : grid_(space.momentum),
       bins_(space.bins_per_cell()),
+      thread_(thread),
       spatial_(grid_),
       reflected_(grid_),
       momentum_(space, scheme),
@@ -37,6 +34,7 @@ StreamingWorker::StreamingWorker(const PhaseSpace& space, const Scheme& scheme)
       books_(grid_, scheme),
       slots_(grid_.shape()),
       batch_(cells_per_batch(space) * bins_),
+      chunk_(batch_),
       net_flux_(bins_),
       outgoing_flux_(bins_),
       mirrored_(bins_) {
@@ -46,7 +44,6 @@ StreamingWorker::StreamingWorker(const PhaseSpace& space, const Scheme& scheme)
 void StreamingWorker::begin_stage() {
   spatial_.forget();
   momentum_.forget();
-  plain_.forget();
   substeps_ = 0;
 }
 
@@ -76,18 +73,23 @@ void StreamingWorker::prefetch_for(const StreamingBlock& block, const Stage& sta
   }
 }
 
-void StreamingWorker::sweep(StreamingBlock& block, const Stage& stage,
-                            std::span<const Visit> visits, const RateSink& sink) {
-  if (const Index slots = block.plan.slots(); slots > std::ssize(slot_energies_)) {
+void StreamingWorker::sweep(StreamingBlock& block, const Stage& stage, Index patch,
+                            const RateSink& sink) {
+  // A plain cell at a front takes three more.
+  if (const Index slots = block.plan.slots() + 3; slots > std::ssize(slot_energies_)) {
     slots_.make_room(slots);
     slot_energies_.resize(slots);
+  }
+  if (block.plain.applies()) {
+    sweep_plain(block, stage, patch, sink);
+    return;
   }
   const Index capacity = std::ssize(batch_) / bins_;
   const std::vector<Index>& members = block.merged.clusters().members();
   Index first = 0;
   Index cells = 0;
   Stopwatch watch;
-  for (const Visit& visit : visits) {
+  for (const Visit& visit : block.plan.visits(patch)) {
     prefetch_for(block, stage, visit.cell);
     if (block.merged.clusters().of(visit.cell) != Clusters::none) {
       stream_cell(
@@ -97,16 +99,14 @@ void StreamingWorker::sweep(StreamingBlock& block, const Stage& stage,
       continue;
     }
     if (cells > 0 && (cells == capacity || visit.cell != first + cells)) {
-      sink({first, std::exchange(cells, 0), batch_.data(), watch.seconds()});
+      sink({first, std::exchange(cells, 0), batch_.data(), watch.seconds(), patch, thread_});
       watch = {};
     }
     first = visit.cell - cells;
-    double* rate = &batch_[cells++ * bins_];
-    block.plain.applies() ? stream_plain_cell(block, stage, visit, rate)
-                          : stream_cell(block, stage, visit, rate);
+    stream_cell(block, stage, visit, &batch_[cells++ * bins_]);
   }
   if (cells > 0) {
-    sink({first, cells, batch_.data(), watch.seconds()});
+    sink({first, cells, batch_.data(), watch.seconds(), patch, thread_});
   }
 }
 
@@ -194,31 +194,63 @@ void StreamingWorker::stream_cell(StreamingBlock& block, const Stage& stage, con
   }
 }
 
-void StreamingWorker::stream_plain_cell(StreamingBlock& block, const Stage& stage,
-                                        const Visit& visit, double* rate) {
-  using enum PlainKernel::Outcome;
-  if (const PlainKernel::Outcome outcome = plain_.stream(block, stage, visit, slots_, rate);
-      outcome != done) {
-    Visit again = visit;
-    if (outcome == spoilt) {
-      again.starts_line.fill(true);
-    }
-    stream_cell(block, stage, again, rate);
+void StreamingWorker::stream_chunk(StreamingBlock& block, const Stage& stage,
+                                   const PlainPatch& patch, const PlainChunk& chunk, double* sums) {
+  substeps_ += chunk.cells;
+  if (!chunk.may_reflect) {
+    plain_.stream(block, stage, patch, chunk, slots_, sums);
     return;
   }
-  ++substeps_;
-  for (Index number = 0; visit.is_on_wall && number < 2 * block.mesh.dimension(); ++number) {
-    if (const Face face{visit.cell, number / 2, number % 2}; block.mesh.is_on_wall(face)) {
-      block.accounts.pass(stage, face,
-                          face.side == upper_side ? slots_[visit.slots[face.axis]].flux
-                                                  : plain_.starting_flux(face.axis),
-                          books_);
+  plain_.stream(block, stage, patch, chunk, slots_, chunk_.data());
+  const auto spare = static_cast<std::int32_t>(block.plan.slots());
+  for (auto cell = plain_.front_cells().lower_bound(chunk.first_cell);
+       cell != plain_.front_cells().end() && *cell < chunk.first_cell + chunk.cells; ++cell) {
+    double* sum = &chunk_[(*cell - chunk.first_cell) * bins_];
+    --substeps_;
+    stream_cell(block, stage, {*cell, {spare, spare + 1, spare + 2}, {true, true, true}, false},
+                sum);
+    if (stage.destination != nullptr) {
+      set_explicit_stage(stage, *cell * bins_, bins_, sum, sum);
+    }
+  }
+  std::copy_n(chunk_.begin(), chunk.cells * bins_, sums);
+}
+
+void StreamingWorker::sweep_plain(StreamingBlock& block, const Stage& stage, Index patch,
+                                  const RateSink& sink) {
+  const bool is_summed = stage.destination != nullptr;
+  const double share = stage.initial != nullptr ? 0.5 : 1;
+  plain_.begin_patch(is_summed ? SumWeights{share, 1 - share, share * stage.step}
+                               : SumWeights{0, 0, 1});
+  // Sums go straight to their destination, and long batches share the sink's cost among more cells.
+  const Index most_bins = (is_summed ? 8 : 1) * std::ssize(batch_);
+  RateBatch batch{0, 0, nullptr, 0, patch, thread_, is_summed};
+  Stopwatch watch;
+  const auto hand_over = [&] {
+    batch.seconds = watch.seconds();
+    sink(batch);
+    batch.cells = 0;
+    watch = {};
+  };
+  for (const PlainChunk& chunk : block.plain[patch].chunks) {
+    if (batch.cells > 0 && ((batch.cells + chunk.cells) * bins_ > most_bins ||
+                            chunk.first_cell != batch.first_cell + batch.cells)) {
+      hand_over();
+    }
+    batch.first_cell = chunk.first_cell - batch.cells;
+    batch.rates = is_summed ? stage.destination + batch.first_cell * bins_ : batch_.data();
+    stream_chunk(block, stage, block.plain[patch], chunk, batch.rates + batch.cells * bins_);
+    batch.cells += chunk.cells;
+  }
+  hand_over();
+  for (const auto& [face, flux] : plain_.walls()) {
+    if (face) {
+      block.accounts.pass(stage, *face, flux.data(), books_);
     }
   }
 }
 
-void StreamingWorker::stream_clusters(StreamingBlock& block, const Stage& stage,
-                                      const RateSink& sink) {
+void StreamingWorker::stream_clusters(StreamingBlock& block, const Stage& stage) {
   block.merged.advance(
       stage, momentum_, [&](Index cell) { return block.stencils.least_opacity(cell); },
       block.member_rates.data());
@@ -231,7 +263,6 @@ void StreamingWorker::stream_clusters(StreamingBlock& block, const Stage& stage,
   block.accounts.close_clusters(stage, block.member_rates.data(), books_);
   for (Index member = 0; member < std::ssize(members); ++member) {
     weight_second_stage(block, stage, members[member], &block.member_rates[member * bins_]);
-    sink({members[member], 1, &block.member_rates[member * bins_], 0});
   }
 }
 

@@ -12,27 +12,31 @@ struct RateBatch {
   Index cells;
   double* rates;   ///< df/d(c t), as [cell][bin]. The sink may change them.
   double seconds;  ///< The wall time that they took, without any wait for other ranks.
+  Index task;      ///< Below Streaming::tasks(). Its batches come in a fixed order, one at a time.
+  Index thread;
+
+  /// If set, `rates` points into the stage's destination, and holds the result of
+  /// set_explicit_stage() in place of the rates.
+  bool is_summed = false;
 };
 
+/// Several threads may call it at once.
 using RateSink = std::function<void(const RateBatch&)>;
 
-/// The most cells that a sink gets at a time.
-Index cells_per_batch(const PhaseSpace& space);
-
-/// Streams the cells of a block. It owns all the scratch that this needs, and keeps its own sums.
-class StreamingWorker {
+/// Streams a block's patches on one thread. It owns all the scratch that this needs, and keeps its
+/// own sums.
+class alignas(cache_line) StreamingWorker {
  public:
-  StreamingWorker(const PhaseSpace& space, const Scheme& scheme);
+  StreamingWorker(const PhaseSpace& space, const Scheme& scheme, Index thread);
 
   /// Drops what the kernels remember of the last stage's coefficients.
   void begin_stage();
 
-  /// Hands the rates of these cells to the sink, but for merged cells, which wait in the block.
-  void sweep(StreamingBlock& block, const Stage& stage, std::span<const Visit> visits,
-             const RateSink& sink);
+  /// Hands the rates of a patch to the sink, but for merged cells, which wait in the block.
+  void sweep(StreamingBlock& block, const Stage& stage, Index patch, const RateSink& sink);
 
-  /// Hands over the rates of the merged cells, once all cells have been swept. Collective.
-  void stream_clusters(StreamingBlock& block, const Stage& stage, const RateSink& sink);
+  /// Finishes the rates of the merged cells, once all patches have been swept. Collective.
+  void stream_clusters(StreamingBlock& block, const Stage& stage);
 
   /// The flux along the axis through one face. It holds until the next call.
   const double* flux_through(const StreamingBlock& block, const Stage& stage, const Face& face);
@@ -42,7 +46,6 @@ class StreamingWorker {
 
   /// Its sums since the last call.
   StreamingSums take_sums() { return std::exchange(books_.sums, {}); }
-  [[nodiscard]] StreamingSums& sums() { return books_.sums; }
 
  private:
   /// The energy that leaves through all faces of a cell, and through those of its cluster.
@@ -59,13 +62,15 @@ class StreamingWorker {
   Outflows cross_faces(StreamingBlock& block, const Stage& stage, const Visit& visit,
                        double* outgoing);
   void stream_cell(StreamingBlock& block, const Stage& stage, const Visit& visit, double* rate);
-  void stream_plain_cell(StreamingBlock& block, const Stage& stage, const Visit& visit,
-                         double* rate);
+  void sweep_plain(StreamingBlock& block, const Stage& stage, Index patch, const RateSink& sink);
+  void stream_chunk(StreamingBlock& block, const Stage& stage, const PlainPatch& patch,
+                    const PlainChunk& chunk, double* sums);
   void weight_second_stage(const StreamingBlock& block, const Stage& stage, Index cell,
                            double* rate);
 
   const MomentumGrid& grid_;
   Index bins_;  ///< The number of momentum bins in a cell.
+  Index thread_;
   SpatialKernel spatial_;
   ReflectedFlux reflected_;
   MomentumKernel momentum_;
@@ -77,6 +82,7 @@ class StreamingWorker {
   std::vector<PerSpecies> slot_energies_;
 
   AlignedValues batch_;  ///< Rates for the sink.
+  AlignedValues chunk_;  ///< The sums of a plain chunk, while its fronts need the initial f.
   AlignedValues net_flux_;
   AlignedValues outgoing_flux_;
   AlignedValues mirrored_;               ///< The mean f of a cluster behind a mirror.

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <nuboltz/mesh/clusters.hpp>
 #include <nuboltz/mesh/phase_space.hpp>
 #include <span>
 #include <vector>
@@ -9,32 +10,46 @@
 namespace nuboltz {
 
 /// One local cell's place in the sweep. Along each axis, a cell leaves the flux through its upper
-/// face in a slot, where the next cell finds it.
+/// face in a slot, where the next cell of its patch finds it.
 struct Visit {
   Index cell;
   std::array<std::int32_t, 3> slots;  ///< Per axis: the number of its FaceSlot.
   std::array<bool, 3> starts_line;    ///< Whether no earlier cell has left its flux in the slot.
   bool is_on_wall;
-  std::int32_t turn;  ///< Its place in the order.
 };
 
-/// The order in which streaming takes a rank's cells. In 3D it goes through tiles a few rows wide,
-/// so that the planes around a cell stay in the cache.
+/// So many cells stay in the first cache, while one pass after another goes over them.
+inline Index cells_per_batch(const PhaseSpace& space) {
+  constexpr Index bins_in_cache = 2560;
+  return std::max<Index>(bins_in_cache / space.bins_per_cell(), 1);
+}
+
+/// Divides a rank's cells into patches, each of which one thread streams on its own. They are
+/// boxes, in 3D a few rows wide, so that the planes around a cell stay in the cache. A cluster
+/// lies in one patch. None of this depends on the number of threads, and so no result does.
 class SweepPlan {
  public:
-  /// Orders the cells so that those that must wait for the halo come last.
-  SweepPlan(const PhaseSpace& space, const std::function<bool(Index cell)>& must_wait);
+  /// The cells that must wait for the halo get patches of their own, which come last.
+  SweepPlan(const PhaseSpace& space, const Clusters& clusters,
+            const std::function<bool(Index cell)>& must_wait);
 
-  [[nodiscard]] std::span<const Visit> early() const { return std::span(visits_).first(early_); }
-  [[nodiscard]] std::span<const Visit> late() const { return std::span(visits_).subspan(early_); }
-  [[nodiscard]] std::span<const Visit> all() const { return visits_; }
+  [[nodiscard]] Index patches() const { return std::ssize(patch_starts_) - 1; }
+  [[nodiscard]] Index early_patches() const { return early_patches_; }
+
+  /// The cells of a patch, in rising order.
+  [[nodiscard]] std::span<const Visit> visits(Index patch) const {
+    return {visits_.data() + patch_starts_[patch], visits_.data() + patch_starts_[patch + 1]};
+  }
+
+  /// The most that a patch uses. Within a row along axis 1, no two lines share one.
   [[nodiscard]] Index slots() const { return slots_; }
 
  private:
-  void assign_slots(const Mesh& mesh);
+  void assign_slots(const Mesh& mesh, const std::vector<Index>& patch_of);
 
   std::vector<Visit> visits_;
-  std::size_t early_ = 0;
+  std::vector<Index> patch_starts_;
+  Index early_patches_ = 0;
   std::int32_t slots_ = 0;
 };
 

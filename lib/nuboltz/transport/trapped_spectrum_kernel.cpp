@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <cmath>
+#include <nuboltz/momentum/bin_sums.hpp>
 #include <nuboltz/transport/trapped_spectrum.hpp>
 
 namespace nuboltz {
@@ -16,9 +17,7 @@ inline void TrappedSpectrum::reconstruct_mean(const HeatedCell& cell, EnergySlop
   const BinShape shape = momentum_.shape();
   double* mean = mean_.data() + group_margin;
   double* logit = logit_.data() + group_margin;
-  sum_over_directions(shape, mean, [cell](Index direction, Index /*group*/, Index bin) {
-    return cell.mass[direction] * cell.f[bin];
-  });
+  weighted_sums<1>(shape, cell.mass, mean, [f = cell.f](const auto place) { return place.of(f); });
   const double per_mass = 1 / total_mass_;
 #pragma omp simd
   for (Index group = 0; group < shape.groups; ++group) {
@@ -63,11 +62,10 @@ NUBOLTZ_VECTORISED bool TrappedSpectrum::set_shifts(const HeatedCell& cell, Ener
       sum_of(directions, [cell](Index direction) { return larger(cell.heating[direction], 0); }),
       sum_of(directions, [cell](Index direction) { return larger(-cell.heating[direction], 0); })};
   const double cancelled = smaller(flows[0], flows[1]);
-  if (cancelled == 0 ||
-      sum_of(groups, [cell](Index group) { return cell.root_opacity[group]; }) == 0) {
+  if (cancelled == 0 || total_of(cell.root_opacity, groups) == 0) {
     return false;
   }
-  total_mass_ = sum_of(directions, [cell](Index direction) { return cell.mass[direction]; });
+  total_mass_ = total_of(cell.mass, directions);
   reconstruct_mean(cell, slopes);
   set_common_values(cell, slopes);
 

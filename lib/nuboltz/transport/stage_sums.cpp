@@ -1,5 +1,5 @@
-#include <nuboltz/boltzmann/stage_sums.hpp>
 #include <nuboltz/support/simd.hpp>
+#include <nuboltz/transport/stage_sums.hpp>
 
 namespace nuboltz {
 
@@ -11,18 +11,18 @@ NUBOLTZ_VECTORISED void set_scaled(double factor, const double* source, Index si
   }
 }
 
-NUBOLTZ_VECTORISED void set_explicit_stage(const ExplicitStage& stage, Index size, double* target) {
-  const double* f = stage.f;
-  const double* initial = stage.initial;
-  const double* rate = stage.rate;
+NUBOLTZ_VECTORISED void set_explicit_stage(const Stage& stage, Index first, Index size,
+                                           const double* rate, double* target) {
+  const double* f = stage.f + first;
   const double step = stage.step;
-  if (initial == nullptr) {
+  if (stage.initial == nullptr) {
 #pragma omp simd
     for (Index entry = 0; entry < size; ++entry) {
       target[entry] = f[entry] + step * rate[entry];
     }
     return;
   }
+  const double* initial = stage.initial + first;
 #pragma omp simd
   for (Index entry = 0; entry < size; ++entry) {
     target[entry] = (initial[entry] + (f[entry] + step * rate[entry])) / 2;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <nuboltz/support/types.hpp>
+#include <nuboltz/transport/stage.hpp>
 
 // The sums of an integrator, on arrays of one size. A target may be any of the sources.
 
@@ -9,14 +10,9 @@ namespace nuboltz {
 /// target = factor * source
 void set_scaled(double factor, const double* source, Index size, double* target);
 
-struct ExplicitStage {
-  const double* f;
-  const double* initial;  ///< May be null.
-  double step;
-  const double* rate;
-};
-
-/// target = f + step * rate, or the mean of that and the initial f.
-void set_explicit_stage(const ExplicitStage& stage, Index size, double* target);
+/// target = f + step * rate, or the mean of that and the initial f, for the stage's entries from
+/// the first on.
+void set_explicit_stage(const Stage& stage, Index first, Index size, const double* rate,
+                        double* target);
 
 }  // namespace nuboltz
