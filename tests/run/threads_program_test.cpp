@@ -24,7 +24,21 @@ TEST(ThreadedRun, GivesTheSameBitsOnEachMesh) {
                          "-mesh_cells 8,33,34 -theta_bins 4 -phi_bins 4 -ts_max_steps 3");
   expect_same_on_threads(shipped_options("shadow") + "-ts_max_steps 3");
   expect_same_on_threads(threaded_core + "-mesh_cells 33,16 -phi_bins 4");
-  expect_same_on_threads(threaded_core + "-mesh_cells 40,4,4 -phi_bins 4 -ts_max_steps 1", 2);
+  expect_same_on_threads(
+      threaded_core + "-mesh_cells 40,4,4 -phi_bins 4 -ts_max_steps 1 -overlap_halo", 2);
+}
+
+TEST(ThreadedRun, MayOverlapTheHalo) {
+  for (const std::string& options :
+       {shipped_options("gaussian_diffusion_3d") +
+            "-mesh_cells 9,10,20 -theta_bins 4 -phi_bins 4 -ts_max_steps 3",
+        threaded_core + "-mesh_cells 33,16 -phi_bins 4"}) {
+    EXPECT_LT(
+        largest_difference(FinishedRun(options + " -overlap_halo -threads 2", 2)["/radiation/f"],
+                           FinishedRun(options)["/radiation/f"]),
+        1e-12)
+        << options;
+  }
 }
 
 TEST(ThreadedRun, GivesTheSameBitsWithEachSolverAndMatter) {

@@ -58,6 +58,11 @@ Equation::Equation(const PhaseSpace& space, Environment& environment, const Sett
     responding_.emplace(*environment.source().eos(), settings.matter.exchange_tolerance,
                         cache_.rates());
   }
+  const auto has_kernels = [](const CellRates& rates) { return !rates.kernels.empty(); };
+  if (!settings.time.is_implicit && !settings.steady &&
+      reduced(space.mesh.comm(), std::ranges::any_of(rates(), has_kernels) ? 1 : 0, MPI_MAX) > 0) {
+    collisions_.keep_trends();
+  }
   take_background();
 }
 
@@ -70,6 +75,7 @@ void Equation::open_books(const double* f) {
   streaming_->accounts().resume({}, std::vector<PerSpecies>(space_.mesh.own_cells()));
   streaming_->accounts().returned_from_top() = {};
   backlog_.clear();
+  std::ranges::fill(collisions_.trends(), 0);
   ledger_.open(f);
 }
 
@@ -88,6 +94,7 @@ void Equation::start_anew() {
   const Amounts returned = streaming_->accounts().returned_from_top();
   const std::array<double, 2> substeps = streaming_->substep_counts();
   streaming_.emplace(space_, scheme_);
+  std::ranges::fill(collisions_.trends(), 0);
   streaming_->substep_counts() = substeps;
   streaming_->accounts().returned_from_top() = returned;
   streaming_->accounts().resume(flows, std::vector<PerSpecies>(space_.mesh.own_cells()));
@@ -159,6 +166,10 @@ void Equation::archive_streaming(RunArchive& archive) {
   }
 }
 
+void Equation::archive_guesses(RunArchive& archive) {
+  archive.guesses("collision_trends", "1/L", collisions_.trends());
+}
+
 void Equation::archive(RunArchive& archive) {
   archive_streaming(archive);
   ledger_.archive(archive);
@@ -169,6 +180,7 @@ void Equation::archive(RunArchive& archive) {
   if (responding_ && archive.has("exchange_guesses", true)) {
     archive.per_cell("exchange_guesses", responding_->defects(), named_guesses);
   }
+  archive_guesses(archive);
   archive.summed("collision_counts", named_counts(collisions_.own_counts()));
   streaming_event_.seconds() -= std::exchange(nested_seconds_, 0);
   archive.seconds("streaming", streaming_event_.seconds());

@@ -95,6 +95,9 @@ class Equation {
   /// Stores or restores its sums, between two steps and after the environment.
   void archive(RunArchive& archive);
 
+  /// The part of that which only starts iterations.
+  void archive_guesses(RunArchive& archive);
+
   [[nodiscard]] const std::vector<double>& opacity() const { return cache_.opacity(); }
   /// The DMDA of f.
   [[nodiscard]] DM dm() const { return dm_; }

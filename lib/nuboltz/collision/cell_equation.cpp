@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <nuboltz/collision/cell_equation.hpp>
-#include <nuboltz/collision/kernel_products.hpp>
 #include <nuboltz/support/lanes.hpp>
 #include <numeric>
 
@@ -34,8 +33,8 @@ CellEquation::CellEquation(const AngularModel& angular_model, const MomentumGrid
 bool CellEquation::is_too_negative(const Kernel& kernel) {
   double* rate = work_.data();
   std::fill_n(rate, kernel.bins, 0.0);
-  add_products({kernel.loss.data(), kernel.bins, 1, 0}, &occupation_[kernel.partner * kernel.bins],
-               rate);
+  add_product(kernel.loss.data(), kernel.bins, kernel.bins,
+              &occupation_[kernel.partner * kernel.bins], rate);
   const CellRates& rates = *problem.rates;
   const Index first = kernel.species * kernel.bins;
   const bool has_forward = rates.elastic_degrees() > 1;

@@ -13,6 +13,10 @@ struct CellProblem {
   const double* initial;          ///< The f before the step, as [direction][group].
   const double* guess = nullptr;  ///< If set, an f that is nearer to the solution.
   bool is_at_rest = false;        ///< A promise that the inertia is 1.
+
+  /// If set, what collisions did to the moments of f in the cell's last solve, per path, as
+  /// [mode][group]; 0 at first. With a guess it gives a better start, and the solve renews it.
+  double* trend = nullptr;
 };
 
 /// How a cell's step went, all attempts included.

@@ -229,6 +229,7 @@ CellReport CellSolver::Steps::solve(const CellProblem& problem, double* f) {
   report.was_blended = equation_.has_isotropic_pairs;
   if (!is_isotropic && (!has_root || leaves_bounds(result_, problem.initial, typical_f))) {
     CellProblem bounded = problem;
+    bounded.trend = nullptr;
     bounded.guess = has_root ? result_.data() : problem.guess;
     step_within_bounds(bounded, typical_f, report);
     if (!report.solve.converged) {

@@ -1,4 +1,5 @@
 #include <nuboltz/collision/collisions.hpp>
+#include <nuboltz/collision/kernel_products.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/support/threads.hpp>
 
@@ -59,6 +60,8 @@ void Collisions::solve(Index thread, Index cell, const double* initial, const do
     std::copy_n(guess, space_.bins_per_cell(), f);
   }
   problem.guess = matter_ != nullptr ? f : guess;
+  problem.trend = trends_.empty() ? nullptr : &trends_[cell * trend_size()];
+  prefetch_kernels(rates_[cell].kernels);
   CellReport report;
   if (cell == probed_) {
     on_main_thread([&] { report = worker.solve(cell, problem, matter_, &*probe_, f); });

@@ -59,9 +59,16 @@ class Collisions {
   [[nodiscard]] std::string description() const;
   [[nodiscard]] CollisionCounts counts() const;
 
+  /// CellProblem::trend of each own cell; empty unless keep_trends() has been called.
+  [[nodiscard]] std::vector<double>& trends() { return trends_; }
+  void keep_trends() { trends_.assign(rates_.size() * trend_size(), 0); }
+
   [[nodiscard]] CollisionCounts& own_counts() { return counts_; }
 
  private:
+  [[nodiscard]] Index trend_size() const {
+    return model_.basis().size() * space_.momentum.groups();
+  }
   [[nodiscard]] Index stiffest_cell() const;
   void print_worst(const CollisionWorker::Worst& worst, double fallbacks) const;
 
@@ -76,6 +83,7 @@ class Collisions {
   std::optional<CellSolver> probe_;      ///< A solver whose PETSc monitors and viewers print.
   bool wants_every_cell_ = false;
   CollisionCounts counts_;
+  std::vector<double> trends_;
 
   // The stage in progress.
   double step_ = 0;

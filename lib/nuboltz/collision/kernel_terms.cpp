@@ -49,22 +49,13 @@ void KernelTerms::multiply(const double* particles) {
   std::fill_n(gain_.data(), modes_ * groups_, 0.0);
   std::fill_n(loss_.data(), modes_ * groups_, 0.0);
   for (const Kernel* kernel : kernels_) {
-    const Index bins = kernel->bins;
     const bool scatters = kernel->kind == Kernel::Kind::scattering;
-    const double* gaining = (scatters ? particles : holes_.data()) + kernel->partner * bins;
-    const double* losing = (scatters ? holes_.data() : particles) + kernel->partner * bins;
+    const double* gaining = scatters ? particles : holes_.data();
+    const double* losing = scatters ? holes_.data() : particles;
     const Index end = modes(*kernel);
-    for (Index mode = 0, next = 0; mode < end; mode = next) {
-      while (next < end && basis_.degree(next) == basis_.degree(mode)) {
-        ++next;
-      }
-      const Index matrix = kernel->entry(basis_.degree(mode), 0, 0);
-      const Index first = mode * groups_;
-      const Index own = first + kernel->species * bins;
-      add_products({&kernel->gain[matrix], bins, next - mode, groups_}, gaining + first,
-                   &gain_[own]);
-      add_products({&kernel->loss[matrix], bins, next - mode, groups_}, losing + first,
-                   &loss_[own]);
+    for (Index mode = 0, first = 0; mode < end; ++mode, first += groups_) {
+      add_products(*kernel, basis_.degree(mode),
+                   {{gaining + first, losing + first}, {&gain_[first], &loss_[first]}, 1, groups_});
     }
   }
 }

@@ -70,14 +70,11 @@ NUBOLTZ_VECTORISED void PairRemainder::set_rates(const CellRates& rates) {
     for (const Index degree : {1, 2}) {
       if (kernel.kind == Kernel::Kind::pair && kernel.degrees() > degree &&
           terms_[degree - 1] > 0) {
-        const Index bins = kernel.bins;
         const Index first = (degree - 1) * terms_[0] * groups;
-        const Index matrix = kernel.entry(degree, 0, 0);
-        const double* partner = &moments_[groups + first + kernel.partner * bins];
-        add_products({&kernel.gain[matrix], bins, terms_[degree - 1], groups}, partner,
-                     &gain_[first + kernel.species * bins]);
-        add_products({&kernel.loss[matrix], bins, terms_[degree - 1], groups}, partner,
-                     &loss_[first + kernel.species * bins]);
+        const double* partner = &moments_[groups + first];
+        add_products(
+            kernel, degree,
+            {{partner, partner}, {&gain_[first], &loss_[first]}, terms_[degree - 1], groups});
       }
     }
   }
@@ -89,8 +86,8 @@ NUBOLTZ_VECTORISED double PairRemainder::largest_opacity(const CellRates& rates)
   for (const Kernel& kernel : rates.kernels) {
     if (kernel.kind == Kernel::Kind::pair) {
       double* opacity = &opacity_[kernel.species * kernel.bins];
-      add_products({kernel.loss.data(), kernel.bins, 1, 0}, &moments_[kernel.partner * kernel.bins],
-                   opacity);
+      add_product(kernel.loss.data(), kernel.bins, kernel.bins,
+                  &moments_[kernel.partner * kernel.bins], opacity);
       add_scaled(1, kernel.total_gain.data(), kernel.bins, opacity);
     }
   }

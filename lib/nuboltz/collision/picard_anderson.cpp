@@ -10,12 +10,42 @@
 namespace nuboltz {
 namespace {
 
-void set_first_moments(const CellEquation& equation, double* moments) {
-  if (equation.problem.guess != nullptr) {
-    equation.basis.project(equation.shape.groups, equation.problem.guess, moments);
-  } else {
+// With a trend, a thin group starts from the initial f and the last effect of collisions. The more
+// those resist a change, the nearer it stays to the guess. So does one that would move far.
+NUBOLTZ_VECTORISED void set_first_moments(const CellEquation& equation, double* moments) {
+  const CellProblem& problem = equation.problem;
+  if (problem.guess == nullptr) {
     std::ranges::copy(equation.initial_moments, moments);
+    return;
   }
+  const Index groups = equation.shape.groups;
+  equation.basis.project(groups, problem.guess, moments);
+  if (problem.trend == nullptr) {
+    return;
+  }
+  const double* initial = equation.initial_moments.data();
+  for (Index mode = equation.basis.size() - 1; mode >= 0; --mode) {
+    for_each_bin({1, groups},
+                 [=, path = problem.path, trend = problem.trend,
+                  absorption = problem.rates->absorption.data(),
+                  scattering = equation.elastic.opacity.data(), damped = mode > 0 ? 1.0 : 0.0,
+                  first = mode * groups](Index /*row*/, Index /*column*/, Index group) {
+                   const Index entry = first + group;
+                   const double room = smaller(moments[group], 1 - moments[group]) / 2;
+                   const double own = (initial[entry] + path * trend[entry] - moments[entry]) /
+                                      (1 + path * (absorption[group] + damped * scattering[group]));
+                   moments[entry] += std::abs(own) < room ? own : 0;
+                 });
+  }
+}
+
+NUBOLTZ_VECTORISED void renew_trend(const CellEquation& equation, const double* moments) {
+  for_each_bin(
+      {1, std::ssize(equation.initial_moments)},
+      [=, trend = equation.problem.trend, initial = equation.initial_moments.data(),
+       per_path = 1 / equation.problem.path](Index /*row*/, Index /*column*/, Index entry) {
+        trend[entry] = per_path * (moments[entry] - initial[entry]);
+      });
 }
 
 /// The sum of |values[mode][group]| times a weight for each group.
@@ -271,6 +301,9 @@ SolveReport PicardAnderson::iterate() {
     }
     previous_norm = report.residual;
     mixing_.mix(image, size, report.iterations - 1);
+  }
+  if (report.converged && equation_.problem.trend != nullptr && equation_.problem.path > 0) {
+    renew_trend(equation_, image);
   }
   return report;
 }

@@ -43,6 +43,11 @@ std::string position_text(const Slab& slab, Index value) {
   return text("[", joined(position, ", "), "]");
 }
 
+bool is_hdf5_file(const std::string& path) {
+  const Quiet quiet;
+  return H5Fis_hdf5(path.c_str()) > 0;
+}
+
 Reader::Reader(std::string path) : path_(std::move(path)) {
   require_readable_file(path_);
   const Reading reading(path_);

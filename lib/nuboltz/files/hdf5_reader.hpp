@@ -7,6 +7,8 @@
 
 namespace nuboltz::hdf5 {
 
+bool is_hdf5_file(const std::string& path);
+
 /// Reads a user's HDF5 file on one rank. Numbers may have any integer or floating-point type, and
 /// strings a fixed or variable length. Links are followed, and the case of an attribute's name does
 /// not count. Every failure is an InputError that names file and object.

@@ -10,7 +10,7 @@
 namespace nuboltz {
 
 /// The ranks of a communicator that can share memory. The first is their leader, which alone loads
-/// a large table. All calls but is_leader() are collective.
+/// a large table. Making it, and all that hands out or maps, is collective.
 class NodeRanks {
  public:
   explicit NodeRanks(MPI_Comm comm);
@@ -19,7 +19,7 @@ class NodeRanks {
   NodeRanks& operator=(const NodeRanks&) = delete;
 
   [[nodiscard]] bool is_leader() const { return rank_ == 0; }
-  [[nodiscard]] bool is_alone() const { return size_ == 1; }
+  [[nodiscard]] int size() const { return size_; }
 
   /// Gives the others a copy of the leader's values: plain ones, or strings and vectors of such.
   template <class... Values>
@@ -66,7 +66,7 @@ class NodeArray {
 
   /// Gives all ranks of the node the leader's array. Returns false if each had to take a copy.
   bool share(const NodeRanks& node) {
-    if (node.is_alone()) {
+    if (node.size() == 1) {
       return true;
     }
     node.hand_out(size_);

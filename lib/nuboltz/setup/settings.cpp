@@ -112,6 +112,9 @@ Scheme read_scheme(Options& options) {
        "Narrow cells at the origin, axis and poles stream in clusters up to this wide. More gives "
        "a longer step, and 0 the most accurate field there"},
       {0, constants::pi}, scheme.merge_angle);
+  scheme.overlaps_halo = options.flag({"-overlap_halo", "",
+                                       "Sweeps the inner cells while the halo is under way; by "
+                                       "default only if the ranks span several nodes"});
   return scheme;
 }
 

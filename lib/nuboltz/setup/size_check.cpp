@@ -1,4 +1,5 @@
 #include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/petsc/node_ranks.hpp>
 #include <nuboltz/setup/size_check.hpp>
 #include <nuboltz/support/error.hpp>
 #include <nuboltz/support/memory.hpp>
@@ -6,14 +7,6 @@
 
 namespace nuboltz {
 namespace {
-
-int ranks_on_this_machine(MPI_Comm comm) {
-  MPI_Comm machine = MPI_COMM_NULL;
-  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-  const int ranks = size_of(machine);
-  MPI_Comm_free(&machine);
-  return ranks;
-}
 
 std::string gigabytes(double bytes) { return rounded_text(bytes / 1e9, 3) + " GB"; }
 
@@ -56,7 +49,7 @@ void require_room(MPI_Comm comm, const GridSize& size, Solver solver) {
                                   per_group * groups + directions + per_cell + size.kernel_values) +
                              work_per_bin * bins + work_per_direction * directions);
   };
-  const double ranks = ranks_on_this_machine(comm);
+  const double ranks = NodeRanks(comm).size();
   const double least = per_rank(Solver::low_storage);
   failing_together(comm, [&] {
     const bool would_fit = least * ranks <= machine_memory() && least <= process_memory();

@@ -186,4 +186,22 @@ void RunArchive::per_cell(const std::string& name, const std::string& unit,
   values = std::move(stored);
 }
 
+void RunArchive::guesses(const std::string& name, const std::string& unit,
+                         std::vector<double>& values) {
+  if (values.empty() || !has(name, true)) {
+    return;
+  }
+  if (!restores()) {
+    per_cell(name, unit, values);
+    return;
+  }
+  const Geometry& geometry = mesh_.geometry();
+  const hdf5::Shape shape =
+      with_mesh_axes({geometry.cells(0), geometry.cells(1), geometry.cells(2)}, mesh_.dimension(),
+                     {std::ssize(values) / mesh_.own_cells()});
+  if (file_ == nullptr || file_->shape(group + name) == shape) {
+    per_cell(name, unit, values);
+  }
+}
+
 }  // namespace nuboltz

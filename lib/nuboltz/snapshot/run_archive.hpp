@@ -54,6 +54,10 @@ class RunArchive {
   /// An array with the same number of values for each local cell, such as an f.
   void per_cell(const std::string& name, const std::string& unit, std::vector<double>& values);
 
+  /// The same for values that only start an iteration. They may be empty, and stay as they are if
+  /// none of that size were stored.
+  void guesses(const std::string& name, const std::string& unit, std::vector<double>& values);
+
   /// One item for each local cell, whose numbers describe(item) names.
   template <class Item, class Describe>
   void per_cell(const std::string& name, std::vector<Item>& items, const Describe& describe) {

@@ -58,6 +58,12 @@ void BoltzmannSolver::start(const Setup& setup) {
   equation_.restore_held(f.data());
   equation_.streaming().hold_inflow(f.data());
   equation_.ledger().open(f.data());
+  // A new run from a snapshot then goes on as the one that wrote it.
+  if (is_set && !setup.input_file().empty() && hdf5::is_hdf5_file(setup.input_file())) {
+    const hdf5::Reader file(setup.input_file());
+    RunArchive archive(space_.mesh, file);
+    equation_.archive_guesses(archive);
+  }
 }
 
 void BoltzmannSolver::take_background() {

@@ -12,11 +12,6 @@
 namespace nuboltz {
 namespace {
 
-bool is_hdf5_file(const std::string& path) {
-  const hdf5::Quiet quiet;
-  return H5Fis_hdf5(path.c_str()) > 0;
-}
-
 EosData read_hdf5_eos(const std::string& path) {
   const hdf5::Reader file(path);
   if (file.has("/logrho") || file.has("/logpress")) {
@@ -36,7 +31,7 @@ EosData read_any_eos(const std::filesystem::path& path) {
   }
   require_readable_file(path);
   const std::string extension = lower_case(path.extension().string());
-  if (is_hdf5_file(path) || extension == ".h5" || extension == ".hdf5") {
+  if (hdf5::is_hdf5_file(path) || extension == ".h5" || extension == ".hdf5") {
     return read_hdf5_eos(path);
   }
   if (path.filename().string().starts_with("eos.")) {

@@ -4,6 +4,7 @@
 #include <nuboltz/support/constants.hpp>
 #include <nuboltz/support/types.hpp>
 #include <nuboltz/transport/reconstruction.hpp>
+#include <optional>
 
 namespace nuboltz {
 
@@ -30,6 +31,10 @@ struct Scheme {
   double merge_angle = constants::pi / 8;             ///< See MergePlan; 0 merges no cells.
 
   bool has_lean_paths = true;  ///< Whether plain cells take the PlainKernel.
+
+  /// Whether the inner cells are swept while the halo is under way. By default they are if it comes
+  /// from other nodes. Within a node the exchange is a copy, which no other work can hide.
+  std::optional<bool> overlaps_halo{};
 
   /// The layers of ghosts that a face value needs.
   [[nodiscard]] Index halo_width() const { return reconstruction == Reconstruction::ppm ? 3 : 2; }

@@ -1,6 +1,6 @@
 #include <cmath>
+#include <nuboltz/momentum/bin_sums.hpp>
 #include <nuboltz/support/constants.hpp>
-#include <nuboltz/support/lanes.hpp>
 #include <nuboltz/transport/spatial_kernel.hpp>
 
 namespace nuboltz {
@@ -159,10 +159,11 @@ NUBOLTZ_VECTORISED void set_opaque_values(const FaceStencil& stencil, FaceWork& 
                          wanted[bin] = value;
                          values[bin] = exportable(value, room * content, room);
                        });
-  sum_over_directions(work.shape, work.excess.data(),
-                      [=](Index /*direction*/, Index /*group*/, Index bin) {
-                        return std::abs(values[bin] - wanted[bin]) - round_off * values[bin];
-                      });
+  sum_rows_over_directions<1>(work.shape, work.excess.data(), [=](const auto place, auto& sums) {
+    const auto value = place.of(values);
+    const auto change = value - place.of(wanted);
+    sums[0] += larger(change, -change) - round_off * value;
+  });
   const FrontFace face{
       work.shape,
       work.directions.flow.data(),

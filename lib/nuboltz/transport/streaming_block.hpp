@@ -1,6 +1,7 @@
 #pragma once
 
 #include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/petsc/node_ranks.hpp>
 #include <nuboltz/transport/accounts.hpp>
 #include <nuboltz/transport/plain_plan.hpp>
 
@@ -17,7 +18,10 @@ struct StreamingBlock {
         stencils(space, scheme, halo, merged, coefficients),
         accounts(space, scheme, merged.clusters(), coefficients),
         plan(space, merged.clusters(),
-             [&](Index cell) { return size_of(mesh.comm()) == 1 || stencils.must_wait(cell); }),
+             [&, overlaps = scheme.overlaps_halo.value_or(NodeRanks(mesh.comm()).size() <
+                                                          size_of(mesh.comm()))](Index cell) {
+               return !overlaps || stencils.must_wait(cell);
+             }),
         member_outflows(merged.clusters().members().size()),
         member_rates(member_outflows.size() * space.bins_per_cell()) {}
 
