@@ -106,7 +106,13 @@ TEST(TableRun, FillsABoxAtTheTablesRateAndCountsWhatLiesOutside) {
   EXPECT_NEAR(run["/radiation/f"][6] /
                   (run["/rates/equilibrium_f"][3] * opacity * constants::light_speed * 1e-12),
               1, 1e-5);
-  EXPECT_GT(FinishedRun(options + " -ts_max_time 1").summary({"collision", "solves"}), 0);
+  const FinishedRun alone(options + " -ts_max_time 1");
+  EXPECT_GT(alone.summary({"collision", "solves"}), 0);
+
+  // The second rank has only the first one's table, in memory that they share.
+  const FinishedRun shared(options + " -ts_max_time 1", 2);
+  EXPECT_LT(largest_difference(shared["/radiation/f"], alone["/radiation/f"]), 1e-13);
+  EXPECT_FALSE(contains(shared.printed(), "holds a copy"));
 }
 
 TEST(Chimera, ProfileRunsWithAllInteractions) {

@@ -1,6 +1,7 @@
 #include <nuboltz/eos/eos_table.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/support/error.hpp>
+#include <nuboltz/support/memory.hpp>
 #include <optional>
 #include <utility>
 
@@ -130,6 +131,7 @@ std::unique_ptr<EosTable> EosTable::shared(MPI_Comm comm, const std::function<Eo
   const std::array are_shared{table->nodes_.share(node), table->potentials_.share(node),
                               table->composition_.share(node)};
   table->description_ += std::ranges::min(are_shared) ? "" : unshared_note;
+  release_free_memory();
   return table;
 }
 

@@ -6,6 +6,7 @@
 #include <nuboltz/microphysics/targets.hpp>
 #include <nuboltz/momentum/species.hpp>
 #include <nuboltz/support/constants.hpp>
+#include <nuboltz/support/memory.hpp>
 #include <set>
 
 namespace nuboltz {
@@ -170,6 +171,7 @@ void TableRates::share(const NodeRanks& node) {
     }
   }
   description_ += is_shared ? "" : unshared_note;
+  release_free_memory();
 }
 
 std::vector<AxisPlace> TableRates::place_bins(const NulibTable& table) {

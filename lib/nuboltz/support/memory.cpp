@@ -30,10 +30,14 @@ double process_memory() {
   return std::min(machine_memory(), static_cast<double>(limit.rlim_cur));
 }
 
-double resident_memory() {
+void release_free_memory() {
 #ifdef __GLIBC__
   malloc_trim(0);
 #endif
+}
+
+double resident_memory() {
+  release_free_memory();
   double pages = 0;
   double resident = 0;
   std::ifstream("/proc/self/statm") >> pages >> resident;

@@ -12,4 +12,7 @@ double process_memory();
 /// The bytes that this process has in use, once it has returned what it has freed; 0 if unknown.
 double resident_memory();
 
+/// Hands back to the system what the allocator has kept of freed arrays.
+void release_free_memory();
+
 }  // namespace nuboltz
