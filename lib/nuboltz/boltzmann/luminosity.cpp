@@ -56,8 +56,8 @@ std::vector<Outflow> boundary_outflow(const PhaseSpace& space, Streaming& stream
   return outflows;
 }
 
-std::vector<double> radial_luminosity(const PhaseSpace& space, Streaming& streaming,
-                                      const double* f, double step) {
+std::vector<Outflow> shell_outflow(const PhaseSpace& space, Streaming& streaming, const double* f,
+                                   double step) {
   std::vector<Face> faces;
   for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
     faces.push_back({cell, 0, upper_side});
@@ -66,6 +66,12 @@ std::vector<double> radial_luminosity(const PhaseSpace& space, Streaming& stream
   streaming.visit_fluxes(f, step, faces, [&](const Face& face, const double* flux) {
     add_outflow(space, streaming, face, flux, &outflows[face.cell * space.momentum.species]);
   });
+  return outflows;
+}
+
+std::vector<double> radial_luminosity(const PhaseSpace& space, Streaming& streaming,
+                                      const double* f, double step) {
+  const std::vector<Outflow> outflows = shell_outflow(space, streaming, f, step);
   std::vector<double> luminosities(outflows.size());
   std::ranges::transform(outflows, luminosities.begin(), &Outflow::luminosity);
   return luminosities;

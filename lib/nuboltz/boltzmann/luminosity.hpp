@@ -17,4 +17,8 @@ std::vector<Outflow> boundary_outflow(const PhaseSpace& space, Streaming& stream
 std::vector<double> radial_luminosity(const PhaseSpace& space, Streaming& streaming,
                                       const double* f, double step);
 
+/// The whole Outflow through those faces.
+std::vector<Outflow> shell_outflow(const PhaseSpace& space, Streaming& streaming, const double* f,
+                                   double step);
+
 }  // namespace nuboltz

@@ -149,7 +149,8 @@ FluidTotals CollapseDiagnostic::errors() const {
           (now.electrons + left.electrons - initial_.electrons + leptons.in_domain +
            leptons.departed - leptons.initial) /
               initial_.electrons,
-          now.energy - initial_.energy + left.energy + energy.departed};
+          now.energy - initial_.energy + left.energy + energy.departed -
+              fluid_.state().books.stirred_energy};
 }
 
 std::string CollapseDiagnostic::progress_text() const {
@@ -169,7 +170,8 @@ Diagnostic::Values CollapseDiagnostic::columns() {
                          {"shock_mass", shock ? shock->mass : 0},
                          {"baryon_number_error", miss.baryons},
                          {"total_lepton_number_error", miss.electrons},
-                         {"total_energy_error", miss.energy}});
+                         {"total_energy_error", miss.energy},
+                         {"stirred_energy", fluid_.state().books.stirred_energy}});
   append_sphere_radiation(evolution_, settings_.extraction_radius / km_, row);
   return row;
 }

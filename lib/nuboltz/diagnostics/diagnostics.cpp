@@ -7,7 +7,9 @@ using WatcherFactory = std::function<std::unique_ptr<Diagnostic>(const Watched&)
 
 Registry<WatcherFactory>& diagnostic_factories() {
   static Registry<WatcherFactory> factories{{"coupled_books", make_coupled_books},
-                                            {"collapse", make_collapse_diagnostic}};
+                                            {"collapse", make_collapse_diagnostic},
+                                            {"spherical_star", make_star_diagnostic},
+                                            {"forming_black_hole", make_black_hole_diagnostic}};
   return factories;
 }
 

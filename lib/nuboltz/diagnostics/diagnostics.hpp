@@ -18,6 +18,13 @@ std::unique_ptr<Diagnostic> make_coupled_books(const Watched& watched);
 /// The centre, the shock, the bounce and the books, for -matter dynamic; else null.
 std::unique_ptr<Diagnostic> make_collapse_diagnostic(const Watched& watched);
 
+/// The signal, the infall, the gain region and the radii, for spherically symmetric matter; else
+/// null.
+std::unique_ptr<Diagnostic> make_star_diagnostic(const Watched& watched);
+
+/// The end of dynamic matter in a black hole; else null.
+std::unique_ptr<Diagnostic> make_black_hole_diagnostic(const Watched& watched);
+
 /// All registered diagnostics of a run, as one.
 class Diagnostics final : public Diagnostic {
  public:

@@ -1,4 +1,6 @@
+#include <algorithm>
 #include <cerrno>
+#include <cmath>
 #include <cstdint>
 #include <cstring>
 #include <filesystem>
@@ -27,23 +29,27 @@ History::History(MPI_Comm comm, std::string path, const std::string& earlier)
     if (!earlier.empty()) {
       write_text(MPI_COMM_SELF, path_, earlier.substr(0, earlier.size() - 1));
       extend(mark_, earlier);
+      names_ = split(earlier.substr(0, earlier.find('\n')), ',');
     }
   });
 }
 
 void History::append(const Row& row) {
   on_first_rank(comm_, [&] {
-    std::vector<std::string> names;
+    if (names_.empty()) {
+      std::ranges::transform(row, std::back_inserter(names_), &Row::value_type::first);
+    }
     std::vector<std::string> values;
-    for (const auto& [name, value] : row) {
-      names.push_back(name);
+    for (const std::string& name : names_) {
+      const auto found = std::ranges::find(row, name, &Row::value_type::first);
+      const double value = found != row.end() ? found->second : NAN;
       values.push_back(name == "step" ? text(static_cast<long long>(value)) : exact_text(value));
     }
     if (!file_.is_open()) {
       file_.open(path_, mark_.bytes > 0 ? std::ios::app : std::ios::trunc);
     }
     const std::string lines =
-        (mark_.bytes > 0 ? "" : joined(names, ",") + '\n') + joined(values, ",") + '\n';
+        (mark_.bytes > 0 ? "" : joined(names_, ",") + '\n') + joined(values, ",") + '\n';
     if (!(file_ << lines).flush()) {
       const std::string cause = std::strerror(errno);
       std::error_code ignored;

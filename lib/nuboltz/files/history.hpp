@@ -35,6 +35,8 @@ class History {
  private:
   MPI_Comm comm_;
   std::string path_;
+  /// Those of the first row. A history that is continued keeps the columns that it began with.
+  std::vector<std::string> names_;
   std::ofstream file_;
   Mark mark_;
 };

@@ -40,7 +40,8 @@ std::optional<double> snapshot_number(const std::string& stem) {
 bool is_state_name(const std::filesystem::path& path) {
   const std::string stem = path.stem();
   return path.extension() == ".h5" &&
-         (snapshot_number(stem) || stem == "final" || stem == "bounce" || stem == "failed");
+         (snapshot_number(stem) || stem == "final" || stem == "bounce" || stem == "black_hole" ||
+          stem == "failed");
 }
 
 bool is_output_name(const std::filesystem::path& path) {

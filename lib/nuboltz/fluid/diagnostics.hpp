@@ -4,6 +4,9 @@
 
 namespace nuboltz {
 
+/// The density at which a proto-neutron star is taken to end [g/cm^3].
+inline constexpr double star_density = 1e11;
+
 /// A sphere in the fluid.
 struct FluidSphere {
   double radius;        ///< The isotropic radius [km].

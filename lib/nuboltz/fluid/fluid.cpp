@@ -58,6 +58,11 @@ FluidState remapped_state(const FluidState& old, const Shells& from, const Shell
   for (const double radius : to.centroids) {
     state.cells.push_back(old.cells[locate(from.faces, radius)]);
   }
+  const std::vector<double> turbulence =
+      by_mass.means(members_of(old.cells, &FluidCell::turbulence));
+  for (std::size_t cell = 0; cell < turbulence.size(); ++cell) {
+    state.cells[cell].turbulence = std::max(turbulence[cell], 0.0);
+  }
   return state;
 }
 
@@ -185,6 +190,10 @@ void Fluid::deposit(std::span<const FluidDeposit> deposits) {
   for (Index cell = 0; cell < shells().cells(); ++cell) {
     next.conserved[cell].add(1, conserved_in(cell, deposits[cell]));
   }
+  mix_to(std::move(next));
+}
+
+void Fluid::mix_to(FluidState next) {
   scheme_.recover(next);
   state_ = std::move(next);
 }

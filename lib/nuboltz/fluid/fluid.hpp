@@ -48,6 +48,9 @@ class Fluid {
   /// Adds what collisions give to each cell. The metric stays as it is until the next step.
   void deposit(std::span<const FluidDeposit> deposits);
 
+  /// Takes a state whose conserved variables have been changed in place, likewise.
+  void mix_to(FluidState next);
+
   /// Moves the fluid to new faces. It keeps the sums of the conserved variables, and solves for the
   /// metric anew.
   void regrid(Faces faces);

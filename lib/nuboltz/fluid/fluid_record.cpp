@@ -7,6 +7,7 @@ struct RecordField {
   const char* name;
   const char* unit;
   Range range = any_finite;
+  bool is_optional = false;  ///< See FluidRecord.
 };
 
 constexpr RecordField faces_field{"faces", "km"};
@@ -30,6 +31,7 @@ void visit_cell(State& state, Index cell, const Visit& visit) {
   visit({"entropy", "k_B/baryon"}, thermodynamics.entropy);
   visit({"sound_speed_squared", "c^2"}, thermodynamics.sound_speed_squared);
   visit({"is_cold", "1", unit_interval}, thermodynamics.is_unreachable);
+  visit({"turbulence", "c^2", unit_interval, true}, state.cells[cell].turbulence);
   visit({"lapse", "1", metric_range}, state.metric.lapse[cell]);
   visit({"conformal_factor", "1", metric_range}, state.metric.conformal_factor[cell]);
   visit({"shift_over_radius", "1/km"}, state.metric.shift_over_radius[cell]);
@@ -44,6 +46,7 @@ void visit_books(Books& books, const Visit& visit) {
   visit({"outflow_electrons", "1"}, books.outflow.electrons);
   visit({"outflow_energy", "erg"}, books.outflow.energy);
   visit({"regrid_energy", "erg"}, books.regrid_energy);
+  visit({"stirred_energy", "erg", any_finite, true}, books.stirred_energy);
   visit({"cold_cells", "1", count_range}, books.cold_cells);
   visit({"regrids", "1", count_range}, books.regrids);
 }
@@ -84,6 +87,7 @@ FluidRecord record_of(const Fluid& fluid) {
   FluidRecord record{{faces_field.name, {faces_field.unit, fluid.shells().faces}}};
   const auto write = [&](const RecordField& field, auto value) {
     record[field.name].unit = field.unit;
+    record[field.name].is_optional = field.is_optional;
     record[field.name].values.push_back(static_cast<double>(value));
   };
   write(planar_field, fluid.shells().is_planar);

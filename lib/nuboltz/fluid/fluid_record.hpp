@@ -8,6 +8,7 @@ namespace nuboltz {
 struct FluidDataset {
   std::string unit;
   std::vector<double> values;
+  bool is_optional = false;  ///< Whether older snapshots lack it.
 };
 
 /// A fluid as named arrays, for a file.

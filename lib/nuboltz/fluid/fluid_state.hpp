@@ -2,6 +2,7 @@
 
 #include <nuboltz/eos/eos.hpp>
 #include <nuboltz/fluid/gravity.hpp>
+#include <nuboltz/fluid/gravity_units.hpp>
 
 namespace nuboltz {
 
@@ -29,6 +30,13 @@ struct FluidCell {
   /// If it is_unreachable, the cell has less energy than the coldest matter, whose state this is.
   Thermodynamics thermodynamics{};
 
+  /// The square of the turbulent velocity [c^2]. The fluid's steps leave it as it is; see stir().
+  double turbulence = 0;
+
+  /// That of the matter and the turbulence [erg/cm^3].
+  [[nodiscard]] double whole_pressure() const {
+    return thermodynamics.pressure + density * turbulence * gravity_units::specific_energy;
+  }
   [[nodiscard]] EosPoint point() const {
     return {density, thermodynamics.temperature, electron_fraction};
   }
@@ -46,9 +54,10 @@ struct FluidTotals {
 
 /// What the fluid has lost or counted since the start.
 struct FluidBooks {
-  FluidTotals outflow;       ///< What has left through the ends of the mesh.
-  double regrid_energy = 0;  ///< What regridding added to the ADM mass: an error [erg].
-  Index cold_cells = 0;      ///< One for each cell that ended a step at the lowest temperature.
+  FluidTotals outflow;        ///< What has left through the ends of the mesh.
+  double regrid_energy = 0;   ///< What regridding added to the ADM mass: an error [erg].
+  double stirred_energy = 0;  ///< What turbulence has added to the ADM mass [erg].
+  Index cold_cells = 0;       ///< One for each cell that ended a step at the lowest temperature.
   Index regrids = 0;
 };
 

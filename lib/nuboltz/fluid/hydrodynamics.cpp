@@ -130,9 +130,8 @@ FaceStates Hydrodynamics::reconstruct(const FluidState& state, const RadialMetri
   const std::vector<double> energies = column_of(cells, [](const auto& cell) {
     return cell.thermodynamics.energy / gravity_units::specific_energy;
   });
-  const std::vector<double> pressures = column_of(cells, [](const auto& cell) {
-    return cell.thermodynamics.pressure / gravity_units::pressure;
-  });
+  const std::vector<double> pressures = column_of(
+      cells, [](const auto& cell) { return cell.whole_pressure() / gravity_units::pressure; });
   const std::vector<double> kept = parabolas_.flattening(densities, pressures, velocities);
   const std::vector<Sides> density = parabolas_.steps(densities);
   const std::vector<Sides> fraction = parabolas_.steps(fractions);
@@ -166,7 +165,7 @@ FaceStates Hydrodynamics::following(FaceStates earlier, const FluidState& from,
   for (std::size_t cell = 0; cell < before.size(); ++cell) {
     const FluidCell& old = from.cells[cell];
     const FluidCell& now = to.cells[cell];
-    const double rise = now.thermodynamics.pressure - old.thermodynamics.pressure;
+    const double rise = now.whole_pressure() - old.whole_pressure();
     for (const Index side : {lower_side, upper_side}) {
       FaceMatter& face = earlier.sides[cell][side];
       face.density *= now.density / old.density;
@@ -175,7 +174,7 @@ FaceStates Hydrodynamics::following(FaceStates earlier, const FluidState& from,
       face.energy +=
           (now.thermodynamics.energy - old.thermodynamics.energy) / gravity_units::specific_energy;
       face.pressure += std::lerp(
-          face.pressure * rise / old.thermodynamics.pressure,
+          face.pressure * rise / old.whole_pressure(),
           rise / gravity_units::pressure + earlier.hydrostatic[cell][side] - before[cell][side],
           earlier.balanced_shares[cell]);
     }
@@ -215,7 +214,7 @@ FluidRates Hydrodynamics::rates(const FluidState& state, const RadialMetric& fac
     const double lapse = state.metric.lapse[cell];
     const auto push = [&](const FaceFlow& flow, Index side) {
       return flow.force_area * (flow.pressure - hydrostatic[cell][side] -
-                                matter.thermodynamics.pressure / gravity_units::pressure);
+                                matter.whole_pressure() / gravity_units::pressure);
     };
     const double psi_step = faces.conformal_factor[cell + 1] - faces.conformal_factor[cell];
     rate.momentum +=

@@ -1,3 +1,4 @@
+#include <nuboltz/fluid/black_hole.hpp>
 #include <nuboltz/fluid/diagnostics.hpp>
 #include <nuboltz/fluid/gravity_units.hpp>
 #include <nuboltz/fluid/long_steps.hpp>
@@ -83,8 +84,9 @@ LongSteps::Course LongSteps::advance(Fluid& fluid, double length, bool may_stop,
   const bool has_leapt = length > 8 * std::max(proposed_length_, 10 * fluid.longest_step()) &&
                          try_implicit(fluid, first, length, supply, motion);
   double left = has_leapt ? 0 : length - take_step(fluid, first, length, supply, motion);
-  while (left > 0 && !(may_stop && (change_between(first.cells, fluid.cells()) > largest_change ||
-                                    (!had_shock && forming_shock(fluid))))) {
+  while (left > 0 && !forms_black_hole(fluid) &&
+         !(may_stop && (change_between(first.cells, fluid.cells()) > largest_change ||
+                        (!had_shock && forming_shock(fluid))))) {
     left -= take_step(fluid, fluid.state(), left, supply, motion);
   }
 

@@ -25,7 +25,8 @@ class LongSteps {
   };
 
   /// Advances by this length. With `may_stop`, it ends once the densities have changed too much
-  /// for one step of the transport, or the core has bounced. Throws as Fluid::step() does.
+  /// for one step of the transport, or the core has bounced. It always ends at a black hole. Throws
+  /// as Fluid::step() does.
   Course advance(Fluid& fluid, double length, bool may_stop,
                  std::span<const StressEnergy> radiation);
 

@@ -129,6 +129,7 @@ FluidCell recovered_cell(const Eos& eos, const EosRanges& ranges, const Conserve
                                     momentum, energy)
                        .solve(z);
   cell.velocity = std::copysign(cell.velocity, conserved.momentum);
+  cell.turbulence = guess.turbulence;
   return cell;
 }
 

@@ -1,6 +1,8 @@
+#include <nuboltz/fluid/diagnostics.hpp>
 #include <nuboltz/fluid/fluid_record.hpp>
 #include <nuboltz/fluid/gravity_units.hpp>
 #include <nuboltz/fluid/recovery.hpp>
+#include <nuboltz/fluid/turbulence.hpp>
 #include <nuboltz/media/dynamic_matter.hpp>
 #include <nuboltz/media/radiation_inertia.hpp>
 #include <nuboltz/petsc/collective.hpp>
@@ -74,7 +76,13 @@ void DynamicMatter::step_towards(double time) {
       (long_steps_ || evolution_.steps() % steps_between_refinements == 0)) {
     refine();
   }
+  const std::vector<double> masses = enclosed_masses(fluid_);
+  const double start = evolution_.time();
   long_steps_ ? step_implicitly(time) : step_explicitly(time);
+  if (settings_.turbulence_alpha > 0 || is_turbulent(fluid_)) {
+    const double length = (evolution_.time() - start) * km_ * evolution_.space().units.light_speed;
+    move_fluid([&] { stir(fluid_, {settings_.turbulence_alpha, length, masses, radiation_}); });
+  }
 }
 
 void DynamicMatter::step_implicitly(double time) {
@@ -138,7 +146,9 @@ void DynamicMatter::show() {
 void DynamicMatter::archive(RunArchive& archive) {
   FluidRecord record = record_of(fluid_);
   for (auto& [name, dataset] : record) {
-    archive.list("fluid/" + name, dataset.unit, dataset.values);
+    if (!dataset.is_optional || archive.has("fluid/" + name, true)) {
+      archive.list("fluid/" + name, dataset.unit, dataset.values);
+    }
   }
   archive.seconds("fluid", fluid_event_.seconds());
   if (archive.restores()) {
@@ -163,6 +173,9 @@ void DynamicMatter::archive(RunArchive& archive) {
 std::string DynamicMatter::description() const {
   return text("dynamic, with ", settings_.is_exchange_implicit ? "implicit" : "explicit",
               " exchange",
+              settings_.turbulence_alpha > 0
+                  ? text(" and turbulence of alpha = ", settings_.turbulence_alpha)
+                  : "",
               settings_.refinement
                   ? text(", on cells that narrow to ", settings_.refinement->finest_width, " km")
                   : "");

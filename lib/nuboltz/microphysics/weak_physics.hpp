@@ -35,6 +35,11 @@ struct WeakPhysics {
     return physics;
   }
 
+  /// That of the comparison of six codes by O'Connor et al. 2018.
+  static WeakPhysics oconnor2018() {
+    return {.has_strangeness = false, .has_nucleon_correlations = false};
+  }
+
   /// G_F^2/pi [cm^2/MeV^2]
   [[nodiscard]] double strength() const {
     return sigma_0 / (4 * constants::electron_mass * constants::electron_mass);

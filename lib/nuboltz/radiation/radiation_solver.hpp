@@ -106,6 +106,10 @@ class RadiationSolver {
   /// What each species carries through the open walls, by the fluxes of a step of this path.
   [[nodiscard]] virtual std::vector<Outflow> outflow(double path) = 0;
 
+  /// The same through the outer face of each cell of a spherically symmetric mesh, as
+  /// [cell][species].
+  [[nodiscard]] virtual std::vector<Outflow> radial_outflow(double path) = 0;
+
   /// Lets a snapshot see the field, until the next step.
   virtual void add_fields(Snapshot& snapshot, double path) = 0;
 

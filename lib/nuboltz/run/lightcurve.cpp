@@ -40,7 +40,8 @@ std::vector<SnewpyFlavour> snewpy_flavours(const std::vector<std::string>& colum
   return flavours;
 }
 
-PinchedEmission pinched_emission(const SnewpyFlavour& flavour, const NamedValues& row) {
+PinchedEmission pinched_emission(const SnewpyFlavour& flavour, const NamedValues& row,
+                                 const std::string& place) {
   // A single energy bin has no width, and SNEWPY needs alpha > -1.
   constexpr double least_alpha = -0.99;
   constexpr double largest_alpha = 100;
@@ -49,7 +50,7 @@ PinchedEmission pinched_emission(const SnewpyFlavour& flavour, const NamedValues
   double squares = 0;
   for (const std::string& species : flavour.species) {
     const auto value = [&](const char* quantity) {
-      const auto found = row.find(quantity + species);
+      const auto found = row.find(text(place, quantity, species));
       return found != row.end() ? found->second : 0;
     };
     const double luminosity = value("luminosity_");
@@ -73,7 +74,7 @@ PinchedEmission pinched_emission(const SnewpyFlavour& flavour, const NamedValues
 /// The rows by their time in s. Only a line that has its end is whole.
 std::map<double, std::vector<PinchedEmission>> emission_rows(
     std::istream& history, const std::vector<std::string>& columns,
-    const std::vector<SnewpyFlavour>& flavours) {
+    const std::vector<SnewpyFlavour>& flavours, const std::string& place) {
   constexpr double ms_per_second = 1000;
   std::map<double, std::vector<PinchedEmission>> rows;
   for (std::string line; std::getline(history, line).good();) {
@@ -91,7 +92,7 @@ std::map<double, std::vector<PinchedEmission>> emission_rows(
     const double time = row["time"] / ms_per_second;
     rows.erase(rows.lower_bound(time), rows.end());
     for (const SnewpyFlavour& flavour : flavours) {
-      rows[time].push_back(pinched_emission(flavour, row));
+      rows[time].push_back(pinched_emission(flavour, row, place));
     }
   }
   return rows;
@@ -125,14 +126,16 @@ void write_lightcurve(const std::string& folder, const Units& units) {
     return;
   }
   const std::vector<SnewpyFlavour> flavours = snewpy_flavours(columns);
-  auto rows = emission_rows(history, columns, flavours);
+  const bool is_star = std::ranges::count(columns, "lab_luminosity_nu_e") > 0;
+  auto rows = emission_rows(history, columns, flavours, is_star ? "lab_" : "");
   if (rows.empty()) {
     return;
   }
   // SNEWPY loses the names if they stand in a comment.
-  std::string table =
-      "# What leaves the mesh of a nuboltz run, as received at infinity; NU_X is one species.\n"
-      "# TIME in s, luminosity L in erg/s, mean energy E in MeV, pinching parameter ALPHA.\nTIME";
+  std::string table = text(
+      "# What ", is_star ? "passes the -extraction_radius" : "leaves the mesh",
+      " of a nuboltz run, as received at infinity; NU_X is one species.\n"
+      "# TIME in s, luminosity L in erg/s, mean energy E in MeV, pinching parameter ALPHA.\nTIME");
   for (std::size_t flavour = 0; flavour < flavours.size(); ++flavour) {
     const std::string& name = flavours[flavour].name;
     table += text(" L_", name, " E_", name, " ALPHA_", name);

@@ -77,13 +77,29 @@ std::optional<Interactions> read_processes(Options& options, const std::string& 
 }
 
 std::optional<WeakPhysics> read_weak_physics(Options& options) {
-  return options.choice<WeakPhysics>(
+  std::optional<WeakPhysics> physics = options.choice<WeakPhysics>(
       {"-rates", "",
-       "corrected, the default, has weak magnetism, recoil, strangeness and correlations; "
-       "bruenn1985 has none, and liebendoerfer2005 only ion correlations"},
+       "A set of the five corrections below. corrected, the default, has all, and bruenn1985 none. "
+       "oconnor2018 has the first two and the last, and liebendoerfer2005 the last alone"},
       {{"corrected", WeakPhysics::corrected()},
        {"bruenn1985", WeakPhysics::bruenn1985()},
+       {"oconnor2018", WeakPhysics::oconnor2018()},
        {"liebendoerfer2005", WeakPhysics::liebendoerfer2005()}});
+  for (const auto& [name, member, help] :
+       {std::tuple{"-weak_magnetism", &WeakPhysics::has_weak_magnetism,
+                   "Of nucleons, in absorption and scattering"},
+        {"-nucleon_recoil", &WeakPhysics::has_recoil, "Its effect on their cross sections"},
+        {"-strangeness", &WeakPhysics::has_strangeness, "In the axial coupling of scattering"},
+        {"-nucleon_correlations", &WeakPhysics::has_nucleon_correlations,
+         "The response of dense matter to scattering"},
+        {"-ion_correlations", &WeakPhysics::has_ion_correlations,
+         "The structure factor of heavy nuclei"}}) {
+    if (const std::optional<bool> is_on = options.flag_if_set({name, "", help})) {
+      physics = physics.value_or(WeakPhysics::corrected());
+      *physics.*member = *is_on;
+    }
+  }
+  return physics;
 }
 
 std::optional<bool> read_dissolves_clusters(Options& options) {
@@ -121,8 +137,9 @@ InteractionSettings read_interaction_settings(Options& options) {
       {"-legendre_order", "", "Where the kernels' series in the scattering angle end"}, {0, 64}, 1);
   settings.kernel_tolerance = read_kernel_tolerance(options);
   if (settings.table && (settings.physics || settings.kernel_tolerance)) {
-    throw InputError(settings.physics ? "-rates" : "-elastic_kernel exact",
-                     ": concerns the built-in rates, which -opacity_table replaces");
+    throw InputError(
+        settings.physics ? "-rates or one of its corrections" : "-elastic_kernel exact",
+        ": concerns the built-in rates, which -opacity_table replaces");
   }
   return settings;
 }

@@ -39,9 +39,14 @@ void read_dynamics(Options& options, const Units& units, MatterSettings& setting
   settings.time_after_bounce = options.real(
       {"-time_after_bounce", "ms", "Ends a collapse this long after bounce, if that is sooner"},
       non_negative);
+  settings.turbulence_alpha = options.real(
+      {"-turbulence_alpha", "",
+       "The mixing length of the STIR model of convection, in pressure scale heights; 0 is off"},
+      {0, 10}, settings.turbulence_alpha);
   settings.extraction_radius =
       km * options.real({"-extraction_radius", "km",
-                         "The areal radius at which a collapse's history takes the radiation"},
+                         "The areal radius at which a spherical star's history and light curve "
+                         "take the radiation and the infall"},
                         positive, settings.extraction_radius / km);
 }
 
@@ -87,7 +92,7 @@ MatterSettings read_matter_settings(Options& options, const Units& units, Matter
     options.refuse({"-hold_velocity"}, "needs -matter coupled");
   }
   if (settings.mode != MatterMode::dynamic) {
-    options.refuse({"-refinement", "-time_after_bounce", "-extraction_radius"},
+    options.refuse({"-refinement", "-time_after_bounce", "-turbulence_alpha"},
                    "needs -matter dynamic");
   }
   return settings;

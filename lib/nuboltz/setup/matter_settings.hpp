@@ -33,7 +33,9 @@ struct MatterSettings {
   // If it is dynamic.
   std::optional<Refinement> refinement;  ///< Its cells are those of the mesh.
   std::optional<double> time_after_bounce;
-  double extraction_radius = 500;
+  double turbulence_alpha = 0;
+
+  double extraction_radius = 500;  ///< For the history of a star.
 
   [[nodiscard]] bool responds() const { return mode != MatterMode::frozen; }
 };

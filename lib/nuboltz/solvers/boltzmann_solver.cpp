@@ -200,6 +200,10 @@ std::vector<Outflow> BoltzmannSolver::outflow(double path) {
              : boundary_outflow(space_, equation_.streaming(), petsc::ReadEntries(f_).data(), path);
 }
 
+std::vector<Outflow> BoltzmannSolver::radial_outflow(double path) {
+  return shell_outflow(space_, equation_.streaming(), petsc::ReadEntries(f_).data(), path);
+}
+
 void BoltzmannSolver::add_fields(Snapshot& snapshot, double path) {
   const petsc::ReadEntries f(f_);  // A vector in main memory keeps its array where it is.
   snapshot.f = f.data();

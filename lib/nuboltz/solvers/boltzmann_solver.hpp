@@ -43,6 +43,7 @@ class BoltzmannSolver final : public RadiationSolver {
     return equation_.ledger().balance(field().data(), equation_.backlog());
   }
   [[nodiscard]] std::vector<Outflow> outflow(double path) override;
+  [[nodiscard]] std::vector<Outflow> radial_outflow(double path) override;
   void add_fields(Snapshot& snapshot, double path) override;
   void archive(RunArchive& archive, Index steps) override;
   void inspect() override;

@@ -98,13 +98,13 @@ class Snapshot:
         self.close()
 
 
-def read_history(path: PathName) -> dict[str, Array]:
+def read_history(path: PathName, renamed: dict[str, str] | None = None) -> dict[str, Array]:
     """The columns of a history.csv by name. A last line that is still being written is left out."""
     try:
         lines = Path(path).read_text(encoding="utf-8-sig", errors="replace").split("\n")
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
-    names = lines[0].split(",")
+    names = [(renamed or {}).get(name.strip(), name.strip()) for name in lines[0].split(",")]
     if len(lines) > 1 and "time" not in names:
         raise InputError(f"{path}, line 1: expected a header with the column time")
     rows = []

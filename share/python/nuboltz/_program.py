@@ -15,6 +15,7 @@ from . import _snapshot_figures as of_snapshot
 from ._files import ANGLES, AXES, InputError, Snapshot, read_history
 from ._history_figures import History
 from ._panels import COLUMNS, Panel, Sheet, Skipped, save
+from ._supernova_figure import Series, read_series, supernova
 from ._view import View, choose_view
 
 SNAPSHOT_FIGURES: dict[str, Callable[[View], Sheet]] = {
@@ -23,7 +24,7 @@ SNAPSHOT_FIGURES: dict[str, Callable[[View], Sheet]] = {
         of_snapshot.closure, of_snapshot.crossings)}
 HISTORY_FIGURES: dict[str, Callable[[History], Sheet]] = {
     figure.__name__: figure for figure in (
-        of_history.lightcurves, of_history.collapse, of_history.ledger)}
+        of_history.lightcurves, of_history.collapse, supernova, of_history.ledger)}
 FIGURES = [*SNAPSHOT_FIGURES, *HISTORY_FIGURES]
 
 
@@ -56,6 +57,8 @@ def _parse(words: list[str]) -> argparse.Namespace:
     add("-species", default="nu_e", metavar="NAME", help="for panels that show one (nu_e)")
     add("-figures", type=_figure_names, default=FIGURES, metavar="LIST",
         help=f"some of {', '.join(FIGURES)} (all)")
+    add("-compare", type=Path, metavar="PATH",
+        help="another run's folder, or another code's CSV file, to draw over the supernova")
     add("-format", choices=["png", "pdf", "svg"], default="png", help="the overview is always png")
     add("-output", type=Path, metavar="DIR", help="where the figures go (OUTPUT_DIR/figures)")
     add("-help", "-h", "--help", action="help", help="print this")
@@ -89,20 +92,21 @@ def _history(folder: Path, snapshot: Snapshot | None) -> History | None:
                    sum(axis not in ANGLES for axis in symmetries))
 
 
-def _sheet(name: str, view: View | None, history: History | None) -> Sheet:
+def _sheet(name: str, view: View | None, history: History | None, other: Series | None) -> Sheet:
     if name in SNAPSHOT_FIGURES:
         if view is None:
             raise Skipped("there is no snapshot")
         return SNAPSHOT_FIGURES[name](view)
     if history is None:
         raise Skipped("there are no rows of history.csv")
-    return HISTORY_FIGURES[name](history)
+    return supernova(history, other) if name == "supernova" else HISTORY_FIGURES[name](history)
 
 
 def _draw(options: argparse.Namespace, folder: Path, snapshot: Snapshot | None) -> None:
     history = _history(folder, snapshot)
     if snapshot is None and history is None:
         raise InputError(f"{folder}: has no snapshot and no history.csv, expected a run's output")
+    other = read_series(options.compare) if options.compare else None
     view = choose_view(snapshot, options.at, options.species) if snapshot else None
     run = title = folder.resolve().name
     if snapshot:
@@ -118,7 +122,7 @@ def _draw(options: argparse.Namespace, folder: Path, snapshot: Snapshot | None) 
     for name in options.figures:
         path = target / f"{name}.{options.format}"
         try:
-            sheet = _sheet(name, view, history)
+            sheet = _sheet(name, view, history, other)
         except Skipped as reason:
             print(f"Skipped {name}: {reason}")
             path.unlink(missing_ok=True)  # It would be that of another run.
