@@ -8,15 +8,7 @@ bool has_eos_points(const Matter& matter) {
          matter.contains("electron_fraction");
 }
 
-EosPoint nearest_within(const EosRanges& ranges, const EosPoint& point) {
-  const auto nearest = [](double value, const Range& range) {
-    return std::clamp(value, range.lower, range.upper);
-  };
-  return {nearest(point.density, ranges.density), nearest(point.temperature, ranges.temperature),
-          nearest(point.electron_fraction, ranges.electron_fraction)};
-}
-
-Index complete_matter(const PhaseSpace& space, const EosTable& eos, bool is_strict, Matter& matter,
+Index complete_matter(const PhaseSpace& space, const Eos& eos, bool is_strict, Matter& matter,
                       bool dissolves_clusters) {
   const std::vector<EosPoint> points = points_of(matter);
   const std::vector<std::string> known = eos.known_fields();

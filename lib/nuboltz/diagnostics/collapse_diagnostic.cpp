@@ -51,6 +51,12 @@ class CollapseDiagnostic final : public Diagnostic {
   [[nodiscard]] Centre centre() const;
   static Values columns_of(const Centre& centre);
 
+  /// What topping up has added [Msun].
+  [[nodiscard]] double atmosphere_mass() const {
+    return fluid_.state().books.atmosphere.baryons /
+           (gravity_units::baryons * gravity_units::solar_mass);
+  }
+
   /// The time of bounce: the start if that was after it, and unbounded before it.
   [[nodiscard]] double bounce_time() const;
 
@@ -142,15 +148,18 @@ Diagnostic::Values CollapseDiagnostic::columns_of(const Centre& centre) {
 
 FluidTotals CollapseDiagnostic::errors() const {
   const FluidTotals now = fluid_.totals(matter_.radiation_densities());
-  const FluidTotals& left = fluid_.state().books.outflow;
+  const FluidBooks& books = fluid_.state().books;
+  const FluidTotals left{books.outflow.baryons - books.atmosphere.baryons,
+                         books.outflow.electrons - books.atmosphere.electrons,
+                         books.outflow.energy - books.atmosphere.energy};
   const auto [leptons, energy] =
       radiation_totals(evolution_.space().momentum, evolution_.solver().balance());
   return {(now.baryons + left.baryons - initial_.baryons) / initial_.baryons,
           (now.electrons + left.electrons - initial_.electrons + leptons.in_domain +
            leptons.departed - leptons.initial) /
               initial_.electrons,
-          now.energy - initial_.energy + left.energy + energy.departed -
-              fluid_.state().books.stirred_energy};
+          now.energy - initial_.energy + left.energy + energy.departed - books.stirred_energy -
+              books.burnt_energy};
 }
 
 std::string CollapseDiagnostic::progress_text() const {
@@ -171,7 +180,9 @@ Diagnostic::Values CollapseDiagnostic::columns() {
                          {"baryon_number_error", miss.baryons},
                          {"total_lepton_number_error", miss.electrons},
                          {"total_energy_error", miss.energy},
-                         {"stirred_energy", fluid_.state().books.stirred_energy}});
+                         {"stirred_energy", fluid_.state().books.stirred_energy},
+                         {"burnt_energy", fluid_.state().books.burnt_energy},
+                         {"atmosphere_mass", atmosphere_mass()}});
   append_sphere_radiation(evolution_, settings_.extraction_radius / km_, row);
   return row;
 }
@@ -194,7 +205,11 @@ std::string CollapseDiagnostic::closing_text() {
   return text(words, "\nErrors of matter and radiation together, with ", books.regrids,
               " regrids: baryon number ", rounded_text(miss.baryons, 2), ", lepton number ",
               rounded_text(miss.electrons, 2), ", energy ", rounded_text(miss.energy, 2), " erg",
-              cold_cells_text(static_cast<double>(books.cold_cells)));
+              cold_cells_text(static_cast<double>(books.cold_cells)),
+              books.topped_cells > 0 ? text("\n  In ", books.topped_cells,
+                                            " cell steps the atmosphere was topped up, by ",
+                                            rounded_text(atmosphere_mass(), 2), " Msun in all")
+                                     : "");
 }
 
 std::vector<std::pair<std::string, Diagnostic::Values>> CollapseDiagnostic::summary() {
@@ -203,6 +218,7 @@ std::vector<std::pair<std::string, Diagnostic::Values>> CollapseDiagnostic::summ
   matter.insert(matter.end(), {{"regrids", static_cast<double>(books.regrids)},
                                {"regrid_energy", books.regrid_energy},
                                {"cold_cells", static_cast<double>(books.cold_cells)},
+                               {"topped_cells", static_cast<double>(books.topped_cells)},
                                {"seconds", matter_.seconds()}});
   for (const NamedNumber& count : matter_.step_counts()) {
     matter.emplace_back(count.name, *count.value);

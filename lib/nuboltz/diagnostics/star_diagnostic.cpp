@@ -3,6 +3,7 @@
 #include <nuboltz/fluid/diagnostics.hpp>
 #include <nuboltz/fluid/gravity_units.hpp>
 #include <nuboltz/fluid/numerics.hpp>
+#include <nuboltz/fluid/outer_layers.hpp>
 #include <nuboltz/media/dynamic_matter.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <numeric>
@@ -48,7 +49,6 @@ class StarDiagnostic final : public Diagnostic {
     return gathered<Item>(space_.mesh.comm(), own, each * space_.mesh.geometry().total_cells());
   }
 
-  [[nodiscard]] double unbound_energy(Index cell) const;
   [[nodiscard]] std::vector<StarShell> shells() const;
   [[nodiscard]] std::vector<Outflow> extracted(const std::vector<StarShell>& shells) const;
   [[nodiscard]] double neutrinosphere(const std::vector<StarShell>& shells, Index species,
@@ -60,28 +60,6 @@ class StarDiagnostic final : public Diagnostic {
   const DynamicMatter* dynamic_;
   double extraction_radius_;
 };
-
-// The diagnostic energy of Mueller, Janka & Marek 2012. The internal energy counts from that of the
-// same matter when it has expanded and recombined.
-double StarDiagnostic::unbound_energy(Index cell) const {
-  if (dynamic_ == nullptr) {
-    return 0;
-  }
-  const Fluid& fluid = dynamic_->fluid();
-  const Index shell = space_.mesh.index(cell)[0];
-  const FluidCell& matter = fluid.cells()[shell];
-  const EosRanges ranges = fluid.scheme().eos().ranges();
-  const double spent =
-      fluid.scheme()
-          .eos()
-          .at({ranges.density.lower, ranges.temperature.lower, matter.electron_fraction})
-          .energy;
-  const Conserved& held = fluid.state().conserved[shell];
-  const double lapse = fluid.state().metric.lapse[shell];
-  const double energy = lapse * (held.energy - held.mass * spent / gravity_units::specific_energy) -
-                        (1 - lapse) * held.mass;
-  return matter.velocity > 0 && energy > 0 ? energy * gravity_units::energy : 0;
-}
 
 std::vector<StarShell> StarDiagnostic::shells() const {
   const Faces& faces = space_.mesh.geometry().faces(0);
@@ -102,7 +80,7 @@ std::vector<StarShell> StarDiagnostic::shells() const {
                        lorentz * density * constants::light_speed *
                        (frame.shift[0] - frame.lapse * velocity),
                    lorentz * volume * (gains[cell].energy - velocity * gains[cell].momentum[0]),
-                   unbound_energy(cell)});
+                   dynamic_ != nullptr ? unbound_energy(dynamic_->fluid(), shell) : 0});
   }
   return of_all_cells(own);
 }
@@ -219,10 +197,12 @@ Diagnostic::Values StarDiagnostic::columns() {
     radius = std::lerp(own.radius, next.radius, share);
     mass += own.mass + (share - 0.5) * (share < 0.5 ? own.mass : next.mass);
   }
+  const double ejected = dynamic_ != nullptr ? dynamic_->fluid().state().books.ejected_energy : 0;
   const std::vector<double> unbound = shell_column(all, &StarShell::unbound);
-  row.insert(row.end(), {{"star_radius", radius},
-                         {"star_mass", mass / grams_per_solar_mass},
-                         {"explosion_energy", std::reduce(unbound.begin(), unbound.end())}});
+  row.insert(row.end(),
+             {{"star_radius", radius},
+              {"star_mass", mass / grams_per_solar_mass},
+              {"explosion_energy", std::reduce(unbound.begin(), unbound.end(), ejected)}});
   return row;
 }
 

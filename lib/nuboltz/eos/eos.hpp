@@ -57,6 +57,15 @@ struct EosRanges {
   Range electron_fraction;
 };
 
+/// The nearest state among those.
+inline EosPoint nearest_within(const EosRanges& ranges, const EosPoint& point) {
+  const auto nearest = [](double value, const Range& range) {
+    return std::clamp(value, range.lower, range.upper);
+  };
+  return {nearest(point.density, ranges.density), nearest(point.temperature, ranges.temperature),
+          nearest(point.electron_fraction, ranges.electron_fraction)};
+}
+
 /// An equation of state. It knows no mesh, and does not communicate. A point outside ranges()
 /// throws Error, naming the quantity, its value and its limits.
 class Eos {
@@ -76,6 +85,13 @@ class Eos {
 
   /// The matter with its chemical potentials and composition; those that are not known are NaN.
   [[nodiscard]] virtual MatterState matter(const EosPoint& point) const = 0;
+
+  /// The names in matter_fields that matter() gives, in that order.
+  [[nodiscard]] virtual std::vector<std::string> known_fields() const {
+    std::vector<std::string> names(matter_fields.size());
+    std::ranges::transform(matter_fields, names.begin(), &MatterField::name);
+    return names;
+  }
 
   /// The chemical potential of nu_e in beta equilibrium, mu_e - mu_hat [MeV].
   [[nodiscard]] virtual double neutrino_potential(const EosPoint& point) const {

@@ -33,9 +33,7 @@ class EosTable final : public Eos {
   [[nodiscard]] MatterState matter(const EosPoint& point) const override;
 
   [[nodiscard]] double neutrino_potential(const EosPoint& point) const override;
-
-  /// The names in matter_fields that matter() gives, in that order.
-  [[nodiscard]] std::vector<std::string> known_fields() const;
+  [[nodiscard]] std::vector<std::string> known_fields() const override;
 
  private:
   /// The logarithms are of the energy and entropy with their shifts.

@@ -1,3 +1,4 @@
+#include <nuboltz/fluid/carried.hpp>
 #include <nuboltz/fluid/fluid.hpp>
 #include <nuboltz/fluid/gravity_units.hpp>
 #include <nuboltz/fluid/metric_branch.hpp>
@@ -63,6 +64,9 @@ FluidState remapped_state(const FluidState& old, const Shells& from, const Shell
   for (std::size_t cell = 0; cell < turbulence.size(); ++cell) {
     state.cells[cell].turbulence = std::max(turbulence[cell], 0.0);
   }
+  move_fuel(
+      old.cells, [&](const std::vector<double>& values) { return by_mass.means(values); },
+      state.cells);
   return state;
 }
 

@@ -58,6 +58,7 @@ class Fluid {
   [[nodiscard]] const Shells& shells() const { return scheme_.shells(); }
   [[nodiscard]] const FluidScheme& scheme() const { return scheme_; }
   [[nodiscard]] const FluidState& state() const { return state_; }
+  [[nodiscard]] FluidBooks& books() { return state_.books; }
   [[nodiscard]] const std::vector<FluidCell>& cells() const { return state_.cells; }
 
   /// The metric and velocity at the middle of each cell. After a step, the velocity is that with

@@ -32,6 +32,9 @@ void visit_cell(State& state, Index cell, const Visit& visit) {
   visit({"sound_speed_squared", "c^2"}, thermodynamics.sound_speed_squared);
   visit({"is_cold", "1", unit_interval}, thermodynamics.is_unreachable);
   visit({"turbulence", "c^2", unit_interval, true}, state.cells[cell].turbulence);
+  for (std::size_t stage = 0; stage < fuel_stages.size(); ++stage) {
+    visit({fuel_stages[stage].name, "1", mass_fraction, true}, state.cells[cell].fuel[stage]);
+  }
   visit({"lapse", "1", metric_range}, state.metric.lapse[cell]);
   visit({"conformal_factor", "1", metric_range}, state.metric.conformal_factor[cell]);
   visit({"shift_over_radius", "1/km"}, state.metric.shift_over_radius[cell]);
@@ -47,6 +50,12 @@ void visit_books(Books& books, const Visit& visit) {
   visit({"outflow_energy", "erg"}, books.outflow.energy);
   visit({"regrid_energy", "erg"}, books.regrid_energy);
   visit({"stirred_energy", "erg", any_finite, true}, books.stirred_energy);
+  visit({"burnt_energy", "erg", any_finite, true}, books.burnt_energy);
+  visit({"ejected_energy", "erg", non_negative, true}, books.ejected_energy);
+  visit({"atmosphere_baryons", "1", non_negative, true}, books.atmosphere.baryons);
+  visit({"atmosphere_electrons", "1", non_negative, true}, books.atmosphere.electrons);
+  visit({"atmosphere_energy", "erg", non_negative, true}, books.atmosphere.energy);
+  visit({"topped_cells", "1", count_range, true}, books.topped_cells);
   visit({"cold_cells", "1", count_range}, books.cold_cells);
   visit({"regrids", "1", count_range}, books.regrids);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <nuboltz/eos/eos.hpp>
+#include <nuboltz/eos/fuel.hpp>
 #include <nuboltz/fluid/gravity.hpp>
 #include <nuboltz/fluid/gravity_units.hpp>
 
@@ -33,6 +34,9 @@ struct FluidCell {
   /// The square of the turbulent velocity [c^2]. The fluid's steps leave it as it is; see stir().
   double turbulence = 0;
 
+  /// Likewise; see burn(). It needs an EnvelopeEos.
+  Fuel fuel{};
+
   /// That of the matter and the turbulence [erg/cm^3].
   [[nodiscard]] double whole_pressure() const {
     return thermodynamics.pressure + density * turbulence * gravity_units::specific_energy;
@@ -57,6 +61,10 @@ struct FluidBooks {
   FluidTotals outflow;        ///< What has left through the ends of the mesh.
   double regrid_energy = 0;   ///< What regridding added to the ADM mass: an error [erg].
   double stirred_energy = 0;  ///< What turbulence has added to the ADM mass [erg].
+  double burnt_energy = 0;  ///< What burning has added to it, from the fuel's latent energy [erg].
+  double ejected_energy = 0;  ///< The unbound_energy() of what has left the mesh [erg].
+  FluidTotals atmosphere;     ///< What topping up has added.
+  Index topped_cells = 0;     ///< One for each cell and step.
   Index cold_cells = 0;       ///< One for each cell that ended a step at the lowest temperature.
   Index regrids = 0;
 };

@@ -1,3 +1,4 @@
+#include <nuboltz/eos/envelope_eos.hpp>
 #include <nuboltz/fluid/gravity_units.hpp>
 #include <nuboltz/fluid/numerics.hpp>
 #include <nuboltz/fluid/recovery.hpp>
@@ -125,11 +126,14 @@ FluidCell recovered_cell(const Eos& eos, const EosRanges& ranges, const Conserve
   const double work = guess.thermodynamics.pressure / density / gravity_units::specific_energy;
   const double speed = momentum / (1 + energy + work);
   const double z = speed >= 0 && speed < 0.99 ? speed / std::sqrt(1 - speed * speed) : momentum;
-  FluidCell cell = RecoveryEquation(eos, ranges, {density, guess.point().temperature, fraction},
-                                    momentum, energy)
-                       .solve(z);
+  FluidCell cell = with_fuel(eos, guess.fuel, [&](const Eos& own) {
+    return RecoveryEquation(own, ranges, {density, guess.point().temperature, fraction}, momentum,
+                            energy)
+        .solve(z);
+  });
   cell.velocity = std::copysign(cell.velocity, conserved.momentum);
   cell.turbulence = guess.turbulence;
+  cell.fuel = guess.fuel;
   return cell;
 }
 

@@ -1,3 +1,4 @@
+#include <nuboltz/fluid/carried.hpp>
 #include <nuboltz/fluid/diagnostics.hpp>
 #include <nuboltz/fluid/numerics.hpp>
 #include <nuboltz/fluid/turbulence.hpp>
@@ -7,35 +8,6 @@ namespace nuboltz {
 namespace {
 
 using numerics::square;
-
-/// The means of a value per mass over the present cells, from those over the cells of earlier
-/// enclosed masses. It is linear within each, and 0 in matter that has come in from outside.
-std::vector<double> carried(const std::vector<double>& values, std::span<const double> earlier,
-                            const std::vector<double>& present) {
-  const Index cells = std::ssize(values);
-  const auto middle = [&](Index cell) { return (earlier[cell] + earlier[cell + 1]) / 2; };
-  const auto slope = [&](Index cell) {
-    if (cell == 0 || cell + 1 == cells) {
-      return 0.0;
-    }
-    const double below = values[cell] - values[cell - 1];
-    const double above = values[cell + 1] - values[cell];
-    const double steepest =
-        2 * std::min(std::abs(below), std::abs(above)) / (earlier[cell + 1] - earlier[cell]);
-    return below * above > 0 ? std::clamp((below + above) / (middle(cell + 1) - middle(cell - 1)),
-                                          -steepest, steepest)
-                             : 0;
-  };
-  std::vector<double> means(cells);
-  for (Index cell = 0, from = 0; cell < cells && from < cells;) {
-    const double lower = std::max(present[cell], earlier[from]);
-    const double upper = std::min(present[cell + 1], earlier[from + 1]);
-    const double value = values[from] + slope(from) * ((lower + upper) / 2 - middle(from));
-    means[cell] += std::max(value, 0.0) * (upper - lower) / (present[cell + 1] - present[cell]);
-    ++(present[cell + 1] < earlier[from + 1] ? cell : from);
-  }
-  return means;
-}
 
 /// The stratification of a cell, in gravity_units and along the proper length.
 struct Layer {
@@ -185,7 +157,7 @@ void stir(Fluid& fluid, const StirredStep& step) {
   FluidState state = fluid.state();
   std::vector<double> squares(state.cells.size());
   std::ranges::transform(state.cells, squares.begin(), &FluidCell::turbulence);
-  squares = carried(squares, step.earlier_masses, enclosed_masses(fluid));
+  squares = carried(squares, step.earlier_masses, enclosed_masses(fluid), 0);
   std::vector<double> diffusivities(squares.size());
   const Index end = step.alpha > 0 ? end_of_shocked_cells(fluid) : 0;
   for (Index cell = 0; cell < std::ssize(squares); ++cell) {

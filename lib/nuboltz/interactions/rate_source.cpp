@@ -171,7 +171,7 @@ void RateSource::complete(const PhaseSpace& space, Matter& matter) {
       matter = matter_of(points_of(matter));
     }
     failing_together(space.mesh.comm(), [&] {
-      cells_beyond_eos_ = complete_matter(space, *matter_.eos.loaded(), matter_.responds(), matter,
+      cells_beyond_eos_ = complete_matter(space, *matter_.eos.whole(), matter_.responds(), matter,
                                           dissolves_clusters());
     });
   }

@@ -43,7 +43,7 @@ class RateSource {
   /// Whether the rates follow from the matter.
   [[nodiscard]] bool has_model() const { return model_ != nullptr; }
   /// Null unless it completes the matter.
-  [[nodiscard]] const EosTable* eos() const { return uses_eos_ ? matter_.eos.loaded() : nullptr; }
+  [[nodiscard]] const Eos* eos() const { return uses_eos_ ? matter_.eos.whole() : nullptr; }
   [[nodiscard]] const std::string& description() const { return description_; }
   [[nodiscard]] std::vector<std::string> notes() const;
 

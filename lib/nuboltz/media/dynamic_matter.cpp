@@ -1,6 +1,7 @@
 #include <nuboltz/fluid/diagnostics.hpp>
 #include <nuboltz/fluid/fluid_record.hpp>
 #include <nuboltz/fluid/gravity_units.hpp>
+#include <nuboltz/fluid/outer_layers.hpp>
 #include <nuboltz/fluid/recovery.hpp>
 #include <nuboltz/fluid/turbulence.hpp>
 #include <nuboltz/media/dynamic_matter.hpp>
@@ -20,9 +21,11 @@ DynamicMatter::DynamicMatter(Evolution& evolution, const MatterSettings& setting
     : Medium(evolution),
       settings_(settings),
       km_(evolution.space().units.km()),
-      fluid_(fluid_of(*settings.eos.loaded(), evolution.space(),
+      fluid_(fluid_of(*settings.eos.whole(), evolution.space(),
                       on_all_ranks(points_of(evolution.background().matter)),
-                      on_all_ranks(evolution.background().frames))),
+                      on_all_ranks(evolution.background().frames),
+                      // A run that is continued has its fuel in the archive.
+                      settings.is_completed ? "equilibrium" : settings.composition)),
       radiation_(on_all_ranks(evolution.radiation())) {
   if (settings_.refinement) {
     settings_.refinement->cells = fluid_.shells().cells();
@@ -77,11 +80,19 @@ void DynamicMatter::step_towards(double time) {
     refine();
   }
   const std::vector<double> masses = enclosed_masses(fluid_);
+  const FluidTotals outflow = fluid_.state().books.outflow;
   const double start = evolution_.time();
   long_steps_ ? step_implicitly(time) : step_explicitly(time);
+  move_fluid([&] {
+    book_ejecta(fluid_, outflow);
+    burn(fluid_, masses);
+  });
   if (settings_.turbulence_alpha > 0 || is_turbulent(fluid_)) {
     const double length = (evolution_.time() - start) * km_ * evolution_.space().units.light_speed;
     move_fluid([&] { stir(fluid_, {settings_.turbulence_alpha, length, masses, radiation_}); });
+  }
+  if (settings_.atmosphere_density) {
+    move_fluid([&] { top_up(fluid_, *settings_.atmosphere_density); });
   }
 }
 
@@ -143,6 +154,28 @@ void DynamicMatter::show() {
   evolution_.environment().show_matter(background_of(fluid_, evolution_.space().mesh).matter);
 }
 
+void DynamicMatter::add_fields(Snapshot& snapshot) const {
+  const auto set = [&](const std::string& path, const char* unit, const auto& value_of) {
+    std::erase_if(snapshot.extras, [&](const CellField& field) { return field.path == path; });
+    CellField& field = snapshot.extras.emplace_back(CellField{path, unit, {}, {}});
+    for (Index own = 0; own < snapshot.space.mesh.own_cells(); ++own) {
+      field.values.push_back(value_of(fluid_.cells()[snapshot.space.mesh.index(own)[0]]));
+    }
+  };
+  set("/matter/pressure", "erg/cm^3",
+      [](const auto& cell) { return cell.thermodynamics.pressure; });
+  set("/matter/entropy", "k_B/baryon",
+      [](const auto& cell) { return cell.thermodynamics.entropy; });
+  set("/matter/specific_energy", "erg/g",
+      [](const auto& cell) { return cell.thermodynamics.energy; });
+  set("/fluid/turbulent_velocity", "c",
+      [](const auto& cell) { return std::sqrt(cell.turbulence); });
+  for (std::size_t stage = 0; stage < fuel_stages.size(); ++stage) {
+    set(text("/fluid/", fuel_stages[stage].name), "1",
+        [&](const auto& cell) { return cell.fuel[stage]; });
+  }
+}
+
 void DynamicMatter::archive(RunArchive& archive) {
   FluidRecord record = record_of(fluid_);
   for (auto& [name, dataset] : record) {
@@ -152,7 +185,7 @@ void DynamicMatter::archive(RunArchive& archive) {
   }
   archive.seconds("fluid", fluid_event_.seconds());
   if (archive.restores()) {
-    fluid_ = restored_fluid(*settings_.eos.loaded(), record);
+    fluid_ = restored_fluid(*settings_.eos.whole(), record);
     if (fluid_.shells().cells() != std::ssize(radiation_)) {
       throw InputError("-restart: the fluid has ", fluid_.shells().cells(),
                        " cells, expected the mesh's ", radiation_.size());

@@ -16,6 +16,7 @@ class DynamicMatter : public Medium {
 
   void step_towards(double time) override;
   void show() override;
+  void add_fields(Snapshot& snapshot) const override;
   void archive(RunArchive& archive) override;
   [[nodiscard]] std::string description() const override;
 

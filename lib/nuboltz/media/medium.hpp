@@ -19,6 +19,9 @@ class Medium {
   /// Makes the evolution show the present matter. Call it before any output.
   virtual void show() {}
 
+  /// Adds what only the matter knows to the evolution's snapshot.
+  virtual void add_fields(Snapshot& /*snapshot*/) const {}
+
   /// Stores or restores the matter's own state, after Evolution::archive().
   virtual void archive(RunArchive& /*archive*/) {}
 

@@ -15,6 +15,14 @@ struct Model {
         medium(make_medium(evolution, settings.matter)),
         diagnostics({simulation, *medium, settings.matter}) {}
 
+  /// Collective.
+  Snapshot snapshot() {
+    medium->show();
+    Snapshot result = evolution.snapshot();
+    medium->add_fields(result);
+    return result;
+  }
+
   /// Stores or restores all that its state lacks to go on exactly. Collective.
   void archive(RunArchive& archive) {
     evolution.archive(archive);

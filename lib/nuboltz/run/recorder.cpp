@@ -86,8 +86,7 @@ void Recorder::archive(RunArchive& archive) {
 
 void Recorder::write_restartable(const std::string& path, bool keeps_f) {
   const Stopwatch watch;
-  model_->medium->show();
-  Snapshot snapshot = model_->evolution.snapshot();
+  Snapshot snapshot = model_->snapshot();
   snapshot.keeps_f = keeps_f;
   if (keeps_f) {
     RunArchive stored(snapshot.space.mesh);
@@ -186,8 +185,7 @@ void Recorder::keeping_failed_state(const std::function<void()>& work) {
     const std::string path = folder_->file("failed.h5");
     std::string not_finite;
     try {
-      model_->medium->show();
-      not_finite = write_state(path, model_->evolution.snapshot());
+      not_finite = write_state(path, model_->snapshot());
     } catch (const Error& error) {
       throw Error(failure.what(), ". Its state could not be kept: ", error.what());
     }

@@ -16,18 +16,19 @@ const std::string* last_value(const OptionList& options, const std::string& name
 }
 
 void refuse_changes(const OptionList& stored, const OptionList& given) {
-  constexpr std::array fixed{"-mesh_",       "-coordinates",    "-boundary_",      "-species",
-                             "-energy_bins", "-energy_min",     "-energy_spacing", "-theta_bins",
-                             "-phi_bins",    "-reference_axis", "-units",          "-merge_angle",
-                             "-matter",      "-metric",         "-problem",        "-profile",
-                             "-initial_file"};
+  constexpr std::array fixed{"-mesh_",        "-coordinates",    "-boundary_",      "-species",
+                             "-energy_bins",  "-energy_min",     "-energy_spacing", "-theta_bins",
+                             "-phi_bins",     "-reference_axis", "-units",          "-merge_angle",
+                             "-matter",       "-metric",         "-problem",        "-profile",
+                             "-initial_file", "-composition"};
   for (const auto& option : given) {
     const std::string& name = option.first;
     const std::string* before = last_value(stored, name);
     // A file is not read again, and may be named from another folder.
     const auto compared = [&](const std::string& value) {
-      return name == "-profile" || name == "-initial_file" ? fs::path(value).filename().string()
-                                                           : value;
+      return name == "-profile" || name == "-initial_file" || name == "-composition"
+                 ? fs::path(value).filename().string()
+                 : value;
     };
     const bool is_same =
         before != nullptr && compared(*before) == compared(*last_value(given, name));

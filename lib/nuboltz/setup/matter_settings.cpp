@@ -43,6 +43,16 @@ void read_dynamics(Options& options, const Units& units, MatterSettings& setting
       {"-turbulence_alpha", "",
        "The mixing length of the STIR model of convection, in pressure scale heights; 0 is off"},
       {0, 10}, settings.turbulence_alpha);
+  settings.composition =
+      options
+          .word({"-composition", "",
+                 "Of a star's outer layers: estimated from temperature and Ye, which is the "
+                 "default; equilibrium, as in the table; or a file of mass fractions"})
+          .value_or(settings.composition);
+  settings.atmosphere_density =
+      options.real({"-atmosphere_density", "g/cm^3",
+                    "Fills the mesh beyond a star, and tops up cells that fall below it"},
+                   {1e-11, 1e10});
   settings.extraction_radius =
       km * options.real({"-extraction_radius", "km",
                          "The areal radius at which a spherical star's history and light curve "
@@ -77,7 +87,8 @@ MatterSettings read_matter_settings(Options& options, const Units& units, Matter
       EosSource(options
                     .word({"-eos_table", "",
                            "A table of the equation of state, in place of the built-in one"})
-                    .value_or(""));
+                    .value_or(""),
+                settings.mode == MatterMode::dynamic);
   settings.computes_metric = options.choice_or_first<bool>(
       {"-metric", "",
        "matter computes it from spherically symmetric matter. A profile's radii then count as "
@@ -92,7 +103,8 @@ MatterSettings read_matter_settings(Options& options, const Units& units, Matter
     options.refuse({"-hold_velocity"}, "needs -matter coupled");
   }
   if (settings.mode != MatterMode::dynamic) {
-    options.refuse({"-refinement", "-time_after_bounce", "-turbulence_alpha"},
+    options.refuse({"-refinement", "-time_after_bounce", "-turbulence_alpha", "-composition",
+                    "-atmosphere_density"},
                    "needs -matter dynamic");
   }
   return settings;

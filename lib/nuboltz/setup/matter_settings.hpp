@@ -34,6 +34,8 @@ struct MatterSettings {
   std::optional<Refinement> refinement;  ///< Its cells are those of the mesh.
   std::optional<double> time_after_bounce;
   double turbulence_alpha = 0;
+  std::string composition = "estimated";  ///< Or equilibrium, or the path of a file.
+  std::optional<double> atmosphere_density;
 
   double extraction_radius = 500;  ///< For the history of a star.
 

@@ -1,8 +1,10 @@
 #include <nuboltz/background/matter_completion.hpp>
 #include <nuboltz/fluid/metric_branch.hpp>
+#include <nuboltz/fluid/outer_layers.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/setup/matter_input.hpp>
 #include <nuboltz/setup/star.hpp>
+#include <nuboltz/stars/composition.hpp>
 
 namespace nuboltz {
 namespace {
@@ -38,8 +40,14 @@ class GravitatingSetup : public Setup, public MatterInput {
   GravitatingSetup(std::unique_ptr<Setup> inner, const Settings& settings)
       : inner_(std::move(inner)),
         star_(matter_input_of(*inner_).star()),
+        star_edge_(star_ ? last_radius_within(*star_, *settings.matter.eos.loaded()) : 0),
         settings_(settings),
-        eos_(*settings.matter.eos.loaded()) {}
+        eos_(*settings.matter.eos.whole()) {
+    if (const std::optional<double> density = settings.matter.atmosphere_density;
+        star_ && density) {
+      add_atmosphere(*star_, *density, eos_);
+    }
+  }
 
   [[nodiscard]] std::string description() const override { return inner_->description(); }
   [[nodiscard]] std::string input_file() const override { return inner_->input_file(); }
@@ -141,9 +149,8 @@ class GravitatingSetup : public Setup, public MatterInput {
     Refinement refinement = *settings_.matter.refinement;
     refinement.cells = mesh.cells.empty() ? refinement.cells : mesh.cells[0];
     constexpr double usual_radius = 5000;  // [km]
-    const double outer = mesh.upper.empty()
-                             ? std::min(usual_radius, 0.98 * last_radius_within(*star_, eos_)) / km
-                             : mesh.upper[0];
+    const double outer =
+        mesh.upper.empty() ? std::min(usual_radius, 0.98 * star_edge_) / km : mesh.upper[0];
     Faces faces = scaled_faces(refinement.first_faces(star_->density[0], km * outer), 1 / km);
     faces.back() = outer;
     return faces;
@@ -151,6 +158,7 @@ class GravitatingSetup : public Setup, public MatterInput {
 
   std::unique_ptr<Setup> inner_;
   std::optional<StellarModel> star_;
+  double star_edge_;  ///< [km]
   Settings settings_;
   const Eos& eos_;
 };
@@ -171,18 +179,27 @@ ProfileMetric metric_of(const StellarModel& star, const Eos& eos) {
 }
 
 Fluid fluid_of(const Eos& eos, const PhaseSpace& space, const std::vector<EosPoint>& points,
-               const std::vector<Frame>& frames) {
+               const std::vector<Frame>& frames, const std::string& composition) {
   const Shells shells = shells_of(space);
+  std::optional<Composition> file;
+  if (composition != "equilibrium" && composition != "estimated") {
+    file.emplace(composition);
+  }
   std::vector<FluidCell> cells;
   std::vector<double> conformal_factor;
   for (Index cell = 0; cell < shells.cells(); ++cell) {
     conformal_factor.push_back(frames[cell].conformal_factor);
     const EosPoint& point = points[cell];
+    Fuel fuel = composition == "estimated" ? estimated_fuel(point) : Fuel{};
+    if (file) {
+      fuel = file->at(shells.centroids[cell] * std::pow(frames[cell].conformal_factor, 2));
+    }
+    fuel = surviving_fuel(fuel, point.temperature);
     try {
       cells.push_back(
           {point.density, point.electron_fraction,
            frames[cell].velocity[0] * shells.centroids[cell] / midpoint(shells.faces, cell),
-           eos.at(point)});
+           with_fuel(eos, fuel, [&](const Eos& own) { return own.at(point); }), 0, fuel});
     } catch (const Error& error) {
       throw InputError("the matter of ", space.mesh.geometry().describe({cell, 0, 0}), ": ",
                        error.what());

@@ -14,9 +14,9 @@ namespace nuboltz {
 ProfileMetric metric_of(const StellarModel& star, const Eos& eos);
 
 /// The fluid with this matter and the frames at the middles of all cells of a spherically symmetric
-/// mesh.
+/// mesh. The composition is a value of -composition.
 Fluid fluid_of(const Eos& eos, const PhaseSpace& space, const std::vector<EosPoint>& points,
-               const std::vector<Frame>& frames);
+               const std::vector<Frame>& frames, const std::string& composition = "equilibrium");
 
 /// On a rank's own cells.
 Background background_of(const Fluid& fluid, const Mesh& mesh);

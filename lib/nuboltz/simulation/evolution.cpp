@@ -233,7 +233,7 @@ Snapshot Evolution::snapshot() {
     snapshot.rates = environment_.cache().rates();
   }
   snapshot.extras = source_fields(*this);
-  if (const EosTable* eos = environment_.source().eos()) {
+  if (const Eos* eos = environment_.source().eos()) {
     std::ranges::move(thermodynamic_fields(*eos, background().matter),
                       std::back_inserter(snapshot.extras));
   }

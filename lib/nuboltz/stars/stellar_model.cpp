@@ -51,11 +51,32 @@ void check_star(const StellarModel& star, const Shells& shells) {
   }
   if (shells.centroids.back() > star.radii.back()) {
     throw InputError("the star ends at ", star.radii.back(), " km, but the mesh reaches ",
-                     shells.faces.back(), " km");
+                     shells.faces.back(), " km; -atmosphere_density would fill the rest");
   }
 }
 
 }  // namespace
+
+void add_atmosphere(StellarModel& star, double density, const Eos& eos) {
+  const double temperature =
+      std::max(star.temperature.back() * std::cbrt(std::min(density / star.density.back(), 1.0)),
+               2 * eos.ranges().temperature.lower);
+  for (double& own : star.density) {
+    own = std::max(own, density);
+  }
+  const double edge = star.radii.back();
+  const double surface = star.conformal_factor.empty() ? 1 : star.conformal_factor.back();
+  for (int row = 0; row < 500; ++row) {
+    star.radii.push_back(1.001 * edge * std::pow(1.05, row));
+    star.density.push_back(density);
+    star.temperature.push_back(temperature);
+    star.electron_fraction.push_back(star.electron_fraction.back());
+    star.velocity.push_back(0);
+    if (!star.conformal_factor.empty()) {
+      star.conformal_factor.push_back(1 + (surface - 1) * edge / star.radii.back());
+    }
+  }
+}
 
 std::vector<double> conformal_factor_of(const StellarModel& star, const Eos& eos,
                                         const Shells& shells) {

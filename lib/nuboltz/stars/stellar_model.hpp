@@ -17,6 +17,11 @@ struct StellarModel {
   std::vector<double> conformal_factor{};
 };
 
+/// Raises all densities to at least this one [g/cm^3], and continues the star to any radius with
+/// matter at rest of that density. Its temperature is that of the star's last row, expanded
+/// adiabatically.
+void add_atmosphere(StellarModel& star, double density, const Eos& eos);
+
 /// The star on shells of isotropic radius; what lies outside them is dropped. Throws InputError if
 /// the star ends inside the last shell's centroid, or leaves the EOS within the shells.
 std::vector<FluidCell> cells_of(const StellarModel& star, const Eos& eos, const Shells& shells);

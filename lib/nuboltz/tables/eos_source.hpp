@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nuboltz/eos/envelope_eos.hpp>
 #include <nuboltz/tables/eos_cache.hpp>
 
 namespace nuboltz {
@@ -10,24 +11,39 @@ class EosSource {
   EosSource() = default;
 
   /// The path is that of -eos_table, or empty for the built-in one.
-  explicit EosSource(std::string path) : path_(std::move(path)) {}
+  explicit EosSource(std::string path, bool has_envelope = false)
+      : path_(std::move(path)), has_envelope_(has_envelope) {}
 
   [[nodiscard]] bool is_given() const { return !path_.empty(); }
 
   /// The table, loaded at the first call. All ranks must make that first call together.
   [[nodiscard]] const EosTable& load(MPI_Comm comm) const {
-    if (!*table_) {
-      *table_ = load_eos(comm, path_);
+    if (!held_->table) {
+      held_->table = load_eos(comm, path_);
+      if (has_envelope_) {
+        held_->envelope.emplace(*held_->table);
+      }
     }
-    return **table_;
+    return *held_->table;
   }
 
   /// The table, or null if it has not been loaded.
-  [[nodiscard]] const EosTable* loaded() const { return table_->get(); }
+  [[nodiscard]] const EosTable* loaded() const { return held_->table.get(); }
+
+  /// The same with its continuation to a star's envelope, if it has one.
+  [[nodiscard]] const Eos* whole() const {
+    return held_->envelope ? static_cast<const Eos*>(&*held_->envelope) : loaded();
+  }
 
  private:
+  struct Held {
+    std::unique_ptr<EosTable> table;
+    std::optional<EnvelopeEos> envelope;
+  };
+
   std::string path_;
-  std::shared_ptr<std::unique_ptr<EosTable>> table_ = std::make_shared<std::unique_ptr<EosTable>>();
+  bool has_envelope_ = false;
+  std::shared_ptr<Held> held_ = std::make_shared<Held>();
 };
 
 }  // namespace nuboltz
