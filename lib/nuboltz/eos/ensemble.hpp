@@ -1,7 +1,7 @@
 #pragma once
 
-#include <nuboltz/eos/nuclear_units.hpp>
-#include <nuboltz/eos/nuclides.hpp>
+#include <nuboltz/microphysics/nuclear_units.hpp>
+#include <nuboltz/microphysics/nuclides.hpp>
 
 namespace nuboltz::nuclear {
 

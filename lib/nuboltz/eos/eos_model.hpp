@@ -1,7 +1,7 @@
 #pragma once
 
 #include <nuboltz/eos/eos.hpp>
-#include <nuboltz/eos/nuclides.hpp>
+#include <nuboltz/microphysics/nuclides.hpp>
 
 namespace nuboltz {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <nuboltz/eos/nuclear_units.hpp>
+#include <nuboltz/microphysics/nuclear_units.hpp>
 #include <optional>
 
 namespace nuboltz::nuclear {

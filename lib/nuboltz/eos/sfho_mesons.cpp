@@ -1,5 +1,5 @@
-#include <nuboltz/eos/nuclear_units.hpp>
 #include <nuboltz/eos/sfho_mesons.hpp>
+#include <nuboltz/microphysics/nuclear_units.hpp>
 
 // The parameters are those that A. Steiner gives with O2scl, in powers of fm, but with the masses
 // of omega and rho in their right order.

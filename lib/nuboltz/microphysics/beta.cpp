@@ -1,5 +1,7 @@
 #include <algorithm>
 #include <nuboltz/microphysics/beta.hpp>
+#include <nuboltz/microphysics/mean_fields.hpp>
+#include <nuboltz/microphysics/nuclear_capture.hpp>
 #include <nuboltz/microphysics/nucleon_current.hpp>
 #include <nuboltz/microphysics/targets.hpp>
 
@@ -21,28 +23,31 @@ BetaProcesses::BetaProcesses(std::span<const double> energies, const WeakPhysics
   const NucleonCurrent current = NucleonCurrent::charged(physics);
   const double scale = physics.strength() * (1 + 3 * current.axial * current.axial);
   for (const double energy : energies) {
-    on_neutron_.push_back(scale * charged_lepton_states(energy + nucleon_mass_gap) *
-                          current.correction(physics, Lepton::neutrino, energy));
-    on_proton_.push_back(scale * charged_lepton_states(energy - nucleon_mass_gap) *
-                         current.correction(physics, Lepton::antineutrino, energy));
+    on_neutron_.push_back(scale * current.correction(physics, Lepton::neutrino, energy));
+    on_proton_.push_back(scale * current.correction(physics, Lepton::antineutrino, energy));
   }
 }
 
 std::vector<double> BetaProcesses::absorption(const MatterState& matter, Lepton lepton,
                                               SpecialRules& rules) const {
   const bool is_neutrino = lepton == Lepton::neutrino;
-  const auto [neutrons, protons] = convertible_nucleons(matter, rules);
+  const double field = physics_.has_mean_fields ? mean_field_difference(matter, rules) : 0;
+  const auto [neutrons, protons] = convertible_nucleons(matter, rules, field);
   const double absorbers = is_neutrino ? neutrons : protons;
   const double emitters = is_neutrino ? protons : neutrons;
-  const double shift = (is_neutrino ? 1 : -1) * (nucleon_mass_gap - matter.mu_e);
+  const double sign = is_neutrino ? 1 : -1;
 
   // Absorptivity plus emissivity: unlike absorptivity/(1 - f_eq), this sum cannot overflow.
   std::vector<double> opacities = is_neutrino ? on_neutron_ : on_proton_;
   for (std::size_t bin = 0; bin < opacities.size(); ++bin) {
-    const double excess = (energies_[bin] + shift) / matter.temperature;
-    opacities[bin] *= absorbers * occupation_at(-excess) + emitters * occupation_at(excess);
+    const double charged = energies_[bin] + sign * (nucleon_mass_gap + field);
+    const double excess = (charged - sign * matter.mu_e) / matter.temperature;
+    opacities[bin] *= charged_lepton_states(charged) *
+                      (absorbers * occupation_at(-excess) + emitters * occupation_at(excess));
   }
-  if (is_neutrino) {
+  if (is_neutrino && physics_.has_ensemble_capture) {
+    add_ensemble_capture(matter, energies_, rules, opacities);
+  } else if (is_neutrino) {
     add_heavy_nuclei(matter, rules, opacities);
   }
   return opacities;

@@ -21,7 +21,7 @@ class BetaProcesses {
 
   std::vector<double> energies_;
   WeakPhysics physics_;
-  std::vector<double> on_neutron_;  ///< Cross sections in vacuum [cm^2].
+  std::vector<double> on_neutron_;  ///< Cross sections over the charged lepton's E p [cm^2/MeV^2].
   std::vector<double> on_proton_;
 };
 

@@ -2,6 +2,7 @@
 #include <nuboltz/microphysics/bremsstrahlung.hpp>
 #include <nuboltz/microphysics/builtin_rates.hpp>
 #include <nuboltz/microphysics/kernel_average.hpp>
+#include <nuboltz/microphysics/nucleon_exchange.hpp>
 #include <nuboltz/microphysics/targets.hpp>
 #include <nuboltz/momentum/species.hpp>
 #include <set>
@@ -49,13 +50,15 @@ void absorb_partner(const Kernel& kernel, const EnergyGrid& grid, const MatterSt
   }
 }
 
-std::array<std::pair<bool, const char*>, 6> named_rules(const SpecialRules& rules) {
+std::array<std::pair<bool, const char*>, 8> named_rules(const SpecialRules& rules) {
   return {{std::pair{rules.nucleon_blocking_bounded, "nucleon_blocking_bounded"},
            {rules.nucleon_response_extrapolated, "nucleon_response_extrapolated"},
            {rules.ion_coupling_below_fit, "ion_coupling_below_fit"},
            {rules.ion_coupling_above_fit, "ion_coupling_above_fit"},
            {rules.heavy_nuclei_without_mass, "heavy_nuclei_without_mass"},
-           {rules.temperature_below_electron_mass, "temperature_below_electron_mass"}}};
+           {rules.temperature_below_electron_mass, "temperature_below_electron_mass"},
+           {rules.daughter_nuclei_bounded, "daughter_nuclei_bounded"},
+           {rules.mean_field_bounded, "mean_field_bounded"}}};
 }
 
 }  // namespace
@@ -100,7 +103,11 @@ std::string BuiltinRates::description() const {
                                     {physics_.has_recoil, "recoil"},
                                     {physics_.has_strangeness, "strangeness"},
                                     {physics_.has_nucleon_correlations, "nucleon correlations"},
-                                    {physics_.has_ion_correlations, "ion correlations"}}) {
+                                    {physics_.has_ion_correlations, "ion correlations"},
+                                    {physics_.has_ensemble_capture, "ensemble capture"},
+                                    {physics_.has_mean_fields, "mean fields"},
+                                    {physics_.has_nucleon_exchange, "nucleon energy exchange"},
+                                    {physics_.has_pair_conversion, "pair conversion"}}) {
     if (is_on) {
       corrections += text(corrections.empty() ? "with " : ", ", name);
     }
@@ -115,6 +122,12 @@ std::vector<std::string> BuiltinRates::needed_fields() const {
   }
   if (beta_ || has_absent_partner()) {
     needed.insert({"mu_e", "mu_hat"});
+  }
+  if (beta_ && physics_.has_ensemble_capture) {
+    needed.insert("electron_fraction");
+  }
+  if (has_pair_conversion()) {
+    needed.insert({"density", "mu_hat"});
   }
   if (elastic_) {
     needed.insert("x_alpha");  // The other clusters are 0 unless given.
@@ -161,10 +174,7 @@ CellRates BuiltinRates::evaluate(const MatterState& matter, bool has_kernels) co
   if (elastic_) {
     set_elastic(elastic_->opacities(matter, rules), result);
   }
-  if (electron_scattering_ && has_kernels) {
-    add_scattering(electron_scattering_->integrals(matter.temperature, matter.mu_e),
-                   matter.temperature, result);
-  }
+  add_scattering(matter, has_kernels, result);
   if (has_kernels ? has_pairs() : has_absent_partner()) {
     add_pairs(matter, result);
   }
@@ -204,16 +214,53 @@ void BuiltinRates::set_elastic(const ElasticScattering::Opacities& opacities,
   }
 }
 
-void BuiltinRates::add_scattering(const ChiralIntegrals& integrals, double temperature,
+void BuiltinRates::add_scattering(const MatterState& matter, bool has_kernels,
                                   CellRates& rates) const {
+  const bool on_electrons = electron_scattering_ && has_kernels;
+  const bool on_nucleons = elastic_ && physics_.has_nucleon_exchange;
+  if (!on_electrons && !on_nucleons) {
+    return;
+  }
+  const Index bins = request_.energy.size();
+  const double temperature = matter.temperature;
   const KernelAverage average(request_, temperature);
+  const ChiralIntegrals integrals =
+      on_electrons ? electron_scattering_->integrals(temperature, matter.mu_e) : ChiralIntegrals();
   for (Index species = 0; species < request_.species; ++species) {
     std::vector<double> downward = for_species(species, request_.species, [&](Lepton lepton) {
       return integrals.coefficients(physics_, flavour_of(species), lepton);
     });
     average.apply(KernelAverage::Process::scattering, downward);
-    rates.kernels.push_back(scattering_kernel(request_.energy, temperature, species, downward));
+    if (on_nucleons) {
+      const std::vector<double> opacities =
+          for_species(species, request_.species,
+                      [&](Lepton lepton) { return elastic_->nucleon_transport(matter, lepton); });
+      const NucleonExchange exchange(request_.energy, temperature, opacities);
+      exchange.take_from(std::span(rates.equilibrium_f).subspan(species * bins),
+                         std::span(rates.elastic).subspan(species * bins));
+      downward.resize((request_.highest_degree + 1) * bins * bins);
+      exchange.add_to(downward);
+    }
+    if (has_kernels) {
+      rates.kernels.push_back(scattering_kernel(request_.energy, temperature, species, downward));
+    }
   }
+}
+
+// After Buras et al. 2003: where they are trapped, nu_e and anti_nu_e annihilate as left-handed
+// electrons with C_V = C_A = 1/2 would. The matter pays, as it keeps them in equilibrium.
+std::vector<double> BuiltinRates::pair_conversion(const MatterState& matter) const {
+  constexpr double trapping_density = 1e12;  // [g/cm^3]
+  const double trapped = 1 / (1 + std::pow(trapping_density / matter.density, 2));
+  if (!has_pair_conversion() || trapped < 1e-6) {
+    return {};
+  }
+  std::vector<double> annihilation =
+      electron_pairs_->integrals(matter.temperature, electron_neutrino_potential(matter)).left;
+  for (double& coefficient : annihilation) {
+    coefficient *= trapped * physics_.strength() * constants::light_speed;
+  }
+  return annihilation;
 }
 
 void BuiltinRates::add_pairs(const MatterState& matter, CellRates& rates) const {
@@ -227,10 +274,15 @@ void BuiltinRates::add_pairs(const MatterState& matter, CellRates& rates) const 
   const ChiralIntegrals electrons =
       electron_pairs_ ? electron_pairs_->integrals(matter.temperature, matter.mu_e)
                       : ChiralIntegrals();
+  const std::vector<double> converted = pair_conversion(matter);
   for (Index species = request_.has_electron_flavour_pairs ? 0 : 2; species < request_.species;
        species += 2) {
     std::vector<double> annihilation =
         electrons.coefficients(physics_, flavour_of(species), Lepton::neutrino);
+    if (flavour_of(species) == Flavour::heavy) {
+      std::transform(converted.begin(), converted.end(), annihilation.begin(), annihilation.begin(),
+                     std::plus<>());
+    }
     average.apply(KernelAverage::Process::pair, annihilation);
     annihilation.resize(std::max(annihilation.size(), nucleons.size()));
     std::transform(nucleons.begin(), nucleons.end(), annihilation.begin(), annihilation.begin(),

@@ -28,11 +28,15 @@ class BuiltinRates : public RateModel {
   /// Whether any species comes in pairs, and whether nu_e does so without its antiparticle.
   [[nodiscard]] bool has_pairs() const;
   [[nodiscard]] bool has_absent_partner() const;
+  [[nodiscard]] bool has_pair_conversion() const {
+    return physics_.has_pair_conversion && electron_pairs_ && request_.species > 2;
+  }
 
   [[nodiscard]] CellRates evaluate(const MatterState& matter, bool has_kernels) const;
   void set_equilibrium(const MatterState& matter, CellRates& rates) const;
   void set_elastic(const ElasticScattering::Opacities& opacities, CellRates& rates) const;
-  void add_scattering(const ChiralIntegrals& integrals, double temperature, CellRates& rates) const;
+  void add_scattering(const MatterState& matter, bool has_kernels, CellRates& rates) const;
+  [[nodiscard]] std::vector<double> pair_conversion(const MatterState& matter) const;
   void add_pairs(const MatterState& matter, CellRates& rates) const;
   void count(const SpecialRules& rules) const;
 

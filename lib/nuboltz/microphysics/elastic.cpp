@@ -92,6 +92,19 @@ ElasticScattering::Opacities ElasticScattering::opacities(const MatterState& mat
   return result;
 }
 
+std::vector<double> ElasticScattering::nucleon_transport(const MatterState& matter,
+                                                         Lepton lepton) const {
+  SpecialRules counted;  // By opacities().
+  std::vector<double> degrees(2 * energies_.size());
+  add_nucleons(matter, physics_.has_nucleon_correlations ? axial_response(matter, counted) : 1,
+               lepton == Lepton::neutrino ? neutrino_ : antineutrino_, degrees);
+  std::vector<double> transport(energies_.size());
+  std::ranges::transform(std::span(degrees).first(transport.size()),
+                         std::span(degrees).last(transport.size()), transport.begin(),
+                         std::minus());
+  return transport;
+}
+
 // Point-like and coherent: proportional to 1 + cos.
 void ElasticScattering::add_light_clusters(const MatterState& matter,
                                            std::vector<double>& opacities) const {

@@ -26,6 +26,10 @@ class ElasticScattering {
 
   [[nodiscard]] Opacities opacities(const MatterState& matter, SpecialRules& rules) const;
 
+  /// The part of the transport opacity that nucleons have, per energy [1/cm].
+  [[nodiscard]] std::vector<double> nucleon_transport(const MatterState& matter,
+                                                      Lepton lepton) const;
+
  private:
   /// The factors on the transport cross section for weak magnetism and recoil, per energy.
   struct Corrections {

@@ -42,15 +42,16 @@ double unblocked_nucleons(double density, double temperature) {
   return density / stiffness(density, temperature);
 }
 
-ConvertibleNucleons convertible_nucleons(const MatterState& matter, SpecialRules& rules) {
+ConvertibleNucleons convertible_nucleons(const MatterState& matter, SpecialRules& rules,
+                                         double field) {
   const double neutrons = baryons_of(matter) * matter.x_n;
   const double protons = baryons_of(matter) * matter.x_p;
   const auto [fewer, more] = std::minmax(neutrons, protons);
   if (more == 0) {
     return {0, 0};
   }
-  const double gap =
-      (matter.mu_hat - (constants::neutron_mass - constants::proton_mass)) / matter.temperature;
+  const double gap = (matter.mu_hat - field - (constants::neutron_mass - constants::proton_mass)) /
+                     matter.temperature;
 
   // Bruenn 1985, eq. C14, for the direction that mu_hat favours. It is 0/0 in symmetric matter, so
   // that any interaction or rounding makes it arbitrary. The densities alone bound it.

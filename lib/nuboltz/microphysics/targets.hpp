@@ -31,6 +31,8 @@ struct ConvertibleNucleons {
   double protons;   ///< eta_pn
 };
 
-ConvertibleNucleons convertible_nucleons(const MatterState& matter, SpecialRules& rules);
+/// The field is U_n - U_p [MeV].
+ConvertibleNucleons convertible_nucleons(const MatterState& matter, SpecialRules& rules,
+                                         double field = 0);
 
 }  // namespace nuboltz

@@ -17,7 +17,20 @@ struct WeakPhysics {
   bool has_nucleon_correlations = true;
   bool has_ion_correlations = true;
 
+  bool has_ensemble_capture = false;
+  bool has_mean_fields = false;
+  bool has_nucleon_exchange = false;
+  bool has_pair_conversion = false;
+
   static WeakPhysics corrected() { return {}; }
+
+  /// All that is built in.
+  static WeakPhysics complete() {
+    return {.has_ensemble_capture = true,
+            .has_mean_fields = true,
+            .has_nucleon_exchange = true,
+            .has_pair_conversion = true};
+  }
 
   /// The same constants, without any correction.
   static WeakPhysics bruenn1985() {
@@ -61,6 +74,8 @@ struct SpecialRules {
   bool ion_coupling_above_fit = false;
   bool heavy_nuclei_without_mass = false;
   bool temperature_below_electron_mass = false;
+  bool daughter_nuclei_bounded = false;
+  bool mean_field_bounded = false;
 };
 
 }  // namespace nuboltz

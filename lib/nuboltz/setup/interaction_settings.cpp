@@ -79,9 +79,11 @@ std::optional<Interactions> read_processes(Options& options, const std::string& 
 std::optional<WeakPhysics> read_weak_physics(Options& options) {
   std::optional<WeakPhysics> physics = options.choice<WeakPhysics>(
       {"-rates", "",
-       "A set of the five corrections below. corrected, the default, has all, and bruenn1985 none. "
-       "oconnor2018 has the first two and the last, and liebendoerfer2005 the last alone"},
+       "A set of the nine corrections below. complete has all, corrected, the default, the first "
+       "five, and bruenn1985 none. "
+       "oconnor2018 has the first two and the fifth, and liebendoerfer2005 the fifth alone"},
       {{"corrected", WeakPhysics::corrected()},
+       {"complete", WeakPhysics::complete()},
        {"bruenn1985", WeakPhysics::bruenn1985()},
        {"oconnor2018", WeakPhysics::oconnor2018()},
        {"liebendoerfer2005", WeakPhysics::liebendoerfer2005()}});
@@ -93,7 +95,16 @@ std::optional<WeakPhysics> read_weak_physics(Options& options) {
         {"-nucleon_correlations", &WeakPhysics::has_nucleon_correlations,
          "The response of dense matter to scattering"},
         {"-ion_correlations", &WeakPhysics::has_ion_correlations,
-         "The structure factor of heavy nuclei"}}) {
+         "The structure factor of heavy nuclei"},
+        {"-ensemble_capture", &WeakPhysics::has_ensemble_capture,
+         "Electrons are captured on an ensemble of nuclei with measured masses, in place of one "
+         "mean nucleus"},
+        {"-mean_fields", &WeakPhysics::has_mean_fields,
+         "The nucleons' potentials shift the energies of the beta processes"},
+        {"-nucleon_energy_exchange", &WeakPhysics::has_nucleon_exchange,
+         "Scattering on nucleons changes the neutrinos' energy"},
+        {"-pair_conversion", &WeakPhysics::has_pair_conversion,
+         "Trapped pairs of nu_e and anti_nu_e turn into heavy pairs"}}) {
     if (const std::optional<bool> is_on = options.flag_if_set({name, "", help})) {
       physics = physics.value_or(WeakPhysics::corrected());
       *physics.*member = *is_on;

@@ -170,6 +170,11 @@ void tabulate_kernel(MPI_Comm comm, const RateTableRequest& request, bool Intera
 }  // namespace
 
 RateTable tabulate_rates(MPI_Comm comm, const EosTable& eos, const RateTableRequest& request) {
+  if (request.physics.has_nucleon_exchange || request.physics.has_pair_conversion) {
+    throw InputError(
+        "-nucleon_energy_exchange and -pair_conversion, which -rates complete has, do not fit a "
+        "table, whose kernels depend on temperature and mu_e alone; set them to false");
+  }
   RateTable result;
   NulibTable& table = result.table;
   table.species = request.species;

@@ -1,16 +1,14 @@
 #include <algorithm>
 #include <cmath>
-#include <nuboltz/eos/nuclear_units.hpp>
-#include <nuboltz/eos/nuclides.hpp>
+#include <nuboltz/microphysics/measured_masses.hpp>
+#include <nuboltz/microphysics/nuclear_units.hpp>
+#include <nuboltz/microphysics/nuclides.hpp>
 #include <nuboltz/petsc/quadrature.hpp>
 
 namespace nuboltz::nuclear {
 namespace {
 
 constexpr int lightest_by_formula = 10;
-
-/// Beyond it only even-even nuclei are listed. The excited states of each stand for four nuclei.
-constexpr int last_complete_isobar = 100;
 
 /// From the 2020 atomic mass evaluation (Wang et al. 2021), less the binding of the electrons.
 /// Helium-5 and helium-7, which shed a neutron, are left out.
@@ -107,6 +105,22 @@ InternalStates heavy_states(int nucleons, double temperature) {
 }
 
 }  // namespace
+
+double measured_binding(int protons, int nucleons) {
+  constexpr double hydrogen_excess = 7.288971;  // [MeV]
+  constexpr double neutron_excess = 8.071318;
+  const double formula = formula_binding(protons, nucleons - protons);
+  const auto isobar = std::ranges::find(measured_isobars(), nucleons, &MeasuredIsobar::nucleons);
+  if (isobar == measured_isobars().end()) {
+    return formula;
+  }
+  const int stride = nucleons > last_complete_isobar ? 2 : 1;
+  const int entry = std::clamp((protons - isobar->fewest_protons) / stride, 0,
+                               static_cast<int>(isobar->excesses.size()) - 1);
+  const int nearest = isobar->fewest_protons + stride * entry;
+  return nearest * hydrogen_excess + (nucleons - nearest) * neutron_excess -
+         isobar->excesses[entry] / 100.0 + (formula - formula_binding(nearest, nucleons - nearest));
+}
 
 const std::vector<Nuclide>& nuclides() {
   static const std::vector<Nuclide> list = listed_nuclides();

@@ -16,6 +16,13 @@ inline constexpr Index light_clusters = 4;
 
 inline constexpr int heaviest_nucleus = 330;
 
+/// Beyond it only even-even nuclei are listed. The excited states of each stand for four nuclei.
+inline constexpr int last_complete_isobar = 100;
+
+/// The binding energy [MeV] of a nucleus of 10 or more nucleons, from measured_isobars(). Past the
+/// end of an isobar a mass formula goes on from the last one, so that no Q value has a step.
+double measured_binding(int protons, int nucleons);
+
 /// The light clusters, and then the heavy nuclei in the order of Z/A.
 const std::vector<Nuclide>& nuclides();
 
