@@ -217,6 +217,7 @@ std::vector<std::pair<std::string, Diagnostic::Values>> CollapseDiagnostic::summ
   Values matter = columns();
   matter.insert(matter.end(), {{"regrids", static_cast<double>(books.regrids)},
                                {"regrid_energy", books.regrid_energy},
+                               {"projected_energy", books.projected_energy},
                                {"cold_cells", static_cast<double>(books.cold_cells)},
                                {"topped_cells", static_cast<double>(books.topped_cells)},
                                {"seconds", matter_.seconds()}});

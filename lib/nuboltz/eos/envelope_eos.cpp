@@ -172,7 +172,10 @@ Thermodynamics EnvelopeEos::at_entropy(const EosPoint& guess, double entropy) co
 // Secant steps in ln T, within a bracket once there is one.
 Thermodynamics EnvelopeEos::inverted(const EosPoint& guess, double Thermodynamics::*member,
                                      double target) const {
-  const Range& range = ranges_.temperature;
+  // Dense matter has no heat to lose below this temperature, which is far under that of any star.
+  const Range range{std::clamp(2e-5 * std::cbrt(guess.density), ranges_.temperature.lower,
+                               table_ranges_.temperature.lower),
+                    ranges_.temperature.upper};
   EosPoint point = guess;
   point.temperature =
       guess.temperature > range.lower ? std::min(guess.temperature, range.upper) : range.lower;

@@ -10,10 +10,11 @@ namespace nuboltz {
 namespace {
 
 /// The first words of each text file.
-constexpr std::array<std::array<std::string_view, 2>, 4> text_openings{{
+constexpr std::array<std::array<std::string_view, 2>, 5> text_openings{{
     {history_name, "time,step,luminosity_"},
     {summary_name, "{\n  \"version\": \""},
     {lightcurve_name, "# What leaves the mesh of a nuboltz run"},
+    {lightcurve_name, "# What passes the -extraction_radius of a nuboltz run"},
     {xdmf_name, "<?xml version=\"1.0\"?>\n<Xdmf Version=\"2.0\">\n<Domain>\n<"},
 }};
 

@@ -31,19 +31,30 @@ std::vector<double> enclosed_masses(const Fluid& fluid) {
 std::optional<FluidSphere> shock_of(const Fluid& fluid) {
   const std::vector<FluidCell>& cells = fluid.cells();
   const auto drop_at = [&](Index face) { return cells[face - 1].velocity - cells[face].velocity; };
-  Index strongest = 0;
-  double largest = 0;
+  // Per cell: the velocity that is lost across it, if it is shocked, and the power that this takes.
+  std::vector<double> drops(cells.size());
+  std::vector<double> powers(cells.size());
   for (Index cell = 1; cell + 1 < std::ssize(cells); ++cell) {
     const Thermodynamics& ahead = cells[cell + 1].thermodynamics;
     const double drop = drop_at(cell) + drop_at(cell + 1);
-    if (drop > largest && drop * drop > 0.25 * ahead.sound_speed_squared &&
+    if (drop > 0 && drop * drop > 0.25 * ahead.sound_speed_squared &&
         cells[cell - 1].thermodynamics.pressure > 2 * ahead.pressure) {
-      strongest = cell;
-      largest = drop;
+      drops[cell] = drop;
+      powers[cell] = fluid.shells().area(fluid.shells().centroids[cell]) * cells[cell + 1].density *
+                     numerics::cube(drop);
     }
+  }
+  // It is the outermost one, but not the faint one in which an atmosphere lands.
+  const double least_power = 1e-4 * std::ranges::max(powers);
+  Index strongest = std::ssize(cells) - 1;
+  while (strongest > 0 && !(powers[strongest] > least_power)) {
+    --strongest;
   }
   if (strongest == 0) {
     return std::nullopt;
+  }
+  for (Index cell = strongest; drops[cell] > 0; --cell) {
+    strongest = drops[cell] > drops[strongest] ? cell : strongest;
   }
   double moment = 0;
   double total = 0;

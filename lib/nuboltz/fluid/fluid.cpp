@@ -156,8 +156,8 @@ void Fluid::step_from(FluidState next, double length, const FluidSupply& supply,
   next.cells = std::move(predicted.cells);
   scheme_.settle(next, slopes);
 
-  FluidScheme::book(length / 2, state_, first, supply, next.books, motion);
-  FluidScheme::book(length / 2, predicted, second, supply, next.books, motion);
+  FluidScheme::book(length / 2, state_, first, next.books, motion);
+  FluidScheme::book(length / 2, predicted, second, next.books, motion);
   std::vector<double> velocities(shells().cells());
   std::ranges::transform(first.velocities, second.velocities, velocities.begin(),
                          [](double early, double late) { return (early + late) / 2; });
@@ -206,14 +206,23 @@ void Fluid::regrid(Faces faces) {
   FluidScheme scheme(scheme_.eos(), Shells(std::move(faces), shells().is_planar));
   FluidState next = remapped_state(state_, shells(), scheme.shells());
   scheme.settle(next, {});
-  // A deposit may have changed the sources since the last solve.
-  const std::vector<GravitySource> old_sources = scheme_.with_matter(state_.radiation, state_);
-  RadialMetric old_metric = state_.metric;
-  scheme_.gravity().solve_conformal_factor(old_sources, old_metric, {});
-  next.books.regrid_energy +=
-      gravity_units::energy *
-      (scheme.gravity().mass(scheme.with_matter(next.radiation, next), next.metric) -
-       scheme_.gravity().mass(old_sources, old_metric));
+
+  // The binding energy differs between two meshes. The matter makes that up in proportion to its
+  // pressure, which changes by about 1e-5.
+  const double excess =
+      scheme.adm_mass(next, next.radiation) - scheme_.adm_mass(state_, state_.radiation);
+  std::vector<double> weights;
+  double sum = 0;
+  for (Index cell = 0; cell < std::ssize(next.cells); ++cell) {
+    weights.push_back(next.cells[cell].thermodynamics.pressure * next.conserved[cell].mass /
+                      next.cells[cell].density);
+    sum += next.metric.lapse[cell] * weights.back();
+  }
+  for (std::size_t cell = 0; cell < weights.size() && sum > 0; ++cell) {
+    next.conserved[cell].energy -= excess * weights[cell] / sum;
+  }
+  scheme.settle(next, scheme.work_slopes(next));
+  next.books.regrid_energy += gravity_units::energy * excess;
   ++next.books.regrids;
   flow_velocities_.clear();
   scheme_ = std::move(scheme);
@@ -238,8 +247,7 @@ FluidTotals Fluid::totals(std::span<const StressEnergy> radiation) const {
   for (const Conserved& cell : state_.conserved) {
     sum.add(1, cell);
   }
-  const double mass = scheme_.gravity().mass(
-      scheme_.with_matter(radiation_sources(radiation), state_), state_.metric);
+  const double mass = scheme_.adm_mass(state_, radiation_sources(radiation));
   return {sum.mass * gravity_units::baryons, sum.electrons * gravity_units::baryons,
           mass * gravity_units::energy};
 }

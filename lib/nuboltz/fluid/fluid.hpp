@@ -51,8 +51,8 @@ class Fluid {
   /// Takes a state whose conserved variables have been changed in place, likewise.
   void mix_to(FluidState next);
 
-  /// Moves the fluid to new faces. It keeps the sums of the conserved variables, and solves for the
-  /// metric anew.
+  /// Moves the fluid to new faces. It keeps the baryons, the electrons, the sum of the momenta and
+  /// the ADM mass, and solves for the metric anew.
   void regrid(Faces faces);
 
   [[nodiscard]] const Shells& shells() const { return scheme_.shells(); }

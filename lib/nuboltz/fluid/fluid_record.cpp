@@ -49,6 +49,7 @@ void visit_books(Books& books, const Visit& visit) {
   visit({"outflow_electrons", "1"}, books.outflow.electrons);
   visit({"outflow_energy", "erg"}, books.outflow.energy);
   visit({"regrid_energy", "erg"}, books.regrid_energy);
+  visit({"projected_energy", "erg", any_finite, true}, books.projected_energy);
   visit({"stirred_energy", "erg", any_finite, true}, books.stirred_energy);
   visit({"burnt_energy", "erg", any_finite, true}, books.burnt_energy);
   visit({"ejected_energy", "erg", non_negative, true}, books.ejected_energy);

@@ -20,14 +20,12 @@ FluidRates FluidScheme::rates(const FluidState& state, const FluidSupply& supply
 }
 
 void FluidScheme::book(double length, const FluidState& at, const FluidRates& rates,
-                       const FluidSupply& supply, FluidBooks& books, FluidMotion& motion) {
+                       FluidBooks& books, FluidMotion& motion) {
   books.outflow.baryons += length * rates.outflow.mass * gravity_units::baryons;
   books.outflow.electrons += length * rates.outflow.electrons * gravity_units::baryons;
   books.outflow.energy += length * rates.outflow.energy * gravity_units::energy;
-  for (std::size_t cell = 0; cell < supply.size(); ++cell) {
-    motion.supplied[cell].add(length * at.conserved[cell].mass, supply[cell]);
-  }
   for (std::size_t cell = 0; cell < rates.velocities.size(); ++cell) {
+    motion.exposures[cell] += length * at.conserved[cell].mass;
     motion.distances[cell] += length * rates.velocities[cell];
   }
   motion.velocities = rates.velocities;
@@ -55,6 +53,20 @@ std::vector<GravitySource> FluidScheme::with_matter(std::vector<GravitySource> s
     sources[cell].stress += stress_in(state, cell);
   }
   return sources;
+}
+
+double FluidScheme::adm_mass(const FluidState& state, std::vector<GravitySource> radiation) const {
+  std::vector<GravitySource> sources = with_matter(std::move(radiation), state);
+  std::vector<double> slopes(sources.size());
+  std::ranges::transform(sources, slopes.begin(),
+                         [](const auto& source) { return -2 * source.stress; });
+  RadialMetric metric = state.metric;
+  gravity_->solve_conformal_factor(sources, metric, slopes);
+  for (std::size_t cell = 0; cell < sources.size(); ++cell) {
+    sources[cell].energy += slopes[cell] * std::log(metric.conformal_factor[cell] /
+                                                    state.metric.conformal_factor[cell]);
+  }
+  return gravity_->mass(sources, metric);
 }
 
 void FluidScheme::recover(FluidState& state) const {

@@ -10,11 +10,12 @@ using FluidSupply = std::vector<Conserved>;
 
 /// What steps of the fluid have summed over their stages, per cell.
 struct FluidMotion {
-  explicit FluidMotion(Index cells) : supplied(cells), distances(cells) {}
+  explicit FluidMotion(Index cells) : exposures(cells), distances(cells) {}
 
-  std::vector<Conserved> supplied;  ///< What the FluidSupply has added.
-  std::vector<double> distances;    ///< The integral of FluidRates::velocities over c t [km].
-  std::vector<double> velocities;   ///< Those at the end.
+  std::vector<double>
+      exposures;  ///< The integral of the mass over c t, which a FluidSupply multiplies.
+  std::vector<double> distances;   ///< The integral of FluidRates::velocities over c t [km].
+  std::vector<double> velocities;  ///< Those at the end.
 };
 
 /// The discrete equations of a fluid and its metric on one row of shells, for any integrator.
@@ -32,8 +33,8 @@ class FluidScheme {
   [[nodiscard]] FluidRates rates(const FluidState& state, const FluidSupply& supply) const;
 
   /// Enters what the rates of the state `at` move in this c dt, but for the conserved variables.
-  static void book(double length, const FluidState& at, const FluidRates& rates,
-                   const FluidSupply& supply, FluidBooks& books, FluidMotion& motion);
+  static void book(double length, const FluidState& at, const FluidRates& rates, FluidBooks& books,
+                   FluidMotion& motion);
 
   /// What each cell's energy changes by with the logarithm of the conformal factor.
   [[nodiscard]] std::vector<double> work_slopes(const FluidState& state) const;
@@ -41,6 +42,11 @@ class FluidScheme {
   /// These sources of gravity, plus those of the state's matter.
   [[nodiscard]] std::vector<GravitySource> with_matter(std::vector<GravitySource> sources,
                                                        const FluidState& state) const;
+
+  /// The ADM mass [km] of a state with these sources of radiation. The metric need not have
+  /// followed the last deposit.
+  [[nodiscard]] double adm_mass(const FluidState& state,
+                                std::vector<GravitySource> radiation) const;
 
   /// Makes the cells agree with the conserved variables. The cells' old values are the guesses.
   /// Throws Error, naming the cell.

@@ -58,9 +58,10 @@ struct FluidTotals {
 
 /// What the fluid has lost or counted since the start.
 struct FluidBooks {
-  FluidTotals outflow;        ///< What has left through the ends of the mesh.
-  double regrid_energy = 0;   ///< What regridding added to the ADM mass: an error [erg].
-  double stirred_energy = 0;  ///< What turbulence has added to the ADM mass [erg].
+  FluidTotals outflow;          ///< What has left through the ends of the mesh.
+  double regrid_energy = 0;     ///< What the matter gave up to keep the ADM mass in regrids [erg].
+  double projected_energy = 0;  ///< Likewise in implicit steps.
+  double stirred_energy = 0;    ///< What turbulence has added to the ADM mass [erg].
   double burnt_energy = 0;  ///< What burning has added to it, from the fuel's latent energy [erg].
   double ejected_energy = 0;  ///< The unbound_energy() of what has left the mesh [erg].
   FluidTotals atmosphere;     ///< What topping up has added.

@@ -6,6 +6,17 @@
 #include <nuboltz/fluid/remap.hpp>
 
 namespace nuboltz {
+namespace {
+
+/// The c dt in which an expanding shock passes about a cell [km].
+double shock_crossing(const Fluid& fluid) {
+  const std::optional<FluidSphere> shock = shock_of(fluid);
+  const Index cell = shock ? locate(fluid.shells().faces, shock->radius) : 0;
+  const double behind = fluid.cells()[std::max<Index>(cell - 2, 0)].velocity;
+  return shock && behind > 0 ? fluid.shells().width(cell) / (2 * behind) : Range::unbounded;
+}
+
+}  // namespace
 
 LongSteps::LongSteps(Index cells, double tolerance)
     : tolerance_(tolerance),
@@ -13,9 +24,12 @@ LongSteps::LongSteps(Index cells, double tolerance)
       electron_rates_(cells),
       momentum_rates_(cells),
       energy_rates_(cells),
-      owed_momenta_(cells) {}
+      owed_momenta_(cells),
+      radiation_rates_(cells),
+      mixing_electron_rates_(cells),
+      mixing_energy_rates_(cells) {}
 
-FluidSupply LongSteps::supply_for(const Fluid& fluid, double length) const {
+FluidSupply LongSteps::exchange_supply(const Fluid& fluid, double length) const {
   FluidSupply supply(owed_momenta_.size());
   for (std::size_t cell = 0; cell < supply.size(); ++cell) {
     supply[cell].add(1 / fluid.state().conserved[cell].mass,
@@ -26,11 +40,37 @@ FluidSupply LongSteps::supply_for(const Fluid& fluid, double length) const {
   return supply;
 }
 
+FluidSupply LongSteps::mixing_supply(const Fluid& fluid) const {
+  FluidSupply supply(mixing_energy_rates_.size());
+  for (std::size_t cell = 0; cell < supply.size(); ++cell) {
+    supply[cell].add(1 / fluid.state().conserved[cell].mass,
+                     {0, mixing_electron_rates_[cell], 0, mixing_energy_rates_[cell]});
+  }
+  return supply;
+}
+
+// Convection comes in bursts, which the next step should not repeat.
+void LongSteps::follow_mixing(double length, std::span<const Conserved> changes) {
+  constexpr double weight = 0.3;
+  for (std::size_t cell = 0; cell < changes.size(); ++cell) {
+    mixing_electron_rates_[cell] =
+        std::lerp(mixing_electron_rates_[cell], changes[cell].electrons / length, weight);
+    mixing_energy_rates_[cell] =
+        std::lerp(mixing_energy_rates_[cell], changes[cell].energy / length, weight);
+  }
+}
+
 double LongSteps::change_between(const std::vector<FluidCell>& from,
                                  const std::vector<FluidCell>& to) const {
+  constexpr double coupled_density = 1e8;  // Thinner matter hardly feels the radiation [g/cm^3].
+  constexpr double opaque_density = 1e10;
   double sum = 0;
   for (std::size_t cell = 0; cell < from.size(); ++cell) {
-    sum += numerics::square(std::log(to[cell].density / from[cell].density));
+    const double density = std::max(from[cell].density, to[cell].density);
+    const double change = std::abs(std::log(to[cell].density / from[cell].density));
+    // Outside the neutrinospheres, a shock may pass a cell in one step.
+    sum += std::min(density / coupled_density, 1.0) *
+           numerics::square(density < opaque_density ? std::min(change, 0.2) : change);
   }
   return 2 * std::sqrt(sum / (static_cast<double>(from.size()) * tolerance_));
 }
@@ -42,7 +82,9 @@ bool LongSteps::try_implicit(Fluid& fluid, const FluidState& start, double lengt
       fluid.scheme(), start, length, supply, iteration_share * tolerance_, motion);
   const double ideal =
       length * (step ? std::max(0.9 * std::sqrt(tolerance_ / step->error), 0.2) : 0.4);
-  if (!step || !(step->error < 4 * tolerance_)) {
+  const double largest_error = (length <= least_length_ ? 40 : 4) * tolerance_;
+  if (!step || !(step->error < largest_error)) {
+    least_length_ = std::min(least_length_, length / 2);
     proposed_length_ = std::min(ideal, proposed_length_);
     ++rejected_steps_;
     return false;
@@ -59,8 +101,8 @@ double LongSteps::take_step(Fluid& fluid, const FluidState& start, double longes
   constexpr double implicit_cost = 10;  // [explicit steps]
   const auto part_of = [&](double wanted) { return longest / std::ceil(longest / wanted); };
   const double stable = fluid.longest_step();
-  while (std::min(proposed_length_, longest) > implicit_cost * stable) {
-    if (const double length = part_of(proposed_length_);
+  while (std::min(std::max(proposed_length_, least_length_), longest) > implicit_cost * stable) {
+    if (const double length = part_of(std::max(proposed_length_, least_length_));
         try_implicit(fluid, start, length, supply, motion)) {
       return length;
     }
@@ -76,44 +118,92 @@ double LongSteps::take_step(Fluid& fluid, const FluidState& start, double longes
 LongSteps::Course LongSteps::advance(Fluid& fluid, double length, bool may_stop,
                                      std::span<const StressEnergy> radiation) {
   constexpr double largest_change = 1.5;  // Steps are planned for 1.
-  const FluidSupply supply = supply_for(fluid, length);
-  const FluidState first = fluid.lit_by(radiation);
+  const FluidSupply exchange = exchange_supply(fluid, length);
+  const FluidSupply mixing = mixing_supply(fluid);
+  FluidSupply supply = exchange;
+  for (std::size_t cell = 0; cell < supply.size(); ++cell) {
+    supply[cell].add(1, mixing[cell]);
+  }
+  const std::vector<double> first_masses = enclosed_masses(fluid);
+  FluidState first = fluid.lit_by(radiation);
+  std::vector<GravitySource> first_radiation = first.radiation;
+  for (std::size_t cell = 0; cell < radiation_rates_.size(); ++cell) {
+    first.radiation[cell].energy += radiation_rates_[cell] * length / 2;
+    first.radiation[cell].stress += radiation_rates_[cell] * length / 2;
+  }
   const bool had_shock = forming_shock(fluid).has_value();
   FluidMotion motion(fluid.shells().cells());
-  // Short steps would go on following sound waves that one long step damps.
-  const bool has_leapt = length > 8 * std::max(proposed_length_, 10 * fluid.longest_step()) &&
-                         try_implicit(fluid, first, length, supply, motion);
-  double left = has_leapt ? 0 : length - take_step(fluid, first, length, supply, motion);
+  least_length_ = std::min(length, shock_crossing(fluid));
+  double left = length - take_step(fluid, first, length, supply, motion);
   while (left > 0 && !forms_black_hole(fluid) &&
          !(may_stop && (change_between(first.cells, fluid.cells()) > largest_change ||
                         (!had_shock && forming_shock(fluid))))) {
     left -= take_step(fluid, fluid.state(), left, supply, motion);
   }
 
-  Course course{length - left, {}, std::move(motion.distances)};
+  Course course{length - left,
+                {},
+                std::move(motion.distances),
+                motion.exposures,
+                {},
+                {},
+                {},
+                std::move(first_radiation)};
+  const std::vector<double> masses = enclosed_masses(fluid);
   change_rate_ = change_between(first.cells, fluid.cells()) / course.length;
   for (Index cell = 0; cell < fluid.shells().cells(); ++cell) {
     const Conserved unit = fluid.conserved_in(cell, {1, 1, 1});
-    const Conserved& gain = motion.supplied[cell];
+    Conserved gain;
+    gain.add(motion.exposures[cell], exchange[cell]);
+    course.mixed.emplace_back().add(motion.exposures[cell], mixing[cell]);
     course.supplied.push_back({gain.energy / unit.energy, gain.momentum / unit.momentum,
                                gain.electrons / unit.electrons});
+    const Range& visitors = course.visitors.emplace_back(
+        Range{std::min(first_masses[cell], masses[cell]),
+              std::min(std::max(first_masses[cell + 1], masses[cell + 1]), masses.back())});
+    // A cell also feels what its neighbours upstream are given.
+    constexpr double cells_per_layer = 4;
+    course.inertias.push_back(
+        std::max((visitors.upper - visitors.lower) * gravity_units::solar_mass /
+                     (cells_per_layer * fluid.state().conserved[cell].mass),
+                 1.0));
     course.mean_velocities[cell] /= course.length;
   }
   return course;
 }
 
-void LongSteps::deposit(Fluid& fluid, const Course& course,
-                        std::span<const FluidDeposit> exchange) {
-  std::vector<FluidDeposit> rest;
+void LongSteps::deposit(Fluid& fluid, const Course& course, std::span<const FluidDeposit> exchange,
+                        std::span<const StressEnergy> radiation) {
+  const std::vector<GravitySource> sources = fluid.lit_by(radiation).radiation;
+  const std::vector<double> masses = enclosed_masses(fluid);
+  const std::vector<double>& lapses = fluid.state().metric.lapse;
+  std::vector<FluidDeposit> rest(exchange.size());
   for (Index cell = 0; cell < std::ssize(exchange); ++cell) {
     const FluidDeposit& supplied = course.supplied[cell];
     const Conserved gain = fluid.conserved_in(cell, exchange[cell]);
-    electron_rates_[cell] = gain.electrons / course.length;
-    momentum_rates_[cell] = gain.momentum / course.length;
-    energy_rates_[cell] = gain.energy / course.length;
+    // The rates are those of the cell's present mass.
+    const double per_length = fluid.state().conserved[cell].mass / course.exposures[cell];
+    electron_rates_[cell] = gain.electrons * per_length;
+    momentum_rates_[cell] = gain.momentum * per_length;
+    energy_rates_[cell] = gain.energy * per_length;
+    radiation_rates_[cell] = (sources[cell].energy - course.radiation[cell].energy) / course.length;
     owed_momenta_[cell] += gain.momentum - fluid.conserved_in(cell, supplied).momentum;
-    rest.push_back({exchange[cell].energy - supplied.energy, 0,
-                    exchange[cell].electrons - supplied.electrons});
+
+    const Range& visitors = course.visitors[cell];
+    double left = 1;  // What the others do not get stays, so that nothing is lost to round-off.
+    const auto give = [&](Index other, double share) {
+      rest[other].energy +=
+          share * (exchange[cell].energy - supplied.energy) * lapses[cell] / lapses[other];
+      rest[other].electrons += share * (exchange[cell].electrons - supplied.electrons);
+      left -= share;
+    };
+    for (Index other = locate(masses, visitors.lower);
+         other < std::ssize(rest) && masses[other] < visitors.upper; ++other) {
+      const double overlap =
+          std::min(masses[other + 1], visitors.upper) - std::max(masses[other], visitors.lower);
+      give(other, other != cell && overlap > 0 ? overlap / (visitors.upper - visitors.lower) : 0);
+    }
+    give(cell, left);
   }
   last_length_ = course.length;
   fluid.deposit(rest);
@@ -148,6 +238,9 @@ std::vector<std::pair<std::string, std::vector<double>*>> LongSteps::lists() {
   return {{"electron_rate", &electron_rates_},
           {"momentum_rate", &momentum_rates_},
           {"energy_rate", &energy_rates_},
+          {"radiation_rate", &radiation_rates_},
+          {"mixing_electron_rate", &mixing_electron_rates_},
+          {"mixing_energy_rate", &mixing_energy_rates_},
           {"owed_momentum", &owed_momenta_}};
 }
 

@@ -10,8 +10,9 @@ namespace nuboltz {
 /// where their error allows, and else explicit ones. Lengths are c dt [km].
 ///
 /// A deposit of a whole step would be a kick. So the fluid is supplied all along at the rates of
-/// the last step, and afterwards gets only the difference. The difference in momentum is owed, and
-/// joins the next step's supply.
+/// the last step, and afterwards gets only the difference, which follows the matter that has passed
+/// each cell. The difference in momentum is owed, and joins the next step's supply. The radiation
+/// gravitates as those rates predict it for the middle of the step.
 class LongSteps {
  public:
   /// The tolerance is that of -ts_rtol.
@@ -22,6 +23,11 @@ class LongSteps {
     double length;
     std::vector<FluidDeposit> supplied;
     std::vector<double> mean_velocities;
+    std::vector<double> exposures;  ///< See FluidMotion.
+    std::vector<Range> visitors;  ///< The enclosed masses of all matter that has been in it [Msun].
+    std::vector<double> inertias;          ///< See Passage.
+    std::vector<Conserved> mixed;          ///< What it was supplied in place of turbulent mixing.
+    std::vector<GravitySource> radiation;  ///< At its start.
   };
 
   /// Advances by this length. With `may_stop`, it ends once the densities have changed too much
@@ -30,8 +36,13 @@ class LongSteps {
   Course advance(Fluid& fluid, double length, bool may_stop,
                  std::span<const StressEnergy> radiation);
 
-  /// Gives the fluid what the exchange of that step has beyond the supply.
-  void deposit(Fluid& fluid, const Course& course, std::span<const FluidDeposit> exchange);
+  /// Gives the fluid what the exchange of that step has beyond the supply. The radiation is that of
+  /// the step's end.
+  void deposit(Fluid& fluid, const Course& course, std::span<const FluidDeposit> exchange,
+               std::span<const StressEnergy> radiation = {});
+
+  /// Takes note of what stir() has changed in a step of this length. Later steps supply that too.
+  void follow_mixing(double length, std::span<const Conserved> changes);
 
   /// Fluid::regrid(), with the supply.
   void regrid(Fluid& fluid, const Faces& faces);
@@ -45,7 +56,8 @@ class LongSteps {
   [[nodiscard]] std::vector<std::pair<std::string, std::vector<double>*>> lists();
 
  private:
-  [[nodiscard]] FluidSupply supply_for(const Fluid& fluid, double length) const;
+  [[nodiscard]] FluidSupply exchange_supply(const Fluid& fluid, double length) const;
+  [[nodiscard]] FluidSupply mixing_supply(const Fluid& fluid) const;
 
   /// Takes an implicit step unless it fails or its error is too large, and proposes the next.
   bool try_implicit(Fluid& fluid, const FluidState& start, double length, const FluidSupply& supply,
@@ -64,9 +76,15 @@ class LongSteps {
 
   // The last step's exchange per c t, and the momentum that the supply has lacked.
   std::vector<double> electron_rates_, momentum_rates_, energy_rates_, owed_momenta_;
+  std::vector<double> radiation_rates_;  ///< The last step's change of the radiation's energy.
+  std::vector<double> mixing_electron_rates_, mixing_energy_rates_;  ///< Means over recent steps.
   double last_length_ = 0;
   double proposed_length_ = 0;  ///< Of its own next step.
-  double change_rate_ = 0;      ///< change_between() per c t.
+  /// In an advance(), steps up to this long may have ten times the usual error. Shorter ones would
+  /// follow the star's ringing, which the transport cannot, and its late exchange would then drive
+  /// it.
+  double least_length_ = 0;
+  double change_rate_ = 0;  ///< change_between() per c t.
 
   double explicit_steps_ = 0;
   double implicit_steps_ = 0;

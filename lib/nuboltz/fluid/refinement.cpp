@@ -11,7 +11,7 @@ namespace {
 constexpr double tolerated_excess = 1.4;
 
 /// The wanted width is max(central, growth * scale(r)), where the scale is about r. The growth
-/// follows from the number of cells.
+/// follows from the number of cells. A cap can make it narrower still.
 class WidthPlan {
  public:
   /// The matter of interest lies inside the focus.
@@ -25,6 +25,9 @@ class WidthPlan {
     }
     radii_.back() = outer;
   }
+
+  /// Allows no cell between two radii to be wider than this.
+  void cap(double lower, double upper, double width) { caps_.push_back({lower, upper, width}); }
 
   /// Narrows the cells between two radii by a factor.
   void refine(double lower, double upper, double factor) {
@@ -72,7 +75,12 @@ class WidthPlan {
     Faces faces(cells + 1);
     for (Index cell = 0; cell < cells; ++cell) {
       const double scale = numerics::Between(radii_, faces[cell]).linear(scales_);
-      faces[cell + 1] = faces[cell] + std::max(central_, growth * scale);
+      double width = std::max(central_, growth * scale);
+      for (const auto& [lower, upper, widest] : caps_) {
+        const double distance = std::max({lower - faces[cell], faces[cell] - upper, 0.0});
+        width = std::min(width, widest + std::max(2 * growth, 0.12) * distance);
+      }
+      faces[cell + 1] = faces[cell] + width;
     }
     return faces;
   }
@@ -80,6 +88,7 @@ class WidthPlan {
   double central_;
   std::vector<double> radii_;
   std::vector<double> scales_;
+  std::vector<std::array<double, 3>> caps_;
 };
 
 /// The core's size goes as density^(-1/3). The power is a little steeper, as the smooth early core
@@ -110,6 +119,35 @@ void refine_surface(WidthPlan& plan, const Fluid& fluid, double inside) {
   }
 }
 
+/// Keeps the cells of a neutron star's atmosphere narrower than the scale height of its pressure,
+/// with room for it to move by this share of its radius. It spends about a fifth of the cells at
+/// most.
+void cap_atmosphere(WidthPlan& plan, const Fluid& fluid, double finest, double room) {
+  constexpr double heights_per_cell = 0.6;
+  constexpr double thinnest = 1e4;  // [g/cm^3]
+  const Shells& shells = fluid.shells();
+  const RadialMetric faces = fluid.face_metric();
+  std::vector<std::array<double, 2>> widths;  // With their radii.
+  double needed = 0;
+  for (Index cell = 0; cell < shells.cells() && fluid.cells()[cell].density > thinnest; ++cell) {
+    const FluidCell& matter = fluid.cells()[cell];
+    const double height = shells.width(cell) * matter.thermodynamics.pressure /
+                          (matter.stress_energy().energy *
+                           std::abs(std::log(faces.lapse[cell + 1] / faces.lapse[cell])));
+    const double width = std::max(heights_per_cell * height, finest / 16);
+    const bool is_static =
+        numerics::square(matter.velocity) < matter.thermodynamics.sound_speed_squared / 4;
+    if (is_static && height < shells.centroids[cell] / 15) {
+      widths.push_back({shells.centroids[cell], width});
+      needed += shells.width(cell) / width;
+    }
+  }
+  const double shortage = std::max(needed * 5 / static_cast<double>(shells.cells()), 1.0);
+  for (const auto& [radius, width] : widths) {
+    plan.cap(radius * (1 - room), radius * (1 + room / 4), shortage * width);
+  }
+}
+
 }  // namespace
 
 Faces Refinement::first_faces(double central_density, double outer_radius) const {
@@ -129,6 +167,10 @@ std::optional<Faces> Refinement::proposed_faces(const Fluid& fluid) const {
 
   // The mesh is judged at the shock itself, but built with room for it to move.
   WidthPlan roomy = plan;
+  if (follows_atmosphere && has_bounced(fluid)) {
+    cap_atmosphere(plan, fluid, finest_width, 0);
+    cap_atmosphere(roomy, fluid, finest_width, 0.03);
+  }
   if (shock) {
     plan.refine(shock->radius, shock->radius, 0.7);
     roomy.refine(shock->radius / 1.3, shock->radius * 1.4, 0.7);

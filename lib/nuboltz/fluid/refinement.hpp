@@ -14,6 +14,10 @@ struct Refinement {
   Index cells = 150;          ///< The cells are equal if that is finer than the centre needs.
   double finest_width = 0.6;  ///< Reached at 1e14 g/cm^3 [km].
 
+  /// Whether a neutron star's atmosphere gets narrower cells still, which would shorten explicit
+  /// steps.
+  bool follows_atmosphere = false;
+
   /// The first mesh, for a star without a shock. Throws InputError for settings that give no mesh.
   [[nodiscard]] Faces first_faces(double central_density, double outer_radius) const;
 

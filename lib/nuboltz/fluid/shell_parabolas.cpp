@@ -6,19 +6,21 @@
 namespace nuboltz {
 namespace {
 
-/// The weights that take the means of any cubic over four cells to its value at their middle face.
-std::array<double, 4> cubic_weights(const Shells& shells, std::span<const double, 5> faces) {
-  std::array<double, 16> moments{};  // [cell][power]
-  for (Index cell = 0; cell < 4; ++cell) {
-    for (int power = 0; power < 4; ++power) {
-      moments[4 * cell + power] = shells.mean(faces[cell], faces[cell + 1], [&](double r) {
-        return std::pow((r - faces[2]) / (faces[3] - faces[1]), power);
+/// The weights that take the means of any quartic over five cells to its value at a face of the
+/// middle one. They lean upwind; the cubic over four cells would leave all noise undamped.
+std::array<double, 5> quartic_weights(const Shells& shells, std::span<const double, 6> faces,
+                                      Index side) {
+  std::array<double, 25> moments{};  // [cell][power]
+  for (Index cell = 0; cell < 5; ++cell) {
+    for (int power = 0; power < 5; ++power) {
+      moments[5 * cell + power] = shells.mean(faces[cell], faces[cell + 1], [&](double r) {
+        return std::pow((r - faces[2 + side]) / (faces[4] - faces[1]), power);
       });
     }
   }
-  std::array<double, 4> weights{1, 0, 0, 0};
-  std::array<PetscBLASInt, 4> pivots{};
-  PetscBLASInt size = 4;
+  std::array<double, 5> weights{1, 0, 0, 0, 0};
+  std::array<PetscBLASInt, 5> pivots{};
+  PetscBLASInt size = 5;
   PetscBLASInt columns = 1;
   PetscBLASInt status = 0;
   LAPACKgesv_(&size, &columns, moments.data(), &size, pivots.data(), weights.data(), &size,
@@ -37,8 +39,10 @@ ShellParabolas::ShellParabolas(const Shells& shells) : is_planar_(shells.is_plan
   faces.insert(faces.end(), own.begin(), own.end());
   faces.push_back(2 * own.back() - own[shells.cells() - 1]);
   faces.push_back(2 * own.back() - own[shells.cells() - 2]);
-  for (Index face = 0; face <= shells.cells(); ++face) {
-    weights_.push_back(cubic_weights(shells, std::span(faces).subspan(face).first<5>()));
+  for (Index cell = 0; cell < shells.cells(); ++cell) {
+    const auto stencil = std::span(faces).subspan(cell).first<6>();
+    weights_.push_back({quartic_weights(shells, stencil, lower_side),
+                        quartic_weights(shells, stencil, upper_side)});
   }
   // The limit is the parabola whose vertex lies on the other face.
   for (Index cell = 0; cell < shells.cells(); ++cell) {
@@ -64,27 +68,28 @@ std::vector<double> ShellParabolas::padded(std::span<const double> means, Parity
 std::vector<ShellParabolas::Steps> ShellParabolas::steps(std::span<const double> means,
                                                          Parity parity) const {
   const std::vector<double> values = padded(means, parity);
-  const auto at_face = [&](Index face) {
-    const double* q = &values[face];
-    const std::array<double, 4>& w = weights_[face];
-    const double value = q[1] + w[0] * (q[0] - q[1]) + w[2] * (q[2] - q[1]) + w[3] * (q[3] - q[1]);
+  const auto step_to = [&](Index cell, Index side) {
+    const double* q = &values[cell];
+    double step = 0;
+    for (Index place = 0; place < 5; ++place) {
+      step += weights_[cell][side][place] * (q[place] - q[2]);
+    }
     // Nothing flows through the centre, so the extremum there need not be cut off.
-    const bool is_centre = face == 0 && !is_planar_;
-    return is_centre ? value : std::clamp(value, std::min(q[1], q[2]), std::max(q[1], q[2]));
+    const bool is_centre = cell + side == 0 && !is_planar_;
+    const double to_neighbour = q[1 + 2 * side] - q[2];
+    return is_centre ? step
+                     : std::clamp(step, std::min(to_neighbour, 0.0), std::max(to_neighbour, 0.0));
   };
   std::vector<Steps> result(means.size());
-  double lower_face = at_face(0);
   for (Index cell = 0; cell < std::ssize(means); ++cell) {
-    const double upper_face = at_face(cell + 1);
-    const double down = lower_face - means[cell];
-    const double up = upper_face - means[cell];
+    const double down = step_to(cell, lower_side);
+    const double up = step_to(cell, upper_side);
     if (down * up < 0) {
       const Steps& ratios = largest_ratios_[cell];
       result[cell] = {
           std::copysign(std::min(std::abs(down), ratios[lower_side] * std::abs(up)), down),
           std::copysign(std::min(std::abs(up), ratios[upper_side] * std::abs(down)), up)};
     }
-    lower_face = upper_face;
   }
   return result;
 }

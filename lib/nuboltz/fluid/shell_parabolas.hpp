@@ -30,7 +30,7 @@ class ShellParabolas {
   [[nodiscard]] std::vector<double> padded(std::span<const double> means, Parity parity) const;
 
   bool is_planar_;
-  std::vector<std::array<double, 4>> weights_;  ///< Per face: weights of its four nearest cells.
+  std::vector<std::array<std::array<double, 5>, 2>> weights_;  ///< [cell][side][cell of five]
   /// Per cell: the largest ratio of each step to the other that keeps the parabola monotonic.
   std::vector<Steps> largest_ratios_;
 };

@@ -82,9 +82,10 @@ std::vector<double> diffusive_transfers(const FluidState& state,
   return beside;
 }
 
-/// `diffusivities` are per cell [km].
-void mix(const Fluid& fluid, const StirredStep& step, const std::vector<double>& diffusivities,
-         FluidState& state) {
+/// `diffusivities` are per cell [km]. The radiation is mixed too, but the matter gets its
+/// transfers.
+void mix(const Fluid& fluid, double length, const std::vector<double>& diffusivities,
+         std::vector<Exchange>& radiation, FluidState& state) {
   constexpr double trapping_density = 1e12;  // [g/cm^3]
   const Shells& shells = fluid.shells();
   const RadialMetric faces = fluid.face_metric();
@@ -92,9 +93,9 @@ void mix(const Fluid& fluid, const StirredStep& step, const std::vector<double>&
   std::vector<double> trapped;
   for (Index face = 1; face < shells.cells(); ++face) {
     const double density = std::sqrt(state.cells[face - 1].density * state.cells[face].density);
-    conductances.push_back(step.length * faces.lapse[face] * square(faces.conformal_factor[face]) *
+    conductances.push_back(length * faces.lapse[face] * square(faces.conformal_factor[face]) *
                            shells.area(shells.faces[face]) * density / gravity_units::density *
-                           std::sqrt(diffusivities[face - 1] * diffusivities[face]) /
+                           (diffusivities[face - 1] + diffusivities[face]) / 2 /
                            (shells.centroids[face] - shells.centroids[face - 1]));
     trapped.push_back(conductances.back() / (1 + square(trapping_density / density)));
   }
@@ -134,45 +135,46 @@ void mix(const Fluid& fluid, const StirredStep& step, const std::vector<double>&
   for (FluidCell& cell : state.cells) {
     cell.turbulence = std::max(cell.turbulence, 0.0);  // Only round-off takes it below.
   }
-  if (!step.radiation.empty()) {
+  if (!radiation.empty()) {
     diffuse(
         trapped,
-        [&](Index cell) {
-          return step.radiation[cell].energy / (gravity_units::energy * mass(cell));
-        },
-        gain_energy);
+        [&](Index cell) { return radiation[cell].energy / (gravity_units::energy * mass(cell)); },
+        [&](Index cell, Index face, double energy) {
+          gain_energy(cell, face, energy);
+          radiation[cell].energy += energy * gravity_units::energy;
+        });
     diffuse(
         trapped,
-        [&](Index cell) {
-          return step.radiation[cell].leptons / (gravity_units::baryons * mass(cell));
-        },
-        gain_electrons);
+        [&](Index cell) { return radiation[cell].leptons / (gravity_units::baryons * mass(cell)); },
+        [&](Index cell, Index face, double leptons) {
+          gain_electrons(cell, face, leptons);
+          radiation[cell].leptons += leptons * gravity_units::baryons;
+        });
   }
 }
 
-}  // namespace
-
-// The sources are 2 dv_t/dtau = N^2 l - v_t dv/dr - v_t^2/l, so that turbulence needs no seed.
-void stir(Fluid& fluid, const StirredStep& step) {
-  FluidState state = fluid.state();
-  std::vector<double> squares(state.cells.size());
-  std::ranges::transform(state.cells, squares.begin(), &FluidCell::turbulence);
-  squares = carried(squares, step.earlier_masses, enclosed_masses(fluid), 0);
-  std::vector<double> diffusivities(squares.size());
-  const Index end = step.alpha > 0 ? end_of_shocked_cells(fluid) : 0;
-  for (Index cell = 0; cell < std::ssize(squares); ++cell) {
-    const Layer layer = cell > 0 && cell < end ? layer_of(fluid, cell, step.alpha) : Layer{};
+/// Lets the turbulence of the cells before `end` grow or decay for this c dt, and that of all
+/// others turn into heat. Returns their diffusivities [km]. The sources are 2 dv_t/dtau = N^2 l -
+/// v_t dv/dr - v_t^2/l, so that turbulence needs no seed.
+std::vector<double> drive(const Fluid& fluid, double alpha, Index end, double path,
+                          std::vector<double>& buoyancies, FluidState& state) {
+  constexpr double lead = 2;  // N^2 is taken so many parts ahead, which damps the swinging.
+  const std::vector<double> earlier = std::exchange(buoyancies, {});
+  std::vector<double> diffusivities(state.cells.size());
+  for (Index cell = 0; cell < std::ssize(diffusivities); ++cell) {
+    const Layer layer = cell > 0 && cell < end ? layer_of(fluid, cell, alpha) : Layer{};
     const double length = layer.mixing_length;
-    const double time = step.length * state.metric.lapse[cell];
+    const double time = path * state.metric.lapse[cell];
+    buoyancies.push_back(layer.buoyancy);
+    const double buoyancy =
+        layer.buoyancy + (earlier.empty() ? 0 : lead * (layer.buoyancy - earlier[cell]));
     double speed = 0;
-    double heat = squares[cell];  // Per mass.
+    double heat = state.cells[cell].turbulence;  // Per mass.
     if (length > 0) {
-      const double drive =
-          std::max(std::sqrt(squares[cell]) + time / 2 * layer.buoyancy * length, 0.0);
+      const double free = std::max(std::sqrt(heat) + time / 2 * buoyancy * length, 0.0);
       const double linear = 1 + time / 2 * layer.stretching;
-      speed = drive > 0
-                  ? 2 * drive / (linear + std::sqrt(square(linear) + 2 * time * drive / length))
-                  : 0;
+      speed =
+          free > 0 ? 2 * free / (linear + std::sqrt(square(linear) + 2 * time * free / length)) : 0;
       // The fluid's step has put the work of the turbulent pressure into the heat.
       heat = time * square(speed) * (speed / length + layer.stretching);
     }
@@ -182,8 +184,42 @@ void stir(Fluid& fluid, const StirredStep& step) {
     state.cells[cell].turbulence = square(speed);
     diffusivities[cell] = speed * length / 6;
   }
-  mix(fluid, step, diffusivities, state);
-  fluid.mix_to(std::move(state));
+  return diffusivities;
+}
+
+}  // namespace
+
+// Buoyancy drives the mixing that undoes it, and between neighbouring cells the two swing about as
+// fast as sound passes. A long step is therefore taken in parts.
+std::vector<Conserved> stir(Fluid& fluid, const StirredStep& step) {
+  const double longest_part = 12 / std::max(step.alpha, 1.0) * fluid.longest_step();
+  const Index end = step.alpha > 0 ? end_of_shocked_cells(fluid) : 0;
+  const Index parts = end > 0 ? std::lround(std::ceil(step.length / longest_part)) : 1;
+  const double length = step.length / static_cast<double>(parts);
+  std::vector<Exchange> radiation(step.radiation.begin(), step.radiation.end());
+  FluidState state = fluid.state();
+  std::vector<double> squares(state.cells.size());
+  std::ranges::transform(state.cells, squares.begin(), &FluidCell::turbulence);
+  squares = carried(squares, step.earlier_masses, enclosed_masses(fluid), 0);
+  for (std::size_t cell = 0; cell < squares.size(); ++cell) {
+    state.cells[cell].turbulence = squares[cell];
+  }
+  std::vector<Conserved> gains(squares.size());
+  std::vector<double> buoyancies;
+  for (Index part = 0; part < parts; ++part) {
+    mix(fluid, length, drive(fluid, step.alpha, end, length, buoyancies, state), radiation, state);
+    for (std::size_t cell = 0; cell < gains.size(); ++cell) {
+      Conserved gain = state.conserved[cell];
+      gain.add(-1, fluid.state().conserved[cell]);
+      gains[cell].add(1, gain);
+      if (!step.advanced.empty()) {
+        state.conserved[cell].add(-1 / static_cast<double>(parts), step.advanced[cell]);
+      }
+    }
+    fluid.mix_to(state);
+    state = fluid.state();
+  }
+  return gains;
 }
 
 bool is_turbulent(const Fluid& fluid) {

@@ -20,12 +20,15 @@ struct StirredStep {
   /// What each cell's radiation holds. Where that is trapped it diffuses too, by way of the matter,
   /// with which it is in equilibrium.
   std::span<const Exchange> radiation;
+
+  /// What the step has already given each cell in place of mixing, and is taken back; may be empty.
+  std::span<const Conserved> advanced{};
 };
 
-/// Moves the turbulence with the matter, lets it grow or decay behind the shock, and mixes. All
-/// parts are stable at any length. Electrons are conserved, and FluidBooks has the energy that
-/// buoyancy creates. Throws as Fluid::deposit() does.
-void stir(Fluid& fluid, const StirredStep& step);
+/// Moves the turbulence with the matter, lets it grow or decay behind the shock, and mixes. It is
+/// stable at any length. Electrons are conserved, and FluidBooks has the energy that buoyancy
+/// creates. Returns what each cell has gained. Throws as Fluid::deposit() does.
+std::vector<Conserved> stir(Fluid& fluid, const StirredStep& step);
 
 [[nodiscard]] bool is_turbulent(const Fluid& fluid);
 

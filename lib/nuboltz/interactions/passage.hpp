@@ -12,6 +12,9 @@ struct Passage {
 
   /// What the matter has been given on the way, in advance of the step's exchange.
   std::vector<Exchange> supplied;
+
+  /// By how much matter that flows through a cell multiplies its heat capacity; at least 1.
+  std::vector<double> inertias{};
 };
 
 }  // namespace nuboltz

@@ -29,6 +29,7 @@ DynamicMatter::DynamicMatter(Evolution& evolution, const MatterSettings& setting
       radiation_(on_all_ranks(evolution.radiation())) {
   if (settings_.refinement) {
     settings_.refinement->cells = fluid_.shells().cells();
+    settings_.refinement->follows_atmosphere = evolution.is_implicit();
   }
   if (evolution.is_implicit()) {
     long_steps_ = std::make_unique<LongSteps>(fluid_.shells().cells(), evolution.step_tolerance());
@@ -82,21 +83,33 @@ void DynamicMatter::step_towards(double time) {
   const std::vector<double> masses = enclosed_masses(fluid_);
   const FluidTotals outflow = fluid_.state().books.outflow;
   const double start = evolution_.time();
-  long_steps_ ? step_implicitly(time) : step_explicitly(time);
+  std::vector<Conserved> mixed;
+  if (long_steps_) {
+    mixed = step_implicitly(time);
+  } else {
+    step_explicitly(time);
+  }
   move_fluid([&] {
     book_ejecta(fluid_, outflow);
     burn(fluid_, masses);
   });
-  if (settings_.turbulence_alpha > 0 || is_turbulent(fluid_)) {
+  if (settings_.turbulence_alpha > 0 || is_turbulent(fluid_) ||
+      std::ranges::any_of(mixed, [](const Conserved& cell) { return cell.energy != 0; })) {
     const double length = (evolution_.time() - start) * km_ * evolution_.space().units.light_speed;
-    move_fluid([&] { stir(fluid_, {settings_.turbulence_alpha, length, masses, radiation_}); });
+    move_fluid([&] {
+      const std::vector<Conserved> gains =
+          stir(fluid_, {settings_.turbulence_alpha, length, masses, radiation_, mixed});
+      if (long_steps_) {
+        long_steps_->follow_mixing(length, gains);
+      }
+    });
   }
   if (settings_.atmosphere_density) {
     move_fluid([&] { top_up(fluid_, *settings_.atmosphere_density); });
   }
 }
 
-void DynamicMatter::step_implicitly(double time) {
+std::vector<Conserved> DynamicMatter::step_implicitly(double time) {
   const Mesh& mesh = evolution_.space().mesh;
   const double km_per_time = km_ * evolution_.space().units.light_speed;
   const bool is_free = evolution_.chooses_steps();
@@ -114,11 +127,13 @@ void DynamicMatter::step_implicitly(double time) {
     const Index cell = mesh.index(own)[0];
     const FluidDeposit& gain = course.supplied[cell];
     passage.mean_velocities.push_back({course.mean_velocities[cell], 0, 0});
+    passage.inertias.push_back(course.inertias[cell]);
     passage.supplied.push_back({gain.energy, {gain.momentum, 0, 0}, gain.electrons});
   }
   evolution_.step(step, background_of(fluid_, mesh), std::move(passage));
   const std::vector<FluidDeposit> deposits = gather_exchange();
-  move_fluid([&] { long_steps_->deposit(fluid_, course, deposits); });
+  move_fluid([&] { long_steps_->deposit(fluid_, course, deposits, radiation_densities()); });
+  return std::move(course.mixed);
 }
 
 void DynamicMatter::step_explicitly(double time) {
@@ -194,6 +209,10 @@ void DynamicMatter::archive(RunArchive& archive) {
   if (long_steps_ && archive.has("long_steps/numbers", true)) {
     archive.whole("long_steps/numbers", long_steps_->numbers());
     for (const auto& [name, values] : long_steps_->lists()) {
+      if ((name == "radiation_rate" || name.starts_with("mixing_")) &&
+          !archive.has("long_steps/" + name, true)) {
+        continue;  // Older snapshots lack it.
+      }
       archive.list("long_steps/" + name, name.ends_with("_rate") ? "1" : "km", *values);
       if (values->size() != radiation_.size()) {
         throw InputError("-restart: long_steps/", name, " has ", values->size(),

@@ -42,7 +42,8 @@ class DynamicMatter : public Medium {
   void move_fluid(const std::function<void()>& move);
   void refine();
   void step_explicitly(double time);
-  void step_implicitly(double time);
+  /// Returns LongSteps::Course::mixed.
+  std::vector<Conserved> step_implicitly(double time);
   /// Takes in the step that the radiation has made, and returns what each cell has gained.
   std::vector<FluidDeposit> gather_exchange();
 

@@ -257,6 +257,11 @@ double CorrectionMap::size_of_correction(const double* rate) {
   sweep_.solve({petsc::ReadEntries(f_).data(), path_, 0}, per_path_, rate, change_.data());
   diffusion_.add_to(change_.data(), matter_change_);
   discount_faint_species();
+  for (Index cell = 0; cell < space_.mesh.own_cells() && matter_ != nullptr; ++cell) {
+    double* own = &change_[cell * space_.bins_per_cell()];
+    std::transform(own, own + space_.bins_per_cell(), own,
+                   [weight = matter_->error_weight(cell)](double value) { return weight * value; });
+  }
   return size_of_change();
 }
 

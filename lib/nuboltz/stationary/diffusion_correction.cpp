@@ -50,6 +50,8 @@ DiffusionCorrection::DiffusionCorrection(const Equation& equation, const Scheme&
       opacity_((space_.mesh.own_cells() + space_.mesh.ghosts().size()) * groups_),
       mean_f_(own_opacity_.size()),
       values_(space_.mesh.own_cells() * rows_),
+      excess_(matter != nullptr ? 2 * space_.mesh.dimension() * own_opacity_.size() : 0),
+      mean_change_(opacity_.size()),
       matrix_(space_.mesh, shape_of(equation, matter != nullptr)) {
   for (Index direction = 0; direction < space_.momentum.directions.size(); ++direction) {
     shares_.push_back(space_.momentum.directions.solid_angle(direction) / (4 * constants::pi));
@@ -68,6 +70,13 @@ void DiffusionCorrection::add_face(const Face& face) {
   const Index beyond = mesh.neighbour(face.cell, face.axis, face.side);
   const bool is_open =
       beyond >= mesh.own_cells() && mesh.ghosts()[beyond - mesh.own_cells()].open_wall;
+  double* excess = excess_.empty() ? nullptr : &excess_[face_entry(face)];
+  const DirectionGrid& grid = space_.momentum.directions;
+  std::vector<double> flows(grid.size());
+  expand(coefficients.flow, grid.linear_integrals(), grid.size(), flows.data());
+  const double upwinding =
+      sum_of(grid.size(), [&](Index direction) { return std::abs(flows[direction]); }) /
+      (8 * constants::pi);
   for (Index group = 0; group < groups_; ++group) {
     const double own = coefficients.width * opacity_[face.cell * groups_ + group];
     const double other = coefficients.width * opacity_[beyond * groups_ + group];
@@ -76,6 +85,9 @@ void DiffusionCorrection::add_face(const Face& face) {
                                  : std::max({2 * own * other / (own + other + 1e-300),
                                              std::min((own + other) / 2, free_depth), least_depth});
     const double conductance = area / (3 * depth);
+    if (excess != nullptr) {
+      excess[group] = is_open ? 0 : upwinding * std::max(1 - free_depth / depth, 0.0);
+    }
     matrix_.add(face.cell, group, group, conductance + std::max(drift, 0.0));
     if (!is_open) {
       matrix_.tie(face, group, std::min(drift, 0.0) - conductance);
@@ -183,12 +195,10 @@ void DiffusionCorrection::linearise(const double* f, std::span<const double> wei
   matrix_.finish(weights);
 }
 
-NUBOLTZ_VECTORISED void DiffusionCorrection::set_source(Index cell, const double* change,
-                                                        double* source) const {
+NUBOLTZ_VECTORISED void DiffusionCorrection::set_source(Index cell, double* source) const {
   const double volume = four_volume(streaming_, cell, frames_[cell]);
-  std::vector<double> mean(groups_);
-  add_product(change, groups_, std::ssize(shares_), shares_.data(), mean.data());
-  set_loss_of_change(rates_[cell], &mean_f_[cell * groups_], mean.data(), source);
+  const double* mean = &mean_change_[cell * groups_];
+  set_loss_of_change(rates_[cell], &mean_f_[cell * groups_], mean, source);
   std::transform(source, source + groups_, source, [=](double loss) { return -volume * loss; });
   for (Index amount = 0; amount < rows_ - groups_; ++amount) {
     source[groups_ + amount] = matter_->residuals()[cell][amount] -
@@ -197,12 +207,28 @@ NUBOLTZ_VECTORISED void DiffusionCorrection::set_source(Index cell, const double
   for (Index group = 0; group < groups_; ++group) {
     source[group] += volume * own_opacity_[cell * groups_ + group] * mean[group];
   }
+  for (Index side = 0; side < 2 * space_.mesh.dimension() && !excess_.empty(); ++side) {
+    const double* excess = &excess_[face_entry({cell, side / 2, side % 2})];
+    const double* beyond = &mean_change_[space_.mesh.neighbour(cell, side / 2, side % 2) * groups_];
+    for (Index group = 0; group < groups_; ++group) {
+      source[group] += excess[group] * (mean[group] - beyond[group]);
+    }
+  }
 }
 
 void DiffusionCorrection::add_to(double* change, std::span<double> matter_change) {
   const BinShape shape = space_.momentum.shape();
+  std::ranges::fill(mean_change_, 0);
   for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
-    set_source(cell, change + cell * shape.size(), &values_[cell * rows_]);
+    add_product(change + cell * shape.size(), groups_, std::ssize(shares_), shares_.data(),
+                &mean_change_[cell * groups_]);
+  }
+  if (!excess_.empty()) {
+    space_.mesh.fill_ghosts(mean_change_.data(), mean_change_.data() + own_opacity_.size(),
+                            groups_ * sizeof(double));
+  }
+  for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
+    set_source(cell, &values_[cell * rows_]);
   }
   matrix_.solve(values_);
   for (Index row = 0; row < space_.mesh.own_cells() * shape.directions; ++row) {

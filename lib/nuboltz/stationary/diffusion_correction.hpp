@@ -37,7 +37,10 @@ class DiffusionCorrection {
   void add_collisions(Index cell);
   /// `slopes` has the derivatives of the matter's two amounts by the groups, as [column][amount].
   void add_matter(Index cell, std::vector<double>& slopes);
-  void set_source(Index cell, const double* change, double* source) const;
+  void set_source(Index cell, double* source) const;
+  [[nodiscard]] Index face_entry(const Face& face) const {
+    return (2 * (face.cell * space_.mesh.dimension() + face.axis) + face.side) * groups_;
+  }
 
   const PhaseSpace& space_;
   const Streaming& streaming_;
@@ -53,6 +56,11 @@ class DiffusionCorrection {
   std::vector<double> opacity_;  ///< [cell or ghost][group]
   std::vector<double> mean_f_;   ///< The mean over directions, as [local cell][group].
   std::vector<double> values_;   ///< The source and then the correction, as [local cell][row].
+
+  /// Per face and group: by how much a sweep's upwinding conducts more than opaque matter. That
+  /// would turn any lack of equilibrium with responding matter into a large flow, so it is undone.
+  std::vector<double> excess_;
+  std::vector<double> mean_change_;  ///< That of the sweep, over directions; with the ghosts.
   DiffusionMatrix matrix_;
 };
 

@@ -172,7 +172,9 @@ std::optional<double> ImplicitIntegrator::try_part(Vec solution, Vec scratch, do
   }
   stage_.count_in_final_mass(done_, start_.data());
   std::ranges::transform(backlog, start_, backlog.begin(), std::minus());
-  backlog_path_ = std::max(part, backlog_path_ - part);
+  // What an empty bin owes stays, and so does the surplus beside it. Shorter steps must not be
+  // given them ever faster.
+  backlog_path_ = std::max(part, backlog_path_ - part / 10);
   if (matter_) {
     matter_->end_part();
   }

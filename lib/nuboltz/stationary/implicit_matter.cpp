@@ -62,16 +62,26 @@ void ImplicitMatter::begin_step() {
   initial_ = environment_.background().matter;
   ends_ = {passage ? passage->start : points_of(initial_), points_of(initial_)};
   densities_.resize(ends_[0].size());
+  coldest_.resize(ends_[0].size());
   absorption_.assign(ends_[0].size(), {});
   std::ranges::fill(earlier_gains_, MatterPair{});
   supplied_ = earlier_gains_;
   for (Index cell = 0; cell < std::ssize(supplied_); ++cell) {
+    // The temperature of a cell that was or gets cold, ahead of a shock, is no guide to its way.
+    constexpr double largest_ratio = 8;
+    const double hotter = std::max(ends_[0][cell].temperature, ends_[1][cell].temperature);
+    for (std::vector<EosPoint>& end : ends_) {
+      end[cell].temperature = std::max(end[cell].temperature, hotter / largest_ratio);
+    }
+    coldest_[cell] =
+        std::log(std::max(ranges_.temperature.lower, passage ? hotter / (2 * largest_ratio) : 0));
     unknowns_[2 * cell] = std::log(ends_[0][cell].temperature);
     unknowns_[2 * cell + 1] = ends_[0][cell].electron_fraction;
     if (passage) {
       const Exchange& gain = passage->supplied[cell];
       const Vector3& velocity = passage->mean_velocities[cell];
-      const double baryons = ends_[1][cell].density / constants::atomic_mass_unit *
+      const double baryons = passage->inertias[cell] * ends_[1][cell].density /
+                             constants::atomic_mass_unit *
                              equation_.streaming().final_mass(cell)[0] *
                              std::pow(equation_.space().units.length_in_cm, 3);
       supplied_[cell] = {
@@ -150,8 +160,8 @@ double ImplicitMatter::nudge_at(const MatterPair& unknowns, Index unknown, doubl
 
 void ImplicitMatter::confine() {
   for (std::size_t entry = 0; entry < unknowns_.size(); entry += 2) {
-    unknowns_[entry] = std::clamp(unknowns_[entry], std::log(ranges_.temperature.lower),
-                                  std::log(ranges_.temperature.upper));
+    unknowns_[entry] =
+        std::clamp(unknowns_[entry], coldest_[entry / 2], std::log(ranges_.temperature.upper));
   }
 }
 
@@ -160,8 +170,7 @@ void ImplicitMatter::move(Index cell) {
   if (!std::isfinite(own[0] + own[1])) {
     return;  // The iteration reports it, on all ranks together.
   }
-  own[0] =
-      std::clamp(own[0], std::log(ranges_.temperature.lower), std::log(ranges_.temperature.upper));
+  own[0] = std::clamp(own[0], coldest_[cell], std::log(ranges_.temperature.upper));
   const EosPoint point = point_at(cell, {own[0], own[1]});
   held_[cell] = {MatterEquation::amounts_at(eos_, point)[0], own[1]};
   CellRates& rates = environment_.cache().rates()[cell];
@@ -240,7 +249,8 @@ void ImplicitMatter::update_rates() {
 }
 
 double ImplicitMatter::baryons_per_path(Index cell) const {
-  return densities_[cell] / constants::atomic_mass_unit *
+  const std::optional<Passage>& passage = environment_.passage();
+  return (passage ? passage->inertias[cell] : 1) * densities_[cell] / constants::atomic_mass_unit *
          equation_.streaming().final_mass(cell)[0] / path_;
 }
 

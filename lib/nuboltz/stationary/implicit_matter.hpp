@@ -65,6 +65,13 @@ class ImplicitMatter {
   /// suits the matter's state. It then counts as the stage's gain.
   void settle(Index cell, const double* f, double* rate);
 
+  /// How much a cell's error in time counts. Far outside a star that moves, the radiation only
+  /// passes through, and nothing depends on it.
+  [[nodiscard]] double error_weight(Index cell) const {
+    constexpr double thin_density = 1e7;  // [g/cm^3]
+    return environment_.passage() ? std::min(densities_[cell] / thin_density, 1.0) : 1;
+  }
+
   /// The own cells whose Ye is held at an end of the EOS.
   [[nodiscard]] Index saturated_cells() const;
 
@@ -92,6 +99,7 @@ class ImplicitMatter {
   std::array<std::vector<EosPoint>, 2>
       ends_;                       ///< The matter at the start and the end of the passage.
   std::vector<double> densities_;  ///< Those of the stage.
+  std::vector<double> coldest_;    ///< The least ln T that the step's rates may take.
   std::vector<double> unknowns_;
 
   /// A cell's absorption at the last update_rates(), and the derivatives of its logarithm.
