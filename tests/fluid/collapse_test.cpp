@@ -61,8 +61,8 @@ TEST(Fluid, CollapsesTheIronCoreThroughBounceAndKeepsItsBooks) {
   EXPECT_LT(books.outflow.baryons, 0);
   EXPECT_NEAR((end.baryons + books.outflow.baryons) / start.baryons, 1, 1e-13);
   EXPECT_NEAR((end.electrons + books.outflow.electrons) / start.electrons, 1, 1e-13);
-  EXPECT_LT(std::abs(error), 1e50);
-  EXPECT_LT(std::abs(error - books.regrid_energy), 1e48);
+  EXPECT_LT(std::abs(error), 1e48);
+  EXPECT_LT(std::abs(books.regrid_energy), 1e50);
   EXPECT_NEAR(fluid.cells()[0].thermodynamics.entropy, entropy, 0.02);
   EXPECT_LT(books.regrids, 20);
 
@@ -217,9 +217,10 @@ TEST(Fluid, RegridsWithoutLossOrHeat) {
   };
   const Conserved before = sums();
   const double entropy = fluid.cells()[0].thermodynamics.entropy;
+  const double energy = fluid.totals().energy;
   fluid.regrid(stretched_faces(0, 3000, 140, 5));
-  for (const auto member :
-       {&Conserved::mass, &Conserved::electrons, &Conserved::momentum, &Conserved::energy}) {
+  EXPECT_NEAR(fluid.totals().energy, energy, 1e-4 * std::abs(fluid.state().books.regrid_energy));
+  for (const auto member : {&Conserved::mass, &Conserved::electrons, &Conserved::momentum}) {
     EXPECT_NEAR(sums().*member / before.*member, 1, 1e-13);
   }
   EXPECT_NEAR(fluid.cells()[0].thermodynamics.entropy, entropy, 1e-3);

@@ -1,5 +1,6 @@
 #include <helpers/checks.hpp>
 #include <helpers/polytropes.hpp>
+#include <nuboltz/fluid/black_hole.hpp>
 #include <nuboltz/fluid/diagnostics.hpp>
 #include <nuboltz/fluid/gravity_units.hpp>
 #include <nuboltz/fluid/numerics.hpp>
@@ -171,6 +172,15 @@ TEST(Fluid, CollapsesDustAsOppenheimerAndSnyder) {
   EXPECT_GT(fluid.cells()[0].density / density, 30);
   EXPECT_NEAR(fluid.cells()[0].density / density * std::pow(scale(proper_times[0]), 3), 1, 0.01);
   EXPECT_NEAR(marker()[2] / first_radius / scale(proper_times[1]), 1, 0.01);
+
+  // The apparent horizon appears where the surface passes 2M.
+  EXPECT_FALSE(forms_black_hole(fluid));
+  while (!apparent_horizon(fluid) && fluid.state().metric.lapse[0] > 0.01) {
+    fluid.step(fluid.longest_step());
+  }
+  EXPECT_TRUE(forms_black_hole(fluid));
+  EXPECT_NEAR(apparent_horizon(fluid).value_or(0), 2 * mass, 0.0001);
+  EXPECT_NEAR(star_masses(fluid).gravitational * gravity_units::solar_mass, mass, 0.0001);
 }
 
 }  // namespace

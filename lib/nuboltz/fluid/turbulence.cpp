@@ -36,12 +36,15 @@ Layer layer_of(const Fluid& fluid, Index cell, double alpha) {
   // that keeps its entropy and Ye has d ln rho = dP/(rho h c_s^2).
   const double work = state.pressure / (matter.density * gravity_units::specific_energy);
   const double enthalpy = 1 + state.energy / gravity_units::specific_energy + work;
-  const double ledoux = slope([&](Index place) { return std::log(cells[place].density); }) -
-                        work / (enthalpy * state.sound_speed_squared) * slope([&](Index place) {
-                          return std::log(cells[place].thermodynamics.pressure);
-                        });
-  return {std::min(alpha * work / (enthalpy * gravity), stretch * radii[cell]),
-          (gravity - matter.velocity * stretching) * ledoux, stretching};
+  // The buoyancy is that of the gravity which the matter feels, -dP/dr/(rho h). So it vanishes in
+  // ejecta that coast.
+  const double felt = -work / enthalpy * slope([&](Index place) {
+    return std::log(cells[place].thermodynamics.pressure);
+  });
+  const double ledoux = slope([&](Index place) { return std::log(cells[place].density); }) +
+                        felt / state.sound_speed_squared;
+  return {std::min(alpha * work / (enthalpy * gravity), stretch * radii[cell]), felt * ledoux,
+          stretching};
 }
 
 /// The cells from 1 up to this one lie behind the shock, and so do their neighbours.

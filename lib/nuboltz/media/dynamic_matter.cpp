@@ -183,10 +183,9 @@ void DynamicMatter::add_fields(Snapshot& snapshot) const {
       [](const auto& cell) { return cell.thermodynamics.entropy; });
   set("/matter/specific_energy", "erg/g",
       [](const auto& cell) { return cell.thermodynamics.energy; });
-  set("/fluid/turbulent_velocity", "c",
-      [](const auto& cell) { return std::sqrt(cell.turbulence); });
+  set("/turbulence/velocity", "c", [](const auto& cell) { return std::sqrt(cell.turbulence); });
   for (std::size_t stage = 0; stage < fuel_stages.size(); ++stage) {
-    set(text("/fluid/", fuel_stages[stage].name), "1",
+    set(text("/composition/", fuel_stages[stage].name), "1",
         [&](const auto& cell) { return cell.fuel[stage]; });
   }
 }
