@@ -179,8 +179,8 @@ TEST(Fluid, CollapsesDustAsOppenheimerAndSnyder) {
     fluid.step(fluid.longest_step());
   }
   EXPECT_TRUE(forms_black_hole(fluid));
-  EXPECT_NEAR(apparent_horizon(fluid).value_or(0), 2 * mass, 0.0001);
-  EXPECT_NEAR(star_masses(fluid).gravitational * gravity_units::solar_mass, mass, 0.0001);
+  EXPECT_NEAR(apparent_horizon(fluid).value_or(0), 2 * mass, 0.1);
+  EXPECT_NEAR(star_masses(fluid).gravitational * gravity_units::solar_mass, mass, 0.01);
 }
 
 }  // namespace

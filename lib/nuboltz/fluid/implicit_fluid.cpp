@@ -1,6 +1,7 @@
 #include <nuboltz/fluid/implicit_fluid.hpp>
 #include <nuboltz/iteration/alexander.hpp>
 #include <nuboltz/support/small_products.hpp>
+#include <numeric>
 
 namespace nuboltz {
 namespace {
@@ -113,29 +114,27 @@ void ImplicitFluid::close_books(Unknowns& end, const Unknowns& booked, FluidMoti
   }
 }
 
-double ImplicitFluid::supplied_mass_rate() const {
-  const RadialMetric& metric = state_.metric;
-  return sum_of(std::ssize(*supply_), [&](Index cell) {
-    const Conserved& gain = (*supply_)[cell];
-    return state_.conserved[cell].mass *
-           (metric.lapse[cell] * gain.energy -
-            metric.shift_over_radius[cell] * scheme_->shells().lever(cell) * gain.momentum);
-  });
-}
-
-// The rates conserve the ADM mass, but it is not linear, and a Runge-Kutta step misses it by the
-// product of the changes of energy and lapse. The radiation has yet to do its work on the metric.
-void ImplicitFluid::project_mass(Unknowns& end, double supplied) {
+// The rates conserve the ADM mass, but it is not linear, and a Runge-Kutta step misses it a little.
+// The supply must bring what the radiation will lose, in a metric that goes straight from start to
+// end. The radiation has also yet to do its work on that metric.
+void ImplicitFluid::project_mass(Unknowns& end, const std::vector<double>& exposures) {
   const Index cells = scheme_->shells().cells();
   const RadialMetric& metric = state_.metric;
-  const double work = sum_of(cells, [&](Index cell) {
-    return (metric.lapse[cell] + start_->metric.lapse[cell]) * state_.radiation[cell].stress *
-           std::log(metric.conformal_factor[cell] / start_->metric.conformal_factor[cell]);
+  const RadialMetric& first = start_->metric;
+  const double gained = sum_of(cells, [&](Index cell) {
+    Conserved gain;
+    if (!supply_->empty()) {
+      gain.add(exposures[cell], (*supply_)[cell]);
+    }
+    gain.energy += 2 * state_.radiation[cell].stress *
+                   std::log(metric.conformal_factor[cell] / first.conformal_factor[cell]);
+    return std::midpoint(first.lapse[cell], metric.lapse[cell]) * gain.energy -
+           std::midpoint(first.shift_over_radius[cell], metric.shift_over_radius[cell]) *
+               scheme_->shells().lever(cell) * gain.momentum;
   });
   const double excess =
       scheme_->adm_mass(state_, state_.radiation) - scheme_->adm_mass(*start_, start_->radiation) -
-      supplied - work +
-      (state_.books.outflow.energy - start_->books.outflow.energy) / gravity_units::energy;
+      gained + (state_.books.outflow.energy - start_->books.outflow.energy) / gravity_units::energy;
   const auto entry_of = [](Index cell) { return std::ssize(conserved_members) * (cell + 1) - 1; };
   const double share = excess / sum_of(cells, [&](Index cell) {
                          return metric.lapse[cell] * scales_[entry_of(cell)];
@@ -153,14 +152,13 @@ std::optional<ImplicitFluid::Step> ImplicitFluid::take_stages(double length, dou
   const Index size = std::ssize(initial);
   Unknowns stage = initial;
   Unknowns booked = initial;
-  double supplied = 0;
+  std::vector<double> exposures = motion.exposures;
   const auto solve = [&](double weight) {
     if (!solve_stage(stage, tolerance)) {
       return false;
     }
     FluidScheme::book(weight * length, state_, rates_, state_.books, motion);
     add_scaled(weight * length, unknowns_of(rates_.cells).data(), size, booked.data());
-    supplied += weight * length * supplied_mass_rate();
     return true;
   };
   stage_start_ = initial;
@@ -180,7 +178,8 @@ std::optional<ImplicitFluid::Step> ImplicitFluid::take_stages(double length, dou
   }
   close_books(stage, booked, motion);
   settle_at(stage.data());
-  project_mass(stage, supplied);
+  std::ranges::transform(motion.exposures, exposures, exposures.begin(), std::minus());
+  project_mass(stage, exposures);
   add_scaled(-1, stage.data(), size, line.data());
   jacobian_.solve(line.data());
   return Step{state_, std::move(motion), mean_of(std::sqrt(dot(line.data(), line.data(), size)))};

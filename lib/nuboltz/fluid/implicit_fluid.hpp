@@ -43,9 +43,7 @@ class ImplicitFluid {
   [[nodiscard]] double mean_of(double norm) const;
   bool solve_stage(Unknowns& unknowns, double tolerance);
   void close_books(Unknowns& end, const Unknowns& booked, FluidMotion& motion) const;
-  /// The ADM mass that the supply brings per c t, at the last iterate.
-  [[nodiscard]] double supplied_mass_rate() const;
-  void project_mass(Unknowns& end, double supplied);
+  void project_mass(Unknowns& end, const std::vector<double>& exposures);
   std::optional<Step> take_stages(double length, double tolerance, FluidMotion motion);
 
   FluidJacobian jacobian_;

@@ -67,7 +67,9 @@ double LongSteps::change_between(const std::vector<FluidCell>& from,
   double sum = 0;
   for (std::size_t cell = 0; cell < from.size(); ++cell) {
     const double density = std::max(from[cell].density, to[cell].density);
-    const double change = std::abs(std::log(to[cell].density / from[cell].density));
+    const double change =
+        std::max(std::abs(std::log(to[cell].density / from[cell].density)),
+                 std::abs(std::log(to[cell].electron_fraction / from[cell].electron_fraction)));
     // Outside the neutrinospheres, a shock may pass a cell in one step.
     sum += std::min(density / coupled_density, 1.0) *
            numerics::square(density < opaque_density ? std::min(change, 0.2) : change);
@@ -124,7 +126,6 @@ LongSteps::Course LongSteps::advance(Fluid& fluid, double length, bool may_stop,
   for (std::size_t cell = 0; cell < supply.size(); ++cell) {
     supply[cell].add(1, mixing[cell]);
   }
-  const std::vector<double> first_masses = enclosed_masses(fluid);
   FluidState first = fluid.lit_by(radiation);
   std::vector<GravitySource> first_radiation = first.radiation;
   for (std::size_t cell = 0; cell < radiation_rates_.size(); ++cell) {
@@ -133,7 +134,7 @@ LongSteps::Course LongSteps::advance(Fluid& fluid, double length, bool may_stop,
   }
   const bool had_shock = forming_shock(fluid).has_value();
   FluidMotion motion(fluid.shells().cells());
-  least_length_ = std::min(length, shock_crossing(fluid));
+  least_length_ = may_stop ? std::min(length, shock_crossing(fluid)) : 0;
   double left = length - take_step(fluid, first, length, supply, motion);
   while (left > 0 && !forms_black_hole(fluid) &&
          !(may_stop && (change_between(first.cells, fluid.cells()) > largest_change ||
@@ -141,15 +142,8 @@ LongSteps::Course LongSteps::advance(Fluid& fluid, double length, bool may_stop,
     left -= take_step(fluid, fluid.state(), left, supply, motion);
   }
 
-  Course course{length - left,
-                {},
-                std::move(motion.distances),
-                motion.exposures,
-                {},
-                {},
-                {},
-                std::move(first_radiation)};
-  const std::vector<double> masses = enclosed_masses(fluid);
+  Course course{length - left, {}, std::move(motion.distances), motion.exposures,
+                {0},           {}, std::move(first_radiation)};
   change_rate_ = change_between(first.cells, fluid.cells()) / course.length;
   for (Index cell = 0; cell < fluid.shells().cells(); ++cell) {
     const Conserved unit = fluid.conserved_in(cell, {1, 1, 1});
@@ -158,26 +152,39 @@ LongSteps::Course LongSteps::advance(Fluid& fluid, double length, bool may_stop,
     course.mixed.emplace_back().add(motion.exposures[cell], mixing[cell]);
     course.supplied.push_back({gain.energy / unit.energy, gain.momentum / unit.momentum,
                                gain.electrons / unit.electrons});
-    const Range& visitors = course.visitors.emplace_back(
-        Range{std::min(first_masses[cell], masses[cell]),
-              std::min(std::max(first_masses[cell + 1], masses[cell + 1]), masses.back())});
-    // A cell also feels what its neighbours upstream are given.
-    constexpr double cells_per_layer = 4;
-    course.inertias.push_back(
-        std::max((visitors.upper - visitors.lower) * gravity_units::solar_mass /
-                     (cells_per_layer * fluid.state().conserved[cell].mass),
-                 1.0));
+    course.flows.push_back(course.flows.back() + first.conserved[cell].mass -
+                           fluid.state().conserved[cell].mass);
     course.mean_velocities[cell] /= course.length;
   }
   return course;
 }
 
+// A backward Euler step of upwind advection: outwards first, and then inwards. What would leave the
+// mesh stays in the last cell.
+std::vector<double> LongSteps::swept(const Fluid& fluid, const Course& course,
+                                     std::vector<double> amounts) {
+  const Index cells = std::ssize(amounts);
+  const auto pass = [&](Index from, Index to, double flow, double other_flow) {
+    const double moved =
+        amounts[from] * flow / (fluid.state().conserved[from].mass + flow + other_flow);
+    amounts[from] -= moved;
+    amounts[to] += moved;
+  };
+  for (Index cell = 0; cell + 1 < cells; ++cell) {
+    pass(cell, cell + 1, std::max(course.flows[cell + 1], 0.0), std::max(-course.flows[cell], 0.0));
+  }
+  for (Index cell = cells - 1; cell > 0; --cell) {
+    pass(cell, cell - 1, std::max(-course.flows[cell], 0.0), 0);
+  }
+  return amounts;
+}
+
 void LongSteps::deposit(Fluid& fluid, const Course& course, std::span<const FluidDeposit> exchange,
                         std::span<const StressEnergy> radiation) {
   const std::vector<GravitySource> sources = fluid.lit_by(radiation).radiation;
-  const std::vector<double> masses = enclosed_masses(fluid);
   const std::vector<double>& lapses = fluid.state().metric.lapse;
-  std::vector<FluidDeposit> rest(exchange.size());
+  std::vector<double> energies;  // At infinity.
+  std::vector<double> electrons;
   for (Index cell = 0; cell < std::ssize(exchange); ++cell) {
     const FluidDeposit& supplied = course.supplied[cell];
     const Conserved gain = fluid.conserved_in(cell, exchange[cell]);
@@ -189,21 +196,14 @@ void LongSteps::deposit(Fluid& fluid, const Course& course, std::span<const Flui
     radiation_rates_[cell] = (sources[cell].energy - course.radiation[cell].energy) / course.length;
     owed_momenta_[cell] += gain.momentum - fluid.conserved_in(cell, supplied).momentum;
 
-    const Range& visitors = course.visitors[cell];
-    double left = 1;  // What the others do not get stays, so that nothing is lost to round-off.
-    const auto give = [&](Index other, double share) {
-      rest[other].energy +=
-          share * (exchange[cell].energy - supplied.energy) * lapses[cell] / lapses[other];
-      rest[other].electrons += share * (exchange[cell].electrons - supplied.electrons);
-      left -= share;
-    };
-    for (Index other = locate(masses, visitors.lower);
-         other < std::ssize(rest) && masses[other] < visitors.upper; ++other) {
-      const double overlap =
-          std::min(masses[other + 1], visitors.upper) - std::max(masses[other], visitors.lower);
-      give(other, other != cell && overlap > 0 ? overlap / (visitors.upper - visitors.lower) : 0);
-    }
-    give(cell, left);
+    energies.push_back(lapses[cell] * (exchange[cell].energy - supplied.energy));
+    electrons.push_back(exchange[cell].electrons - supplied.electrons);
+  }
+  energies = swept(fluid, course, std::move(energies));
+  electrons = swept(fluid, course, std::move(electrons));
+  std::vector<FluidDeposit> rest;
+  for (std::size_t cell = 0; cell < energies.size(); ++cell) {
+    rest.push_back({energies[cell] / lapses[cell], 0, electrons[cell]});
   }
   last_length_ = course.length;
   fluid.deposit(rest);

@@ -23,9 +23,8 @@ class LongSteps {
     double length;
     std::vector<FluidDeposit> supplied;
     std::vector<double> mean_velocities;
-    std::vector<double> exposures;  ///< See FluidMotion.
-    std::vector<Range> visitors;  ///< The enclosed masses of all matter that has been in it [Msun].
-    std::vector<double> inertias;          ///< See Passage.
+    std::vector<double> exposures;         ///< See FluidMotion.
+    std::vector<double> flows;             ///< Per face: the mass that has passed it outwards.
     std::vector<Conserved> mixed;          ///< What it was supplied in place of turbulent mixing.
     std::vector<GravitySource> radiation;  ///< At its start.
   };
@@ -67,9 +66,13 @@ class LongSteps {
   double take_step(Fluid& fluid, const FluidState& start, double longest, const FluidSupply& supply,
                    FluidMotion& motion);
 
-  /// The change of the densities, over that which one step of the transport may have.
+  /// The change of the densities and Ye, over that which one step of the transport may have.
   [[nodiscard]] double change_between(const std::vector<FluidCell>& from,
                                       const std::vector<FluidCell>& to) const;
+
+  /// Where amounts that the cells were given during a step have flowed by its end.
+  static std::vector<double> swept(const Fluid& fluid, const Course& course,
+                                   std::vector<double> amounts);
 
   double tolerance_;
   ImplicitFluid implicit_;

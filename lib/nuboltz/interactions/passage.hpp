@@ -10,11 +10,13 @@ struct Passage {
   std::vector<EosPoint> start;
   std::vector<Vector3> mean_velocities;
 
-  /// What the matter has been given on the way, in advance of the step's exchange.
+  /// What the matter has been given on the way, in advance of the step's exchange, scaled to its
+  /// final mass.
   std::vector<Exchange> supplied;
 
-  /// By how much matter that flows through a cell multiplies its heat capacity; at least 1.
-  std::vector<double> inertias{};
+  /// The mass that has come in through the lower and the upper radial face, over the cell's own
+  /// mean mass.
+  std::vector<std::array<double, 2>> inflows{};
 };
 
 }  // namespace nuboltz

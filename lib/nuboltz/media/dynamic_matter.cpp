@@ -127,8 +127,12 @@ std::vector<Conserved> DynamicMatter::step_implicitly(double time) {
     const Index cell = mesh.index(own)[0];
     const FluidDeposit& gain = course.supplied[cell];
     passage.mean_velocities.push_back({course.mean_velocities[cell], 0, 0});
-    passage.inertias.push_back(course.inertias[cell]);
-    passage.supplied.push_back({gain.energy, {gain.momentum, 0, 0}, gain.electrons});
+    const double mass = course.exposures[cell] / course.length;
+    const double scale = fluid_.state().conserved[cell].mass / mass;
+    passage.inflows.push_back(
+        {std::max(course.flows[cell], 0.0) / mass, std::max(-course.flows[cell + 1], 0.0) / mass});
+    passage.supplied.push_back(
+        {scale * gain.energy, {scale * gain.momentum, 0, 0}, scale * gain.electrons});
   }
   evolution_.step(step, background_of(fluid_, mesh), std::move(passage));
   const std::vector<FluidDeposit> deposits = gather_exchange();

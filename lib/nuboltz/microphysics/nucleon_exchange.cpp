@@ -24,13 +24,16 @@ NucleonExchange::NucleonExchange(const EnergyGrid& grid, double temperature,
         break;
       }
       if (const double share = 1 - std::abs(stride - wanted_stride); share > 0) {
+        // Across a gap of many T the drift is that of the upper bin, as in Chang & Cooper 1970.
+        const double thermal_gap = gap / temperature;
+        const double seat = energy + gap * (0.5 / std::tanh(thermal_gap / 2) - 1 / thermal_gap);
         const double cross_section =  // Over E^2
             std::lerp(opacities[low] / (energies[low] * energies[low]),
                       opacities[high] / (energies[high] * energies[high]),
-                      (energy - energies[low]) / gap);
+                      (seat - energies[low]) / gap);
         links_.push_back({low, high,
-                          share * cross_section * std::pow(energy, 6) /
-                              (mass * stride * -std::expm1(-gap / temperature) * grid.weight(low) *
+                          share * cross_section * std::pow(seat, 6) /
+                              (mass * stride * -std::expm1(-thermal_gap) * grid.weight(low) *
                                grid.weight(high))});
       }
     }

@@ -24,6 +24,17 @@ bool is_mean_mass_number(const std::string& name) {
   return name == "abar" || name == "a_bar" || name == "mean_mass_number";
 }
 
+/// A line's fields in lower case, with a unit in brackets joined to the name before it.
+Fields column_names(const std::string& line) {
+  Fields names;
+  for (const std::string& field :
+       text_fields(lower_case(std::string(without_comment_marks(line))))) {
+    const bool is_unit = !names.empty() && (field.starts_with('[') || field.starts_with('('));
+    (is_unit ? names.back() : names.emplace_back()) += field;
+  }
+  return names;
+}
+
 /// Shares a mass fraction between the two stages around its mass number, keeping the ions.
 void add_isotope(double mass_number, double fraction, Fuel& fuel) {
   double lighter = 0;  // The share of the stages so far.
@@ -110,7 +121,7 @@ Composition::Composition(const std::string& path) {
   Index number = 0;
   for (const std::string& line : read_table_lines(path)) {
     ++number;
-    const Fields names = text_fields(lower_case(std::string(without_comment_marks(line))));
+    const Fields names = column_names(line);
     if (std::ranges::any_of(names,
                             [](const std::string& name) {
                               return is_mean_mass_number(name) || isotope_mass_number(name) > 0;

@@ -52,6 +52,7 @@ DiffusionCorrection::DiffusionCorrection(const Equation& equation, const Scheme&
       values_(space_.mesh.own_cells() * rows_),
       excess_(matter != nullptr ? 2 * space_.mesh.dimension() * own_opacity_.size() : 0),
       mean_change_(opacity_.size()),
+      lepton_energies_(space_.mesh.own_cells()),
       matrix_(space_.mesh, shape_of(equation, matter != nullptr)) {
   for (Index direction = 0; direction < space_.momentum.directions.size(); ++direction) {
     shares_.push_back(space_.momentum.directions.solid_angle(direction) / (4 * constants::pi));
@@ -170,7 +171,23 @@ void DiffusionCorrection::add_matter(Index cell, std::vector<double>& slopes) {
     std::ranges::transform(rates, rates.begin(), std::negate());
     matrix_.add(cell, {0, groups_, groups_ + unknown, 1, rates.data()});
   }
+  // Cells are tied by diagonals alone, so the energy's row is made that of the temperature.
+  lepton_energies_[cell] = response.held[0][1] / response.held[1][1];
+  for (Index column = 0; column < rows_; ++column) {
+    slopes[2 * column] -= lepton_energies_[cell] * slopes[2 * column + 1];
+  }
   matrix_.add(cell, {groups_, 2, 0, rows_, slopes.data()});
+  for (Index entry = 0; entry < 4; ++entry) {
+    if (const double tie = response.upstream[entry / 2][entry % 2]; tie != 0) {
+      const Face face{cell, 0, entry / 2};
+      const Index beyond = space_.mesh.neighbour(cell, 0, face.side) - space_.mesh.own_cells();
+      if (beyond >= 0 && space_.mesh.ghosts()[beyond].open_wall) {
+        matrix_.add(cell, groups_ + entry % 2, groups_ + entry % 2, tie);
+      } else {
+        matrix_.tie(face, groups_ + entry % 2, tie);
+      }
+    }
+  }
 }
 
 void DiffusionCorrection::linearise(const double* f, std::span<const double> weights,
@@ -203,6 +220,9 @@ NUBOLTZ_VECTORISED void DiffusionCorrection::set_source(Index cell, double* sour
   for (Index amount = 0; amount < rows_ - groups_; ++amount) {
     source[groups_ + amount] = matter_->residuals()[cell][amount] -
                                dot(matter_->weights()[amount].data(), source, groups_);
+  }
+  if (matter_ != nullptr) {
+    source[groups_] -= lepton_energies_[cell] * source[groups_ + 1];
   }
   for (Index group = 0; group < groups_; ++group) {
     source[group] += volume * own_opacity_[cell * groups_ + group] * mean[group];

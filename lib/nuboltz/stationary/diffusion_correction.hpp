@@ -60,7 +60,8 @@ class DiffusionCorrection {
   /// Per face and group: by how much a sweep's upwinding conducts more than opaque matter. That
   /// would turn any lack of equilibrium with responding matter into a large flow, so it is undone.
   std::vector<double> excess_;
-  std::vector<double> mean_change_;  ///< That of the sweep, over directions; with the ghosts.
+  std::vector<double> mean_change_;      ///< That of the sweep, over directions; with the ghosts.
+  std::vector<double> lepton_energies_;  ///< Per cell: the matter's de/dYe at a fixed temperature.
   DiffusionMatrix matrix_;
 };
 

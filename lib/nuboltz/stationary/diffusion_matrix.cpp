@@ -50,7 +50,7 @@ void DiffusionMatrix::create_solver(const Shape& shape) {
   std::vector<PetscInt> entries(rows);
   for (Index row = 0; row < rows && fills_matrix_; ++row) {
     entries[row] = std::min(
-        static_cast<PetscInt>(row % rows_ < groups_ ? shape.entries_per_group + neighbours : rows_),
+        static_cast<PetscInt>(row % rows_ < groups_ ? shape.entries_per_group : rows_) + neighbours,
         rows);
   }
   check(MatCreateAIJ(mesh_.comm(), rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, 0, entries.data(),

@@ -54,7 +54,7 @@ ImplicitMatter::ImplicitMatter(Equation& equation, Environment& environment)
   constexpr double margin = 1e-9;
   ranges_.electron_fraction = {ranges_.electron_fraction.lower + margin,
                                ranges_.electron_fraction.upper - margin};
-  unaided_ = gains_ = start_ = held_ = residuals_ = earlier_gains_;
+  advected_ = unaided_ = gains_ = start_ = held_ = residuals_ = earlier_gains_;
 }
 
 void ImplicitMatter::begin_step() {
@@ -80,8 +80,7 @@ void ImplicitMatter::begin_step() {
     if (passage) {
       const Exchange& gain = passage->supplied[cell];
       const Vector3& velocity = passage->mean_velocities[cell];
-      const double baryons = passage->inertias[cell] * ends_[1][cell].density /
-                             constants::atomic_mass_unit *
+      const double baryons = ends_[1][cell].density / constants::atomic_mass_unit *
                              equation_.streaming().final_mass(cell)[0] *
                              std::pow(equation_.space().units.length_in_cm, 3);
       supplied_[cell] = {
@@ -249,9 +248,41 @@ void ImplicitMatter::update_rates() {
 }
 
 double ImplicitMatter::baryons_per_path(Index cell) const {
-  const std::optional<Passage>& passage = environment_.passage();
-  return (passage ? passage->inertias[cell] : 1) * densities_[cell] / constants::atomic_mass_unit *
+  return densities_[cell] / constants::atomic_mass_unit *
          equation_.streaming().final_mass(cell)[0] / path_;
+}
+
+double ImplicitMatter::inflow(Index cell, Index side) const {
+  const std::optional<Passage>& passage = environment_.passage();
+  return passage ? passage->inflows[cell][side] * path_ / equation_.streaming().duration() : 0;
+}
+
+void ImplicitMatter::follow_flow() {
+  if (!environment_.passage()) {
+    return;
+  }
+  const Mesh& mesh = equation_.space().mesh;
+  std::vector<MatterPair> departures(mesh.own_cells() + mesh.ghosts().size());
+  for (Index cell = 0; cell < mesh.own_cells(); ++cell) {
+    const MatterPair own{std::max(unknowns_[2 * cell], coldest_[cell]), unknowns_[2 * cell + 1]};
+    if (std::isfinite(own[0] + own[1])) {
+      const MatterPair held{MatterEquation::amounts_at(eos_, point_at(cell, own))[0], own[1]};
+      for (const Index amount : {0, 1}) {
+        departures[cell][amount] =
+            held[amount] - unaided_[cell][amount] - elapsed_ * supplied_[cell][amount];
+      }
+    }
+  }
+  mesh.fill_ghosts(departures.data(), departures.data() + mesh.own_cells(), sizeof(MatterPair));
+  for (Index cell = 0; cell < mesh.own_cells(); ++cell) {
+    advected_[cell] = {};
+    for (Index entry = 0; entry < 4; ++entry) {
+      const auto [side, amount] = std::pair{entry / 2, entry % 2};
+      advected_[cell][amount] +=
+          inflow(cell, side) *
+          (departures[mesh.neighbour(cell, 0, side)][amount] - departures[cell][amount]);
+    }
+  }
 }
 
 NUBOLTZ_VECTORISED MatterPair ImplicitMatter::taken_by(Index cell, const double* rate) const {
@@ -271,7 +302,9 @@ void ImplicitMatter::take_collisions(Index cell, const double* rate) {
   const MatterPair taken = taken_by(cell, rate);
   for (const Index amount : {0, 1}) {
     residuals_[cell][amount] =
-        baryons_per_path(cell) * (start_[cell][amount] - held_[cell][amount]) - taken[amount];
+        baryons_per_path(cell) *
+            (start_[cell][amount] + advected_[cell][amount] - held_[cell][amount]) -
+        taken[amount];
   }
 }
 
@@ -298,7 +331,7 @@ ImplicitMatter::Response ImplicitMatter::response(Index cell, const double* f) c
   const double energy = MatterEquation::amounts_at(eos_, point)[0];
   const double potential = potential_at(point, unknowns[1]);
 
-  Response result{{{{}, {0, 1}}}, {}};
+  Response result{{{{}, {0, 1}}}, {}, {}};
   for (const Index unknown : {0, 1}) {
     const double nudge = nudge_at(unknowns, unknown, 1e-5);
     MatterPair nudged = unknowns;
@@ -325,9 +358,13 @@ ImplicitMatter::Response ImplicitMatter::response(Index cell, const double* f) c
 
   const double volume =
       four_volume(equation_.streaming(), cell, equation_.background().frames[cell]);
+  const double capacity = baryons_per_path(cell) * (1 + inflow(cell, 0) + inflow(cell, 1));
   for (const Index row : {0, 1}) {
-    result.held[row] = {baryons_per_path(cell) * result.held[row][0],
-                        baryons_per_path(cell) * result.held[row][1]};
+    for (const Index side : {lower_side, upper_side}) {
+      result.upstream[side][row] =
+          -baryons_per_path(cell) * inflow(cell, side) * result.held[row][row];
+    }
+    result.held[row] = {capacity * result.held[row][0], capacity * result.held[row][1]};
     std::ranges::transform(result.rates[row], result.rates[row].begin(),
                            [=](double slope) { return volume * slope; });
   }
@@ -367,7 +404,8 @@ void ImplicitMatter::settle(Index cell, const double* f, double* rate) {
     }
   }
   const MatterPair taken = taken_by(cell, rate);
-  gains_[cell] = {-taken[0] / baryons_per_path(cell), -taken[1] / baryons_per_path(cell)};
+  gains_[cell] = {advected_[cell][0] - taken[0] / baryons_per_path(cell),
+                  advected_[cell][1] - taken[1] / baryons_per_path(cell)};
 }
 
 }  // namespace nuboltz

@@ -11,7 +11,9 @@ namespace nuboltz {
 /// four_volume(), and C the mean collision term.
 ///
 /// Matter that moves has a Passage. Without collisions its ln T, Ye and ln density would go
-/// straight from its start to its end, less what it was supplied with; `start` includes that.
+/// straight from its start to its end, less what it was supplied with; `start` includes that. Its
+/// departure d from that way flows with it, which adds N inflow (d - d_upstream) on the left. A
+/// long step spans many passages of matter through a cell.
 ///
 /// The unknown Ye may pass an end of the EOS, beyond which the rates go on as they began. settle()
 /// then hands the excess of leptons back to the radiation.
@@ -19,7 +21,8 @@ class ImplicitMatter {
  public:
   /// The derivatives by x in one cell.
   struct Response {
-    MatterSlopes held;                         ///< Of N held/h.
+    MatterSlopes held;                   ///< Of N held/h.
+    std::array<MatterPair, 2> upstream;  ///< By side: the diagonal of the same for a neighbour's x.
     std::array<std::vector<double>, 2> rates;  ///< Of V C, as [unknown][group].
   };
 
@@ -49,6 +52,9 @@ class ImplicitMatter {
   /// Computes the rates for the present unknowns. Around them, move() then takes the logarithm of
   /// the absorption as linear in x: it is what restores the Ye of irradiated matter. Collective.
   void update_rates();
+
+  /// Finds what the flow brings to each cell, at the present unknowns. Collective.
+  void follow_flow();
 
   /// Sets a cell's residuals(), which are minus the left side above, from its df/d(c t) by
   /// collisions.
@@ -85,6 +91,8 @@ class ImplicitMatter {
   void find_slopes(const std::vector<Index>& cells);
   [[nodiscard]] MatterPair taken_by(Index cell, const double* rate) const;
   [[nodiscard]] double baryons_per_path(Index cell) const;
+  /// The share of a cell's matter that enters through one side in a stage.
+  [[nodiscard]] double inflow(Index cell, Index side) const;
 
   Equation& equation_;
   Environment& environment_;
@@ -113,7 +121,8 @@ class ImplicitMatter {
   // Per cell. Amounts are per baryon.
   std::vector<MatterPair> supplied_;
   std::vector<MatterPair> earlier_gains_;  ///< Those of the step's finished parts.
-  std::vector<MatterPair> unaided_;  ///< What the stage would end with if the step gained nothing.
+  std::vector<MatterPair> unaided_;   ///< What the stage would end with if the step gained nothing.
+  std::vector<MatterPair> advected_;  ///< What the flow adds in the stage.
   std::vector<MatterPair> gains_, start_, held_, residuals_;
 };
 

@@ -86,6 +86,9 @@ void ImplicitStageSolver::set_residual_rate(const double* f, double* rate) {
   const Index bins = equation_.space().bins_per_cell();
   slopes_.rate(f, rate);
   subtract_growth(f, rate);
+  if (matter_ != nullptr) {
+    matter_->follow_flow();
+  }
   equation_.visit_collision_rates(
       f,
       [&](Index cell, const double* collisions) {
@@ -226,6 +229,9 @@ void ImplicitStageSolver::add_increment(double weight, double* start) {
   const petsc::WriteEntries rest(snes_.unknowns());
   slopes_.book(entries.data(), weight * paths_.stage, rest.data());
   subtract_growth(entries.data(), rest.data());
+  if (matter_ != nullptr) {
+    matter_->follow_flow();
+  }
   std::vector<double> lacking(bins);
   equation_.visit_collision_rates(
       entries.data(),
