@@ -8,6 +8,13 @@
 namespace nuboltz {
 namespace {
 
+/// Those in fast flow, whose heat is a small part of their energy.
+Index cold_cells_in(const FluidState& state) {
+  return std::ranges::count_if(state.cells, [](const FluidCell& cell) {
+    return cell.thermodynamics.is_unreachable && std::abs(cell.velocity) > 0.05;
+  });
+}
+
 /// The c dt in which an expanding shock passes about a cell [km].
 double shock_crossing(const Fluid& fluid) {
   const std::optional<FluidSphere> shock = shock_of(fluid);
@@ -82,6 +89,10 @@ bool LongSteps::try_implicit(Fluid& fluid, const FluidState& start, double lengt
   constexpr double iteration_share = 5e-3;  // Of the tolerance.
   std::optional<ImplicitFluid::Step> step = implicit_.try_step(
       fluid.scheme(), start, length, supply, iteration_share * tolerance_, motion);
+  // A shock that recedes too far in one step leaves less than no heat behind.
+  if (step && cold_cells_in(step->state) > cold_cells_in(start)) {
+    step.reset();
+  }
   const double ideal =
       length * (step ? std::max(0.9 * std::sqrt(tolerance_ / step->error), 0.2) : 0.4);
   const double largest_error = (length <= least_length_ ? 40 : 4) * tolerance_;

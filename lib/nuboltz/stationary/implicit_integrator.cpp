@@ -104,7 +104,8 @@ void ImplicitIntegrator::take_step(Vec f) {
 
 bool ImplicitIntegrator::solve_stage(double part, double elapsed, double weight) {
   constexpr double iteration_share = 0.01;  // Of the tolerance of the steps.
-  constexpr double largest_residual = 1e-3;
+  // What a stage leaves undone is not lost, so one that halving has not mended may leave more.
+  const double largest_residual = part < path_ / 5 ? 1e-2 : 1e-3;
   const double tolerance = iteration_share * settings_.time.tolerance;
   last_stage_ = stage_.solve({diagonal * part, path_, limiting_path(), elapsed}, start_.data(),
                              initial_.empty() ? nullptr : initial_.data(), tolerance);
