@@ -5,6 +5,7 @@ import h5py
 import numpy as np
 
 from nuboltz import InputError, read_history
+from nuboltz._supernova_figure import read_series
 from runs import RunTest, random_f
 
 
@@ -52,6 +53,18 @@ class Program(RunTest):
         with h5py.File(self.final, "r+") as state:
             state.attrs["format_version"] = 99
         self.assert_refused(self.plot(), "final.h5: has format_version 99")
+
+    def test_draws_a_supernova_beside_another_code(self):
+        self.run_from(random_f(2, 1, 2, 2, 1), [[0, 1, 2]], "spherical")
+        time = np.arange(100.0)
+        np.savetxt(self.output / "history.csv", np.c_[time, time, 2 * time * (time > 9), time + 1],
+                   header="time,step,shock_radius,lab_luminosity_nu_e", delimiter=",", comments="")
+        other = self.output.with_name("other.csv")
+        other.write_text("time_ms,shock_radius_km,luminosity_nu_e\n-5,0,1\n50,100,30\n")
+        self.assertEqual(self.drawn("-figures", "supernova", "-compare", other)[1], {"supernova"})
+        self.assertEqual(read_series(self.output).time[10], 0)
+        self.assertEqual(list(read_series(other).values("lab_luminosity_nu_e")), [1, 30])
+        self.assert_refused(self.plot("-compare", other.with_name("absent")), "absent")
 
     def test_history_ends_at_its_last_whole_line(self):
         path = self.output.with_name("history.csv")

@@ -44,14 +44,17 @@ std::optional<FluidSphere> shock_of(const Fluid& fluid) {
                      numerics::cube(drop);
     }
   }
-  // It is the outermost one, but not the faint one in which an atmosphere lands.
-  const double least_power = 1e-4 * std::ranges::max(powers);
-  Index strongest = std::ssize(cells) - 1;
-  while (strongest > 0 && !(powers[strongest] > least_power)) {
-    --strongest;
+  // It is the outermost one that drives matter out and is not faint, or else the strongest.
+  Index strongest = std::ranges::max_element(powers) - powers.begin();
+  const double least_power = 1e-4 * powers[strongest];
+  for (Index cell = strongest + 1; cell < std::ssize(cells); ++cell) {
+    strongest = powers[cell] > least_power && cells[cell - 1].velocity > 0 ? cell : strongest;
   }
   if (strongest == 0) {
     return std::nullopt;
+  }
+  while (drops[strongest + 1] > 0) {
+    ++strongest;
   }
   for (Index cell = strongest; drops[cell] > 0; --cell) {
     strongest = drops[cell] > drops[strongest] ? cell : strongest;

@@ -52,7 +52,8 @@ def supernova(history: History, other: Series | None = None) -> Sheet:
         raise Skipped("it is no collapse, or its history lacks the columns of a star")
     own = Series.of("", history.columns)
     time_label = with_units("Time since bounce" if own.has_bounced else "Time", history.time_units)
-    first = max(own.time[0], -own.time[-1] / 10) if own.has_bounced else own.time[0]
+    lead = min(own.time[-1] / 10, BURST_ENDS)
+    first = max(own.time[0], -lead) if own.has_bounced else own.time[0]
     sheet = Sheet(remark=f"thin lines are those of {other.name}" if other else "")
 
     def add(title: str, label: str, styles: dict[str, dict[str, object]],
