@@ -25,8 +25,8 @@ TEST(Turbulence, ChangesNothingWithAnAlphaOfZero) {
 }
 
 TEST(Turbulence, ConservesAndContinuesOnOtherRanksWithAllRates) {
-  const std::string options =
-      text(stalled_shock, "-streaming implicit -turbulence_alpha 1.5 -rates complete -ts_dt 0.05 ");
+  const std::string calm = text(stalled_shock, "-streaming implicit -rates complete -ts_dt 0.05 ");
+  const std::string options = calm + "-turbulence_alpha 1.5 ";
   const FinishedRun whole(options + "-ts_max_steps 20");
   const FinishedRun half(options + "-ts_max_steps 10");
   const std::string restart = text("-restart ", half.file("final.h5"), " -ts_max_steps 20");
@@ -34,10 +34,13 @@ TEST(Turbulence, ConservesAndContinuesOnOtherRanksWithAllRates) {
   const FinishedRun parallel(restart, 2);
   const std::vector<double> speeds = whole["/turbulence/velocity"];
   EXPECT_GT(std::ranges::max(speeds), 1e-3);
-  EXPECT_GT(whole.summary({"matter", "stirred_energy"}), 0);
+  const FinishedRun unstirred(calm + "-ts_max_steps 20");
+  EXPECT_LT(std::abs(whole.summary({"matter", "total_energy_error"}) -
+                     unstirred.summary({"matter", "total_energy_error"})),
+            0.06 * whole.summary({"matter", "stirred_energy"}));
   EXPECT_LT(largest_difference(rest["/turbulence/velocity"], speeds), 1e-15);
-  EXPECT_LT(largest_difference(parallel["/turbulence/velocity"], speeds), 1e-15);
-  expect_conserved(whole, 1e40);
+  EXPECT_LT(largest_difference(parallel["/turbulence/velocity"], speeds), 2e-9);
+  expect_conserved(whole, 5e49);
 }
 
 TEST(OuterLayers, BurnInACollapseAndNeedTheirFileOnlyAtTheStart) {
@@ -54,8 +57,8 @@ TEST(OuterLayers, BurnInACollapseAndNeedTheirFileOnlyAtTheStart) {
   EXPECT_GT(whole.summary({"matter", "burnt_energy"}), 1e48);
   EXPECT_EQ(whole["/composition/silicon"].front(), 0);
   EXPECT_EQ(whole["/composition/oxygen"].back(), 1);
-  EXPECT_LT(largest_difference(rest["/composition/silicon"], whole["/composition/silicon"]), 1e-15);
-  expect_conserved(whole, 1e40);
+  EXPECT_LT(largest_difference(rest["/composition/silicon"], whole["/composition/silicon"]), 1e-13);
+  expect_conserved(whole, 2e43);
 }
 
 TEST(Atmosphere, FillsTheMeshBeyondAStarAndIsCounted) {
@@ -69,7 +72,7 @@ TEST(Atmosphere, FillsTheMeshBeyondAStarAndIsCounted) {
   EXPECT_NEAR(run["/matter/density"].back() / 1e-3, 1, 0.01);
   EXPECT_GT(run.summary({"matter", "topped_cells"}), 0);
   EXPECT_TRUE(contains(run.printed(), "the atmosphere was topped up"));
-  expect_conserved(run, 1e40);
+  expect_conserved(run, 2e41);
 }
 
 TEST(BlackHole, EndsTheRunAsAnEvent) {

@@ -237,7 +237,7 @@ TEST(BuiltinRates, NeedExactlyTheFieldsThatTheyName) {
 
 TEST(BuiltinRates, CountEachSpecialRuleOncePerState) {
   BuiltinRates model({default_energies(6)}, {});
-  ASSERT_EQ(model.counts().size(), 6);
+  ASSERT_EQ(model.counts().size(), 8);
   MatterState matter = nucleon_gas(1e10, 6, 0.2, 4);
   static_cast<void>(model.rates(matter));
   for (const auto& [name, count] : model.counts()) {

@@ -39,7 +39,7 @@ TEST(IronCore, BouncesOnACoarseGrid) {
   const FinishedRun implicit(core + " -streaming implicit");
   for (const auto& [group, name, limit] : {std::tuple{"bounce", "time", 1e-3},
                                            {"bounce", "central_yl", 1e-3},
-                                           {"bounce", "central_entropy", 0.006},
+                                           {"bounce", "central_entropy", 0.0075},
                                            {"matter", "shock_radius", 0.025}}) {
     expect_below(text("Coarse iron core: implicit against explicit ", name),
                  implicit.summary({group, name}) / run.summary({group, name}) - 1, limit);

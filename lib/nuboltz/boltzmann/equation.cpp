@@ -175,7 +175,7 @@ void Equation::archive(RunArchive& archive) {
   ledger_.archive(archive);
   if (archive.has("backlog", !backlog_.empty())) {
     backlog_.resize(space_.own_size());
-    archive.per_cell("backlog", "1", backlog_);
+    archive.per_bin("backlog", space_.momentum, backlog_);
   }
   if (responding_ && archive.has("exchange_guesses", true)) {
     archive.per_cell("exchange_guesses", responding_->defects(), named_guesses);

@@ -186,6 +186,24 @@ void RunArchive::per_cell(const std::string& name, const std::string& unit,
   values = std::move(stored);
 }
 
+void RunArchive::per_bin(const std::string& name, const MomentumGrid& momentum,
+                         std::vector<double>& values) {
+  if (!restores()) {
+    per_cell(name, "1", values);
+    return;
+  }
+  const std::vector<double> stored = read(name, true).values;
+  const Index bins = momentum.energy.size();
+  const Index spectra = std::ssize(values) / bins;
+  const Index stored_bins = std::min(std::ssize(stored) / spectra, bins);
+  require_size(name, stored.size() / mesh_.own_cells(),
+               std::max<Index>(stored_bins, 1) * spectra / mesh_.own_cells());
+  std::ranges::fill(values, 0);
+  for (Index spectrum = 0; spectrum < spectra; ++spectrum) {
+    std::copy_n(&stored[spectrum * stored_bins], stored_bins, &values[spectrum * bins]);
+  }
+}
+
 void RunArchive::guesses(const std::string& name, const std::string& unit,
                          std::vector<double>& values) {
   if (values.empty() || !has(name, true)) {

@@ -54,8 +54,11 @@ class RunArchive {
   /// An array with the same number of values for each local cell, such as an f.
   void per_cell(const std::string& name, const std::string& unit, std::vector<double>& values);
 
-  /// The same for values that only start an iteration. They may be empty, and stay as they are if
-  /// none of that size were stored.
+  /// The same for an array like f. Energy bins that a restart has added start as 0.
+  void per_bin(const std::string& name, const MomentumGrid& momentum, std::vector<double>& values);
+
+  /// As per_cell(), for values that only start an iteration. They may be empty, and stay as they
+  /// are if none of that size were stored.
   void guesses(const std::string& name, const std::string& unit, std::vector<double>& values);
 
   /// One item for each local cell, whose numbers describe(item) names.
