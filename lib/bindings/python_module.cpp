@@ -86,6 +86,8 @@ PYBIND11_MODULE(_core, module) {  // NOLINT
                      const py::buffer& values) { host.set(name, doubles_of(values, false)); })
       .def("get", [](Host& host, const std::string& name,
                      const py::buffer& values) { host.get(name, doubles_of(values, true)); })
+      // An error in def_buffer() would end the interpreter.
+      .def("require_f", [](Host& host) { static_cast<void>(host.simulation().f()); })
       .def("take_f", &Host::take_f)
       .def("grid_shape", &Host::grid_shape)
       .def("start", &Host::start)

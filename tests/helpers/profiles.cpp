@@ -26,6 +26,12 @@ std::vector<double> of_species(const std::vector<double>& values, Index species,
 
 GreyMoments::GreyMoments(const FinishedRun& run)
     : faces(run["/mesh/x1_faces"]), mean(cell_count(faces)), flux(mean) {
+  if (run.has_two_moments()) {
+    const std::vector<double> moments = run["/radiation/spectral_moments"];
+    mean = of_species(moments, 0, 4);
+    flux = of_species(moments, 1, 4);
+    return;
+  }
   const Faces theta = run["/momentum/theta_faces"];
   const std::vector<double> f = run["/radiation/f"];
   const Index rings = cell_count(theta);

@@ -23,6 +23,10 @@ class FinishedRun {
   [[nodiscard]] const std::string& printed() const { return printed_; }
   [[nodiscard]] std::string file(const std::string& name) const { return scratch_.path(name); }
 
+  [[nodiscard]] bool has_two_moments() const {
+    return printed_.find("two moments") != std::string::npos;
+  }
+
   /// From final.h5.
   [[nodiscard]] std::vector<double> operator[](const std::string& dataset) const {
     return read_dataset(file("final.h5"), dataset);

@@ -14,6 +14,21 @@ Value by_size(Value small, Value full) {
   return is_full_size() ? full : small;
 }
 
+/// One of the two solvers, for the tests that hold both to the same limits.
+struct Transport {
+  std::string options;
+  std::string variant;  ///< For PaperRun.
+  std::string label;    ///< Goes before the name of a quantity.
+
+  friend std::ostream& operator<<(std::ostream& stream, const Transport& transport) {
+    return stream << (transport.options.empty() ? "boltzmann" : "m1");
+  }
+};
+
+inline std::vector<Transport> both_transports() {
+  return {{"", "", ""}, {" -transport m1 ", "_m1", "M1, "}};
+}
+
 /// A run of a shipped options file. At full size its final state is kept under that name.
 class PaperRun : public FinishedRun {
  public:

@@ -4,7 +4,7 @@ import subprocess
 import h5py
 import numpy as np
 
-from nuboltz import InputError, read_history
+from nuboltz import InputError, read_history, run
 from nuboltz._supernova_figure import read_series
 from runs import RunTest, random_f
 
@@ -42,6 +42,16 @@ class Program(RunTest):
         printed, figures = self.drawn("-figures", "spectra,angles,crossings,closure")
         self.assertIn("Skipped spectra: final.h5 has no /radiation/f", printed)
         self.assertFalse(figures & {"spectra", "angles", "crossings"})
+
+    def test_draws_two_moments_over_boltzmann(self):
+        other = self.output.with_name("boltzmann")
+        small = {"problem": "post_bounce", "mesh_cells": 20, "mesh_first_width": 3,
+                 "energy_bins": 6, "theta_bins": 4, "ts_max_steps": 3, "quiet": True}
+        run(**small, output=other)
+        run(**small, transport="m1", output=self.output)
+        printed, figures = self.drawn("-compare", other, "-figures", "spectra,angles,comparison")
+        self.assertEqual(figures, {"spectra", "comparison"})
+        self.assertIn("boltzmann/final.h5 dashed", printed)
 
     def test_draws_darkness_and_names_bad_input(self):
         self.run_from(np.zeros((2, 1, 1, 2, 1)), [[-2, -1, 0]])

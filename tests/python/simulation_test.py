@@ -60,6 +60,16 @@ class AgainstTheProgram(Scratch):
         self.compare(problem="iron_core", matter="dynamic", mesh_cells=40, energy_bins=6,
                      theta_bins=4, ts_max_time=1)
 
+    def test_two_moments_take_an_f_and_have_none(self):
+        boltzmann = nuboltz.Simulation(**SMALL)
+        moments = nuboltz.Simulation(**SMALL, transport="m1")
+        boltzmann.f = moments.f = np.random.default_rng(1).random(boltzmann.f.shape)
+        self.assert_close(moments["energy_density"], boltzmann["energy_density"], 1e-9)
+        moments.background["velocity"][:] *= 0.5
+        moments.step()
+        with self.assertRaisesRegex(nuboltz.InputError, "-transport m1 has none"):
+            moments.f
+
     def test_run_raises_the_programs_message(self):
         with self.assertRaisesRegex(nuboltz.InputError, "nearest known one is -theta_bins"):
             nuboltz.run("-problem shadow", theta_bin=3, output=self.folder, quiet=True)

@@ -104,6 +104,14 @@ TEST_F(StarRun, TableauxConvergeToOneResult) {
   }
 }
 
+TEST(UniformMesh, GivesTheSameWithPetscsOwnVectors) {
+  const std::string beams =
+      shipped_options("crossing_beams") + "-mesh_cells 24,24 -ts_max_steps 20 ";
+  EXPECT_LT(largest_difference(FinishedRun(beams + "-ts_arkimex_fused false")["/radiation/f"],
+                               FinishedRun(beams)["/radiation/f"]),
+            1e-13);
+}
+
 TEST_F(StarRun, ContinuesFromItsOwnSnapshot) {
   const FinishedRun whole(star + "-ts_dt 5e-4");
   const FinishedRun half(star + "-ts_dt 5e-4 -ts_max_steps 15", 2);

@@ -47,6 +47,14 @@ TEST_P(PacketStudy, ConservesNumberAndEnergy) {
   }
 }
 
+TEST_P(PacketStudy, ConservesThemWithTwoMoments) {
+  for (const char* closure : {"minerbo", "fermi_dirac"}) {
+    expect_conservation(text("M1, packet, ", GetParam(), ", ", closure),
+                        PaperRun("packet_" + GetParam(), "-mesh_cells 48",
+                                 text("-transport m1 -closure ", closure), "_m1"));
+  }
+}
+
 INSTANTIATE_TEST_SUITE_P(Paper, PacketStudy, testing::Values("slab", "sphere", "shock"),
                          [](const auto& info) { return info.param; });
 
@@ -88,6 +96,9 @@ TEST(Whirl, ConservesNumberAndEnergyWithGravityShiftAndShear) {
     constexpr Index angles = 4;
     const auto run = whirling_cloud(coordinates, faces, angles).run("-ts_max_time 4");
     expect_conservation(what, *run);
+    expect_conservation(
+        "M1, " + what,
+        *whirling_cloud(coordinates, faces, angles).run("-ts_max_time 4 -transport m1"));
     // Momentum is conserved to the accuracy of the direction bins.
     const double coarse = momentum_error(*run);
     const double fine =
@@ -99,8 +110,10 @@ TEST(Whirl, ConservesNumberAndEnergyWithGravityShiftAndShear) {
   }
 }
 
+class TrappedFermiGas : public testing::TestWithParam<Transport> {};
+
 // The centre of an opaque ball that contracts homologously. Every energy there grows as exp(H t).
-TEST(TrappedFermiGas, CompressedEightfoldHasTheAdiabaticMeanEnergy) {
+TEST_P(TrappedFermiGas, CompressedEightfoldHasTheAdiabaticMeanEnergy) {
   constexpr double rate = 0.002;
   for (const double degeneracy : {8, 40}) {
     AnalyticState state{Coordinates::spherical,
@@ -115,18 +128,24 @@ TEST(TrappedFermiGas, CompressedEightfoldHasTheAdiabaticMeanEnergy) {
         [=](const Vector3& /*place*/, const Vector3& /*heading*/, double energy) {
           return occupation_at((energy / 40 - 1) * degeneracy);
         }));
-    const auto before = state.run("-ts_max_steps 0");
-    const auto after = state.run(text("-boundary_upper copy -ts_max_time ", std::log(2) / rate));
+    const auto before = state.run("-ts_max_steps 0" + GetParam().options);
+    const auto after = state.run(
+        text("-boundary_upper copy -ts_max_time ", std::log(2) / rate, GetParam().options));
     const auto growth = [&](const std::string& dataset) {
       return (*after)["/radiation/" + dataset][0] / (*before)["/radiation/" + dataset][0];
     };
-    const std::string what = text("Fermi gas at mu/T = ", degeneracy, ", compressed eightfold: ");
+    const std::string what =
+        text(GetParam().label, "Fermi gas at mu/T = ", degeneracy, ", compressed eightfold: ");
     EXPECT_NEAR(growth("number_density"), 8, 0.02);
     expect_below(what + "mean energy",
                  std::abs(growth("mean_energy") / std::cbrt(growth("number_density")) - 1), 1e-3);
-    expect_below(what + "f beyond its bounds", bound_violation((*after)["/radiation/f"]), 1e-13);
+    if (!after->has_two_moments()) {
+      expect_below(what + "f beyond its bounds", bound_violation((*after)["/radiation/f"]), 1e-13);
+    }
   }
 }
+
+INSTANTIATE_TEST_SUITE_P(Both, TrappedFermiGas, testing::ValuesIn(both_transports()));
 
 }  // namespace
 }  // namespace nuboltz::test

@@ -5,6 +5,9 @@ namespace nuboltz {
 
 RelaxedSetup::RelaxedSetup(const Setup& setup, const Settings& settings, double time)
     : setup_(setup) {
+  if (settings.transport.has_moments) {
+    throw InputError("-transport m1: this benchmark solves for an f on direction bins");
+  }
   Simulation simulation(PETSC_COMM_SELF, setup, settings);
   simulation.advance_to(time);
   theta_faces_ = simulation.space().momentum.directions.theta_faces();

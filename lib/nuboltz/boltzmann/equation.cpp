@@ -93,7 +93,9 @@ void Equation::start_anew() {
   const Flows flows = streaming_->accounts().flows();
   const Amounts returned = streaming_->accounts().returned_from_top();
   const std::array<double, 2> substeps = streaming_->substep_counts();
+  const Violations violations = streaming_->violations();
   streaming_.emplace(space_, scheme_);
+  streaming_->violations() = violations;
   std::ranges::fill(collisions_.trends(), 0);
   streaming_->substep_counts() = substeps;
   streaming_->accounts().returned_from_top() = returned;

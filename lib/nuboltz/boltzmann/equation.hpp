@@ -14,6 +14,8 @@ struct ImplicitStage {
   double weight;        ///< The factor with which this stage's change of f enters the time step.
   const double* guess;  ///< It may be `f`.
   double* f;
+  /// The factor with which that change enters the start of the next stage, if it is not `weight`.
+  std::optional<double> onwards{};
 };
 
 /// The Boltzmann equation on a background, as the two terms that an IMEX integrator asks for:
@@ -68,6 +70,9 @@ class Equation {
   /// For such a change of f, this takes the difference from the matter, and leaves it to the energy
   /// correction of the next step. Long steps need it to be of second order.
   void book_work(Index cell, double weight, const double* change);
+
+  /// Leaves `weight` times the energy in a change of a cell's f to that correction.
+  void owe_energy(Index cell, double weight, const double* change);
 
   void finish_step();
 

@@ -91,6 +91,16 @@ void Equation::book_work(Index cell, double weight, const double* change) {
   }
 }
 
+void Equation::owe_energy(Index cell, double weight, const double* change) {
+  if (!streaming_->accounts().needs_face_energies()) {
+    return;
+  }
+  const Amounts amounts = ledger_.in_cell(cell, change);
+  for (Index species = 0; species < space_.momentum.species; ++species) {
+    streaming_->accounts().debts()[cell][species] += weight * amounts[species][energy_entry];
+  }
+}
+
 void Equation::finish_step() {
   streaming_->finish_step();
   for (const auto& [cell, amounts] : streaming_->accounts().given_to_matter()) {
@@ -145,7 +155,7 @@ void Equation::book_stationary(const double* f, const double* streamed, double s
 
 void Equation::begin_collisions(const ImplicitStage& implicit) {
   if (responding_) {
-    responding_->begin_stage(implicit.weight);
+    responding_->begin_stage(implicit.onwards.value_or(implicit.weight));
   }
   collisions_.begin_stage(implicit.step, responding_ ? &*responding_ : nullptr);
 }

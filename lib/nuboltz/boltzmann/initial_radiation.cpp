@@ -74,7 +74,9 @@ void fill_opaque_with_equilibrium(const Equation& equation, double* f) {
       }
       const double equilibrium = equation.rates()[cell].equilibrium_f[group];
       for (Index direction = 0; direction < shape.directions; ++direction) {
-        f[cell * shape.size() + direction * shape.groups + group] = equilibrium;
+        f[cell * shape.size() + direction * shape.groups + group] =
+            equilibrium *
+            space.momentum.directions.isotropic(equation.streaming().final_mass(cell), direction);
       }
     }
   }

@@ -73,16 +73,16 @@ void Ledger::add_bin_to(Amounts& amounts, Index position, double change) const {
   const Index cell = position / space_.bins_per_cell();
   const Index direction = position % space_.bins_per_cell() / momentum.groups();
   const Index bin = position % momentum.energy.size();
-  const Vector3& heading = momentum.directions.direction(direction);
-  const double number = change * momentum.directions.solid_angle(direction) *
-                        momentum.energy.weight(bin) *
-                        contract(streaming_.final_mass(cell), heading);
+  const DirectionGrid& grid = momentum.directions;
+  const double particles =
+      change * momentum.energy.weight(bin) * grid.states(streaming_.final_mass(cell), direction);
   Amount& amount = amounts[position % momentum.groups() / momentum.energy.size()];
-  amount[number_entry] += number;
-  for (Index component = 0; component < 4; ++component) {
-    amount[energy_entry + component] +=
-        number * momentum.energy.energies()[bin] *
-        contract(streaming_.accounts().budget(cell).momenta[component], heading);
+  amount[number_entry] += particles * grid.components()[direction];
+  for (Index entry = 0; entry < 16; ++entry) {
+    const auto [component, b] = std::pair{entry / 4, entry % 4};
+    amount[energy_entry + component] += particles * momentum.energy.energies()[bin] *
+                                        streaming_.accounts().budget(cell).momenta[component][b] *
+                                        grid.components()[b * grid.size() + direction];
   }
 }
 

@@ -6,6 +6,28 @@
 namespace nuboltz {
 namespace {
 
+/// The moments have no spread in the redshift, so all particles of a bin take its mean.
+void add_outflow_of_moments(const MomentumGrid& momentum, const Vector4& killing, double scale,
+                            const double* flux, Outflow* outflows) {
+  const double spread = std::hypot(killing[1], killing[2], killing[3]);
+  for (Index group = 0; group < momentum.groups(); ++group) {
+    const Index bin = group % momentum.energy.size();
+    const double states = scale * momentum.energy.weight(bin);
+    const double own_energy = momentum.energy.energies()[bin];
+    double shifted = 0;
+    for (Index row = 0; row < momentum.directions.size(); ++row) {
+      shifted += killing[row] * flux[row * momentum.groups() + group];
+    }
+    const double redshift = flux[group] != 0 ? std::clamp(shifted / flux[group],
+                                                          killing[0] - spread, killing[0] + spread)
+                                             : killing[0];
+    Outflow& outflow = outflows[group / momentum.energy.size()];
+    outflow.number += states * flux[group];
+    outflow.energy += states * shifted * own_energy;
+    outflow.square_energy += states * shifted * redshift * own_energy * own_energy;
+  }
+}
+
 /// Adds what leaves the cell through a face, to one entry per species.
 void add_outflow(const PhaseSpace& space, const Streaming& streaming, const Face& face,
                  const double* flux, Outflow* outflows) {
@@ -14,6 +36,10 @@ void add_outflow(const PhaseSpace& space, const Streaming& streaming, const Face
       streaming.coefficients(face.cell).faces[face.axis][face.side].killing_energy;
   const double scale = face.outward() * constants::state_density * constants::light_speed *
                        std::pow(space.units.length_in_cm, 2);
+  if (momentum.directions.holds_moments()) {
+    add_outflow_of_moments(momentum, killing, scale, flux, outflows);
+    return;
+  }
   for (Index direction = 0; direction < momentum.directions.size(); ++direction) {
     const double redshift = contract(killing, momentum.directions.direction(direction));
     for (Index species = 0; species < momentum.species; ++species) {

@@ -25,6 +25,15 @@ class AngularModel {
   AngularModel(const DirectionGrid& grid, Index highest_degree,
                const std::vector<std::vector<double>>& shapes, double tolerance);
 
+  /// For the nodes of MomentNodes, which have no modes beyond the first degree.
+  static AngularModel on_nodes(const DirectionGrid& nodes, Index highest_degree) {
+    AngularModel model(nodes, std::min<Index>(highest_degree, 1));
+    model.has_nodes_ = true;
+    return model;
+  }
+
+  /// The values on nodes are no occupations, and need not lie in [0, 1].
+  [[nodiscard]] bool has_nodes() const { return has_nodes_; }
   [[nodiscard]] const AngularBasis& basis() const { return basis_; }
   [[nodiscard]] Index highest_degree() const { return highest_degree_; }
   /// Whether the modes are singular vectors of the elastic kernel, and not spherical harmonics.
@@ -42,6 +51,7 @@ class AngularModel {
 
   AngularBasis basis_;
   Index highest_degree_;
+  bool has_nodes_ = false;
   std::vector<std::vector<double>> legendre_;  ///< If compressed: [degree][mode][mode].
 };
 

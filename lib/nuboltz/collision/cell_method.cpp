@@ -39,7 +39,9 @@ bool is_doubtful(CellEquation& equation, std::span<const double> f, double resid
   if (equation.stiffness <= only_one_root) {
     return false;
   }
-  const double slack = equation.typical_f * (1e-4 + 10 * residual);
+  // A beam's J + 3 H.n reaches from -2 J to 4 J.
+  const double slack =
+      equation.typical_f * ((equation.model.has_nodes() ? 3 : 1e-4) + 10 * residual);
   const double distance = distance_from_bounds(f);
   return (distance > slack &&
           distance > slack + distance_from_bounds({equation.problem.initial, f.size()})) ||

@@ -34,6 +34,10 @@ class CellSolver::Steps {
   void step_within_bounds(const CellProblem& problem, double typical_f, CellReport& report);
   bool step_from_bounded(CellProblem problem, CellReport& report);
   void add_pair_remainder(double* f);
+  [[nodiscard]] bool is_unbounded(std::span<const double> f, const CellProblem& problem,
+                                  double typical_f) const {
+    return !equation_.model.has_nodes() && leaves_bounds(f, problem.initial, typical_f);
+  }
   PetscMethod& reduced_fallback() { return full_ ? *reduced_fallback_ : *fallback_; }
 
   CollisionMethod method_;
@@ -181,7 +185,7 @@ void CellSolver::Steps::step_within_bounds(const CellProblem& problem, double ty
   if (std::ranges::count(problem.rates->kernels, Kernel::Kind::pair, &Kernel::kind) > 0) {
     step(problem, Anisotropy::pairs_as_given, bounded_result_.data(), report);
     has_root = report.solve.converged;
-    if (has_root && !leaves_bounds(bounded_result_, problem.initial, typical_f)) {
+    if (has_root && !is_unbounded(bounded_result_, problem, typical_f)) {
       return;
     }
   }
@@ -227,7 +231,7 @@ CellReport CellSolver::Steps::solve(const CellProblem& problem, double* f) {
   const double typical_f = equation_.typical_f;
   const bool has_root = report.solve.converged;
   report.was_blended = equation_.has_isotropic_pairs;
-  if (!is_isotropic && (!has_root || leaves_bounds(result_, problem.initial, typical_f))) {
+  if (!is_isotropic && (!has_root || is_unbounded(result_, problem, typical_f))) {
     CellProblem bounded = problem;
     bounded.trend = nullptr;
     bounded.guess = has_root ? result_.data() : problem.guess;
@@ -238,7 +242,7 @@ CellReport CellSolver::Steps::solve(const CellProblem& problem, double* f) {
     report.was_blended = true;
     if (!has_root && !step_from_bounded(problem, report)) {
       result_ = bounded_result_;
-    } else if (has_root || leaves_bounds(result_, problem.initial, typical_f)) {
+    } else if (has_root || is_unbounded(result_, problem, typical_f)) {
       blend(problem, typical_f, result_, bounded_result_);
     } else {
       report.was_blended = equation_.has_isotropic_pairs;

@@ -22,16 +22,24 @@ Collisions::Collisions(const PhaseSpace& space, const std::vector<Frame>& frames
     : space_(space),
       frames_(frames),
       rates_(rates),
+      solved_(space.momentum),
       model_(std::move(model)),
       method_(method),
       describe_state_(std::move(describe_state)),
       is_monitored_(!options_starting_with({"-snes_monitor"}).empty()) {
+  const DirectionGrid& directions = space.momentum.directions;
+  if (directions.holds_moments()) {
+    solved_.directions = directions.nodes();
+  }
   failing_together(space.mesh.comm(), [&] {
     for (Index thread = 0; thread < space.threads; ++thread) {
-      workers_.emplace_back(model_, space.momentum, method);
+      workers_.emplace_back(model_, solved_, method);
+      if (directions.holds_moments()) {
+        nodes_.emplace_back(solved_, directions.size(), model_.highest_degree() > 0);
+      }
     }
     if (!cell_solver_options().empty() && rank_in(space.mesh.comm()) == 0) {
-      probe_.emplace(model_, space.momentum, method, false);
+      probe_.emplace(model_, solved_, method, false);
     }
   });
   wants_every_cell_ = workers_[0].solver().always_iterates();
@@ -46,7 +54,7 @@ void Collisions::begin_stage(double step, RespondingMatter* matter) {
   matter_ = matter;
   probed_ = probe_ ? stiffest_cell() : -1;
   has_closed_form_ = model_.basis().size() == 1 && matter == nullptr && !probe_ && !is_monitored_ &&
-                     workers_[0].solver().has_closed_form();
+                     nodes_.empty() && workers_[0].solver().has_closed_form();
   if (probe_ && is_monitored_) {
     print_line(PETSC_COMM_SELF, "Collisions in " + space_.describe(probed_) + ":");
   }
@@ -56,12 +64,18 @@ void Collisions::solve(Index thread, Index cell, const double* initial, const do
                        double* f) {
   CollisionWorker& worker = workers_[thread];
   CellProblem problem = worker.problem_of(frames_[cell], rates_[cell], step_, initial);
+  prefetch_kernels(rates_[cell].kernels);
+  double* const conserved = f;
+  if (!nodes_.empty()) {
+    problem = nodes_[thread].begin_step(problem, space_.moment_frame(cell, frames_[cell].velocity),
+                                        guess);
+    guess = f = nodes_[thread].f();
+  }
   if (matter_ != nullptr && guess != f) {
     std::copy_n(guess, space_.bins_per_cell(), f);
   }
   problem.guess = matter_ != nullptr ? f : guess;
   problem.trend = trends_.empty() ? nullptr : &trends_[cell * trend_size()];
-  prefetch_kernels(rates_[cell].kernels);
   CellReport report;
   if (cell == probed_) {
     on_main_thread([&] { report = worker.solve(cell, problem, matter_, &*probe_, f); });
@@ -76,6 +90,21 @@ void Collisions::solve(Index thread, Index cell, const double* initial, const do
                 ", velocity ", joined(frames_[cell].velocity, ","), ", largest kappa c dt ",
                 problem.path * largest_opacity(rates_[cell]));
   }
+  if (!nodes_.empty()) {
+    nodes_[thread].finish_step(conserved);
+  }
+}
+
+void Collisions::rate(Index cell, const double* f, double* rate) {
+  const CellProblem problem = problem_of(cell, 1, f);
+  if (nodes_.empty()) {
+    workers_[0].solver().explicit_rate(problem, rate);
+    return;
+  }
+  workers_[0].solver().explicit_rate(
+      nodes_[0].begin_rate(problem, space_.moment_frame(cell, frames_[cell].velocity)),
+      nodes_[0].f());
+  nodes_[0].finish_rate(rate);
 }
 
 void Collisions::finish_stage() {

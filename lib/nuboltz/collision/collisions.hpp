@@ -3,6 +3,7 @@
 #include <deque>
 #include <functional>
 #include <nuboltz/collision/collision_worker.hpp>
+#include <nuboltz/collision/moment_nodes.hpp>
 #include <nuboltz/mesh/phase_space.hpp>
 #include <nuboltz/spacetime/frame.hpp>
 
@@ -46,9 +47,7 @@ class Collisions {
   }
 
   /// Sets df/d(c t) in one cell, whose arrays these are. It does not communicate.
-  void rate(Index cell, const double* f, double* rate) {
-    workers_[0].solver().explicit_rate(problem_of(cell, 1, f), rate);
-  }
+  void rate(Index cell, const double* f, double* rate);
 
   /// `f` is the cell's. The result holds until the next call.
   CellProblem problem_of(Index cell, double step, const double* f) {
@@ -75,11 +74,13 @@ class Collisions {
   const PhaseSpace& space_;
   const std::vector<Frame>& frames_;
   const std::vector<CellRates>& rates_;
+  MomentumGrid solved_;  ///< The bins that the solvers see: the space's own, or the moments' nodes.
   AngularModel model_;
   CollisionMethod method_;
   StateDescriber describe_state_;
   bool is_monitored_;
   std::deque<CollisionWorker> workers_;  ///< One for each thread.
+  std::deque<MomentNodes> nodes_;        ///< The same, if the space holds moments.
   std::optional<CellSolver> probe_;      ///< A solver whose PETSc monitors and viewers print.
   bool wants_every_cell_ = false;
   CollisionCounts counts_;

@@ -9,7 +9,7 @@ PairRemainder::PairRemainder(const AngularModel& model, const MomentumGrid& mome
       opacity_(shape_.groups),
       paths_(shape_.directions),
       change_(shape_.size()) {
-  if (model.highest_degree() == 0) {
+  if (model.highest_degree() == 0 || model.has_nodes()) {
     return;
   }
   // Its first modes are those of the model.

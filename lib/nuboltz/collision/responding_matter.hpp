@@ -5,8 +5,8 @@
 
 namespace nuboltz {
 
-/// Follows the energy and Ye of a rank's cells through the implicit stages of a time step. Each
-/// stage starts from what the earlier ones have added to the step, as those of PD-ARS do.
+/// Follows the energy and Ye of a rank's cells through the implicit stages of a time step. There
+/// are at most two.
 class RespondingMatter {
  public:
   /// Keeps references to the EOS and to the rates, which are per own cell.
@@ -20,7 +20,7 @@ class RespondingMatter {
   /// The matter must lie within the EOS.
   void begin_step(const Matter& matter, const std::vector<Frame>& frames);
 
-  /// The time step takes `weight` times the change of f in this stage.
+  /// The next stage starts with `weight` times the change of f in this one.
   void begin_stage(double weight) {
     weight_ = weight;
     ++stage_;

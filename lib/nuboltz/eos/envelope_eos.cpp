@@ -169,7 +169,6 @@ Thermodynamics EnvelopeEos::at_entropy(const EosPoint& guess, double entropy) co
   return inverted(guess, &Thermodynamics::entropy, entropy);
 }
 
-// Secant steps in ln T, within a bracket once there is one.
 Thermodynamics EnvelopeEos::inverted(const EosPoint& guess, double Thermodynamics::*member,
                                      double target) const {
   // Dense matter has no heat to lose below this temperature, which is far under that of any star.
@@ -189,6 +188,12 @@ Thermodynamics EnvelopeEos::inverted(const EosPoint& guess, double Thermodynamic
       return state;
     }
   }
+  return searched(point, range, member, target);
+}
+
+// Secant steps in ln T, within a bracket once there is one.
+Thermodynamics EnvelopeEos::searched(EosPoint point, const Range& range,
+                                     double Thermodynamics::*member, double target) const {
   const double zero = total_of(fuel_) > 0 ? fuel_zero(point.electron_fraction) : 0;
   double lower = -Range::unbounded;
   double upper = Range::unbounded;

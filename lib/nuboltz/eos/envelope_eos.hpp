@@ -54,6 +54,8 @@ class EnvelopeEos final : public Eos {
   [[nodiscard]] Thermodynamics mixed(const EosPoint& point, double zero) const;
   [[nodiscard]] Thermodynamics inverted(const EosPoint& guess, double Thermodynamics::*member,
                                         double target) const;
+  [[nodiscard]] Thermodynamics searched(EosPoint point, const Range& range,
+                                        double Thermodynamics::*member, double target) const;
 
   const Eos* table_;
   EosRanges table_ranges_;

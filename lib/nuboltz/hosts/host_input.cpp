@@ -187,8 +187,11 @@ Background HostInput::completed(Background background, const PhaseSpace& space,
 }
 
 std::vector<double> HostInput::f(const PhaseSpace& space, const CellMap& map) const {
-  return transposed_rows(map.from_host(values_.at("f"), space.bins_per_cell(), "f"),
-                         space.momentum.groups(), space.momentum.directions.size());
+  const Index groups = space.momentum.groups();
+  const Index directions =
+      space.momentum.directions.theta_bins() * space.momentum.directions.phi_bins();
+  return transposed_rows(map.from_host(values_.at("f"), groups * directions, "f"), groups,
+                         directions);
 }
 
 Layout HostSetup::layout() const {

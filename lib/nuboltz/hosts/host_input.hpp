@@ -71,6 +71,9 @@ class HostSetup final : public Setup, public MatterInput {
   bool set_initial_f(const PhaseSpace& space, double* f) const override {
     return inner_ && inner_->set_initial_f(space, f);
   }
+  bool set_initial_moments(const PhaseSpace& space, double* moments) const override {
+    return inner_ && inner_->set_initial_moments(space, moments);
+  }
   [[nodiscard]] std::vector<HeldBin> held_bins(const PhaseSpace& space) const override {
     return inner_ ? inner_->held_bins(space) : std::vector<HeldBin>();
   }

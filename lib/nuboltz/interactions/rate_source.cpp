@@ -284,6 +284,9 @@ void RateSource::make_model(const PhaseSpace& space, Matter& matter) {
 
 AngularModel RateSource::angular_model(const PhaseSpace& space) const {
   const DirectionGrid& directions = space.momentum.directions;
+  if (directions.holds_moments()) {
+    return AngularModel::on_nodes(directions.nodes(), model_ ? settings_.legendre_order : 0);
+  }
   if (!shapes_.empty()) {
     return {directions, settings_.legendre_order, shapes_, *settings_.kernel_tolerance};
   }

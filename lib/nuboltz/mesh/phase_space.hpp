@@ -1,6 +1,7 @@
 #pragma once
 
 #include <nuboltz/mesh/mesh.hpp>
+#include <nuboltz/momentum/moment_recovery.hpp>
 #include <nuboltz/momentum/momentum_grid.hpp>
 #include <nuboltz/support/units.hpp>
 
@@ -19,6 +20,18 @@ struct PhaseSpace {
   [[nodiscard]] Index own_size() const { return mesh.own_cells() * bins_per_cell(); }
   [[nodiscard]] Index total_size() const { return mesh.geometry().total_cells() * bins_per_cell(); }
 
+  /// The same cells and energies with other directions. Collective.
+  [[nodiscard]] PhaseSpace with_directions(const DirectionGrid& directions) const {
+    return {mesh.comm(), mesh.geometry(),   {momentum.species, momentum.energy, directions},
+            units,       mesh.halo_width(), mesh.ownership(),
+            threads};
+  }
+
+  /// What relates a local cell's conserved moments to the others, if its fluid moves so.
+  [[nodiscard]] MomentFrame moment_frame(Index cell, const Vector3& velocity) const {
+    return {momentum.shape(), closure.of(cell), velocity};
+  }
+
   /// Names a local cell in messages, as "cell 12 (r = 3.5)".
   [[nodiscard]] std::string describe(Index cell) const {
     return mesh.geometry().describe(mesh.index(cell));
@@ -27,7 +40,8 @@ struct PhaseSpace {
   Units units;
   MomentumGrid momentum;
   Mesh mesh;
-  Index threads;  ///< So many share the local cells.
+  Index threads;           ///< So many share the local cells.
+  ClosureField closure{};  ///< Only if the directions hold moments.
 };
 
 }  // namespace nuboltz

@@ -43,6 +43,31 @@ DirectionGrid::DirectionGrid(Faces theta_faces, Faces phi_faces, Index reference
   rescale_directions();
 }
 
+DirectionGrid DirectionGrid::as_moments(Index axes) const {
+  DirectionGrid moments = *this;
+  const Index rows = moments.size_ = axes + 1;
+  moments.holds_moments_ = true;
+  moments.scale_ = {1, 1, 1};
+  moments.resolves_ = {true, axes > 1, axes > 2};
+  moments.directions_.assign(rows, {});
+  moments.linear_.assign(4 * rows, 0);
+  moments.linear_[0] = 4 * pi;
+  moments.components_.assign(4 * rows, 0);
+  for (Index row = 0; row < rows; ++row) {
+    moments.components_[row * rows + row] = 1;
+  }
+  moments.quadratic_.assign(quadratic_terms * rows, 0);
+  for (Index b = 0; b < 4; ++b) {
+    moments.quadratic_[quadratic_term(b, b) * rows] = b == 0 ? 4 * pi : 4 * pi / 3;
+  }
+  moments.edges_.fill(AlignedValues(3 * quadratic_terms * rows));
+  return moments;
+}
+
+DirectionGrid DirectionGrid::nodes() const {
+  return {uniform_faces(0, pi, 2), uniform_faces(0, 2 * pi, used_components() > 2 ? 4 : 1), 0};
+}
+
 Vector3 DirectionGrid::along_mesh_axes(const Vector3& about_reference) const {
   Vector3 result{};
   for (Index component = 0; component < 3; ++component) {

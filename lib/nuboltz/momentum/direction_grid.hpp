@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <nuboltz/support/aligned.hpp>
 #include <nuboltz/support/faces.hpp>
 #include <nuboltz/support/strips.hpp>
@@ -55,7 +56,42 @@ class DirectionGrid {
   /// The faces span [0, pi] and any interval of 2 pi. The reference axis is 0, 1 or 2.
   DirectionGrid(Faces theta_faces, Faces phi_faces, Index reference_axis);
 
-  [[nodiscard]] Index size() const { return theta_bins() * phi_bins(); }
+  /// For the two-moment solver: a grid whose "bins" are the conserved moments of closure.hpp, with
+  /// a flux along so many axes. The first has the whole solid angle, none has a direction, and
+  /// components() pick each out. Its faces remain those on which a set-up gives its f.
+  [[nodiscard]] DirectionGrid as_moments(Index axes) const;
+  [[nodiscard]] bool holds_moments() const { return holds_moments_; }
+
+  /// The bins between its faces, whatever it holds.
+  [[nodiscard]] DirectionGrid as_bins() const {
+    return {theta_faces_, phi_faces_, reference_axis_};
+  }
+
+  /// The fewest bins on which an f that is linear in n has the right moments up to the third.
+  [[nodiscard]] DirectionGrid nodes() const;
+
+  /// Sets each bin's number of states for a CellCoefficients::mass.
+  void set_states(const Vector4& mass, double* states) const {
+    if (holds_moments_) {
+      std::fill_n(states, size_, mass[0] * solid_angle(0));
+    } else {
+      expand(mass, linear_integrals(), size_, states);
+    }
+  }
+
+  /// The same for one bin.
+  [[nodiscard]] double states(const Vector4& mass, Index bin) const {
+    const Vector3& n = direction(bin);
+    return solid_angle(holds_moments_ ? 0 : bin) *
+           (mass[0] + mass[1] * n[0] + mass[2] * n[1] + mass[3] * n[2]);
+  }
+
+  /// A bin's value for an isotropic f of 1, in a cell with this mass.
+  [[nodiscard]] double isotropic(const Vector4& mass, Index bin) const {
+    return holds_moments_ && bin > 0 ? mass[bin] / (3 * mass[0]) : 1;
+  }
+
+  [[nodiscard]] Index size() const { return size_; }
   [[nodiscard]] Index theta_bins() const { return cell_count(theta_faces_); }
   [[nodiscard]] Index phi_bins() const { return cell_count(phi_faces_); }
   [[nodiscard]] const Faces& theta_faces() const { return theta_faces_; }
@@ -105,6 +141,8 @@ class DirectionGrid {
   Faces theta_faces_;
   Faces phi_faces_;
   Index reference_axis_;
+  Index size_ = theta_bins() * phi_bins();
+  bool holds_moments_ = false;
   std::vector<Vector3> directions_;
   Vector3 scale_{1, 1, 1};
   std::array<bool, 3> resolves_{};

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nuboltz/momentum/moment_recovery.hpp>
 #include <nuboltz/momentum/momentum_grid.hpp>
 
 namespace nuboltz {
@@ -16,5 +17,9 @@ struct Moments {
 
 /// `f` holds the bins of one cell.
 Moments moments_of(const MomentumGrid& momentum, const double* f, Index species);
+
+/// Those of all species from a cell's conserved moments, with the pressure of their closure.
+std::vector<Moments> moments_of(const MomentumGrid& momentum, const MomentFrame& frame,
+                                const double* conserved);
 
 }  // namespace nuboltz

@@ -5,15 +5,25 @@ namespace nuboltz {
 namespace {
 
 /// The beginnings of the options of the PETSc objects that nuboltz creates.
-constexpr std::array petsc_prefixes{"-ts_",         "-snes_",
-                                    "-ksp_",        "-pc_",
-                                    "-fallback_",   "-npc_",
-                                    "-sub_",        "-mat_",
-                                    "-mg_",         "-sf_",
-                                    "-vec_",        "-steady_snes_",
-                                    "-steady_ksp_", "-steady_diffusion_",
-                                    "-gravity_",    "-fluid_snes_",
-                                    "-dm_view",     "-svd_"};
+constexpr std::array petsc_prefixes{"-ts_",
+                                    "-snes_",
+                                    "-ksp_",
+                                    "-pc_",
+                                    "-fallback_",
+                                    "-npc_",
+                                    "-sub_",
+                                    "-mat_",
+                                    "-mg_",
+                                    "-sf_",
+                                    "-vec_",
+                                    "-steady_snes_",
+                                    "-steady_ksp_",
+                                    "-steady_diffusion_",
+                                    "-steady_moments_",
+                                    "-gravity_",
+                                    "-fluid_snes_",
+                                    "-dm_view",
+                                    "-svd_"};
 
 /// PETSc's most used options, as candidates for a misspelling.
 constexpr std::array petsc_options{

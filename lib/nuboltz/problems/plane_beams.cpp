@@ -70,8 +70,32 @@ class PlaneBeams : public Setup {
   }
 
   bool set_initial_f(const PhaseSpace& space, double* f) const override {
-    const Faces& heights = space.mesh.geometry().faces(1);
     const Index groups = space.momentum.groups();
+    for_each_lit(space, [&](Index cell, const PlaneBeam& beam, double share) {
+      const Index direction = space.momentum.directions.bin_at(pi / 2, beam.angle);
+      std::fill_n(f + cell * space.bins_per_cell() + direction * groups, groups, share);
+    });
+    return true;
+  }
+
+  /// The same particles, in beams without any spread.
+  bool set_initial_moments(const PhaseSpace& space, double* moments) const override {
+    const Index groups = space.momentum.groups();
+    const DirectionGrid bins = space.momentum.directions.as_bins();
+    for_each_lit(space, [&](Index cell, const PlaneBeam& beam, double share) {
+      const double mean = share * bins.solid_angle(bins.bin_at(pi / 2, beam.angle)) / (4 * pi);
+      for (Index row = 0; const double part : {1.0, std::cos(beam.angle), std::sin(beam.angle)}) {
+        std::fill_n(moments + (4 * cell + row++) * groups, groups, mean * part);
+      }
+    });
+    return true;
+  }
+
+ private:
+  /// Calls use(cell, beam, the share of its height that is lit) for the cells at the left wall.
+  template <class Use>
+  void for_each_lit(const PhaseSpace& space, const Use& use) const {
+    const Faces& heights = space.mesh.geometry().faces(1);
     for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
       const CellIndex& index = space.mesh.index(cell);
       const double lower = heights[index[1]] / length_;
@@ -80,16 +104,12 @@ class PlaneBeams : public Setup {
         const double lit = std::min(upper, beam.centre + beam.width / 2) -
                            std::max(lower, beam.centre - beam.width / 2);
         if (index[0] == 0 && lit > 0) {
-          const Index direction = space.momentum.directions.bin_at(pi / 2, beam.angle);
-          std::fill_n(f + cell * space.bins_per_cell() + direction * groups, groups,
-                      lit / (upper - lower));
+          use(cell, beam, lit / (upper - lower));
         }
       }
     }
-    return true;
   }
 
- private:
   double length_;
   double time_;
   Design design_;

@@ -41,6 +41,7 @@ struct SolverDescription {
   std::string mesh;  ///< Goes after the mesh's own; may be empty.
   std::string stepping;
   std::string collisions;
+  std::string directions{};
 };
 
 /// The radiation field and the method that advances it. It reads an Environment, which another
@@ -72,8 +73,8 @@ class RadiationSolver {
   /// Goes on after the environment has jumped to another background, and opens the ledger anew.
   virtual void take_background() = 0;
 
-  /// The field of the local cells. Setting it opens the ledger anew, and throws InputError for a
-  /// value that it cannot have.
+  /// The f of the local cells; a solver that has none throws InputError. Setting it opens the
+  /// ledger anew, and throws InputError for a value that it cannot have.
   [[nodiscard]] virtual std::span<const double> field() const = 0;
   virtual void set_field(std::span<const double> values) = 0;
 

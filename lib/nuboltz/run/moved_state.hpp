@@ -1,12 +1,13 @@
 #pragma once
 
 #include <nuboltz/run/model.hpp>
+#include <nuboltz/setup/continued_run.hpp>
 
 namespace nuboltz {
 
 /// A model's whole state in memory, with its cells on other ranks: the start of the model that
 /// replaces it. It holds the background, f, and every field of the model's RunArchive.
-class MovedState : public Setup {
+class MovedState : public Setup, public ContinuedRun {
  public:
   /// `origin` is the run's own set-up, and must outlive this. Collective.
   MovedState(Model& model, const Setup& origin, const Ownership& ownership);
@@ -23,6 +24,9 @@ class MovedState : public Setup {
   bool set_initial_f(const PhaseSpace& /*space*/, double* f) const override {
     std::ranges::copy(f_, f);
     return true;
+  }
+  void set_conserved_moments(const PhaseSpace& space, double* conserved) const override {
+    set_initial_f(space, conserved);
   }
   [[nodiscard]] std::vector<HeldBin> held_bins(const PhaseSpace& space) const override {
     return origin_.held_bins(space);

@@ -110,8 +110,8 @@ std::string header_text(Model& model, const Setup& setup, const std::string& met
       solver.mesh,  //
       "\n  Momentum    ", momentum.species, " species, ", momentum.energy.size(), " energies from ",
       momentum.energy.faces().front(), " to ", momentum.energy.faces().back(), " MeV, ",
-      momentum.directions.theta_bins(), " x ", momentum.directions.phi_bins(), " directions",  //
-      "\n  Stepping    ", method,                                                              //
+      solver.directions,           //
+      "\n  Stepping    ", method,  //
       "\n  Matter      ", model.medium->description(),
       eos != nullptr ? "\n  EOS         " + eos->description() : "",       //
       "\n  Rates       ", evolution.environment().source().description(),  //

@@ -20,7 +20,7 @@ void refuse_changes(const OptionList& stored, const OptionList& given) {
                              "-energy_bins",  "-energy_min",     "-energy_spacing", "-theta_bins",
                              "-phi_bins",     "-reference_axis", "-units",          "-merge_angle",
                              "-matter",       "-metric",         "-problem",        "-profile",
-                             "-initial_file", "-composition"};
+                             "-initial_file", "-composition",    "-transport"};
   for (const auto& option : given) {
     const std::string& name = option.first;
     const std::string* before = last_value(stored, name);
@@ -73,6 +73,8 @@ bool is_outdated(const std::pair<std::string, std::string>& option, const Option
          (name.starts_with("-steady_") &&
           (is_given("-steady_state") || is_given("-ts_max_time") || is_given("-ts_max_steps"))) ||
          (name == "-energy_bins" && is_given("-energy_max")) ||
+         (name == "-closure" && is_given("-closure_file")) ||
+         (name == "-closure_file" && is_given("-closure")) ||
          (name == "-ts_dt" && is_given("-cfl")) || (name == "-cfl" && is_given("-ts_dt")) ||
          (name == "-ts_arkimex_type" && is_given("-ts_type") &&
           *last_value(given, "-ts_type") != "arkimex") ||
@@ -140,7 +142,9 @@ void add_restart_options(std::vector<std::string>& arguments) {
     if (!is_outdated(option, given, file) && last_value(given, name) == nullptr) {
       earlier.push_back(name);
       earlier.insert(earlier.end(), value.empty() ? 0 : 1,
-                     name.ends_with("_table") ? find_table(name, value, file) : value);
+                     name.ends_with("_table") || name == "-closure_file"
+                         ? find_table(name, value, file)
+                         : value);
     }
   }
   arguments.insert(arguments.begin(), earlier.begin(), earlier.end());

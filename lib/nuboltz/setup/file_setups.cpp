@@ -38,6 +38,13 @@ class StateFileSetup : public Setup, public MatterInput {
     StateReader(file_, space).read_f(f);
     return true;
   }
+  bool set_initial_moments(const PhaseSpace& space, double* moments) const override {
+    if (!file_.has(moments_dataset)) {
+      return false;
+    }
+    StateReader(file_, space).read_moments(moments);
+    return true;
+  }
   [[nodiscard]] std::vector<std::string> notes(const PhaseSpace& /*space*/) const override {
     std::vector<std::string> notes = file_.remarks().notes;
     if (!resampling_note_.empty()) {

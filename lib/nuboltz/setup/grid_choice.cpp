@@ -173,17 +173,24 @@ PhaseSpace choose_grid(MPI_Comm comm, const Layout& proposal, const Settings& se
     bins[2] = 4 * ((bins[1] + 1) / 2);
   }
   const Index species = momentum.species.value_or(layout.species > 0 ? layout.species : 3);
-  require_room(comm, {cells, species, bins}, solver_of(settings));
+  const bool is_axial =
+      bins[2] == 1 && cells.size() == 1 && layout.coordinates != Coordinates::cylindrical;
+  const Index flux_axes = is_axial && reference_axis == 0 ? 1 : 3;
+  const TransportSettings& transport = settings.transport;
+  require_room(comm, {cells, species, bins, 0, transport.has_moments ? flux_axes + 1 : 0},
+               solver_of(settings));
 
-  return {comm,
-          choose_geometry(layout, settings.mesh, cells),
-          {species, EnergyGrid(choose_energy_faces(layout.bin_faces[0], momentum, bins[0])),
-           DirectionGrid(choose_angle_faces(layout.bin_faces[1], bins[1], pi),
-                         choose_angle_faces(layout.bin_faces[2], bins[2], 2 * pi), reference_axis)},
-          settings.units,
-          settings.scheme.halo_width(),
-          choose_ownership(settings.mesh, cells),
-          settings.mesh.threads};
+  const DirectionGrid directions(choose_angle_faces(layout.bin_faces[1], bins[1], pi),
+                                 choose_angle_faces(layout.bin_faces[2], bins[2], 2 * pi),
+                                 reference_axis);
+  PhaseSpace space(
+      comm, choose_geometry(layout, settings.mesh, cells),
+      {species, EnergyGrid(choose_energy_faces(layout.bin_faces[0], momentum, bins[0])),
+       transport.has_moments ? directions.as_moments(flux_axes) : directions},
+      settings.units, settings.scheme.halo_width(), choose_ownership(settings.mesh, cells),
+      settings.mesh.threads);
+  space.closure.kind = transport.closure;
+  return space;
 }
 
 }  // namespace nuboltz

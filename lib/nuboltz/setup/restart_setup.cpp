@@ -15,7 +15,8 @@ std::vector<double> archived(const hdf5::Reader& file, const std::string& name, 
 
 void require_restartable(const hdf5::Reader& file) {
   require_known_version(file);
-  if (!file.has(f_dataset) && file.text_attribute("/", "program_version")) {
+  const char* field = file.has(moments_dataset) ? moments_dataset : f_dataset;
+  if (!file.has(field) && file.text_attribute("/", "program_version")) {
     throw InputError("-restart: ", file.path(),
                      " holds no f; take final.h5, or the snapshot of a run that was stopped");
   }
@@ -24,7 +25,7 @@ void require_restartable(const hdf5::Reader& file) {
                      " is no snapshot of a run that can go on; -initial_file starts from it");
   }
   // An input may leave these to their defaults, but a snapshot without them has been damaged.
-  std::vector<std::string> needed{f_dataset, "/spacetime/lapse", conformal_dataset, shift_dataset,
+  std::vector<std::string> needed{field, "/spacetime/lapse", conformal_dataset, shift_dataset,
                                   velocity_dataset};
   needed.insert(needed.end(), bin_face_datasets.begin(), bin_face_datasets.end());
   if (archived(file, "uses_eos", 1, unit_interval)[0] != 0) {
@@ -75,6 +76,11 @@ History::Mark RestartSetup::history_mark() const {
 }
 
 Settings RestartSetup::adapted(Settings settings) const {
+  if (settings.transport.has_moments != file_.has(moments_dataset)) {
+    throw InputError("-transport: the run of ", file().path(), " had ",
+                     settings.transport.has_moments ? "boltzmann" : "m1",
+                     ", which a restart keeps; -initial_file starts a new run from the snapshot");
+  }
   settings.mesh = {.ranks = settings.mesh.ranks};
   settings.momentum = {};
   settings.matter.is_completed = archived(file(), "uses_eos", 1, unit_interval)[0] != 0;
@@ -97,6 +103,12 @@ Layout RestartSetup::layout() const {
 bool RestartSetup::set_initial_f(const PhaseSpace& space, double* f) const {
   StateReader(file_, space).read_f(f, false);
   return true;
+}
+
+void RestartSetup::set_conserved_moments(const PhaseSpace& space, double* conserved) const {
+  std::vector<double> values(space.own_size());
+  RunArchive(space.mesh, file()).per_bin(conserved_moments_entry, space.momentum, values);
+  std::ranges::copy(values, conserved);
 }
 
 std::vector<HeldBin> RestartSetup::held_bins(const PhaseSpace& space) const {

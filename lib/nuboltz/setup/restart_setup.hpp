@@ -1,6 +1,7 @@
 #pragma once
 
 #include <nuboltz/files/history.hpp>
+#include <nuboltz/setup/continued_run.hpp>
 #include <nuboltz/setup/settings.hpp>
 #include <nuboltz/setup/setup.hpp>
 #include <nuboltz/snapshot/state_reader.hpp>
@@ -11,7 +12,7 @@ namespace nuboltz {
 void require_restartable(const hdf5::Reader& file);
 
 /// A snapshot as the start of a run. Once the run is built, its RunArchive gives the rest.
-class RestartSetup : public Setup {
+class RestartSetup : public Setup, public ContinuedRun {
  public:
   /// `problem` may be null; it only holds bins and compares. Throws InputError.
   /// A higher -energy_max in `momentum` adds empty bins on top.
@@ -24,7 +25,8 @@ class RestartSetup : public Setup {
 
   [[nodiscard]] bool adds_bins() const { return energy_faces_ != file_.grid().bin_faces[0]; }
 
-  /// Without the changes to the grid, which the snapshot already has.
+  /// Without the changes to the grid, which the snapshot already has. Throws InputError if they
+  /// ask for the other solver.
   [[nodiscard]] Settings adapted(Settings settings) const;
 
   [[nodiscard]] std::string description() const override {
@@ -36,6 +38,7 @@ class RestartSetup : public Setup {
     return StateReader(file_, space).background();
   }
   bool set_initial_f(const PhaseSpace& space, double* f) const override;
+  void set_conserved_moments(const PhaseSpace& space, double* conserved) const override;
   [[nodiscard]] std::vector<HeldBin> held_bins(const PhaseSpace& space) const override;
   [[nodiscard]] std::vector<std::string> notes(const PhaseSpace& space) const override;
   [[nodiscard]] std::optional<double> duration() const override;

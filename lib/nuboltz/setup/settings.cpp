@@ -80,6 +80,31 @@ MomentumSettings read_momentum(Options& options) {
   return momentum;
 }
 
+TransportSettings read_transport(Options& options, const MatterSettings& matter) {
+  options.topic("Transport");
+  TransportSettings transport;
+  transport.has_moments = options.choice_or_first<bool>(
+      {"-transport", "", "m1 evolves only the first two moments over directions"},
+      {{"boltzmann", false}, {"m1", true}});
+  transport.closure = options.choice_or_first(
+      {"-closure", "", "What gives m1 its higher moments. Only fermi_dirac keeps f below 1"},
+      closure_choices());
+  const std::string path = options.word(
+      {"-closure_file", "", "A Boltzmann snapshot, whose Eddington tensors close the moments"}, "");
+  if (!transport.has_moments) {
+    options.refuse({"-closure"}, "needs -transport m1");
+  }
+  if (!path.empty()) {
+    transport.closure_file = path;
+    if (matter.mode == MatterMode::dynamic || transport.closure != Closure::minerbo) {
+      throw InputError(
+          "-closure_file: holds the closure of one moment, and so goes with neither "
+          "-closure nor -matter dynamic");
+    }
+  }
+  return transport;
+}
+
 Scheme read_scheme(Options& options) {
   Scheme scheme;
   scheme.reconstruction = options.choice_or_first<Reconstruction>(
@@ -241,6 +266,15 @@ OutputSettings read_output(Options& options) {
 
 }  // namespace
 
+const Choices<Closure>& closure_choices() {
+  static const Choices<Closure> choices{{"minerbo", Closure::minerbo},
+                                        {"wilson", Closure::wilson},
+                                        {"kershaw", Closure::kershaw},
+                                        {"levermore", Closure::levermore},
+                                        {"fermi_dirac", Closure::fermi_dirac}};
+  return choices;
+}
+
 std::optional<Index> read_species(Options& options) {
   return options.choice<Index>(
       {"-species", "", "nu_e, anti-nu_e, then the heavy-lepton types as in NuLib; 3 by default"},
@@ -262,6 +296,7 @@ Settings read_settings(Options& options, MatterMode usual, bool solves_on_demand
       {{physical_units.name, physical_units}, {geometric_units.name, geometric_units}});
   settings.scheme = read_scheme(options);
   settings.matter = read_matter_settings(options, settings.units, usual);
+  settings.transport = read_transport(options, settings.matter);
   settings.interactions = read_interaction_settings(options);
   settings.collisions = read_collision_method(options);
   settings.time = read_time(options, settings.matter);

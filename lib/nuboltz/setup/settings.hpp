@@ -38,6 +38,14 @@ struct MomentumSettings {
   std::optional<Index> reference_axis;  ///< Counted from 1.
 };
 
+struct TransportSettings {
+  bool has_moments = false;  ///< Whether -transport is m1.
+  Closure closure = Closure::minerbo;
+  std::optional<std::string> closure_file{};
+};
+
+const Choices<Closure>& closure_choices();
+
 struct TimeSettings {
   std::optional<double> max_time;
   std::optional<Index> max_steps;
@@ -78,6 +86,7 @@ struct Settings {
   std::optional<SteadySettings> steady;
   OutputSettings output;
   SteadySettings steady_on_demand;  ///< Those of Simulation::solve_stationary(), without `steady`.
+  TransportSettings transport{};
 };
 
 /// The explicit step over the longest stable one.

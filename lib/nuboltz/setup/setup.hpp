@@ -43,6 +43,13 @@ class Setup {
 
   /// Returns false to leave f to the default: equilibrium where opaque, else 0. It is 0 on entry.
   virtual bool set_initial_f(const PhaseSpace& /*space*/, double* /*f*/) const { return false; }
+
+  /// The same for the means of f and f n^i over directions, as [cell][4][group]. Each solver asks
+  /// first for its own kind, and else converts the other. Both f and held_bins() always get a
+  /// space with direction bins.
+  virtual bool set_initial_moments(const PhaseSpace& /*space*/, double* /*moments*/) const {
+    return false;
+  }
   [[nodiscard]] virtual std::vector<HeldBin> held_bins(const PhaseSpace& /*space*/) const {
     return {};
   }

@@ -32,20 +32,28 @@ void require_room(MPI_Comm comm, const GridSize& size, Solver solver) {
     cells *= static_cast<double>(count);
   }
   const double groups = static_cast<double>(size.species) * static_cast<double>(size.bins[0]);
-  const double directions = static_cast<double>(size.bins[1]) * static_cast<double>(size.bins[2]);
+  const auto rows = static_cast<double>(size.moments);
+  const double directions =
+      rows > 0 ? rows : static_cast<double>(size.bins[1]) * static_cast<double>(size.bins[2]);
   const double bins = groups * directions;
   const std::string grid =
       text("-mesh_cells ", joined(size.cells, ","), " with -species ", size.species,
-           ", -energy_bins ", size.bins[0], ", -theta_bins ", size.bins[1], " and -phi_bins ",
-           size.bins[2], ": ", rounded_text(cells * bins, 3), " phase-space cells ");
+           ", -energy_bins ", size.bins[0],
+           rows > 0 ? " and -transport m1"
+                    : text(", -theta_bins ", size.bins[1], " and -phi_bins ", size.bins[2]),
+           ": ", rounded_text(cells * bins, 3), " phase-space cells ");
   if (cells * bins >= static_cast<double>(std::numeric_limits<PetscInt>::max())) {
     throw InputError(grid, "are too many for this PETSc's ", 8 * sizeof(PetscInt),
                      "-bit indices; use fewer, or a PETSc with 64-bit indices");
   }
 
   const auto per_rank = [&](Solver chosen) {
+    // Moments keep more copies, and a MomentSweep its matrix and that matrix's factors.
+    const double blocks =
+        chosen == Solver::steady ? 4 * static_cast<double>(size.cells.size()) + 8 : 0;
+    const double of_moments = rows > 0 ? (2 + blocks * rows) * bins : 0;
     return sizeof(double) * (cells / size_of(comm) *
-                                 (per_bin[static_cast<std::size_t>(chosen)] * bins +
+                                 (per_bin[static_cast<std::size_t>(chosen)] * bins + of_moments +
                                   per_group * groups + directions + per_cell + size.kernel_values) +
                              work_per_bin * bins + work_per_direction * directions);
   };
@@ -81,7 +89,8 @@ void require_room(const PhaseSpace& space, double kernel_values, Solver solver) 
       {cells,
        momentum.species,
        {momentum.energy.size(), momentum.directions.theta_bins(), momentum.directions.phi_bins()},
-       kernel_values},
+       kernel_values,
+       momentum.directions.holds_moments() ? momentum.directions.size() : 0},
       solver);
 }
 

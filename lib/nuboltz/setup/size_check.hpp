@@ -14,6 +14,7 @@ struct GridSize {
   Index species;
   std::array<Index, 3> bins;  ///< Energy, theta and phi.
   double kernel_values = 0;   ///< The doubles in one cell's kernels.
+  Index moments = 0;          ///< If not 0, so many take the place of the directions.
 };
 
 /// What decides how many copies of f a run holds. Fused ARKIMEX counts as low_storage.

@@ -101,6 +101,9 @@ class GravitatingSetup : public Setup, public MatterInput {
   bool set_initial_f(const PhaseSpace& space, double* f) const override {
     return inner_->set_initial_f(space, f);
   }
+  bool set_initial_moments(const PhaseSpace& space, double* moments) const override {
+    return inner_->set_initial_moments(space, moments);
+  }
 
   [[nodiscard]] std::optional<double> duration() const override {
     constexpr double long_enough = 500 * physical_units.light_speed;  // [km]

@@ -5,7 +5,9 @@
 #include <nuboltz/setup/matter_input.hpp>
 #include <nuboltz/simulation/evolution.hpp>
 #include <nuboltz/simulation/snapshot_extras.hpp>
+#include <nuboltz/snapshot/closure_file.hpp>
 #include <nuboltz/solvers/boltzmann_solver.hpp>
+#include <nuboltz/solvers/moment_solver.hpp>
 
 namespace nuboltz {
 namespace {
@@ -31,7 +33,19 @@ PhaseSpace grid_for(MPI_Comm comm, const Setup& setup, const RateSource& source,
       settings.momentum.energy_max = energy_max_for(trial, background, settings.matter);
     }
   }
-  return choose_grid(comm, layout, settings);
+  PhaseSpace space = choose_grid(comm, layout, settings);
+  if (settings.transport.closure_file) {
+    space.closure = read_closure(space, *settings.transport.closure_file);
+  }
+  return space;
+}
+
+std::unique_ptr<RadiationSolver> solver_for(const PhaseSpace& space, Environment& environment,
+                                            const Settings& settings) {
+  if (settings.transport.has_moments) {
+    return std::make_unique<MomentSolver>(space, environment, settings);
+  }
+  return std::make_unique<BoltzmannSolver>(space, environment, settings);
 }
 
 }  // namespace
@@ -46,7 +60,7 @@ Evolution::Evolution(MPI_Comm comm, const Setup& setup, const Settings& settings
                      RateSource source)
     : space_(grid_for(comm, setup, source, settings)),
       environment_(space_, background_of(setup, space_), std::move(source), settings),
-      solver_(std::make_unique<BoltzmannSolver>(space_, environment_, settings)),
+      solver_(solver_for(space_, environment_, settings)),
       settings_(settings) {
   choose_step();
   if (before_allocating) {

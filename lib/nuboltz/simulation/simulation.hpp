@@ -62,7 +62,8 @@ class Simulation {
   void set_background(Background next);
   void set_f(std::span<const double> values);
 
-  /// The solver's own f, as [cell][direction][species][energy]. It stays where it is.
+  /// The solver's own f, as [cell][direction][species][energy]. It stays where it is. With
+  /// -transport m1 it throws InputError, and set_f() keeps only the moments of its values.
   [[nodiscard]] std::span<const double> f() const;
 
   /// What each cell's matter has gained in the last step, and what its radiation holds.

@@ -101,7 +101,8 @@ void StateFile::read_mesh() {
 void StateFile::count_bins(const std::string& input) {
   const hdf5::Shape& shape = dataset(input).shape();
   const bool is_f = input == f_dataset;
-  const Index mesh_axes = std::ssize(shape) - (is_f ? 4 : 2);
+  const bool is_moments = input == moments_dataset;
+  const Index mesh_axes = std::ssize(shape) - (is_f ? 4 : (is_moments ? 3 : 2));
   // Without the mesh's axes it is uniform, unless it has rather lost one of the others.
   const bool lacks_an_axis =
       mesh_axes < 0 || (mesh_axes == 0 && shape[0] > 1 && shape[0] == cell_axes().mesh[0]);
@@ -109,15 +110,15 @@ void StateFile::count_bins(const std::string& input) {
     throw InputError(dataset(input).place(), " has the shape ", hdf5::shape_text(shape),
                      ", expected the mesh's ", hdf5::shape_text(cell_axes().mesh),
                      " and then (species, energy", is_f ? ", theta, phi" : "",
-                     "), with 1, 2, 3, 4 or 6 species");
+                     is_moments ? ", 4" : "", "), with 1, 2, 3, 4 or 6 species");
   }
   grid_.species = shape[mesh_axes];
-  std::copy(shape.begin() + mesh_axes + 1, shape.end(), grid_.bins.begin());
+  std::copy(shape.begin() + mesh_axes + 1, shape.end() - (is_moments ? 1 : 0), grid_.bins.begin());
 }
 
 void StateFile::read_momentum() {
-  for (const char* input :
-       {opacity_datasets[2], opacity_datasets[1], opacity_datasets[0], f_dataset}) {
+  for (const char* input : {opacity_datasets[2], opacity_datasets[1], opacity_datasets[0],
+                            moments_dataset, f_dataset}) {
     // One number fits any bins, unless its axes count them.
     if (has(input) && (!dataset(input).is_one_number() ||
                        dataset(input).shape().size() > grid_.faces.size() + 1)) {

@@ -15,7 +15,8 @@ InputUnits input_datasets(Coordinates coordinates, const Units& units) {
                       {opacity_datasets[0], units.opacity_name},
                       {opacity_datasets[1], "1"},
                       {opacity_datasets[2], units.opacity_name},
-                      {f_dataset, "1"}};
+                      {f_dataset, "1"},
+                      {moments_dataset, "1"}};
   for (Index axis = 0; axis < 3; ++axis) {
     datasets[mesh_face_dataset(axis)] = is_angle(coordinates, axis) ? "rad" : units.length_name;
   }

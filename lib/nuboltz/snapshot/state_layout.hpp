@@ -16,6 +16,7 @@ inline constexpr std::array<const char*, 3> opacity_datasets{
     "/opacity/absorption", "/opacity/equilibrium_f", "/opacity/scattering"};
 inline constexpr const char* energy_dataset = "/momentum/energy";
 inline constexpr const char* f_dataset = "/radiation/f";
+inline constexpr const char* moments_dataset = "/radiation/spectral_moments";
 inline constexpr const char* density_dataset = "/matter/density";
 inline constexpr const char* temperature_dataset = "/matter/temperature";
 inline constexpr const char* velocity_dataset = "/matter/velocity";

@@ -293,9 +293,21 @@ void StateReader::read_f(double* f, bool is_bounded) const {
                                                    [](double angle) { return -std::cos(angle); }));
   bins.resampling.push_back(azimuthal_resampling(phi, directions.phi_faces(),
                                                  file_.reader().place(bin_face_datasets[2])));
-  const BinShape shape = space_.momentum.shape();
-  std::vector<double> values =
-      read(f_dataset, averaging_, bins, is_bounded ? occupation : any_finite);
+  read_rows(f_dataset, bins, is_bounded ? occupation : any_finite, directions.size(), f);
+}
+
+void StateReader::read_moments(double* comoving) const {
+  Trailing bins = spectral_axes(true);
+  bins.shape.push_back(4);
+  bins.meaning += ", J and H";
+  bins.resampling.push_back(Resampling::by_copy({0, 1, 2, 3}));
+  read_rows(moments_dataset, bins, any_finite, 4, comoving);
+}
+
+void StateReader::read_rows(const std::string& dataset, const Trailing& bins, const Range& range,
+                            Index rows, double* field) const {
+  const BinShape shape{rows, space_.momentum.groups()};
+  std::vector<double> values = read(dataset, averaging_, bins, range);
   Index given_bins = 1;
   for (const Resampling& axis : bins.resampling) {
     given_bins *= axis.sources();
@@ -318,7 +330,7 @@ void StateReader::read_f(double* f, bool is_bounded) const {
   }
   for (Index first = 0; first < std::ssize(values); first += shape.size()) {
     for_each_bin(shape, [&](Index direction, Index group, Index bin) {
-      f[first + bin] = values[first + group * shape.directions + direction];
+      field[first + bin] = values[first + group * shape.directions + direction];
     });
   }
 }

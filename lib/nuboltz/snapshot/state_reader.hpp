@@ -33,6 +33,9 @@ class StateReader {
   /// that the run has above all of the file's are empty.
   void read_f(double* f, bool is_bounded = true) const;
 
+  /// The same for a file with spectral moments, which become [cell][J and three H^i][group].
+  void read_moments(double* comoving) const;
+
  private:
   /// What follows the mesh's axes in a dataset.
   struct Trailing {
@@ -68,6 +71,10 @@ class StateReader {
   [[nodiscard]] std::vector<double> read_vector(const std::string& dataset, bool is_velocity) const;
   [[nodiscard]] std::vector<Frame> read_frames() const;
   [[nodiscard]] Opacities read_opacities() const;
+
+  /// Reads a dataset whose cells have the groups and then so many rows, as [cell][row][group].
+  void read_rows(const std::string& dataset, const Trailing& bins, const Range& range, Index rows,
+                 double* field) const;
 
   const StateFile& file_;
   const PhaseSpace& space_;

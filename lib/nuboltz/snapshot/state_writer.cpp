@@ -2,7 +2,7 @@
 #include <functional>
 #include <nuboltz/files/hdf5_writer.hpp>
 #include <nuboltz/files/output_folder.hpp>
-#include <nuboltz/momentum/moments.hpp>
+#include <nuboltz/momentum/moment_projection.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/snapshot/state_file.hpp>
 #include <nuboltz/snapshot/state_writer.hpp>
@@ -96,22 +96,42 @@ void add_rates(const Snapshot& snapshot, CellDatasets& datasets) {
   add("equilibrium_f", "1", 1, &CellRates::equilibrium_f);
 }
 
+/// Turns a cell's [row][group] into the file's order.
+void transpose_rows(BinShape shape, const double* rows, double* values) {
+  for_each_bin(shape, [=](Index row, Index group, Index bin) {
+    values[group * shape.directions + row] = rows[bin];
+  });
+}
+
+CellDataset field_dataset(const Snapshot& snapshot) {
+  const MomentumGrid& momentum = snapshot.space.momentum;
+  const BinShape shape = momentum.shape();
+  if (!momentum.directions.holds_moments()) {
+    return {f_dataset,
+            "1",
+            {momentum.species, momentum.energy.size(), momentum.directions.theta_bins(),
+             momentum.directions.phi_bins()},
+            [f = snapshot.f, shape](Index cell, double* values) {
+              transpose_rows(shape, f + cell * shape.size(), values);
+            }};
+  }
+  return {moments_dataset,
+          "1",
+          {momentum.species, momentum.energy.size(), comoving_rows},
+          [&snapshot, shape](Index cell, double* values) {
+            std::vector<double> comoving(comoving_rows * shape.groups);
+            comoving_of_conserved(
+                snapshot.space.moment_frame(cell, snapshot.background.frames[cell].velocity),
+                snapshot.f + cell * shape.size(), comoving.data());
+            transpose_rows({comoving_rows, shape.groups}, comoving.data(), values);
+          }};
+}
+
 void add_radiation(const Snapshot& snapshot, const std::vector<Moments>& moments,
                    CellDatasets& datasets) {
-  const MomentumGrid& momentum = snapshot.space.momentum;
-  const Index species = momentum.species;
-  datasets.push_back({f_dataset,
-                      "1",
-                      {species, momentum.energy.size(), momentum.directions.theta_bins(),
-                       momentum.directions.phi_bins()},
-                      [f = snapshot.f, shape = momentum.shape()](Index cell, double* values) {
-                        for_each_bin(shape, [=](Index direction, Index group, Index bin) {
-                          values[group * shape.directions + direction] =
-                              f[cell * shape.size() + bin];
-                        });
-                      }});
-  if (!snapshot.keeps_f) {
-    datasets.pop_back();
+  const Index species = snapshot.space.momentum.species;
+  if (snapshot.keeps_f) {
+    datasets.push_back(field_dataset(snapshot));
   }
   const auto add_moment = [&](const char* name, const char* units, const hdf5::Shape& trailing,
                               auto part) {
@@ -146,7 +166,7 @@ void lay_out(const std::string& path, const Snapshot& snapshot, const CellDatase
   file.set_attribute("/", "format_version", state_format_version);
   file.set_attribute("/", "program_version", version);
   file.set_attribute("/", "options", quoted_options());
-  if (!options_starting_with({"-eos_table", "-opacity_table"}).empty()) {
+  if (!options_starting_with({"-eos_table", "-opacity_table", "-closure_file"}).empty()) {
     file.set_attribute("/", "working_folder", std::filesystem::current_path().string());
   }
   file.set_attribute("/", "coordinates", name_of(coordinate_choices(), geometry.coordinates()));
@@ -233,15 +253,26 @@ hdf5::Shape with_mesh_axes(const CellIndex& mesh_axes, Index dimension, hdf5::Sh
   return trailing;
 }
 
-std::string write_state(const std::string& path, const Snapshot& snapshot) {
-  const PhaseSpace& space = snapshot.space;
-  std::vector<Moments> moments;
-  for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
+std::vector<Moments> moments_of(const PhaseSpace& space, const std::vector<Frame>& frames,
+                                const double* f) {
+  std::vector<Moments> all;
+  for (Index cell = 0; cell < space.mesh.own_cells(); ++cell, f += space.bins_per_cell()) {
+    if (space.momentum.directions.holds_moments()) {
+      std::ranges::copy(
+          moments_of(space.momentum, space.moment_frame(cell, frames[cell].velocity), f),
+          std::back_inserter(all));
+      continue;
+    }
     for (Index species = 0; species < space.momentum.species; ++species) {
-      moments.push_back(
-          moments_of(space.momentum, snapshot.f + cell * space.bins_per_cell(), species));
+      all.push_back(moments_of(space.momentum, f, species));
     }
   }
+  return all;
+}
+
+std::string write_state(const std::string& path, const Snapshot& snapshot) {
+  const PhaseSpace& space = snapshot.space;
+  const std::vector<Moments> moments = moments_of(space, snapshot.background.frames, snapshot.f);
   CellDatasets datasets;
   add_background(snapshot, datasets);
   if (!snapshot.rates.empty()) {

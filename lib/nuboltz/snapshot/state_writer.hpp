@@ -3,6 +3,7 @@
 #include <nuboltz/background/background.hpp>
 #include <nuboltz/mesh/phase_space.hpp>
 #include <nuboltz/microphysics/cell_rates.hpp>
+#include <nuboltz/momentum/moments.hpp>
 
 namespace nuboltz {
 
@@ -27,7 +28,7 @@ struct WholeField {
 struct Snapshot {
   const PhaseSpace& space;
   const Background& background;
-  const double* f;
+  const double* f;                 ///< Or the conserved moments, if the space holds those.
   std::vector<double> luminosity;  ///< [cell][species] in erg/s; only in spherical symmetry.
   double time;
   Index step;
@@ -40,6 +41,10 @@ struct Snapshot {
 /// The mesh's axes, slowest first, and then the trailing ones.
 std::vector<Index> with_mesh_axes(const CellIndex& mesh_axes, Index dimension,
                                   std::vector<Index> trailing);
+
+/// The moments of a field on these frames, as [cell][species].
+std::vector<Moments> moments_of(const PhaseSpace& space, const std::vector<Frame>& frames,
+                                const double* f);
 
 /// Writes a state file. The path holds either the whole new file or what it held before.
 /// Returns words that name the first value in it that is not finite, with its dataset and cell;

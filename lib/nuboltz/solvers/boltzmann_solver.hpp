@@ -1,84 +1,24 @@
 #pragma once
 
-#include <nuboltz/stationary/steady_state.hpp>
-#include <nuboltz/stepping/integrator.hpp>
+#include <nuboltz/solvers/equation_solver.hpp>
 
 namespace nuboltz {
 
-/// Discrete ordinates for f: the Equation, the Integrator that steps it, and the search for its
-/// stationary field.
-class BoltzmannSolver final : public RadiationSolver {
+/// Discrete ordinates: its unknowns are the f of the direction bins.
+class BoltzmannSolver final : public EquationSolver {
  public:
-  /// Keeps references to the space and the environment. Throws InputError.
-  BoltzmannSolver(const PhaseSpace& space, Environment& environment, const Settings& settings);
+  using EquationSolver::EquationSolver;
 
-  void start(const Setup& setup) override;
-  [[nodiscard]] double longest_step() const override {
-    return equation_.streaming().longest_step();
-  }
-  [[nodiscard]] std::optional<double> proposed_path() const override {
-    return integrator_->proposed_path();
-  }
-  void begin_step(const std::vector<Frame>* earlier, double path) override;
-  void step(double time, double duration) override;
-  void put_back_frames() override { equation_.take_background(); }
-  void take_background() override;
-  [[nodiscard]] std::span<const double> field() const override {
-    return petsc::ReadEntries(f_).span();  // A vector in main memory keeps its array where it is.
-  }
-  void set_field(std::span<const double> values) override;
-  void prepare_stationary(const Settings& settings) override {
-    stationary_ = std::make_unique<SteadyState>(equation_, f_, settings);
-  }
-  SteadyReport solve_stationary(double path, const SteadyProgress& progress) override;
-  void regrid(const Faces& faces, std::vector<Frame>& frames,
-              const std::function<void()>& move) override;
-
-  [[nodiscard]] const std::vector<Exchange>& exchange() const override {
-    return equation_.exchange();
-  }
-  [[nodiscard]] std::vector<Exchange> stress_energy(std::span<const double> weights) override;
-  [[nodiscard]] std::vector<Moments> moments() override;
-  [[nodiscard]] std::vector<Posting> balance() override {
-    return equation_.ledger().balance(field().data(), equation_.backlog());
-  }
-  [[nodiscard]] std::vector<Outflow> outflow(double path) override;
-  [[nodiscard]] std::vector<Outflow> radial_outflow(double path) override;
-  void add_fields(Snapshot& snapshot, double path) override;
-  void archive(RunArchive& archive, Index steps) override;
-  void inspect() override;
-  [[nodiscard]] std::vector<double> take_cell_seconds() override;
-
-  [[nodiscard]] TermSeconds seconds() const override {
-    return {equation_.streaming_seconds(), equation_.collision_seconds()};
-  }
+  [[nodiscard]] std::span<const double> field() const override { return unknowns(); }
   [[nodiscard]] SolverDescription description() override;
   [[nodiscard]] std::vector<std::string> choice_warnings(double path) override;
-  [[nodiscard]] PerSpecies& top_bin_shares() override { return top_bin_shares_; }
   [[nodiscard]] std::string closing_text() override;
-  void summarise(Json& summary) override;
-  void view() const override { integrator_->view(); }
-
-  /// Its two terms, for a benchmark of one of them.
-  [[nodiscard]] Equation& equation() { return equation_; }
 
  private:
-  /// The energy at infinity of each local cell and species, with what is carried.
-  std::vector<PerSpecies> cell_energies();
-
-  const PhaseSpace& space_;
-  Equation equation_;
-  std::unique_ptr<Integrator> integrator_;
-  std::unique_ptr<SteadyState> stationary_;
-  /// Those of a stationary solve, until the field changes.
-  std::optional<StationaryFluxes> stationary_fluxes_;
-  bool has_stationary_ledger_ = false;  ///< Whether it holds that solve's one step.
-  petsc::Vector f_;
-  double shared_seconds_ = 0;  ///< The integrator's own work since take_cell_seconds().
-  bool has_stepped_ = false;   ///< The first step allocates, and is not timed.
-  std::array<double, 2> f_range_{Range::unbounded,
-                                 -Range::unbounded};  ///< As inspect() has seen it.
-  PerSpecies top_bin_shares_{};
+  bool take_setup(const Setup& setup, double* f) override;
+  void take_f(std::span<const double> f, double* unknowns) override {
+    std::ranges::copy(f, unknowns);
+  }
 };
 
 }  // namespace nuboltz

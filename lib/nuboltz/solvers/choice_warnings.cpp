@@ -153,7 +153,8 @@ std::string ray_effect_warning(const Equation& equation) {
 }
 
 std::string threads_warning(const PhaseSpace& space) {
-  const Index cores = reduced(space.mesh.comm(), available_cores(), MPI_MIN);
+  const auto cores = static_cast<Index>(
+      reduced(space.mesh.comm(), static_cast<double>(available_cores()), MPI_MIN));
   if (cores == 0 || cores >= space.threads) {
     return "";
   }

@@ -74,8 +74,8 @@ NUBOLTZ_VECTORISED void Tally::set_cell_weights(const Vector4& mass) {
   const DirectionGrid& grid = momentum_.directions;
   double* weights = moments_of_states_.data();
   last_mass_ = mass;
-  expand(mass, grid.linear_integrals(), grid.size(), weights);
-  for (Index b = 1; b < grid.used_components(); ++b) {
+  grid.set_states(mass, weights);
+  for (Index b = grid.used_components() - 1; b >= (grid.holds_moments() ? 0 : 1); --b) {
     for_each_strip(grid.size(), [=, row = weights + b * grid.size(),
                                  heading = grid.components() + b * grid.size()](const auto strip) {
       strip.set(row, strip.of(weights) * strip.of(heading));

@@ -48,15 +48,20 @@ CorrectionMap::CorrectionMap(Equation& equation, const Scheme& scheme, Vec f,
       share_(usual_share),
       calm_share_(usual_share),
       fixed_(positions_of(equation.held())),
-      sweep_(space_, scheme, equation.streaming(), equation.background().frames, equation.opacity(),
-             fixed_),
       diffusion_(equation, scheme, matter),
       weights_(space_.mesh.own_cells() * space_.momentum.groups()),
       origin_(space_.own_size()),
       change_(space_.own_size()),
       matter_change_(matter != nullptr ? matter->unknowns().size() : 0) {
-  for (Index direction = 0; direction < space_.momentum.directions.size(); ++direction) {
-    direction_weights_.push_back(std::sqrt(space_.momentum.directions.solid_angle(direction)));
+  const DirectionGrid& grid = space_.momentum.directions;
+  if (grid.holds_moments()) {
+    moment_sweep_.emplace(equation, scheme, fixed_);
+  } else {
+    sweep_.emplace(space_, scheme, equation.streaming(), equation.background().frames,
+                   equation.opacity(), fixed_);
+  }
+  for (Index direction = 0; direction < grid.size(); ++direction) {
+    direction_weights_.push_back(std::sqrt(grid.states({1, 0, 0, 0}, direction)));
   }
 }
 
@@ -155,7 +160,29 @@ void CorrectionMap::linearise(double path, double per_path, double* unknowns, bo
                  [](double value) { return static_cast<float>(value); });
 }
 
-// An iterate need not lie in [0, 1], but the solution does, so both are taken at the nearest bound.
+void CorrectionMap::set_change(const double* f, const double* rate) {
+  if (sweep_) {
+    sweep_->solve({f, path_, 0}, per_path_, rate, change_.data());
+  } else {
+    // Faint groups change by far more than drift() tells, and need Newton's method.
+    moment_sweep_->linearise(f, rate, weights_, per_path_);
+    moment_sweep_->solve(rate, change_.data());
+  }
+  diffusion_.add_to(change_.data(), matter_change_);
+}
+
+// An iterate need not lie within the bounds, but the solution does. Moments go to it from the last
+// corrected ones, as a mix that suits the bright groups can turn a faint one's flux around.
+void CorrectionMap::take_iterate(const double* unknowns, double* f) {
+  if (sweep_) {
+    weigh(unknowns, -1, f);
+    equation_.streaming().confine(f);
+  } else {
+    weigh(unknowns, -1, change_.data());
+    equation_.streaming().approach(change_.data(), 0.1, f);
+  }
+}
+
 void CorrectionMap::evaluate(const RateFunction& rate_of, const double* unknowns,
                              double* residual) {
   // Slopes in energy are those of log(f), so a bin that is emptied at once disturbs fuller ones.
@@ -165,8 +192,7 @@ void CorrectionMap::evaluate(const RateFunction& rate_of, const double* unknowns
   const petsc::WriteEntries entries(f_);
   double* f = entries.data();
   const Index size = space_.own_size();
-  weigh(unknowns, -1, f);
-  std::transform(f, f + size, f, [](double value) { return larger(0, smaller(value, 1)); });
+  take_iterate(unknowns, f);
   equation_.restore_held(f);
 
   if (matter_ != nullptr) {
@@ -180,14 +206,12 @@ void CorrectionMap::evaluate(const RateFunction& rate_of, const double* unknowns
 
   double* rate = residual;
   rate_of(f, rate);
-  sweep_.solve({f, path_, 0}, per_path_, rate, change_.data());
-  diffusion_.add_to(change_.data(), matter_change_);
+  set_change(f, rate);
 
-  for (Index bin = 0; bin < size; ++bin) {
-    const double next = f[bin] + share_ * change_[bin];
-    f[bin] = std::clamp(next, least_kept * f[bin], 1.0);
-    change_[bin] = next - f[bin];
-  }
+  std::transform(f, f + size, change_.begin(), change_.begin(),
+                 [share = share_](double own, double change) { return own + share * change; });
+  equation_.streaming().approach(change_.data(), least_kept, f);
+  add_scaled(-1, f, size, change_.data());
   equation_.restore_held(f);
   weigh(f, 1, residual);
   double square = 0;
@@ -254,8 +278,7 @@ void CorrectionMap::discount_faint_species() {
 }
 
 double CorrectionMap::size_of_correction(const double* rate) {
-  sweep_.solve({petsc::ReadEntries(f_).data(), path_, 0}, per_path_, rate, change_.data());
-  diffusion_.add_to(change_.data(), matter_change_);
+  set_change(petsc::ReadEntries(f_).data(), rate);
   discount_faint_species();
   for (Index cell = 0; cell < space_.mesh.own_cells() && matter_ != nullptr; ++cell) {
     double* own = &change_[cell * space_.bins_per_cell()];

@@ -2,13 +2,14 @@
 
 #include <nuboltz/boltzmann/equation.hpp>
 #include <nuboltz/stationary/diffusion_correction.hpp>
+#include <nuboltz/stationary/moment_sweep.hpp>
 #include <nuboltz/stationary/upwind_sweep.hpp>
 
 namespace nuboltz {
 
 /// One iteration towards the f at which a given df/d(c t) vanishes on the whole mesh: an
-/// UpwindSweep and a DiffusionCorrection of that rate. Its unknowns are f times weights, which
-/// give each species in each cell the norm 1. All calls are collective.
+/// UpwindSweep or a MomentSweep, and a DiffusionCorrection of that rate. Its unknowns are f times
+/// weights, which give each species in each cell the norm 1. All calls are collective.
 class CorrectionMap {
  public:
   /// Sets the second argument to df/d(c t) at the first.
@@ -22,7 +23,7 @@ class CorrectionMap {
 
   /// Tells it that the rate now comes from another scheme.
   void set_scheme(const Scheme& scheme) {
-    sweep_.set_scheme(scheme);
+    sweep_ ? sweep_->set_scheme(scheme) : moment_sweep_->set_scheme(scheme);
     diffusion_.set_scheme(scheme);
   }
 
@@ -58,6 +59,9 @@ class CorrectionMap {
 
  private:
   void set_weights(const double* f);
+  void take_iterate(const double* unknowns, double* f);
+  /// Sets change_, and that of the matter, for a rate at this f.
+  void set_change(const double* f, const double* rate);
   void follow_sizes(const std::vector<double>& squares);
   void discount_faint_species();
   void correct_matter(const double* unknowns, double* residual);
@@ -79,7 +83,8 @@ class CorrectionMap {
   Index evaluations_ = 0;                            ///< Since linearise().
   std::vector<double> last_squares_, last_growths_;  ///< Of each cell's species, at linearise().
   std::vector<Index> fixed_;
-  UpwindSweep sweep_;
+  std::optional<UpwindSweep> sweep_;  ///< It has this one or the next.
+  std::optional<MomentSweep> moment_sweep_;
   DiffusionCorrection diffusion_;
   std::vector<double> weights_;  ///< [own cell][group]
   std::vector<double> direction_weights_;

@@ -5,6 +5,7 @@
 #include <nuboltz/stationary/upwind_sweep.hpp>
 #include <nuboltz/support/simd.hpp>
 #include <nuboltz/support/small_products.hpp>
+#include <nuboltz/transport/moment_face_kernel.hpp>
 #include <numeric>
 
 // All equations are those of transport, summed over directions and divided by 4 pi.
@@ -78,6 +79,7 @@ void DiffusionCorrection::add_face(const Face& face) {
   const double upwinding =
       sum_of(grid.size(), [&](Index direction) { return std::abs(flows[direction]); }) /
       (8 * constants::pi);
+  const MomentFlow flow(coefficients.flow);
   for (Index group = 0; group < groups_; ++group) {
     const double own = coefficients.width * opacity_[face.cell * groups_ + group];
     const double other = coefficients.width * opacity_[beyond * groups_ + group];
@@ -87,7 +89,10 @@ void DiffusionCorrection::add_face(const Face& face) {
                                              std::min((own + other) / 2, free_depth), least_depth});
     const double conductance = area / (3 * depth);
     if (excess != nullptr) {
-      excess[group] = is_open ? 0 : upwinding * std::max(1 - free_depth / depth, 0.0);
+      const double swept = grid.holds_moments()
+                               ? flow.fastest * flow.dissipation(depth) / (8 * constants::pi)
+                               : upwinding;
+      excess[group] = is_open ? 0 : swept * std::max(1 - free_depth / depth, 0.0);
     }
     matrix_.add(face.cell, group, group, conductance + std::max(drift, 0.0));
     if (!is_open) {
@@ -101,7 +106,6 @@ void DiffusionCorrection::add_face(const Face& face) {
 void DiffusionCorrection::add_heating(Index cell) {
   // The dissipation of limited slopes, over that of upwinding.
   constexpr double dissipation = 0.25;
-  constexpr double largest_ratio = 30;
   const DirectionGrid& grid = space_.momentum.directions;
   std::vector<double> heating(grid.size());
   expand(streaming_.coefficients(cell).heating, grid.quadratic_integrals(), grid.size(),
@@ -110,20 +114,15 @@ void DiffusionCorrection::add_heating(Index cell) {
   const double gross =
       sum_of(grid.size(), [&](Index direction) { return std::abs(heating[direction]); }) /
       (4 * constants::pi);
-  std::vector<double> ratios(groups_);
+  if (!(gross > 0)) {
+    return;
+  }
   for (const EnergyStencils& stencils : energy_) {
     const double speed = std::max(static_cast<double>(stencils.sense) * net, 0.0) +
                          dissipation * (gross - std::abs(net)) / 2;
-    set_face_ratios(stencils, space_.momentum.energy.size(), &mean_f_[cell * groups_],
-                    largest_ratio, ratios.data());
-    for (Index group = 0; group < groups_ && gross > 0; ++group) {
-      const double entering =
-          entering_share(stencils, group, &mean_f_[cell * groups_], ratios[group]);
-      matrix_.add(cell, group, group, speed * (stencils.leaving[group] * ratios[group] - entering));
-      if (const Index behind = group - stencils.sense; stencils.has_behind[group] > 0) {
-        matrix_.add(cell, group, behind, -speed * stencils.entering[group] * ratios[behind]);
-      }
-    }
+    for_each_energy_tie(
+        stencils, space_.momentum.energy.size(), &mean_f_[cell * groups_], speed,
+        [&](Index group, Index other, double value) { matrix_.add(cell, group, other, value); });
   }
 }
 
@@ -251,8 +250,12 @@ void DiffusionCorrection::add_to(double* change, std::span<double> matter_change
     set_source(cell, &values_[cell * rows_]);
   }
   matrix_.solve(values_);
-  for (Index row = 0; row < space_.mesh.own_cells() * shape.directions; ++row) {
-    add_scaled(1, values_.data() + row / shape.directions * rows_, groups_, change + row * groups_);
+  for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
+    const Vector4 mass = streaming_.final_mass(cell);
+    for (Index direction = 0; direction < shape.directions; ++direction, change += groups_) {
+      add_scaled(space_.momentum.directions.isotropic(mass, direction), &values_[cell * rows_],
+                 groups_, change);
+    }
   }
   for (Index entry = 0; entry < std::ssize(matter_change); ++entry) {
     matter_change[entry] = values_[entry / 2 * rows_ + groups_ + entry % 2];

@@ -6,21 +6,23 @@ namespace nuboltz {
 
 using petsc::check;
 
+std::vector<double> cell_numbers(const Mesh& mesh) {
+  std::vector<double> numbers(mesh.own_cells() + mesh.ghosts().size());
+  const auto own = static_cast<double>(mesh.own_cells());
+  double end = 0;
+  MPI_Scan(&own, &end, 1, MPI_DOUBLE, MPI_SUM, mesh.comm());
+  std::iota(numbers.begin(), numbers.end(), end - own);
+  mesh.fill_ghosts(numbers.data(), numbers.data() + mesh.own_cells(), sizeof(double));
+  return numbers;
+}
+
 DiffusionMatrix::DiffusionMatrix(const Mesh& mesh, const Shape& shape)
-    : mesh_(mesh),
-      groups_(shape.groups),
-      rows_(shape.rows),
-      numbers_(mesh.own_cells() + mesh.ghosts().size()) {
+    : mesh_(mesh), groups_(shape.groups), rows_(shape.rows), numbers_(cell_numbers(mesh)) {
   check(VecCreateMPI(mesh.comm(), static_cast<PetscInt>(mesh.own_cells() * rows_), PETSC_DETERMINE,
                      scales_.target()));
   for (petsc::Vector* vector : {&row_scales_, &source_, &solution_}) {
     check(VecDuplicate(scales_, vector->target()));
   }
-  PetscInt first = 0;
-  check(VecGetOwnershipRange(scales_, &first, nullptr));
-  std::iota(numbers_.begin(), numbers_.end(),
-            static_cast<double>(first) / static_cast<double>(rows_));
-  mesh.fill_ghosts(numbers_.data(), numbers_.data() + mesh.own_cells(), sizeof(double));
   create_solver(shape);
 }
 

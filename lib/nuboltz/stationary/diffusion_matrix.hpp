@@ -7,6 +7,10 @@
 
 namespace nuboltz {
 
+/// Per local cell and ghost: its place among all ranks' cells, in the order of the ranks.
+/// Collective.
+std::vector<double> cell_numbers(const Mesh& mesh);
+
 /// The matrix of a DiffusionCorrection, with its KSP, whose options start with -steady_diffusion_.
 /// Each cell has the same rows: its groups, which are tied to those of its neighbours, and then any
 /// unknowns of its matter. All calls that solve or finish are collective.

@@ -90,6 +90,7 @@ void ImplicitIntegrator::take_step(Vec f) {
     std::ranges::transform(petsc::ReadEntries(f).span(), backlog, std::back_inserter(initial_),
                            std::plus());
     stage_.count_in_final_mass(0, backlog.data());
+    stage_.tilt_to_end(petsc::WriteEntries(f).data(), backlog.data());
   }
   if (matter_) {
     matter_->begin_step();
@@ -136,7 +137,7 @@ std::optional<double> ImplicitIntegrator::try_part(Vec solution, Vec scratch, do
   const double share = part / std::max(part, backlog_path_);
   std::vector<double>& backlog = equation_.backlog();
   start_.assign(f.span().begin(), f.span().end());
-  stage_.count_in_final_mass(done_, start_.data());
+  stage_.count_field(done_, start_.data());
   std::ranges::transform(start_, backlog, start_.begin(),
                          [=](double own, double owed) { return own + share * owed; });
   std::ranges::copy(f.span(), petsc::WriteEntries(stage_.f()).data());
@@ -151,9 +152,7 @@ std::optional<double> ImplicitIntegrator::try_part(Vec solution, Vec scratch, do
   {
     const petsc::WriteEntries guess(stage_.f());
     std::ranges::transform(f.span(), guess.span(), line.data(), onwards);
-    std::ranges::transform(line.span(), guess.span(), guess.data(), [](double ahead, double stage) {
-      return std::clamp(ahead, least_kept * stage, 1.0);
-    });
+    equation_.streaming().approach(line.data(), least_kept, guess.data());
   }
   std::ranges::transform(matter_line, matter, matter_line.begin(), onwards);
   matter = matter_line;
@@ -171,7 +170,7 @@ std::optional<double> ImplicitIntegrator::try_part(Vec solution, Vec scratch, do
     line.data()[bin] -= f.data()[bin];
     start_[bin] = f.data()[bin];
   }
-  stage_.count_in_final_mass(done_, start_.data());
+  stage_.count_field(done_, start_.data());
   std::ranges::transform(backlog, start_, backlog.begin(), std::minus());
   // What an empty bin owes stays, and so does the surplus beside it. Shorter steps must not be
   // given them ever faster.

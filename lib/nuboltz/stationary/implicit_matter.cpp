@@ -396,11 +396,12 @@ void ImplicitMatter::settle(Index cell, const double* f, double* rate) {
     residuals_[cell][1] += baryons_per_path(cell) * (held_[cell][1] - allowed);
     step = step_for({{{slopes.held[0][0], 0}, {0, 0}}});
   }
-  const double per_mass = 1 / equation_.streaming().final_mass(cell)[0];
+  const Vector4 mass = equation_.streaming().final_mass(cell);
+  const double per_mass = 1 / mass[0];
   for (Index direction = 0; direction < grid.size(); ++direction) {
     for (const Index unknown : {0, 1}) {
-      add_scaled(per_mass * step[unknown], slopes.rates[unknown].data(), groups,
-                 rate + direction * groups);
+      add_scaled(grid.isotropic(mass, direction) * per_mass * step[unknown],
+                 slopes.rates[unknown].data(), groups, rate + direction * groups);
     }
   }
   const MatterPair taken = taken_by(cell, rate);

@@ -70,6 +70,46 @@ void ImplicitStageSolver::count_in_final_mass(double elapsed, double* values) co
   }
 }
 
+void ImplicitStageSolver::add_tilting(Index cell, double elapsed, double factor, const double* f,
+                                      double* sum) const {
+  const Streaming& streaming = equation_.streaming();
+  const Vector4 mass = streaming.coefficients(cell).mass_after(elapsed);
+  const Vector4 final_mass = streaming.final_mass(cell);
+  if (equation_.space().momentum.directions.holds_moments() && mass != final_mass) {
+    add_change_of_tilt(streaming.moment_frame(cell), tilt_of(mass),
+                       factor * mass[0] / final_mass[0], f, sum);
+  }
+}
+
+void ImplicitStageSolver::count_field(double elapsed, double* f) const {
+  const Index bins = equation_.space().bins_per_cell();
+  const bool has_tilt = equation_.space().momentum.directions.holds_moments();
+  const std::vector<double> field(f, f + (has_tilt ? equation_.space().own_size() : 0));
+  count_in_final_mass(elapsed, f);
+  for (Index first = 0; first < std::ssize(field); first += bins) {
+    add_tilting(first / bins, elapsed, 1, &field[first], f + first);
+  }
+}
+
+void ImplicitStageSolver::tilt_to_end(double* f, double* backlog) const {
+  const PhaseSpace& space = equation_.space();
+  if (!space.momentum.directions.holds_moments()) {
+    return;
+  }
+  std::vector<double> counted(f, f + space.own_size());
+  count_in_final_mass(0, counted.data());
+  add_scaled(1, counted.data(), space.own_size(), backlog);
+  for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
+    double* own = f + cell * space.bins_per_cell();
+    const Streaming& streaming = equation_.streaming();
+    add_change_of_tilt(space.moment_frame(cell, tilt_of(streaming.coefficients(cell).mass)),
+                       streaming.moment_frame(cell).tilt, 1, own, own);
+  }
+  std::copy_n(f, counted.size(), counted.begin());
+  count_field(0, counted.data());
+  add_scaled(-1, counted.data(), space.own_size(), backlog);
+}
+
 void ImplicitStageSolver::subtract_growth(const double* f, double* rate) const {
   const BinShape shape = equation_.space().momentum.shape();
   const double per_path = 1 / paths_.stage;
@@ -79,6 +119,8 @@ void ImplicitStageSolver::subtract_growth(const double* f, double* rate) const {
                             Index direction, Index /*group*/, Index bin) {
       rate[first + bin] -= per_path * (share[direction] * f[first + bin] - z[first + bin]);
     });
+    add_tilting(cell, paths_.elapsed, -per_path, f + cell * shape.size(),
+                rate + cell * shape.size());
   }
 }
 
@@ -191,18 +233,19 @@ void ImplicitStageSolver::mend_collisions(Index cell, const double* f, const dou
   const Index groups = momentum.groups();
   const CellCoefficients& coefficients = equation_.streaming().coefficients(cell);
   const double width = least_width(coefficients, equation_.space().mesh.dimension());
-  const std::vector<double> mean_f =
-      mean_by_mass(momentum, equation_.streaming().final_mass(cell), f);
-  const std::vector<double> mean_lacking =
-      mean_by_mass(momentum, equation_.streaming().final_mass(cell), lacking);
+  const Vector4 mass = equation_.streaming().final_mass(cell);
+  const std::vector<double> mean_f = mean_by_mass(momentum, mass, f);
+  const std::vector<double> mean_lacking = mean_by_mass(momentum, mass, lacking);
   const std::vector<double> changing = changing_opacity(equation_.rates()[cell], mean_f);
   for (Index group = 0; group < groups; ++group) {
     const double opacity = equation_.opacity()[cell * groups + group];
     const double of_mean = changing[group] / (changing[group] + 1 / paths_.stage +
                                               1 / (width * (1 + width * opacity)));
     const double of_rest = opacity / (opacity + 1 / paths_.stage + 1 / width);
-    for (Index bin = group; bin < momentum.shape().size(); bin += groups) {
-      rate[bin] -= of_mean * mean_lacking[group] + of_rest * (lacking[bin] - mean_lacking[group]);
+    for (Index direction = 0, bin = group; direction < momentum.directions.size();
+         ++direction, bin += groups) {
+      const double even = momentum.directions.isotropic(mass, direction) * mean_lacking[group];
+      rate[bin] -= of_mean * even + of_rest * (lacking[bin] - even);
     }
   }
   for (const HeldBin& bin : equation_.held_in(cell, 1)) {
@@ -211,6 +254,34 @@ void ImplicitStageSolver::mend_collisions(Index cell, const double* f, const dou
   if (matter_ != nullptr) {
     matter_->settle(cell, mean_f.data(), rate);
   }
+}
+
+// The iteration ends when the bright groups have converged. What a faint one then lacks can be
+// thousands of times what it holds, and would make its next stage worse still.
+void ImplicitStageSolver::spare_faint_groups(Index cell, double weight, const double* f,
+                                             double* lacking) {
+  const MomentumGrid& momentum = equation_.space().momentum;
+  const BinShape shape = momentum.shape();
+  const std::vector<double>& states = momentum.energy.weights();
+  const Index bins = momentum.energy.size();
+  constexpr double most = 0.02;  // Of what the group holds.
+  std::vector<double> moved(shape.size());
+  std::vector<double> numbers(bins);
+  for (Index first = 0; first < shape.groups; first += bins) {
+    std::transform(states.begin(), states.end(), f + first, numbers.begin(), std::multiplies());
+    const Index fullest = std::ranges::max_element(numbers) - numbers.begin();
+    for (Index entry = 0; entry < shape.directions * bins; ++entry) {
+      const Index bin = entry % bins;
+      const Index spectrum = entry / bins * shape.groups + first;
+      const double largest = most * f[first + bin] / paths_.stage;
+      const double surplus =
+          lacking[spectrum + bin] - std::clamp(lacking[spectrum + bin], -largest, largest);
+      moved[spectrum + bin] -= surplus;
+      moved[spectrum + fullest] += surplus * (states[bin] / states[fullest]);
+    }
+  }
+  add_scaled(1, moved.data(), shape.size(), lacking);
+  equation_.owe_energy(cell, -weight * paths_.stage, moved.data());
 }
 
 double ImplicitStageSolver::lasting_size(double* error, std::span<const double> matter_error) {
@@ -243,12 +314,16 @@ void ImplicitStageSolver::add_increment(double weight, double* start) {
         mend_collisions(cell, f, lacking.data(), collisions);
         equation_.book_collisions(cell, weight * paths_.stage, nullptr, collisions);
         equation_.book_work(cell, weight * paths_.stage, collisions);
+        std::transform(own, own + bins, collisions, lacking.begin(), std::plus());
+        if (equation_.space().momentum.directions.holds_moments()) {
+          spare_faint_groups(cell, weight, f, lacking.data());
+        }
         const std::vector<double> shares = mass_shares(cell, paths_.elapsed);
-        for_each_bin(equation_.space().momentum.shape(),
-                     [&](Index direction, Index /*group*/, Index bin) {
-                       z[bin] += weight * (shares[direction] * f[bin] - z[bin] +
-                                           paths_.stage * (own[bin] + collisions[bin]));
-                     });
+        for_each_bin(equation_.space().momentum.shape(), [&](Index direction, Index /*group*/,
+                                                             Index bin) {
+          z[bin] += weight * (shares[direction] * f[bin] - z[bin] + paths_.stage * lacking[bin]);
+        });
+        add_tilting(cell, paths_.elapsed, weight, f, z);
       },
       matter_mover());
 }

@@ -47,6 +47,13 @@ class ImplicitStageSolver {
   /// Multiplies an array like f by the mass at this c t of the step, over the final one.
   void count_in_final_mass(double elapsed, double* values) const;
 
+  /// The same for a field. Conserved moments also go from the final tilt to that of this c t.
+  void count_field(double elapsed, double* f) const;
+
+  /// Brings conserved moments from the tilt of the step's start to the final one. What that misses
+  /// goes to the backlog, which counts in the final mass.
+  void tilt_to_end(double* f, double* backlog) const;
+
   /// Adds `weight` times the last solve's increment to its z, and books as much of its flows.
   void add_increment(double weight, double* start);
 
@@ -61,6 +68,8 @@ class ImplicitStageSolver {
   Verdict judge(double residual);
   /// Per direction: a cell's mass at this c t of the step, over the final one.
   [[nodiscard]] std::vector<double> mass_shares(Index cell, double elapsed) const;
+  /// Adds `factor` times what count_field() adds to count_in_final_mass(), for one cell.
+  void add_tilting(Index cell, double elapsed, double factor, const double* f, double* sum) const;
   void subtract_growth(const double* f, double* rate) const;
   /// Brings a cell's rates to the unknowns of its matter, if that responds.
   [[nodiscard]] std::function<void(Index)> matter_mover() const;
@@ -68,6 +77,10 @@ class ImplicitStageSolver {
 
   /// Turns a cell's collision term into Q/h. `lacking` is what f lacks to solve the stage, over h.
   void mend_collisions(Index cell, const double* f, const double* lacking, double* rate);
+
+  /// Where a group's moments lack more than a little, the rest goes to its species' fullest group.
+  /// The energy correction makes up for that.
+  void spare_faint_groups(Index cell, double weight, const double* f, double* lacking);
 
   Equation& equation_;
   ImplicitMatter* matter_;

@@ -84,4 +84,21 @@ inline double entering_share(const EnergyStencils& stencils, Index group, const 
          std::min(is_top ? (f[group] + 1e-100) / (f[group - 1] + 1e-100) : ratio, 1.0);
 }
 
+/// Calls add(group, other group, value) for each derivative of what one way of the flow in energy
+/// takes from a group. `f` is the spectrum.
+template <class Add>
+void for_each_energy_tie(const EnergyStencils& stencils, Index bins, const double* f, double speed,
+                         const Add& add) {
+  constexpr double largest_ratio = 30;
+  std::vector<double> ratios(stencils.leaving.size());
+  set_face_ratios(stencils, bins, f, largest_ratio, ratios.data());
+  for (Index group = 0; group < std::ssize(ratios); ++group) {
+    const double entering = entering_share(stencils, group, f, ratios[group]);
+    add(group, group, speed * (stencils.leaving[group] * ratios[group] - entering));
+    if (const Index behind = group - stencils.sense; stencils.has_behind[group] > 0) {
+      add(group, behind, -speed * stencils.entering[group] * ratios[behind]);
+    }
+  }
+}
+
 }  // namespace nuboltz

@@ -55,6 +55,7 @@ class ArkimexIntegrator final : public Integrator {
   void connect_stage_solver();
   [[nodiscard]] Vec solution_of(Vec f) const override { return fused_ ? fused_->weights() : f; }
   void take_step(Vec f) override;
+  const double* second_start(const double* initial, std::span<const double> stage);
   void explicit_term(Vec f, Vec rate);
   void implicit_residual(Vec f, Vec derivative, Vec residual);
   void solve_stage(SNES snes, Vec f);
@@ -69,6 +70,7 @@ class ArkimexIntegrator final : public Integrator {
   Index stage_ = 0;
   Vec last_stage_ = nullptr;
   Vec last_rate_ = nullptr;
+  AlignedValues mirrored_start_;  ///< See second_start().
 
   // TS hands these to its callbacks only, so a stage's solve calls those to capture them.
   bool is_capturing_ = false;
@@ -150,6 +152,24 @@ void ArkimexIntegrator::connect_stage_solver() {
   }));
 }
 
+// The Stage::initial with which a changing background conserves. The first stage of l2 streams from
+// its collided f_1, and the second makes up for that if it is given 2 initial - f_1.
+const double* ArkimexIntegrator::second_start(const double* initial,
+                                              std::span<const double> stage) {
+  if (is_pdars_) {
+    return stage_ == 1 ? initial : nullptr;
+  }
+  if (tableau_ != papers_tableau || equation_.streaming().duration() == 0) {
+    return nullptr;
+  }
+  if (stage_ == 0) {
+    mirrored_start_.resize(stage.size());
+    std::transform(stage.begin(), stage.end(), initial, mirrored_start_.begin(),
+                   [](double collided, double before) { return 2 * before - collided; });
+  }
+  return stage_ == 1 ? mirrored_start_.data() : nullptr;
+}
+
 void ArkimexIntegrator::explicit_term(Vec f, Vec rate) {
   if (is_pdars_ && stage_ == 2) {
     return;  // PD-ARS gives the last stage's rate no weight, so `rate` stays 0.
@@ -160,8 +180,9 @@ void ArkimexIntegrator::explicit_term(Vec f, Vec rate) {
   }
   const ReadEntries initial(solution_);
   const WriteEntries result(rate);
-  equation_.streaming_rate({ReadEntries(f).data(), path_, weights_.explicit_term[stage_],
-                            is_pdars_ && stage_ == 1 ? initial.data() : nullptr, result.data()},
+  const ReadEntries stage(f);
+  equation_.streaming_rate({stage.data(), path_, weights_.explicit_term[stage_],
+                            second_start(initial.data(), stage.span())},
                            result.data(), light_speed_);
   last_rate_ = rate;
 }
@@ -199,8 +220,10 @@ void ArkimexIntegrator::solve_stage(SNES snes, Vec f) {
   const ReadEntries slope(is_pdars_ ? last_rate_ : derivative_);
   const double duration = is_pdars_ ? path_ / light_speed_ : -1 / shift_;
   const double step = light_speed_ / shift_;
+  // The implicit matrix of l2 has the rows (gamma, 0) and (1 - 2 gamma, gamma).
+  const auto onwards = tableau_ == papers_tableau ? std::optional(path_ / step - 2) : std::nullopt;
   equation_.collide(
-      {step, weights_.implicit_term[stage_] * path_ / step, values.data(), values.data()},
+      {step, weights_.implicit_term[stage_] * path_ / step, values.data(), values.data(), onwards},
       [&](Index first, std::span<double> start) {
         set_explicit_stage(
             {values.data(), duration, 0, is_pdars_ && stage_ == 2 ? initial.data() : nullptr},

@@ -67,6 +67,7 @@ class Integrator {
 /// PD-ARS (Chu et al. 2019), the default tableau. Its stages are convex combinations of Euler
 /// steps: it keeps 0 <= f <= 1, and has the diffusion limit.
 inline constexpr const char* pdars_name = "pdars";
+inline constexpr const char* papers_tableau = "l2";  ///< That of Offermans et al.
 
 /// That of -streaming implicit.
 inline constexpr const char* implicit_tableau = "sdirk2";

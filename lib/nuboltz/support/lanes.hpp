@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <cstring>
 #include <nuboltz/support/simd.hpp>
 #include <nuboltz/support/types.hpp>
@@ -22,6 +23,22 @@ inline double lane_sum(Lanes values) {
   return lane_count == 2
              ? values[0] + values[1]
              : (values[0] + values[lane_count / 2]) + (values[1] + values[lane_count - 1]);
+}
+
+inline double lane_largest(double value) { return value; }
+inline double lane_largest(Lanes values) {
+  return larger(larger(values[0], values[1]),
+                larger(values[lane_count / 2], values[lane_count - 1]));
+}
+
+inline double square_root(double value) { return std::sqrt(value); }
+inline Lanes square_root(Lanes values) {
+  Lanes roots{};
+#pragma GCC unroll 4
+  for (Index lane = 0; lane < lane_count; ++lane) {
+    roots[lane] = std::sqrt(values[lane]);
+  }
+  return roots;
 }
 
 /// A place in arrays, and the entries from there on that one Value holds.

@@ -156,41 +156,18 @@ PerSpecies Accounts::shortfall(const UncorrectedStep& step, const CellBudget& bu
   return lacking;
 }
 
-void Accounts::correct_member(const Stage& stage, double own_step, Index cell,
-                              const PerSpecies& outflow, const double* end_values, double* rate,
-                              AccountsWorkspace& work) const {
-  if (needs_face_energies_ && budgets_[cell].shifts_energy) {
-    UncorrectedStep step = step_of(stage, cell, rate);
-    step.step = own_step;
-    work.correction.add(
-        step,
-        shortfall(step, work.budget_tally(coefficients_[cell], budgets_[cell], step.f, end_values),
-                  outflow, work.correction));
-  }
-}
-
-void Accounts::close(const Stage& stage, Index cell, const PerSpecies& outflow,
-                     const double* end_values, double* rate, AccountsWorkspace& work) {
-  const BudgetCoefficients& coefficients = budgets_[cell];
+void Accounts::close_with(const Stage& stage, Index cell, const PerSpecies& outflow,
+                          const CellBudget& budget, double* rate, AccountsWorkspace& work) {
   const Index cluster = clusters_.of(cell);
-  const bool is_corrected =
-      needs_face_energies_ &&
-      (coefficients.shifts_energy || cluster != Clusters::none || carried_[cell] != PerSpecies{});
-  if (!is_corrected && !coefficients.shifts_energy && !coefficients.has_forces) {
-    return;
-  }
-  const UncorrectedStep step = step_of(stage, cell, rate);
-  const CellBudget budget =
-      work.budget_tally(coefficients_[cell], coefficients, step.f, end_values);
   const double path = stage.weight * stage.step;
   add_to(work.sums.flows.from_metric, path, budget.from_metric, space_.momentum.species);
-  if (coefficients.shifts_energy) {
+  if (budgets_[cell].shifts_energy) {
     pass_energy_ends(stage, cell, budget, work.sums);
   }
-  if (!is_corrected) {
+  if (!is_corrected(cell)) {
     return;
   }
-  PerSpecies lacking = shortfall(step, budget, outflow, work.correction);
+  PerSpecies lacking = shortfall(step_of(stage, cell, rate), budget, outflow, work.correction);
   for (Index species = 0; species < space_.momentum.species; ++species) {
     lacking[species] +=
         carried_[cell][species] / (stage.whole_step > 0 ? stage.whole_step : stage.step);

@@ -71,14 +71,26 @@ class Accounts {
   void set_opacity(std::span<const double> opacity);
 
   /// Books a cell's budget, and corrects its `rate` for energy. `outflow` is the net energy that
-  /// leaves through its faces, and `end_values` are MomentumKernel::end_values().
-  void close(const Stage& stage, Index cell, const PerSpecies& outflow, const double* end_values,
-             double* rate, AccountsWorkspace& work);
+  /// leaves through its faces. budget_of() gives the CellBudget, and is called only if needed.
+  template <class Function>
+  void close(const Stage& stage, Index cell, const PerSpecies& outflow, const Function& budget_of,
+             double* rate, AccountsWorkspace& work) {
+    if (is_corrected(cell) || budgets_[cell].shifts_energy || budgets_[cell].has_forces) {
+      close_with(stage, cell, outflow, budget_of(), rate, work);
+    }
+  }
 
   /// Corrects, like close(), the rate that a merged cell has on its own. That rate only sets the
   /// differences within its cluster, so nothing is booked.
+  template <class Function>
   void correct_member(const Stage& stage, double own_step, Index cell, const PerSpecies& outflow,
-                      const double* end_values, double* rate, AccountsWorkspace& work) const;
+                      const Function& budget_of, double* rate, AccountsWorkspace& work) const {
+    if (needs_face_energies_ && budgets_[cell].shifts_energy) {
+      UncorrectedStep step = step_of(stage, cell, rate);
+      step.step = own_step;
+      work.correction.add(step, shortfall(step, budget_of(), outflow, work.correction));
+    }
+  }
 
   /// Corrects the merged cells, which share the energy that their cluster lacks. `rate` is in the
   /// order of Clusters::members(). All ranks must call it.
@@ -114,6 +126,13 @@ class Accounts {
   [[nodiscard]] const std::vector<PerSpecies>& carried() const { return carried_; }
 
  private:
+  [[nodiscard]] bool is_corrected(Index cell) const {
+    return needs_face_energies_ &&
+           (budgets_[cell].shifts_energy || clusters_.of(cell) != Clusters::none ||
+            carried_[cell] != PerSpecies{});
+  }
+  void close_with(const Stage& stage, Index cell, const PerSpecies& outflow,
+                  const CellBudget& budget, double* rate, AccountsWorkspace& work);
   [[nodiscard]] UncorrectedStep step_of(const Stage& stage, Index cell, double* rate) const;
   PerSpecies shortfall(const UncorrectedStep& step, const CellBudget& budget,
                        const PerSpecies& outflow, EnergyCorrection& correction) const;

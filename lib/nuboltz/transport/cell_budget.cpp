@@ -62,6 +62,11 @@ Forces forces_in(const Mesh& mesh, const FrameHistory& frames, Index cell) {
 
 /// The integral over directions of (left_b n^b)(right_c n^c).
 double overlap(const DirectionGrid& grid, const Vector4& left, const Vector4& right) {
+  if (grid.holds_moments()) {
+    return grid.solid_angle(0) *
+           (left[0] * right[0] +
+            (left[1] * right[1] + left[2] * right[2] + left[3] * right[3]) / 3);
+  }
   double sum = 0;
   for (Index direction = 0; direction < grid.size(); ++direction) {
     sum += grid.solid_angle(direction) * contract(left, grid.direction(direction)) *
@@ -87,6 +92,9 @@ double constant_mismatch(const PhaseSpace& space, const CellCoefficients& cell,
       mismatch += (budget.forces[0][term] - to_ends * cell.heating[term]) *
                   grid.quadratic_integrals()[term * grid.size() + direction];
     }
+  }
+  for (Index b = 1; b < 4 && grid.holds_moments(); ++b) {  // Their bins have no direction.
+    mismatch -= 4 * energy[b] * cell.heating[quadratic_term(0, b)] * grid.solid_angle(0) / 3;
   }
   return mismatch;
 }

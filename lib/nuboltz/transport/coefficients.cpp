@@ -165,6 +165,42 @@ CellCoefficients cell_coefficients(const PhaseSpace& space, const FrameHistory& 
   return result;
 }
 
+void add_moment_outflow(const Vector4& flow, double outward, Index rows, double* outflow) {
+  const double light = std::hypot(flow[1], flow[2], flow[3]);
+  const double forwards = 2 * constants::pi * std::max(outward * (flow[0] + light), 0.0);
+  const double backwards = 2 * constants::pi * std::max(outward * (flow[0] - light), 0.0);
+  outflow[0] += forwards + backwards;
+  for (Index row = 1; row < rows && light > 0; ++row) {
+    outflow[row] += (forwards - backwards) * flow[row] / light;
+  }
+}
+
+void turn_into_drain_times(const CellCoefficients& cell, const DirectionGrid& grid, double duration,
+                           double* outflow) {
+  const auto time_of = [&](Index bin, double flow) {
+    const auto states = [&](const Vector4& mass) {
+      return grid.solid_angle(bin) * contract(mass, grid.direction(bin));
+    };
+    const double least = states(cell.mass) + duration * std::min(states(cell.mass_rate), 0.0);
+    return least < never * flow ? least / flow : never;
+  };
+  if (!grid.holds_moments()) {
+    for (Index bin = 0; bin < grid.size(); ++bin) {
+      outflow[bin] = time_of(bin, outflow[bin]);
+    }
+    return;
+  }
+  // A cell holds (1 + tilt.h) J, and |h| is at most 1.
+  const Vector3 tilt = tilt_of(cell.mass);
+  Vector3 uneven{};
+  for (Index row = 1; row < grid.size(); ++row) {
+    uneven[row - 1] = outflow[row] - outflow[0] * tilt[row - 1];
+  }
+  std::fill_n(
+      outflow, grid.size(),
+      time_of(0, outflow[0] + std::sqrt(dot(uneven, uneven)) / (1 - std::sqrt(dot(tilt, tilt)))));
+}
+
 double least_width(const CellCoefficients& cell, Index dimension) {
   double width = Range::unbounded;
   for (Index axis = 0; axis < dimension; ++axis) {

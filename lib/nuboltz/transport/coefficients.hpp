@@ -71,6 +71,10 @@ struct FrameHistory {
 CellCoefficients cell_coefficients(const PhaseSpace& space, const FrameHistory& frames, Index cell,
                                    Rotation method);
 
+/// What leaves through a face, if the particles go both ways along its normal as the moments say,
+/// is at most (outflow_0 + outflow_i h^i) J. This adds to those rows.
+void add_moment_outflow(const Vector4& flow, double outward, Index rows, double* outflow);
+
 /// For each direction, adds the flow through a face if it leaves the cell.
 inline void add_outflow(const CellCoefficients& cell, const DirectionGrid& grid, Index axis,
                         Index side, double* outflow) {
@@ -78,6 +82,10 @@ inline void add_outflow(const CellCoefficients& cell, const DirectionGrid& grid,
   const double* integrals = grid.linear_integrals();
   const Vector4 flow = cell.faces[axis][side].flow;
   const double outward = side == lower_side ? -1 : 1;
+  if (grid.holds_moments()) {
+    add_moment_outflow(flow, outward, directions, outflow);
+    return;
+  }
 #pragma omp simd
   for (Index bin = 0; bin < directions; ++bin) {
     const double leaving =
@@ -98,6 +106,14 @@ inline void spatial_outflow(const CellCoefficients& cell, const DirectionGrid& g
     }
   }
 }
+
+/// Stands for the drain time of a bin that nothing leaves; finite, so that it may multiply 0.
+inline constexpr double never = 1e100;
+
+/// Replaces each bin's outflow by the c t in which that would empty it. The mass falls for this
+/// long, where it falls.
+void turn_into_drain_times(const CellCoefficients& cell, const DirectionGrid& grid, double duration,
+                           double* outflow);
 
 /// A cell's proper width along the axis on which it is narrowest.
 double least_width(const CellCoefficients& cell, Index dimension);

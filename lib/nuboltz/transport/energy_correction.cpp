@@ -31,30 +31,31 @@ NUBOLTZ_VECTORISED PerSpecies energy_growth(const UncorrectedStep& cell, Correct
   double* mass = work.mass.data();
   double* energy = work.energy.data();
   double* weights = work.weights.data();
-  expand(cell.coefficients->mass_after(elapsed), grid.linear_integrals(), grid.size(), mass);
+  grid.set_states(cell.coefficients->mass_after(elapsed), mass);
   expand(cell.budget->momenta[0], grid.components(), grid.size(), energy);
   for_each_strip(grid.size(),
                  [=](const auto strip) { strip.set(weights, strip.of(energy) * strip.of(mass)); });
   const auto sum_with = [&](const auto add_change) {
-    sum_rows_over_directions<2>(shape, work.sums.data(),
-                                [=, f = cell.f, rate = cell.rate, step = cell.step,
-                                 after = work.after.data()](const auto place, auto& rows) {
-                                  const auto before = place.of(f);
-                                  const auto own_rate = place.of(rate);
-                                  const auto filled =
-                                      larger(0, smaller(before + step * own_rate, 1));
-                                  rows[0] += place.by_direction(weights) * own_rate;
-                                  rows[1] += place.by_direction(weights) * filled;
-                                  add_change(place, before, rows[0]);
-                                  place.set(after, filled);
-                                });
+    sum_rows_over_directions<2>(
+        shape, work.sums.data(),
+        [=, f = cell.f, rate = cell.rate, step = cell.step,
+         least = grid.holds_moments() ? -never : 0, most = grid.holds_moments() ? never : 1,
+         after = work.after.data()](const auto place, auto& rows) {
+          const auto before = place.of(f);
+          const auto own_rate = place.of(rate);
+          const auto filled = larger(least, smaller(before + step * own_rate, most));
+          rows[0] += place.by_direction(weights) * own_rate;
+          rows[1] += place.by_direction(weights) * filled;
+          add_change(place, before, rows[0]);
+          place.set(after, filled);
+        });
   };
   if (cell.coefficients->mass_rate == Vector4{} && cell.budget->energy_rate == Vector4{}) {
     sum_with([](const auto /*place*/, const auto /*f*/, auto& /*sum*/) {});
   } else {
     double* growing = work.mass_rate.data();
     double* shifting = work.shifting.data();
-    expand(cell.coefficients->mass_rate, grid.linear_integrals(), grid.size(), growing);
+    grid.set_states(cell.coefficients->mass_rate, growing);
     expand(cell.budget->energy_rate, grid.components(), grid.size(), shifting);
     for_each_strip(grid.size(), [=](const auto strip) {
       strip.set(shifting, strip.of(shifting) * (strip.of(mass) - elapsed * strip.of(growing)));
@@ -71,6 +72,22 @@ NUBOLTZ_VECTORISED PerSpecies energy_growth(const UncorrectedStep& cell, Correct
 /// Sets f_a (1 - f_b) on each link, from the bin a that gives to the bin b that takes. Returns the
 /// size of the energy that those transfers would add at a strength of 1.
 NUBOLTZ_VECTORISED PerSpecies find_transfers(CorrectionWork& work) {
+  if (work.momentum->directions.holds_moments()) {  // Only the first row counts particles.
+    weighted_sums<1>(work.momentum->shape(), work.weights.data(), work.sums.data(),
+                     [after = work.after.data(), rises = work.rises.data(),
+                      moved = work.moved.data() + strip_width](const auto place) {
+                       const auto is_rising = place.by_group(rises) > 0;
+                       const auto lower = place.by_group(after);
+                       const auto upper = place.by_group(after + 1);
+                       const auto room = larger(0, 1 - larger(is_rising ? upper : lower, 0));
+                       const auto giving = is_rising ? place.of(after) : place.of(after + 1);
+                       const auto transfer =
+                           (is_rising ? lower : upper) > 0 ? room * giving : 0 * giving;
+                       place.set(moved, transfer);
+                       return transfer;
+                     });
+    return species_sums(work, work.link_energy, work.sums.data());
+  }
   weighted_sums<1>(work.momentum->shape(), work.weights.data(), work.sums.data(),
                    [after = work.after.data(), rises = work.rises.data(),
                     moved = work.moved.data() + strip_width](const auto place) {

@@ -4,9 +4,6 @@
 namespace nuboltz {
 namespace {
 
-/// Stands for the drain time of a bin that nothing leaves; finite, so that it may multiply 0.
-constexpr double never = 1e100;
-
 /// The slope weights of each face along an axis, with one more face beyond either end.
 std::vector<std::array<FaceWeights, 2>> weights_along(const Geometry& geometry, Index axis,
                                                       Reconstruction method) {
@@ -65,26 +62,21 @@ FaceStencils::FaceStencils(const PhaseSpace& space, const Scheme& scheme, Halo& 
 
 double FaceStencils::set_drain_times(double duration) {
   const DirectionGrid& grid = space_.momentum.directions;
-  std::vector<double> mass(grid.size());
-  std::vector<double> mass_rate(grid.size());
-  std::vector<double> own_outflow(grid.size());
   double shortest = never;
   std::vector<double> all(drain_rows_.size() * grid.size());
-  double* drain_time = all.data();
-  for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
+  double* times = all.data();
+  for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell, times += grid.size()) {
     const Index cluster = merged_.clusters().of(cell);
     const bool is_alone = cluster == Clusters::none;
-    const CellCoefficients& whole = is_alone ? coefficients_[cell] : merged_.coefficients(cluster);
-    expand(whole.mass, grid.linear_integrals(), grid.size(), mass.data());
-    expand(whole.mass_rate, grid.linear_integrals(), grid.size(), mass_rate.data());
-    spatial_outflow(whole, grid, space_.mesh.dimension(), own_outflow.data());
-    const double* outflow = is_alone ? own_outflow.data() : merged_.outflow(cluster);
-    for (Index direction = 0; direction < grid.size(); ++direction, ++drain_time) {
-      // The second stage extrapolates the mass over another step.
-      const double least = mass[direction] + 2 * duration * std::min(mass_rate[direction], 0.0);
-      *drain_time = least < never * outflow[direction] ? least / outflow[direction] : never;
-      shortest = std::min(shortest, *drain_time);
+    if (is_alone) {
+      spatial_outflow(coefficients_[cell], grid, space_.mesh.dimension(), times);
+    } else {
+      std::copy_n(merged_.outflow(cluster), grid.size(), times);
     }
+    // The second stage extrapolates the mass over another step.
+    turn_into_drain_times(is_alone ? coefficients_[cell] : merged_.coefficients(cluster), grid,
+                          2 * duration, times);
+    shortest = std::min(shortest, *std::min_element(times, times + grid.size()));
   }
   halo_.fill_per_direction(all);
   share_drain_times(all);

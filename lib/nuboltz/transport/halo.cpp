@@ -39,14 +39,14 @@ Halo::Halo(const PhaseSpace& space)
     flips[axis] = true;
     const bool has_mirror = geometry.boundary(axis, lower_side) == Boundary::reflect ||
                             geometry.boundary(axis, upper_side) == Boundary::reflect;
-    if (has_mirror && !space.momentum.directions.is_symmetric(flips)) {
+    if (has_mirror && !holds_moments() && !space.momentum.directions.is_symmetric(flips)) {
       throw InputError("the mirror along ", axis_name(geometry.coordinates(), axis),
                        " needs direction bins that are their own mirror image: theta_faces ",
                        "symmetric about pi/2, and an even -phi_bins");
     }
   }
   for (const Ghost& ghost : space.mesh.ghosts()) {
-    if (ghost.flips != Flips{} && !mirror_images_.contains(ghost.flips)) {
+    if (ghost.flips != Flips{} && !holds_moments() && !mirror_images_.contains(ghost.flips)) {
       mirror_images_[ghost.flips] = space.momentum.directions.mirror_images(ghost.flips);
     }
     if (ghost.layer > 0 && ghost.open_wall == Boundary::inflow) {
@@ -103,7 +103,7 @@ void Halo::find_entering(std::span<const Frame> frames) {
     const Vector4 speed =
         Tetrad(interpolate(frames[ghost.last], beyond, 0.5)).vectors[ghost.axis + 1];
     inflow.entering.clear();
-    for (Index direction = 0; direction < directions.size(); ++direction) {
+    for (Index direction = 0; direction < directions.size() && !holds_moments(); ++direction) {
       if ((contract(speed, directions.direction(direction)) > 0) == (ghost.side == lower_side)) {
         inflow.entering.push_back(direction);
       }
@@ -126,6 +126,11 @@ void Halo::copy_inflow(double* f) const {
   }
 }
 
+const double* Halo::inflow_of(Index ghost) const {
+  const auto found = std::ranges::lower_bound(inflows_, ghost, {}, &Inflow::ghost);
+  return found != inflows_.end() && found->ghost == ghost ? found->f.data() : nullptr;
+}
+
 std::vector<Frame> Halo::with_ghosts(std::span<const Frame> own) const {
   const Mesh& mesh = space_.mesh;
   std::vector<Frame> frames(own.begin(), own.end());
@@ -146,6 +151,14 @@ std::vector<Frame> Halo::with_ghosts(std::span<const Frame> own) const {
 
 void Halo::mirror(const Flips& flips, const double* values, Index values_per_direction,
                   double* image) const {
+  if (holds_moments()) {
+    for (Index entry = 0; entry < space_.momentum.directions.size() * values_per_direction;
+         ++entry) {
+      const Index row = entry / values_per_direction;
+      image[entry] = row > 0 && flips[row - 1] ? -values[entry] : values[entry];
+    }
+    return;
+  }
   for (const Index source : mirror_images_.at(flips)) {
     image = std::copy_n(values + source * values_per_direction, values_per_direction, image);
   }
@@ -165,7 +178,8 @@ void Halo::fill_per_direction(std::vector<double>& values) {
   double* ghosts = &values[space_.mesh.own_cells() * directions];
   space_.mesh.fill_ghosts(values.data(), ghosts, directions * sizeof(double));
   for (std::size_t number = 0; number < space_.mesh.ghosts().size(); ++number) {
-    if (const Flips& flips = space_.mesh.ghosts()[number].flips; flips != Flips{}) {
+    if (const Flips& flips = space_.mesh.ghosts()[number].flips;
+        flips != Flips{} && !holds_moments()) {
       std::copy_n(ghosts + number * directions, directions, unmirrored_.begin());
       mirror(flips, unmirrored_.data(), 1, ghosts + number * directions);
     }

@@ -23,6 +23,9 @@ class Halo {
   /// Sets the f of those cells to what hold_inflow() has kept, and leaves the others.
   void copy_inflow(double* f) const;
 
+  /// What hold_inflow() has kept for a ghost; null unless it lies behind an inflow wall.
+  [[nodiscard]] const double* inflow_of(Index ghost) const;
+
   /// Fills the ghosts' part of an array [cell or ghost][direction], with 0 beyond a vacuum wall.
   void fill_per_direction(std::vector<double>& values);
 
@@ -33,7 +36,7 @@ class Halo {
   /// f must not change in between.
   ///
   /// Beyond an open wall f is extrapolated, which only shapes the last cell's slope. The ghosts of
-  /// an inflow wall have no width, and hold what enters.
+  /// an inflow wall have no width, and hold what enters, unless the bins are moments.
   void begin_radiation(const double* f);
   void end_radiation(const double* f);
 
@@ -62,6 +65,7 @@ class Halo {
               double* image) const;
 
  private:
+  [[nodiscard]] bool holds_moments() const { return space_.momentum.directions.holds_moments(); }
   void place_ghosts();
   void fill_ghost(const double* f, Index ghost, double* scratch);
   void fill_ghosts(const double* f, const std::vector<Index>& ghosts);

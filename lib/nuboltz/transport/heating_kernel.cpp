@@ -91,11 +91,11 @@ NUBOLTZ_VECTORISED void HeatingKernel::add_end_fluxes(const double* f, const dou
   const Index per_side = momentum_.species * shape.directions;
   for (const Index way : {0, 1}) {
     const EnergyStencils& stencils = slopes_[way];
-    const Index exit = way == 0 ? bins - 1 : 0;
+    const Index exit = (1 - way) * (bins - 1);
     const Index entrance = bins - 1 - exit;
     const double inflow = stencils.entering[entrance];
-    const double leaves = stencils.leaving[exit] > 0 ? share : 0;
-    const double enters = inflow > 0 ? share : 0;
+    const double leaves = share * static_cast<double>(stencils.leaving[exit] > 0);
+    const double enters = share * static_cast<double>(inflow > 0);
     double* leaving = &end_values_[(1 - way) * per_side];
     double* entering = &end_values_[way * per_side];
     for (Index direction = 0; direction < shape.directions; ++direction) {
@@ -107,7 +107,7 @@ NUBOLTZ_VECTORISED void HeatingKernel::add_end_fluxes(const double* f, const dou
       for (Index first = direction * shape.groups, place = direction; place < per_side;
            first += bins, place += shape.directions) {
         const double* end = f + first + entrance;
-        const double value = bins > 1 ? entering_value(end, way == 0 ? 1 : -1) : *end;
+        const double value = bins > 1 ? entering_value(end, stencils.sense) : *end;
         leaving[place] += leaves * exits[first];
         entering[place] += enters * value;
         if (loss != nullptr) {

@@ -9,10 +9,6 @@ namespace {
 constexpr Index mean_row = 0;
 constexpr Index step_row(Index angle) { return 1 + angle; }
 
-// The rows of fluxes_. The first becomes the cluster's rate.
-constexpr Index net_row = 0;
-constexpr Index outgoing_row = 1;
-
 // The rows of extremes_.
 constexpr Index highest_row = 0;
 constexpr Index lowest_row = 1;
@@ -135,15 +131,9 @@ void MergedCells::sum_outflows() {
     }
     Member& member = members_[cell];
     member.advective = advective_share(coefficients_[cell]);
-    member.step = Range::unbounded;
     spatial_outflow(coefficients_[cell], grid, space_.mesh.dimension(), own.data());
-    for (Index direction = 0; direction < grid.size(); ++direction) {
-      const double states = grid.solid_angle(direction) *
-                            contract(coefficients_[cell].mass, grid.direction(direction));
-      if (own[direction] > 0) {
-        member.step = std::min(member.step, member_cfl * states / own[direction]);
-      }
-    }
+    turn_into_drain_times(coefficients_[cell], grid, 0, own.data());
+    member.step = member_cfl * std::ranges::min(own);
   }
   clusters_.combine(outflows_, grid.size());
 }

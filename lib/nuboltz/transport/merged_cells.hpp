@@ -61,12 +61,22 @@ class MergedCells {
   void advance(const Stage& stage, MomentumKernel& momentum,
                const std::function<const double*(Index cell)>& opacity_of, double* rate);
 
+  /// The same for conserved moments, which need no add_flux().
+  void advance_moments(const Stage& stage,
+                       const std::function<const double*(Index cell)>& opacity_of, double* rate);
+
   /// MomentumKernel::end_values() of a member's cluster.
   [[nodiscard]] const double* end_values(Index cell) const {
     return end_values_[clusters_.of(cell)].data();
   }
 
  private:
+  // The rows of fluxes_. The first becomes the cluster's rate. For moments, the second has their
+  // mean after the step.
+  static constexpr Index net_row = 0;
+  static constexpr Index outgoing_row = 1;
+  static constexpr Index next_row = 1;
+
   struct Member {
     std::array<double, 2> turning_share;  ///< Its share of the cluster's flow in each angle.
     /// The longest c dt that is stable for the member alone, in vacuum.
@@ -98,6 +108,8 @@ class MergedCells {
   void share_turning();
   void advance_means(const Stage& stage, MomentumKernel& momentum);
   void propose_shape(const Stage& stage, Index cell, const double* opacity, double* own);
+  /// Raises the share of the differences that a member's cluster drops, per group in extremes_.
+  void limit_moment_shape(Index cell, double elapsed, const double* proposed);
 
   const PhaseSpace& space_;
   const Halo& halo_;

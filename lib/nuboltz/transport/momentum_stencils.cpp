@@ -113,15 +113,16 @@ AngleStencils angle_stencils(const DirectionGrid& grid, Index angle, Reconstruct
 }
 
 EnergyStencils energy_stencils(const MomentumGrid& momentum, Index sense, const Scheme& scheme) {
-  const EnergyBoundary exit = scheme.energy_boundaries[sense > 0 ? upper_side : lower_side];
-  const EnergyBoundary entrance = scheme.energy_boundaries[sense > 0 ? lower_side : upper_side];
+  const Index side = sense > 0 ? upper_side : lower_side;  // That through which particles leave.
+  const EnergyBoundary exit = scheme.energy_boundaries[side];
+  const EnergyBoundary entrance = scheme.energy_boundaries[1 - side];
   const EnergyGrid& grid = momentum.energy;
   EnergyStencils result{};
   result.sense = sense;
   for (Index group = 0; group < momentum.groups(); ++group) {
     const Index bin = group % grid.size();
-    const double front = grid.faces()[sense > 0 ? bin + 1 : bin];
-    const double back = grid.faces()[sense > 0 ? bin : bin + 1];
+    const double front = grid.faces()[bin + side];
+    const double back = grid.faces()[bin + 1 - side];
     const bool has_behind = bin - sense >= 0 && bin - sense < grid.size();
     const bool has_ahead = bin + sense >= 0 && bin + sense < grid.size();
     const FaceWeights weights = energy_weights(grid, bin, sense, scheme.reconstruction);

@@ -17,7 +17,10 @@
 namespace nuboltz {
 
 /// How far a cell counts as opaque: 0 up to an optical depth of 1, and 1 from a depth of 2 on.
-inline double opaque_share(double depth) { return larger(0, smaller(depth - 1, 1)); }
+template <class Value>
+Value opaque_share(Value depth) {
+  return larger(0, smaller(depth - 1, 1));
+}
 
 /// The `states` of exportable() on a face. In opaque matter they are at most those of the default
 /// step, so that a shorter step gives the same flux.

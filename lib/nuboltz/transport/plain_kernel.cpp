@@ -231,8 +231,8 @@ void prefetch_plan(const PlainPatch& patch, const PlainChunk& chunk) {
   };
   const PlainRun& last = patch.runs[chunk.first_run + chunk.runs - 1];
   load(patch.runs, chunk.first_run + chunk.runs, 6);
-  load(patch.crossings, last.first_crossing + last.cells, 4 * last.cells);
-  load(patch.values, last.first_value, 4 * last.cells);
+  load(patch.crossings, last.first_crossing + last.cells, Index{4} * last.cells);
+  load(patch.values, last.first_value, Index{4} * last.cells);
 }
 
 /// Per axis: what to load from memory while the chunk crosses its faces. The processor does so by
@@ -297,32 +297,33 @@ void PlainKernel::stream(const StreamingBlock& block, const Stage& stage, const 
     const PlainCrossing* crossings = &patch.crossings[run.first_crossing];
     const bool starts = face.side == lower_side;
     const Index place = starts ? 0 : (crossings->above < block.mesh.own_cells() ? 1 : 2);
-    Work::Flows& flows = work_.flows[3 * face.axis + place];
+    Work::Flows& flows = work_.flows[3 * Index{face.axis} + place];
     if (!flows.all.holds(face.coefficients, face.drain_time, stage.step)) {
       set_flows(stage, face, flows);
     }
-    const Index rows =
-        face.kind == Kind::opaque ? Index{plain_rows} : (face.kind == Kind::blended ? 1 : 0);
-    const Pass pass{
-        block,
-        stage,
-        run,
-        crossings,
-        rows > 0 ? &patch.values[run.first_value] : work_.no_blend.data(),
-        rows * work_.shape.groups,
-        flows,
-        slots,
-        starts ? work_.unused.data() : sums + (run.first_cell - chunk.first_cell) * bins,
-        starts ? 0 : bins,
-        starts || coming[face.axis] == nullptr
-            ? nullptr
-            : coming[face.axis] + (run.first_cell - chunk.first_cell) * bins};
+    const Index rows = face.kind == Kind::opaque ? Index{plain_rows}
+                                                 : static_cast<Index>(face.kind == Kind::blended);
+    double* own_sums =
+        starts ? work_.unused.data() : sums + (run.first_cell - chunk.first_cell) * bins;
+    const Pass pass{block,
+                    stage,
+                    run,
+                    crossings,
+                    rows > 0 ? &patch.values[run.first_value] : work_.no_blend.data(),
+                    rows * work_.shape.groups,
+                    flows,
+                    slots,
+                    own_sums,
+                    starts ? 0 : bins,
+                    starts || coming[face.axis] == nullptr
+                        ? nullptr
+                        : coming[face.axis] + (run.first_cell - chunk.first_cell) * bins};
     if (starts) {
       start_lines(pass, work_);
     }
     cross_any_run(pass, work_);
     if (face.is_on_wall) {
-      WallFlux& wall = walls_[2 * face.axis + face.side];
+      WallFlux& wall = walls_[2 * Index{face.axis} + face.side];
       wall.face = {run.first_cell, face.axis, face.side};
       add_fluxes_to(pass, wall.sum);
     }

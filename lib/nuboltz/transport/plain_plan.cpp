@@ -42,18 +42,19 @@ PlainFace::Kind PatchPlanner::set_rows(const FaceStencil& stencil, const Face& f
       FaceFlows::advective_share(stencil.face->flow, space_.momentum.directions);
   PlainFace::Kind kind = transparent;
   for (Index group = 0; group < groups; ++group) {
-    const double low = stencil.root_opacity[0][group];
-    const double high = stencil.root_opacity[1][group];
-    const double least = smaller(low, high);
+    const double lower_root = stencil.root_opacity[0][group];
+    const double upper_root = stencil.root_opacity[1][group];
+    const double least = smaller(lower_root, upper_root);
     const double share = opaque_share(least * least * width);
     const auto row = [&](PlainRow number) -> double& { return rows_[number * groups + group]; };
-    row(blend_row) = FaceFlows::blend(face_opacity(low, high) * width, advective);
+    row(blend_row) = FaceFlows::blend(face_opacity(lower_root, upper_root) * width, advective);
     row(states_row) = states_on_face(1e300, share);
     if (outer_below != nullptr) {
-      row(steep_below_row) =
-          face.side == lower_side ? steep_share(outer_below[group], low, high, width) : 0;
-      row(steep_above_row) = steep_share(low, high, outer_above[group], width);
-      row(steep_next_row) = steep_share(low, high, outer_above[group], next_width);
+      row(steep_below_row) = face.side == lower_side
+                                 ? steep_share(outer_below[group], lower_root, upper_root, width)
+                                 : 0;
+      row(steep_above_row) = steep_share(lower_root, upper_root, outer_above[group], width);
+      row(steep_next_row) = steep_share(lower_root, upper_root, outer_above[group], next_width);
     }
     const double shares = share + row(steep_below_row) + row(steep_above_row) + row(steep_next_row);
     kind = std::max({kind, least > 0 ? blended : transparent, shares > 0 ? opaque : transparent});
@@ -100,8 +101,8 @@ void PatchPlanner::add_face(const Face& face, std::int32_t slot) {
       is_even ? 1 : backward,
       unlimited_step(stencil, mesh.neighbour(below, face.axis, lower_side), far_above),
       set_rows(stencil, face, above),
-      static_cast<std::int8_t>(face.axis),
-      static_cast<std::int8_t>(face.side),
+      static_cast<std::uint8_t>(face.axis),
+      static_cast<std::uint8_t>(face.side),
       mesh.is_on_wall(face)};
 
   PlainChunk& chunk = patch_.chunks.back();

@@ -25,8 +25,8 @@ struct PlainFace {
   /// where the f of a ghost is extrapolated, and so has no bounds.
   double unlimited_step;
   Kind kind;
-  std::int8_t axis;
-  std::int8_t side;  ///< The lower one starts a line.
+  std::uint8_t axis;
+  std::uint8_t side;  ///< The lower one starts a line.
   bool is_on_wall;
 
   bool operator==(const PlainFace&) const = default;

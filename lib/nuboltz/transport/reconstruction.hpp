@@ -75,7 +75,8 @@ Value parabolic_step(Value to_face, Value from_opposite, double skew) {
 ///
 /// `states` is how many times the cell could fill its outflow of this step, which is its drain time
 /// over c dt, and `particles` is that times f.
-inline double exportable(double value, double particles, double states) {
+template <class Value>
+Value exportable(Value value, Value particles, double states) {
   return larger(0, smaller(smaller(1, particles), larger(value, 1 - (states - particles))));
 }
 

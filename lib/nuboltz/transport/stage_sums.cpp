@@ -1,4 +1,5 @@
 #include <nuboltz/support/simd.hpp>
+#include <nuboltz/support/small_products.hpp>
 #include <nuboltz/transport/stage_sums.hpp>
 
 namespace nuboltz {
@@ -9,6 +10,11 @@ NUBOLTZ_VECTORISED void set_scaled(double factor, const double* source, Index si
   for (Index entry = 0; entry < size; ++entry) {
     target[entry] = factor * source[entry];
   }
+}
+
+NUBOLTZ_VECTORISED void add_multiple(double factor, const double* source, Index size,
+                                     double* target) {
+  add_scaled(factor, source, size, target);
 }
 
 NUBOLTZ_VECTORISED void set_explicit_stage(const Stage& stage, Index first, Index size,

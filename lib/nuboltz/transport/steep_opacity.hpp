@@ -12,18 +12,20 @@
 namespace nuboltz {
 
 /// The opacity for a face's blend: the geometric mean, but not much above the thinner cell's.
-inline double face_opacity(double below, double above) {
+template <class Value>
+Value face_opacity(Value below, Value above) {
   constexpr double largest_ratio = 1.5;
-  const double least = smaller(below, above);
+  const Value least = smaller(below, above);
   return smaller(below * above, largest_ratio * least * least);
 }
 
 /// How far a cell's slope gives way to that of minmod, from 0 to 1. It rises as the opacity of the
 /// cell and its neighbours spans a factor of 2 to 4, if the most opaque of them counts as opaque.
-inline double steep_share(double before, double own, double after, double width) {
-  const double most = larger(larger(before, own), after);
-  const double least = smaller(smaller(before, own), after);
-  const double span = most * most / larger(2 * least * least, 1e-300);
+template <class Value>
+Value steep_share(Value before, Value own, Value after, double width) {
+  const Value most = larger(larger(before, own), after);
+  const Value least = smaller(smaller(before, own), after);
+  const Value span = most * most / larger(2 * least * least, 1e-300);
   return opaque_share(span) * opaque_share(most * most * width);
 }
 

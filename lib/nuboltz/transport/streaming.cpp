@@ -1,5 +1,7 @@
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/support/threads.hpp>
+#include <nuboltz/transport/moment_worker.hpp>
+#include <nuboltz/transport/ordinate_worker.hpp>
 #include <nuboltz/transport/streaming.hpp>
 
 namespace nuboltz {
@@ -8,7 +10,7 @@ namespace {
 void require_resolved_axes(const PhaseSpace& space) {
   const Geometry& geometry = space.mesh.geometry();
   const DirectionGrid& directions = space.momentum.directions;
-  if (directions.phi_bins() == 1 &&
+  if (directions.phi_bins() == 1 && !directions.holds_moments() &&
       (geometry.dimension() > 1 || geometry.coordinates() == Coordinates::cylindrical ||
        directions.reference_axis() != 0)) {
     throw InputError("-phi_bins: one azimuthal bin needs f to be symmetric about the reference ",
@@ -47,7 +49,11 @@ void require_resolved_motion(const PhaseSpace& space, std::span<const Frame> fra
 Streaming::Streaming(const PhaseSpace& space, const Scheme& scheme)
     : space_(space), scheme_(scheme), block_(space, scheme), patch_sums_(block_.plan.patches()) {
   for (Index thread = 0; thread < space.threads; ++thread) {
-    workers_.emplace_back(space, scheme, thread);
+    if (space.momentum.directions.holds_moments()) {
+      workers_.push_back(std::make_unique<MomentWorker>(space, scheme, thread));
+    } else {
+      workers_.push_back(std::make_unique<OrdinateWorker>(space, scheme, thread));
+    }
   }
   require_resolved_axes(space);
   set_background(std::vector<Frame>(space.mesh.own_cells()));
@@ -84,6 +90,7 @@ void Streaming::set_opacity(std::span<const double> opacity) {
 
 bool Streaming::is_plain() const {
   bool is_plain = scheme_.has_lean_paths && block_.duration == 0 &&
+                  !space_.momentum.directions.holds_moments() &&
                   !block_.stencils.has_further_terms() && !block_.accounts.needs_face_energies();
   for (Index cell = 0; cell < space_.mesh.own_cells() && is_plain; ++cell) {
     const BudgetCoefficients& budget = block_.accounts.budget(cell);
@@ -91,6 +98,29 @@ bool Streaming::is_plain() const {
                !budget.has_forces;
   }
   return is_plain;
+}
+
+Stage Streaming::on_faces(const Stage& stage) {
+  return space_.momentum.directions.holds_moments() ? block_.moments.recover(stage) : stage;
+}
+
+void Streaming::confine(double* f) const {
+  if (space_.momentum.directions.holds_moments()) {
+    block_.moments.confine(duration(), f);
+  } else {
+    std::transform(f, f + space_.own_size(), f,
+                   [](double value) { return larger(0, smaller(value, 1)); });
+  }
+}
+
+void Streaming::approach(const double* wanted, double least_kept, double* f) const {
+  if (space_.momentum.directions.holds_moments()) {
+    block_.moments.approach(duration(), wanted, least_kept, f);
+  } else {
+    std::transform(wanted, wanted + space_.own_size(), f, f, [=](double next, double own) {
+      return std::clamp(next, least_kept * own, 1.0);
+    });
+  }
 }
 
 void Streaming::rate(const Stage& stage, double* rate) {
@@ -102,8 +132,8 @@ void Streaming::rate(const Stage& stage, double* rate) {
 
 void Streaming::sweep(const Stage& stage, Index first_patch, Index patches, const RateSink& sink) {
   share_tasks(space_.threads, patches, [&](Index task, Index thread) {
-    workers_[thread].sweep(block_, stage, first_patch + task, sink);
-    patch_sums_[first_patch + task] = workers_[thread].take_sums();
+    workers_[thread]->sweep(block_, stage, first_patch + task, sink);
+    patch_sums_[first_patch + task] = workers_[thread]->take_sums();
   });
   for (Index patch = first_patch; patch < first_patch + patches; ++patch) {
     sums_.add(patch_sums_[patch]);
@@ -133,25 +163,29 @@ void Streaming::rate(const Stage& stage, const RateSink& sink) {
   }
   const FlushDenormals flushing;
   block_.plain.update(space_, block_.stencils, block_.plan, [this] { return is_plain(); });
-  for (StreamingWorker& worker : workers_) {
-    worker.begin_stage();
+  for (const auto& worker : workers_) {
+    worker->begin_stage();
+  }
+  const Stage seen = on_faces(stage);
+  if (stage.weight > 0) {
+    violations_.add(block_.moments.found());
   }
   const Index early = block_.plan.early_patches();
-  block_.halo.begin_radiation(stage.f);
+  block_.halo.begin_radiation(seen.f);
   sweep(stage, 0, early, [&](const RateBatch& batch) {
     if (batch.thread == 0) {
       block_.halo.make_progress();
     }
     sink(batch);
   });
-  block_.halo.end_radiation(stage.f);
-  block_.stencils.prepare(stage);
+  block_.halo.end_radiation(seen.f);
+  block_.stencils.prepare(seen);
   sweep(stage, early, block_.plan.patches() - early, sink);
-  workers_[0].stream_clusters(block_, stage);
-  sums_.add(workers_[0].take_sums());
+  workers_[0]->stream_clusters(block_, stage);
+  sums_.add(workers_[0]->take_sums());
   hand_over_members(sink);
-  for (const StreamingWorker& worker : workers_) {
-    substep_counts_[0] += static_cast<double>(worker.substeps());
+  for (const auto& worker : workers_) {
+    substep_counts_[0] += static_cast<double>(worker->substeps());
   }
   substep_counts_[1] += static_cast<double>(space_.mesh.own_cells());
 }
@@ -159,12 +193,15 @@ void Streaming::rate(const Stage& stage, const RateSink& sink) {
 void Streaming::visit_fluxes(const double* f, double step, std::span<const Face> faces,
                              const std::function<void(const Face&, const double*)>& visit) {
   const FlushDenormals flushing;
-  const Stage stage{f, step, 0};
-  block_.halo.fill_radiation(f);
-  block_.stencils.prepare(stage);
-  workers_[0].begin_stage();
+  // The moments belong to the frames of the background's end.
+  const double whole_step = space_.momentum.directions.holds_moments() ? duration() : 0;
+  const Stage stage{.f = f, .step = step, .weight = 0, .whole_step = whole_step};
+  const Stage seen = on_faces(stage);
+  block_.halo.fill_radiation(seen.f);
+  block_.stencils.prepare(seen);
+  workers_[0]->begin_stage();
   for (const Face& face : faces) {
-    visit(face, workers_[0].flux_through(block_, stage, face));
+    visit(face, workers_[0]->flux_through(block_, stage, face));
   }
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <deque>
+#include <memory>
 #include <nuboltz/transport/streaming_worker.hpp>
 
 namespace nuboltz {
@@ -14,6 +14,9 @@ namespace nuboltz {
 ///
 /// This is Offermans et al., eq. 64, without its source. The paper has no counterpart of
 /// EnergyCorrection and MergedCells, which act on the result, nor of the bounds on f.
+///
+/// Where the directions hold moments, it is the first two moments of that equation; see
+/// MomentFaceKernel and MomentCellKernel. Their bounds are the closure's, and are counted.
 ///
 /// A forward Euler step shorter than longest_step() conserves particles and energy, keeps
 /// 0 <= f <= 1, and leaves a constant f constant. Steps are lengths, c dt. All calls are
@@ -88,6 +91,20 @@ class Streaming {
   [[nodiscard]] Accounts& accounts() { return block_.accounts; }
   [[nodiscard]] const Clusters& clusters() const { return block_.merged.clusters(); }
 
+  /// What relates a local cell's conserved moments to the others, at the background's end.
+  [[nodiscard]] MomentFrame moment_frame(Index cell) const {
+    return block_.moments.frame(cell, duration());
+  }
+
+  /// Brings an array like f to the nearest values that a field can have there.
+  void confine(double* f) const;
+
+  /// Moves f to the wanted values, as far as its bounds allow and each bin keeps this share.
+  void approach(const double* wanted, double least_kept, double* f) const;
+
+  /// Those of the moments from which this rank's booked stages have started.
+  [[nodiscard]] Violations& violations() { return violations_; }
+
   /// The mean number of momentum substeps per cell and stage so far.
   [[nodiscard]] double mean_substeps() const;
 
@@ -96,6 +113,8 @@ class Streaming {
 
  private:
   [[nodiscard]] bool is_plain() const;
+  /// The stage whose f the faces see.
+  Stage on_faces(const Stage& stage);
   [[nodiscard]] Index member_tasks() const;
   void sweep(const Stage& stage, Index first_patch, Index patches, const RateSink& sink);
   void hand_over_members(const RateSink& sink);
@@ -103,11 +122,12 @@ class Streaming {
   const PhaseSpace& space_;
   Scheme scheme_;
   StreamingBlock block_;
-  std::deque<StreamingWorker> workers_;    ///< One for each thread.
-  std::vector<StreamingSums> patch_sums_;  ///< Those of one stage.
+  std::vector<std::unique_ptr<StreamingWorker>> workers_;  ///< One for each thread.
+  std::vector<StreamingSums> patch_sums_;                  ///< Those of one stage.
   StreamingSums sums_;
   double longest_step_ = 0;
   std::array<double, 2> substep_counts_{};
+  Violations violations_;
 };
 
 }  // namespace nuboltz

@@ -3,6 +3,7 @@
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/petsc/node_ranks.hpp>
 #include <nuboltz/transport/accounts.hpp>
+#include <nuboltz/transport/moment_field.hpp>
 #include <nuboltz/transport/plain_plan.hpp>
 
 namespace nuboltz {
@@ -13,6 +14,7 @@ struct StreamingBlock {
   /// Collective.
   StreamingBlock(const PhaseSpace& space, const Scheme& scheme)
       : mesh(space.mesh),
+        moments(space, coefficients),
         halo(space),
         merged(space, scheme, halo, coefficients),
         stencils(space, scheme, halo, merged, coefficients),
@@ -23,10 +25,12 @@ struct StreamingBlock {
                return !overlaps || stencils.must_wait(cell);
              }),
         member_outflows(merged.clusters().members().size()),
+        member_budgets(space.momentum.directions.holds_moments() ? member_outflows.size() : 0),
         member_rates(member_outflows.size() * space.bins_per_cell()) {}
 
   const Mesh& mesh;
   CoefficientTable coefficients;
+  MomentField moments;
   Halo halo;
   MergedCells merged;
   FaceStencils stencils;
@@ -36,8 +40,9 @@ struct StreamingBlock {
   double duration = 0;  ///< The c dt over which the background changes; 0 if it is stationary.
 
   // Per merged cell, in the order of Clusters::members(): the energy that it passes out of its
-  // cluster, and its rate.
+  // cluster, the budget of its moments, and its rate.
   std::vector<PerSpecies> member_outflows;
+  std::vector<CellBudget> member_budgets;
   AlignedValues member_rates;
 };
 

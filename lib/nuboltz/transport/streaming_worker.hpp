@@ -1,8 +1,8 @@
 #pragma once
 
 #include <functional>
-#include <nuboltz/transport/plain_kernel.hpp>
-#include <nuboltz/transport/reflected_flux.hpp>
+#include <nuboltz/transport/face_slots.hpp>
+#include <nuboltz/transport/streaming_block.hpp>
 
 namespace nuboltz {
 
@@ -28,18 +28,22 @@ using RateSink = std::function<void(const RateBatch&)>;
 class alignas(cache_line) StreamingWorker {
  public:
   StreamingWorker(const PhaseSpace& space, const Scheme& scheme, Index thread);
+  StreamingWorker(const StreamingWorker&) = delete;
+  StreamingWorker& operator=(const StreamingWorker&) = delete;
+  virtual ~StreamingWorker() = default;
 
   /// Drops what the kernels remember of the last stage's coefficients.
-  void begin_stage();
+  virtual void begin_stage() { substeps_ = 0; }
 
   /// Hands the rates of a patch to the sink, but for merged cells, which wait in the block.
   void sweep(StreamingBlock& block, const Stage& stage, Index patch, const RateSink& sink);
 
   /// Finishes the rates of the merged cells, once all patches have been swept. Collective.
-  void stream_clusters(StreamingBlock& block, const Stage& stage);
+  virtual void stream_clusters(StreamingBlock& block, const Stage& stage) = 0;
 
   /// The flux along the axis through one face. It holds until the next call.
-  const double* flux_through(const StreamingBlock& block, const Stage& stage, const Face& face);
+  virtual const double* flux_through(const StreamingBlock& block, const Stage& stage,
+                                     const Face& face) = 0;
 
   /// The momentum substeps that its cells have taken in this stage.
   [[nodiscard]] Index substeps() const { return substeps_; }
@@ -47,45 +51,46 @@ class alignas(cache_line) StreamingWorker {
   /// Its sums since the last call.
   StreamingSums take_sums() { return std::exchange(books_.sums, {}); }
 
- private:
+ protected:
   /// The energy that leaves through all faces of a cell, and through those of its cluster.
   struct Outflows {
     PerSpecies of_cell{};
     PerSpecies of_cluster{};
   };
 
-  /// Adds the energy that leaves through a face, whose flux is in its slot. `seen` is that flux as
-  /// the cell sees it.
+  virtual void sweep_cells(StreamingBlock& block, const Stage& stage, Index patch,
+                           const RateSink& sink);
+  virtual void stream_cell(StreamingBlock& block, const Stage& stage, const Visit& visit,
+                           double* rate) = 0;
+
+  /// Whether a cell's faces need pass_face().
+  static bool needs_booking(const StreamingBlock& block, const Visit& visit) {
+    return visit.is_on_wall || block.accounts.needs_face_energies() ||
+           block.merged.clusters().of(visit.cell) != Clusters::none;
+  }
+
+  /// Adds the energy that leaves through a face, whose flux is in its slot.
   void pass_face(StreamingBlock& block, const Stage& stage, const Face& face, const Visit& visit,
-                 const double* seen, Outflows& outflows);
-  void prefetch_for(const StreamingBlock& block, const Stage& stage, Index cell) const;
-  Outflows cross_faces(StreamingBlock& block, const Stage& stage, const Visit& visit,
-                       double* outgoing);
-  void stream_cell(StreamingBlock& block, const Stage& stage, const Visit& visit, double* rate);
-  void sweep_plain(StreamingBlock& block, const Stage& stage, Index patch, const RateSink& sink);
-  void stream_chunk(StreamingBlock& block, const Stage& stage, const PlainPatch& patch,
-                    const PlainChunk& chunk, double* sums);
+                 Outflows& outflows);
+  void close_clusters(StreamingBlock& block, const Stage& stage,
+                      const std::function<CellBudget(Index member)>& budget_of);
   void weight_second_stage(const StreamingBlock& block, const Stage& stage, Index cell,
                            double* rate);
 
   const MomentumGrid& grid_;
   Index bins_;  ///< The number of momentum bins in a cell.
   Index thread_;
-  SpatialKernel spatial_;
-  ReflectedFlux reflected_;
-  MomentumKernel momentum_;
-  PlainKernel plain_;
   AccountsWorkspace books_;
   Index substeps_ = 0;
-
   FaceSlots slots_;
-  std::vector<PerSpecies> slot_energies_;
-
   AlignedValues batch_;  ///< Rates for the sink.
-  AlignedValues chunk_;  ///< The sums of a plain chunk, while its fronts need the initial f.
   AlignedValues net_flux_;
-  AlignedValues outgoing_flux_;
-  AlignedValues mirrored_;               ///< The mean f of a cluster behind a mirror.
+  AlignedValues mirrored_;  ///< The mean f of a cluster behind a mirror.
+
+ private:
+  void prefetch_for(const StreamingBlock& block, const Stage& stage, Index cell) const;
+
+  std::vector<PerSpecies> slot_energies_;
   std::array<AlignedValues, 2> masses_;  ///< Per direction: the mass and its relative growth.
 };
 

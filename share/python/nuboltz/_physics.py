@@ -23,6 +23,8 @@ CLOSURES: dict[str, Callable[[Array], Array]] = {
     "Levermore": lambda h: (3 + 4 * h**2) / (5 + 2 * np.sqrt(4 - 3 * h**2)),
 }
 
+SPECTRAL_DATASETS = ("radiation/f", "radiation/spectral_moments")  # A snapshot has at most one.
+
 Cells = tuple[int | slice, ...]  # A selection from the mesh, slowest axis first.
 
 
@@ -103,6 +105,8 @@ def spectral_factors(snapshot: Snapshot, cells: Cells, species: int) -> tuple[Ar
 
 def mean_occupation(snapshot: Snapshot, cells: Cells) -> Array:
     """The mean of f over directions, as [cells][species][energy]."""
+    if "radiation/spectral_moments" in snapshot:
+        return np.asarray(snapshot["radiation/spectral_moments"][cells][..., 0])
     return np.tensordot(snapshot["radiation/f"][cells], solid_angles(snapshot)) / (4 * np.pi)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from . import _history_figures as of_history
 from . import _snapshot_figures as of_snapshot
+from ._comparison_figure import comparison
 from ._files import ANGLES, AXES, InputError, Snapshot, read_history
 from ._history_figures import History
 from ._panels import COLUMNS, Panel, Sheet, Skipped, save
@@ -23,9 +24,9 @@ SNAPSHOT_FIGURES: dict[str, Callable[[View], Sheet]] = {
         of_snapshot.profiles, of_snapshot.slices, of_snapshot.spectra, of_snapshot.angles,
         of_snapshot.closure, of_snapshot.crossings)}
 HISTORY_FIGURES: dict[str, Callable[[History], Sheet]] = {
-    figure.__name__: figure for figure in (
-        of_history.lightcurves, of_history.collapse, supernova, of_history.ledger)}
-FIGURES = [*SNAPSHOT_FIGURES, *HISTORY_FIGURES]
+    "lightcurves": of_history.lightcurves, "collapse": of_history.collapse, "supernova": supernova,
+    "ledger": of_history.ledger}
+FIGURES = [*SNAPSHOT_FIGURES, "comparison", *HISTORY_FIGURES]
 
 
 class _Parser(argparse.ArgumentParser):
@@ -58,7 +59,7 @@ def _parse(words: list[str]) -> argparse.Namespace:
     add("-figures", type=_figure_names, default=FIGURES, metavar="LIST",
         help=f"some of {', '.join(FIGURES)} (all)")
     add("-compare", type=Path, metavar="PATH",
-        help="another run's folder, or another code's CSV file, to draw over the supernova")
+        help="another run's folder or snapshot, or another code's CSV file, to draw over this run")
     add("-format", choices=["png", "pdf", "svg"], default="png", help="the overview is always png")
     add("-output", type=Path, metavar="DIR", help="where the figures go (OUTPUT_DIR/figures)")
     add("-help", "-h", "--help", action="help", help="print this")
@@ -92,21 +93,34 @@ def _history(folder: Path, snapshot: Snapshot | None) -> History | None:
                    sum(axis not in ANGLES for axis in symmetries))
 
 
-def _sheet(name: str, view: View | None, history: History | None, other: Series | None) -> Sheet:
-    if name in SNAPSHOT_FIGURES:
+def _compared(path: Path | None, stack: ExitStack) -> tuple[Snapshot | None, Series | None]:
+    if path is None:
+        return None, None
+    if path.suffix in (".h5", ".hdf5"):
+        return stack.enter_context(Snapshot(path)), None
+    latest = _latest_snapshot(path) if path.is_dir() else None
+    if latest is None:
+        return None, read_series(path)
+    snapshot = stack.enter_context(Snapshot(latest))
+    return snapshot, read_series(path) if _history(path, snapshot) else None
+
+
+def _sheet(name: str, view: View | None, history: History | None,
+           other: tuple[Snapshot | None, Series | None]) -> Sheet:
+    if name not in HISTORY_FIGURES:
         if view is None:
             raise Skipped("there is no snapshot")
-        return SNAPSHOT_FIGURES[name](view)
+        return comparison(view, other[0]) if name == "comparison" else SNAPSHOT_FIGURES[name](view)
     if history is None:
         raise Skipped("there are no rows of history.csv")
-    return supernova(history, other) if name == "supernova" else HISTORY_FIGURES[name](history)
+    return supernova(history, other[1]) if name == "supernova" else HISTORY_FIGURES[name](history)
 
 
-def _draw(options: argparse.Namespace, folder: Path, snapshot: Snapshot | None) -> None:
+def _draw(options: argparse.Namespace, folder: Path, snapshot: Snapshot | None,
+          other: tuple[Snapshot | None, Series | None]) -> None:
     history = _history(folder, snapshot)
     if snapshot is None and history is None:
         raise InputError(f"{folder}: has no snapshot and no history.csv, expected a run's output")
-    other = read_series(options.compare) if options.compare else None
     view = choose_view(snapshot, options.at, options.species) if snapshot else None
     run = title = folder.resolve().name
     if snapshot:
@@ -127,7 +141,7 @@ def _draw(options: argparse.Namespace, folder: Path, snapshot: Snapshot | None) 
             print(f"Skipped {name}: {reason}")
             path.unlink(missing_ok=True)  # It would be that of another run.
             continue
-        save(sheet.panels, title if name in SNAPSHOT_FIGURES else run, path)
+        save(sheet.panels, run if name in HISTORY_FIGURES else title, path)
         print(f"{path}: {sheet.remark}" if sheet.remark else path, flush=True)
         overview += sheet.leading
         spare += [panel for panel in sheet.panels if panel not in sheet.leading]
@@ -146,7 +160,8 @@ def main() -> int:
         # The state of a run that failed may hold infinities.
         with ExitStack() as stack, np.errstate(all="ignore"):
             _draw(options, options.path if is_folder else options.path.parent,
-                  stack.enter_context(Snapshot(path)) if path else None)
+                  stack.enter_context(Snapshot(path)) if path else None,
+                  _compared(options.compare, stack))
     except InputError as error:
         print(f"nuboltz-plot: {error}", file=sys.stderr)
         return 2

@@ -166,6 +166,7 @@ class Simulation:
     @property
     def f(self) -> Array:
         """A read-only view of the solver's own f, which follows each step. Assigning replaces f."""
+        self._host.require_f()
         species, energies, thetas, phis = self._host.describe("f")[2]
         stored = np.asarray(memoryview(self._host)).reshape(*self.shape, thetas, phis, species,
                                                             energies)
@@ -173,7 +174,7 @@ class Simulation:
 
     @f.setter
     def f(self, values: npt.ArrayLike) -> None:
-        self._host.set("f", _filled("f", values, self.f.shape))
+        self._host.set("f", _filled("f", values, (*self.shape, *self._host.describe("f")[2])))
         self._host.take_f()
         self._refresh(False)
 

@@ -22,15 +22,15 @@ BACKGROUND = {
 PER_STERADIAN = "dn/dΩ [1/(cm³ sr)]"
 
 
-def _require_f(snapshot: Snapshot) -> None:
-    if "radiation/f" not in snapshot:
+def _require_radiation(snapshot: Snapshot, *datasets: str) -> None:
+    if not any(name in snapshot for name in datasets):
         raise Skipped(f"{snapshot.path.name} has no /radiation/f")
     if not (snapshot["radiation/energy_density"][()] > 0).any():
         raise Skipped("there is no radiation")
 
 
 def _require_directions(snapshot: Snapshot) -> None:
-    _require_f(snapshot)
+    _require_radiation(snapshot, "radiation/f")
     if physics.solid_angles(snapshot).size == 1:
         raise Skipped("there is one direction bin")
 
@@ -41,7 +41,7 @@ def _by_species(snapshot: Snapshot, x: Array, values: Array, **style: Any) -> li
             for number, name in enumerate(snapshot.species)]
 
 
-def _steps(faces: Array, values: Array) -> tuple[Array, Array]:
+def steps(faces: Array, values: Array) -> tuple[Array, Array]:
     """The outline of a histogram."""
     return np.repeat(faces, 2)[1:-1], np.repeat(values, 2, axis=0)
 
@@ -50,14 +50,14 @@ def _symbol(view: View) -> str:
     return str(SPECIES_STYLES[view.snapshot.species[view.species]]["label"])
 
 
-def _is_stretched(snapshot: Snapshot) -> bool:
+def is_stretched(snapshot: Snapshot) -> bool:
     widths = np.diff(snapshot.faces[0])
     return bool(snapshot.faces[0][0] >= 0 and widths[-1] > 10 * widths[0])
 
 
 def _profile(view: View, title: str, label: str, lines: list[Curve], **options: Any) -> Panel:
     return curves(title + view.place(0), view.label(0), label, lines,
-                  log_x=_is_stretched(view.snapshot), **options)
+                  log_x=is_stretched(view.snapshot), **options)
 
 
 def _slice(view: View, axes: tuple[int, int], title: str, values: Array, label: str,
@@ -97,7 +97,7 @@ def _sky(view: View, title: str, values: Array, **options: Any) -> Panel:
     return colour_map(title + view.place(), plane, values, PER_STERADIAN, **options)
 
 
-def _mean_energy(snapshot: Snapshot, cells: physics.Cells) -> Array:
+def mean_energy(snapshot: Snapshot, cells: physics.Cells) -> Array:
     is_empty = np.isnan(physics.flux_factor(snapshot, cells))
     return np.where(is_empty, np.nan, snapshot["radiation/mean_energy"][cells])
 
@@ -125,7 +125,7 @@ def profiles(view: View) -> Sheet:
     factors = _by_species(snapshot, x, physics.flux_factor(snapshot, line))
     sheet.add(_profile(view, "Flux factor", "|F|/(cE)", factors))
     if snapshot["momentum/energy"].size > 1:
-        means = _by_species(snapshot, x, _mean_energy(snapshot, line))
+        means = _by_species(snapshot, x, mean_energy(snapshot, line))
         sheet.add(_profile(view, "Mean energy", "⟨ε⟩ [MeV]", means))
     if "radiation/luminosity" in snapshot:
         sheet.add(_luminosity(view), leads=True)
@@ -163,7 +163,7 @@ def slices(view: View) -> Sheet:
     cells = view.along(0, 1)
     if snapshot["momentum/energy"].size > 1:
         sheet.add(_slice(view, (0, 1), f"Mean energy of {_symbol(view)}",
-                         _mean_energy(snapshot, cells)[..., view.species], "⟨ε⟩ [MeV]"))
+                         mean_energy(snapshot, cells)[..., view.species], "⟨ε⟩ [MeV]"))
     for name, (title, decades) in BACKGROUND.items():
         if name in snapshot:
             sheet.add(_slice(view, (0, 1), title, snapshot[name][cells],
@@ -173,7 +173,7 @@ def slices(view: View) -> Sheet:
 
 def spectra(view: View) -> Sheet:
     snapshot = view.snapshot
-    _require_f(snapshot)
+    _require_radiation(snapshot, *physics.SPECTRAL_DATASETS)
     faces = snapshot["momentum/energy_faces"][()]
     if len(faces) == 2:
         raise Skipped("there is one energy bin")
@@ -181,7 +181,7 @@ def spectra(view: View) -> Sheet:
     faces[0] = max(faces[0], faces[1] / 4) if log_x else faces[0]
 
     def panel(title: str, label: str, values: Array, decades: float = 0) -> Panel:
-        lines = _by_species(snapshot, *_steps(faces, values.T))
+        lines = _by_species(snapshot, *steps(faces, values.T))
         return curves(title, "ε in the fluid's frame [MeV]", label, lines, decades, log_x)
 
     sheet = Sheet()
@@ -199,8 +199,8 @@ def angles(view: View) -> Sheet:
     density = physics.angular_density(snapshot, view.cell)
     has_azimuth = density.shape[-1] > 1
     sheet = Sheet()
-    lines = _by_species(snapshot, *_steps(_cosine_faces(snapshot),
-                                          _azimuthal_mean(snapshot, density).T))
+    lines = _by_species(snapshot, *steps(_cosine_faces(snapshot),
+                                         _azimuthal_mean(snapshot, density).T))
     sheet.add(curves("Directions" + view.place(), _direction_label(snapshot), PER_STERADIAN, lines),
               leads=not has_azimuth)
     if has_azimuth:
@@ -218,7 +218,7 @@ def _direction_profile(view: View, title: str, values: Array, label: str, **opti
     """A map of values per [cell along axis 1][theta]."""
     snapshot = view.snapshot
     faces = snapshot.faces[0].copy()
-    if _is_stretched(snapshot):
+    if is_stretched(snapshot):
         faces[0] = max(faces[0], faces[1] / 2)
         options["xscale"] = "log"
     x, y = np.meshgrid(faces, _cosine_faces(snapshot))
@@ -303,7 +303,7 @@ def crossings(view: View) -> Sheet:
     if in_cell.shape[-1] > 1:
         sheet.add(_sky(view, title, in_cell, is_signed=True))
     else:
-        cosines, values = _steps(_cosine_faces(snapshot), in_cell[:, 0])
+        cosines, values = steps(_cosine_faces(snapshot), in_cell[:, 0])
         zero = Curve(cosines, 0 * values, {"color": "black", "linewidth": 0.9})
         sheet.add(curves(title + view.place(), _direction_label(snapshot), PER_STERADIAN,
                          [Curve(cosines, values), zero]))

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ._files import ANGLES, AXES, Array, PathName, Snapshot
+from ._physics import SPECTRAL_DATASETS
 from ._physics import LIGHT_SPEED
 
 KELVIN_PER_MEV = 1.160451812e10
@@ -18,7 +19,7 @@ def _scalars(snapshot: Snapshot) -> Iterator[tuple[str, Array, str]]:
     dimension = len(snapshot.shape)
     for group, prefix in GROUPS.items():
         for leaf, dataset in snapshot[group].items() if group in snapshot else ():
-            if dataset.name == "/radiation/f" or dataset.shape[:dimension] != snapshot.shape:
+            if dataset.name[1:] in SPECTRAL_DATASETS or dataset.shape[:dimension] != snapshot.shape:
                 continue
             values = dataset[()]
             for entry in np.ndindex(*values.shape[dimension:]):

@@ -1,9 +1,9 @@
-// The members of BoltzmannSolver that tell the user about it.
+// The members of EquationSolver that tell the user about it.
 
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/radiation/ledger_report.hpp>
-#include <nuboltz/solvers/boltzmann_solver.hpp>
 #include <nuboltz/solvers/choice_warnings.hpp>
+#include <nuboltz/solvers/equation_solver.hpp>
 
 namespace nuboltz {
 namespace {
@@ -44,7 +44,7 @@ std::string solver_text(Equation& equation) {
 
 }  // namespace
 
-SolverDescription BoltzmannSolver::description() {
+SolverDescription EquationSolver::description() {
   const double merged = merged_cells(equation_);
   return {
       merged > 0 ? text("; ", std::llround(merged), " narrow cells stream in clusters") : "",
@@ -52,28 +52,26 @@ SolverDescription BoltzmannSolver::description() {
       proposed_path() ? "solved together with streaming" : equation_.collisions().description()};
 }
 
-std::vector<std::string> BoltzmannSolver::choice_warnings(double path) {
-  std::vector<std::string> warnings{reference_axis_warning(space_), ray_effect_warning(equation_),
-                                    tableau_warning(equation_, integrator_->tableau(), path),
+std::vector<std::string> EquationSolver::choice_warnings(double path) {
+  std::vector<std::string> warnings{tableau_warning(equation_, integrator_->tableau(), path),
                                     threads_warning(space_)};
   std::erase(warnings, "");
   return warnings;
 }
 
-std::string BoltzmannSolver::closing_text() {
+std::string EquationSolver::closing_text() {
   std::string words;
-  const auto [least, most] = f_range_;
-  if (least < -1e-10 || most > 1 + 1e-10) {
-    words += text(
-        "\nWarning: f has left [0, 1], reaching from ", least, " to ", most, ". Only the default ",
-        "tableau, rotation coefficients and open ends of the energy grid keep its bounds");
+  if (const double unmatched = reduced(space_.mesh.comm(), unmatched_, MPI_SUM); unmatched > 0) {
+    words += text("\nThe given field had ", std::llround(unmatched),
+                  " spectral moments that this run cannot have; it took the nearest");
   }
   return words + solver_text(equation_) + integrator_->closing_text();
 }
 
-void BoltzmannSolver::summarise(Json& summary) {
+void EquationSolver::summarise(Json& summary) {
   summary.set("least_f", f_range_[0])
       .set("largest_f", f_range_[1])
+      .set("unmatched_moments", reduced(space_.mesh.comm(), unmatched_, MPI_SUM))
       .set("merged_cells", merged_cells(equation_))
       .set("mean_substeps", equation_.streaming().mean_substeps())
       .set("returned_from_top",
