@@ -52,8 +52,8 @@ def sphere() -> None:
             column[0].plot(finest.faces[1:], errors[name], label=name)
             column[1].plot(finest.middles, energies[name])
         column[0].set(title="(n, m, kappa) = ({}, {}, {})".format(*case), ylim=(-15, 5),
-                      ylabel="Luminosity over the exact outer one [%]")
-        column[1].set(xlabel="r", ylabel="Mean energy over that of 40 angles [%]")
+                      ylabel="Error of L [%]")
+        column[1].set(xlabel="r", ylabel="Mean energy, off 40 angles [%]")
     panels[0, 0].legend()
     save(figure, "m1_sphere")
 
