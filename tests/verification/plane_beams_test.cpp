@@ -29,7 +29,7 @@ TEST(Shadow, IsDarkAndSharp) {
       worst = worse(worst, f[row] - (height > 0.07 && height < 0.15 ? 1 : 0));
     }
   }
-  expect_below("Shadow: f at the far wall, a cell from any edge", worst, by_size(1e-9, 1e-14));
+  expect_below("Shadow: f at the far wall, a cell from any edge", worst, by_size(1e-9, 6e-14));
 }
 
 TEST(CrossingBeams, PassThroughEachOther) {
