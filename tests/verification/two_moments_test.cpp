@@ -62,21 +62,23 @@ TEST(TwoMoments, MergeCrossingBeams) {
   expect_above("M1, crossing beams: share that leaves between the true beams", middle / all, 0.55);
 }
 
-// Where the field lies on its bound, a stage can take the flux past it; the next scales it down.
-TEST(TwoMoments, FermiDiracClosureStaysNearPaulisBounds) {
-  for (const auto& [name, options, limit] :
-       {std::tuple{"homogeneous_sphere", "-sphere_opacity 10", 5.3e-4},
-        std::tuple{"curved_sphere", "-mesh_cells 56 -ts_max_time 30", 1e-12},
-        std::tuple{"hot_star", "-ts_max_steps 200", 1e-11}}) {
+// Where the field lies on its bound, the limiter must act.
+TEST(TwoMoments, FermiDiracClosureKeepsPaulisBounds) {
+  for (const auto& [name, options, is_limited] :
+       {std::tuple{"homogeneous_sphere", "-sphere_opacity 10", true},
+        std::tuple{"curved_sphere", "-mesh_cells 56 -ts_max_time 30", false},
+        std::tuple{"packet_sphere", "-mesh_cells 128", true},
+        std::tuple{"hot_star", "-ts_max_steps 200", true}}) {
     const std::string start = text(shipped_options(name), options, " -transport m1 -closure ");
     const FinishedRun fermions(start + "fermi_dirac");
     expect_below(text("M1, fermi_dirac, ", name, ": farthest beyond its bounds"),
-                 fermions.summary({"m1", "largest_violation"}), limit);
+                 fermions.summary({"m1", "largest_violation"}), 1e-12);
     EXPECT_LT(
         bound_violation(std::array{fermions.summary({"least_f"}), fermions.summary({"largest_f"})}),
         1e-14)
         << name;
-    EXPECT_EQ(fermions.summary({"m1", "unrealisable"}) > 0, limit > 1e-12) << name;
+    EXPECT_EQ(fermions.summary({"m1", "unrealisable"}), 0) << name;
+    EXPECT_EQ(fermions.summary({"m1", "limited"}) > 0, is_limited) << name;
     EXPECT_GT(FinishedRun(start + "minerbo").summary({"m1", "beyond_pauli"}), 0) << name;
   }
 }

@@ -86,19 +86,11 @@ void Equation::book_work(Index cell, double weight, const double* change) {
   const Amounts work = ledger_.energy_in_cell(cell, difference, change);
   ledger_.add_from_matter(weight, work);
   exchange_[cell].add(-weight, eulerian(space_, end, work));
-  for (Index species = 0; species < space_.momentum.species; ++species) {
-    streaming_->accounts().debts()[cell][species] += weight * work[species][energy_entry];
-  }
+  streaming_->accounts().owe(cell, weight, work);
 }
 
 void Equation::owe_energy(Index cell, double weight, const double* change) {
-  if (!streaming_->accounts().needs_face_energies()) {
-    return;
-  }
-  const Amounts amounts = ledger_.in_cell(cell, change);
-  for (Index species = 0; species < space_.momentum.species; ++species) {
-    streaming_->accounts().debts()[cell][species] += weight * amounts[species][energy_entry];
-  }
+  streaming_->accounts().owe(cell, weight, ledger_.in_cell(cell, change));
 }
 
 void Equation::finish_step() {

@@ -15,10 +15,14 @@ struct Violations {
   double unrealisable = 0;  ///< Beyond the closure's own bounds: 0 <= J, |h| <= largest_ratio().
   double beyond_pauli = 0;  ///< Beyond those of fermions: J <= 1, |h| <= 1 - J.
   double largest = 0;       ///< The farthest beyond the closure's bounds, counted or not.
+  double limited = 0;       ///< Those that a limiter has kept within the bounds.
+  double spared = 0;        ///< Those whose backlog an implicit stage has moved to another group.
 
   void add(const Violations& other) {
     unrealisable += other.unrealisable;
     beyond_pauli += other.beyond_pauli;
+    limited += other.limited;
+    spared += other.spared;
     largest = std::max(largest, other.largest);
   }
 };

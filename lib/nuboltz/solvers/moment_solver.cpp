@@ -109,7 +109,8 @@ Violations MomentSolver::all_violations() {
   const Violations& own = equation_.streaming().violations();
   MPI_Comm comm = space_.mesh.comm();
   return {reduced(comm, own.unrealisable, MPI_SUM), reduced(comm, own.beyond_pauli, MPI_SUM),
-          reduced(comm, own.largest, MPI_MAX)};
+          reduced(comm, own.largest, MPI_MAX), reduced(comm, own.limited, MPI_SUM),
+          reduced(comm, own.spared, MPI_SUM)};
 }
 
 void MomentSolver::archive(RunArchive& archive, Index steps) {
@@ -120,6 +121,9 @@ void MomentSolver::archive(RunArchive& archive, Index steps) {
   Violations& own = equation_.streaming().violations();
   archive.summed("violations", {{"unrealisable", "1", &own.unrealisable},
                                 {"beyond_pauli", "1", &own.beyond_pauli}});
+  if (archive.has("limiters", true)) {
+    archive.summed("limiters", {{"limited", "1", &own.limited}, {"spared", "1", &own.spared}});
+  }
   own.largest = all_violations().largest;
   archive.whole("largest_violation", "1", own.largest);
   EquationSolver::archive(archive, steps);
@@ -139,6 +143,14 @@ std::string MomentSolver::closing_text() {
                   " groups, over all cells and stages, the moments were unrealisable, by at most ",
                   rounded_text(found.largest, 2), " in f; their flux was scaled down");
   }
+  if (found.limited > 0) {
+    words += text("\nIn ", std::llround(found.limited),
+                  " groups, over all cells and stages, the flux was limited to Pauli's bound");
+  }
+  if (found.spared > 0) {
+    words += text("\nIn ", std::llround(found.spared), " faint groups, over all cells and stages, ",
+                  "what the implicit solve left undone went to their species' fullest group");
+  }
   if (found.beyond_pauli > found.unrealisable) {
     words += text("\nIn ", std::llround(found.beyond_pauli),
                   " groups, over all cells and stages, the moments were beyond those of fermions; "
@@ -153,6 +165,8 @@ void MomentSolver::summarise(Json& summary) {
                         .set("closure", closure_name_)
                         .set("unrealisable", found.unrealisable)
                         .set("beyond_pauli", found.beyond_pauli)
+                        .set("limited", found.limited)
+                        .set("spared", found.spared)
                         .set("largest_violation", found.largest));
   EquationSolver::summarise(summary);
 }

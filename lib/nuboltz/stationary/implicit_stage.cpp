@@ -276,6 +276,8 @@ void ImplicitStageSolver::spare_faint_groups(Index cell, double weight, const do
       const double largest = most * f[first + bin] / paths_.stage;
       const double surplus =
           lacking[spectrum + bin] - std::clamp(lacking[spectrum + bin], -largest, largest);
+      equation_.streaming().violations().spared +=
+          entry < bins && bin != fullest && surplus != 0 ? 1 : 0;
       moved[spectrum + bin] -= surplus;
       moved[spectrum + fullest] += surplus * (states[bin] / states[fullest]);
     }
@@ -315,7 +317,8 @@ void ImplicitStageSolver::add_increment(double weight, double* start) {
         equation_.book_collisions(cell, weight * paths_.stage, nullptr, collisions);
         equation_.book_work(cell, weight * paths_.stage, collisions);
         std::transform(own, own + bins, collisions, lacking.begin(), std::plus());
-        if (equation_.space().momentum.directions.holds_moments()) {
+        if (equation_.space().momentum.directions.holds_moments() &&
+            equation_.streaming().accounts().needs_face_energies()) {
           spare_faint_groups(cell, weight, f, lacking.data());
         }
         const std::vector<double> shares = mass_shares(cell, paths_.elapsed);

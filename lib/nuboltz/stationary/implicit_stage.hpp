@@ -79,7 +79,7 @@ class ImplicitStageSolver {
   void mend_collisions(Index cell, const double* f, const double* lacking, double* rate);
 
   /// Where a group's moments lack more than a little, the rest goes to its species' fullest group.
-  /// The energy correction makes up for that.
+  /// It needs the energy correction, which makes up for that.
   void spare_faint_groups(Index cell, double weight, const double* f, double* lacking);
 
   Equation& equation_;

@@ -102,6 +102,13 @@ class Accounts {
   /// Per local cell: the energy left unpaid so far in this time step.
   [[nodiscard]] std::vector<PerSpecies>& debts() { return next_carried_; }
 
+  /// Adds `weight` times the energy in the amounts to a cell's debts.
+  void owe(Index cell, double weight, const Amounts& amounts) {
+    for (Index species = 0; species < space_.momentum.species; ++species) {
+      next_carried_[cell][species] += weight * amounts[species][energy_entry];
+    }
+  }
+
   /// Takes over the energy that another has left unpaid in this time step.
   void take_debts_from(Accounts& other);
 

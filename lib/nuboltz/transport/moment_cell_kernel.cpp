@@ -71,6 +71,27 @@ inline void MomentCellKernel::add_mending(const MomentStep& cell, double* loss) 
   add_scaled(-states_at(cell, 0) / cell.step, current_.data(), bins, loss);
 }
 
+// Behind a sharp surface the field lies on Pauli's bound, and a forward Euler step leaves a convex
+// set along its tangent. So no flux of second order keeps that bound without a limiter.
+void MomentCellKernel::limit_fluxes(const MomentStep& cell, double* rate) {
+  if (cell.closure.kind != Closure::fermi_dirac) {
+    return;
+  }
+  const Index bins = std::ssize(current_);
+  const MomentFrame frame{momentum_.shape(), cell.closure,
+                          tilt_of(cell.coefficients->mass_after(cell.start + cell.step))};
+  std::copy_n(cell.conserved, bins, current_.begin());
+  add_scaled(cell.step, rate, bins, current_.data());
+  if (const Violations found = recover_moments(frame, current_.data(), primitive_.data());
+      found.largest > 0) {
+    limited_ += found.unrealisable;
+    whole_loss_ = current_;
+    confine_fluxes(frame, primitive_.data(), current_.data());
+    add_scaled(-1, whole_loss_.data(), bins, current_.data());
+    add_scaled(1 / cell.step, current_.data(), bins, rate);
+  }
+}
+
 // What the spatial fluxes will still take is held in reserve.
 inline void MomentCellKernel::set_spare(const MomentStep& cell, const double* loss, double elapsed,
                                         double substep) {
@@ -149,6 +170,7 @@ NUBOLTZ_VECTORISED Index MomentCellKernel::advance(const MomentStep& cell, doubl
                           factor * (strip.of(whole_loss) + growth * strip.of(conserved)));
     });
   }
+  limit_fluxes(cell, rate);
   return substeps;
 }
 

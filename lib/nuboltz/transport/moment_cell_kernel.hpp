@@ -21,7 +21,7 @@ struct MomentStep {
 /// The zeroth and first moments of MomentumKernel's equation. With q^a = 4 pi mass_0 u^a,
 ///   dq^a/d(c t) = -S^a - 4 pi heating_bc Delta(eps^3 M^abc)/w + the TurningSource,
 /// where S is the net spatial flux. Only the heating takes substeps. A flux that starts beyond its
-/// bound is brought back to it.
+/// bound is brought back to it. With the Fermi-Dirac closure, so is one that would end there.
 class MomentCellKernel {
  public:
   MomentCellKernel(const PhaseSpace& space, const Scheme& scheme);
@@ -32,6 +32,12 @@ class MomentCellKernel {
 
   /// That of the last advance().
   CellBudget budget(const MomentStep& cell, const BudgetCoefficients& coefficients);
+
+  /// With the Fermi-Dirac closure, changes a rate so that the step ends within its bounds.
+  void limit_fluxes(const MomentStep& cell, double* rate);
+
+  /// The number of groups whose flux it has limited since the last call.
+  double take_limited() { return std::exchange(limited_, 0); }
 
  private:
   void add_turning(const MomentStep& cell, double* loss);
@@ -45,6 +51,7 @@ class MomentCellKernel {
   AlignedValues bin_energy_;  ///< Per group: 4 pi times the weight and the energy.
   std::array<AlignedValues, 2> spare_;
   AlignedValues current_, primitive_, whole_loss_;
+  double limited_ = 0;
   AlignedValues gains_;  ///< [force][group]
 };
 

@@ -87,6 +87,11 @@ void MomentWorker::stream_clusters(StreamingBlock& block, const Stage& stage) {
   block.merged.advance_moments(
       stage, [&](Index cell) { return block.stencils.least_opacity(cell); },
       block.member_rates.data());
+  for (Index first = 0; const Index cell : block.merged.clusters().members()) {
+    cells_.limit_fluxes({&block.coefficients[cell], closure_.of(cell), stage.start(), stage.step,
+                         stage.f + cell * bins_, nullptr, nullptr, nullptr, false},
+                        &block.member_rates[std::exchange(first, first + bins_)]);
+  }
   close_clusters(block, stage, [&](Index member) { return block.member_budgets[member]; });
 }
 

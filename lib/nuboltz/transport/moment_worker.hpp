@@ -15,6 +15,8 @@ class MomentWorker final : public StreamingWorker {
   const double* flux_through(const StreamingBlock& block, const Stage& stage,
                              const Face& face) override;
 
+  double take_limited() override { return cells_.take_limited(); }
+
  private:
   void stream_cell(StreamingBlock& block, const Stage& stage, const Visit& visit,
                    double* rate) override;

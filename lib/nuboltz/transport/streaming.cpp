@@ -186,6 +186,8 @@ void Streaming::rate(const Stage& stage, const RateSink& sink) {
   hand_over_members(sink);
   for (const auto& worker : workers_) {
     substep_counts_[0] += static_cast<double>(worker->substeps());
+    const double limited = worker->take_limited();
+    violations_.limited += stage.weight > 0 ? limited : 0;
   }
   substep_counts_[1] += static_cast<double>(space_.mesh.own_cells());
 }

@@ -48,6 +48,9 @@ class alignas(cache_line) StreamingWorker {
   /// The momentum substeps that its cells have taken in this stage.
   [[nodiscard]] Index substeps() const { return substeps_; }
 
+  /// See MomentCellKernel::take_limited().
+  virtual double take_limited() { return 0; }
+
   /// Its sums since the last call.
   StreamingSums take_sums() { return std::exchange(books_.sums, {}); }
 
