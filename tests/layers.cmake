@@ -4,7 +4,7 @@ cmake_minimum_required(VERSION 3.22)
 # Within a layer a folder may include those named before it, except among the solvers.
 set(order support petsc iteration files momentum spacetime microphysics eos mesh background tables
           transport collision fluid snapshot stars setup interactions radiation boltzmann stepping
-          stationary solvers simulation media diagnostics run problems hosts benchmark tabulation)
+          stationary solvers simulation analysis media diagnostics run problems hosts benchmark tabulation)
 set(solvers transport collision fluid)
 
 file(GLOB_RECURSE files RELATIVE ${LIBRARY} ${LIBRARY}/*.hpp ${LIBRARY}/*.cpp)

@@ -18,6 +18,8 @@ struct Shape {
   bool has_uneven_angles = false;  ///< Then the outer radius has no mirror, and lets f out.
   Index radial_cells = 4;
   Index angular_cells = 4;
+  bool is_distorted = false;
+  double particle_mass = 0;
 };
 
 /// A mesh from which nothing escapes, with random faces and a random background that may change.
@@ -27,7 +29,8 @@ class ClosedBox {
       : random(seed),
         space(PETSC_COMM_SELF, geometry_of(shape), momentum_of(shape), geometric_units,
               shape.scheme.halo_width()),
-        streaming(space, shape.scheme) {
+        streaming(space, shape.scheme),
+        is_distorted_(shape.is_distorted) {
     for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
       frames_.push_back(random_frame());
     }
@@ -62,17 +65,22 @@ class ClosedBox {
       }
       const Frame& frame = frames_[cell];
       const Matrix4 boost = fluid_boost(frame.velocity);
-      const auto seen = [&](Index row) {
-        return contract(boost[row], momentum.directions.direction(direction));
+      const auto boosted = [&](Index row, double time, double along) {
+        const Vector4& own = boost[row];
+        return own[0] * time +
+               along * dot({own[1], own[2], own[3]}, momentum.directions.direction(direction));
       };
-      const double number = space.mesh.geometry().cell(space.mesh.index(cell)).volume *
-                            std::pow(frame.conformal_factor, 6) * seen(0) *
-                            momentum.directions.solid_angle(direction) *
-                            momentum.energy.weight(energy) * f[bin];
+      const auto seen = [&](Index row) {
+        return boosted(row, momentum.energy.total_energies()[energy],
+                       momentum.energy.energies()[energy]);
+      };
+      const double number =
+          space.mesh.geometry().cell(space.mesh.index(cell)).volume *
+          std::pow(frame.conformal_factor, 6) * boosted(0, 1, momentum.energy.speeds()[energy]) *
+          momentum.directions.solid_angle(direction) * momentum.energy.weight(energy) * f[bin];
       total[number_entry] += number;
       total[energy_entry] +=
-          number * momentum.energy.energies()[energy] *
-          (frame.lapse * seen(0) - dot(frame.shift, {seen(1), seen(2), seen(3)}));
+          number * (frame.lapse * seen(0) - dot(frame.shift, {seen(1), seen(2), seen(3)}));
     }
     return total;
   }
@@ -95,10 +103,17 @@ class ClosedBox {
 
  private:
   Frame random_frame() {
-    return random.frame(space.momentum.directions.phi_bins() > 1 &&
-                                !space.mesh.geometry().is_spherically_symmetric()
-                            ? 3
-                            : 1);
+    const bool is_round = space.momentum.directions.phi_bins() == 1 ||
+                          space.mesh.geometry().is_spherically_symmetric();
+    Frame frame = random.frame(is_round ? 1 : 3);
+    if (is_distorted_) {
+      auto& [stretch, shear] = frame.distortion;
+      stretch = {random.between(0.8, 1.25), random.between(0.8, 1.25)};
+      std::ranges::generate(shear, [&] { return is_round ? 0 : random.between(-0.3, 0.3); });
+      // Around the one axis of a slab or a sphere, the metric is the same.
+      stretch[1] = is_round ? 1 : stretch[1];
+    }
+    return frame;
   }
 
   Geometry geometry_of(const Shape& shape) {
@@ -123,13 +138,15 @@ class ClosedBox {
     const bool has_azimuth = shape.dimension > 1 || shape.coordinates == Coordinates::cylindrical ||
                              shape.reference_axis > 0;
     return {
-        shape.energy_bins > 1 ? 2 : 1, EnergyGrid(uniform_faces(0, 50, shape.energy_bins)),
+        shape.energy_bins > 1 ? 2 : 1,
+        EnergyGrid(uniform_faces(0, 50, shape.energy_bins), shape.particle_mass),
         shape.has_uneven_angles
             ? random.directions(5, has_azimuth ? 5 : 1, shape.reference_axis)
             : DirectionGrid({0, 0.6, pi / 2, pi - 0.6, pi},
                             uniform_faces(0, 2 * pi, has_azimuth ? 4 : 1), shape.reference_axis)};
   }
 
+  bool is_distorted_;
   std::vector<Frame> frames_;
   double step_ = 0;
 };
@@ -146,6 +163,20 @@ void for_each_box(Index energy_bins, const Check& check, bool has_uneven_angles 
       SCOPED_TRACE(text(coordinates.name, " ", shape.dimension, "D, variant ", variant));
       ClosedBox box(shape, variant);
       check(box, variant < 18 ? 0 : 0.02);
+    }
+    // Any 3-metric, without and with a mass.
+    for (Index variant = 0; variant < 12; ++variant) {
+      const bool is_massive = variant >= 6;
+      const Shape shape{.coordinates = coordinates.value,
+                        .dimension = variant % 3 + 1,
+                        .energy_bins = energy_bins,
+                        .scheme = {.merge_angle = is_massive ? 0 : pi / 8},
+                        .has_uneven_angles = has_uneven_angles,
+                        .is_distorted = true,
+                        .particle_mass = is_massive ? 20.0 : 0};
+      SCOPED_TRACE(text(coordinates.name, " distorted, variant ", variant));
+      ClosedBox box(shape, variant);
+      check(box, variant / 3 % 2 == 0 ? 0 : 0.02);
     }
     // On these, many cells merge in all directions at once.
     for (Index variant = 0; variant < 4 && coordinates.value != Coordinates::cartesian; ++variant) {

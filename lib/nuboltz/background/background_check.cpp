@@ -37,6 +37,12 @@ void require_valid(const PhaseSpace& space, const Background& background) {
     for (const double component : frame.shift) {
       require_within(space, "shift", cell, component, shift_range);
     }
+    for (const double stretch : frame.distortion.stretch) {
+      require_within(space, "distortion", cell, stretch, metric_range);
+    }
+    for (const double shear : frame.distortion.shear) {
+      require_within(space, "distortion", cell, shear, any_finite);
+    }
     require_within(space, "speed", cell, std::sqrt(dot(frame.velocity, frame.velocity)),
                    below_light_speed);
   }

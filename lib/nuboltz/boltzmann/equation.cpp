@@ -103,6 +103,21 @@ void Equation::start_anew() {
   take_background();
 }
 
+void Equation::swallow_newly_excised(double* f) {
+  const Index bins = space_.bins_per_cell();
+  for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
+    if (!background_.frames[cell].is_excised || streaming_->coefficients(cell).is_excised) {
+      continue;
+    }
+    for (double* values : {f, backlog_.empty() ? nullptr : backlog_.data()}) {
+      if (values != nullptr) {
+        streaming_->accounts().swallow_cell(cell, ledger_.in_cell(cell, values + cell * bins));
+        std::fill_n(values + cell * bins, bins, 0.0);
+      }
+    }
+  }
+}
+
 void Equation::begin_step(const std::vector<Frame>* earlier, double step) {
   if (earlier != nullptr) {
     streaming_->set_opacity(cache_.opacity());
@@ -110,6 +125,11 @@ void Equation::begin_step(const std::vector<Frame>* earlier, double step) {
   if (earlier != nullptr &&
       reduced(space_.mesh.comm(), *earlier != background_.frames ? 1 : 0, MPI_MAX) > 0) {
     earlier_ = *earlier;
+    for (std::size_t cell = 0; cell < earlier_.size(); ++cell) {  // Such a cell is empty.
+      if (earlier_[cell].is_excised != background_.frames[cell].is_excised) {
+        earlier_[cell] = background_.frames[cell];
+      }
+    }
     middle_.clear();
     for (std::size_t cell = 0; passage_ && cell < earlier_.size(); ++cell) {
       middle_.push_back(interpolate(earlier_[cell], background_.frames[cell], 0.5));
@@ -139,6 +159,9 @@ void Equation::share_background(Streaming& other) const {
 void Equation::archive_streaming(RunArchive& archive) {
   Flows flows = streaming_->accounts().flows();
   archive.summed("flows", named_flows(flows));
+  if (archive.has("into_excised", streaming_->accounts().has_excision())) {
+    archive.summed("into_excised", named_amounts(flows.into_excised));
+  }
   if (archive.has("returned_from_top", true)) {
     archive.summed("returned_from_top", named_amounts(streaming_->accounts().returned_from_top()));
   }

@@ -30,7 +30,12 @@ class Equation {
   void hold(std::vector<HeldBin> bins);
   [[nodiscard]] const std::vector<HeldBin>& held() const { return held_; }
   [[nodiscard]] std::span<const HeldBin> held_in(Index first_cell, Index cells) const;
+  /// It also empties the excised cells.
   void restore_held(double* f) const;
+
+  /// Empties the cells that the background has newly excised, and books what they held. Call it
+  /// before begin_step().
+  void swallow_newly_excised(double* f);
 
   /// See RadiationSolver::begin_step(). Collisions see only the step's end.
   void begin_step(const std::vector<Frame>* earlier, double step);

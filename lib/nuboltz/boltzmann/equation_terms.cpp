@@ -18,6 +18,12 @@ void Equation::restore_held(double* f) const {
   for (const HeldBin& bin : held_) {
     f[bin.position] = bin.f;
   }
+  for (Index cell = 0; cell < space_.mesh.own_cells() && streaming_->accounts().has_excision();
+       ++cell) {
+    if (streaming_->coefficients(cell).is_excised) {
+      std::fill_n(f + cell * space_.bins_per_cell(), space_.bins_per_cell(), 0.0);
+    }
+  }
 }
 
 std::span<const HeldBin> Equation::held_in(Index first_cell, Index cells) const {

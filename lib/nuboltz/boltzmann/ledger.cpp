@@ -37,6 +37,9 @@ Exchange eulerian(const PhaseSpace& space, const Frame& frame, const Amounts& am
     }
     sum.leptons += lepton_charge(species) * states * amount[number_entry];
   }
+  if (frame.distortion != Distortion{}) {
+    sum.momentum = times(transposed(frame.distortion.inverse()), sum.momentum);
+  }
   sum.energy = (sum.energy + dot(frame.shift, sum.momentum)) / frame.lapse;
   return sum;
 }
@@ -74,15 +77,19 @@ void Ledger::add_bin_to(Amounts& amounts, Index position, double change) const {
   const Index direction = position % space_.bins_per_cell() / momentum.groups();
   const Index bin = position % momentum.energy.size();
   const DirectionGrid& grid = momentum.directions;
-  const double particles =
-      change * momentum.energy.weight(bin) * grid.states(streaming_.final_mass(cell), direction);
+  Vector4 mass = streaming_.final_mass(cell);
+  for (Index b = 1; b < 4; ++b) {
+    mass[b] *= momentum.energy.speeds()[bin];
+  }
+  const double particles = change * momentum.energy.weight(bin) * grid.states(mass, direction);
   Amount& amount = amounts[position % momentum.groups() / momentum.energy.size()];
   amount[number_entry] += particles * grid.components()[direction];
   for (Index entry = 0; entry < 16; ++entry) {
     const auto [component, b] = std::pair{entry / 4, entry % 4};
-    amount[energy_entry + component] += particles * momentum.energy.energies()[bin] *
-                                        streaming_.accounts().budget(cell).momenta[component][b] *
-                                        grid.components()[b * grid.size() + direction];
+    amount[energy_entry + component] +=
+        particles * (b == 0 ? momentum.energy.total_energies() : momentum.energy.energies())[bin] *
+        streaming_.accounts().budget(cell).momenta[component][b] *
+        grid.components()[b * grid.size() + direction];
   }
 }
 
@@ -107,6 +114,9 @@ std::vector<Posting> Ledger::balance(const double* f, std::span<const double> ba
     } else if (space_.mesh.geometry().has_wall(axis, side)) {
       postings.push_back({text("out_x", axis + 1, end), Kind::held, flows.out_of_mesh[axis][side]});
     }
+  }
+  if (streaming_.accounts().has_excision()) {
+    postings.push_back({"out_excised", Kind::held, flows.into_excised});
   }
   Amounts carried = backlog.empty() ? Amounts{} : content(backlog.data());
   for (const PerSpecies& cell : streaming_.accounts().carried()) {

@@ -28,9 +28,10 @@ void add_outflow_of_moments(const MomentumGrid& momentum, const Vector4& killing
   }
 }
 
-/// Adds what leaves the cell through a face, to one entry per species.
+}  // namespace
+
 void add_outflow(const PhaseSpace& space, const Streaming& streaming, const Face& face,
-                 const double* flux, Outflow* outflows) {
+                 const double* flux, Outflow* outflows, Index stride) {
   const MomentumGrid& momentum = space.momentum;
   const Vector4& killing =
       streaming.coefficients(face.cell).faces[face.axis][face.side].killing_energy;
@@ -40,12 +41,15 @@ void add_outflow(const PhaseSpace& space, const Streaming& streaming, const Face
     add_outflow_of_moments(momentum, killing, scale, flux, outflows);
     return;
   }
-  for (Index direction = 0; direction < momentum.directions.size(); ++direction) {
+  for (Index direction = 0; direction < momentum.directions.size();
+       ++direction, outflows += stride) {
     const double redshift = contract(killing, momentum.directions.direction(direction));
     for (Index species = 0; species < momentum.species; ++species) {
       for (Index bin = 0; bin < momentum.energy.size(); ++bin, ++flux) {
         const double number = scale * momentum.energy.weight(bin) * *flux;
-        const double energy = redshift * momentum.energy.energies()[bin];
+        const double p = momentum.energy.energies()[bin];
+        const double energy =
+            redshift * p + killing[0] * (momentum.energy.total_energies()[bin] - p);
         outflows[species].number += number;
         outflows[species].energy += number * energy;
         outflows[species].square_energy += number * energy * energy;
@@ -64,8 +68,6 @@ std::vector<Face> open_faces(const Mesh& mesh) {
   });
   return faces;
 }
-
-}  // namespace
 
 std::vector<Outflow> boundary_outflow(const PhaseSpace& space, Streaming& streaming,
                                       const double* f, double step) {

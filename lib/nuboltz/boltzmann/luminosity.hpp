@@ -6,10 +6,17 @@
 
 namespace nuboltz {
 
-// Both come from the fluxes that a step of this light path would use. Collective.
+/// Adds what a flux takes out of the cell, to one entry per species. Those of each further
+/// direction bin lie `stride` later.
+void add_outflow(const PhaseSpace& space, const Streaming& streaming, const Face& face,
+                 const double* flux, Outflow* outflows, Index stride = 0);
 
-/// What each species carries through the open boundaries, but not through the inner one of a hollow
-/// mesh.
+/// This rank's faces on the open boundaries, but not on the inner one of a hollow mesh.
+std::vector<Face> open_faces(const Mesh& mesh);
+
+// The others come from the fluxes that a step of this light path would use. Collective.
+
+/// What each species carries through the open faces.
 std::vector<Outflow> boundary_outflow(const PhaseSpace& space, Streaming& streaming,
                                       const double* f, double step);
 

@@ -41,10 +41,10 @@ CollisionWorker::CollisionWorker(const AngularModel& model, const MomentumGrid& 
       isotropic_step_(momentum),
       inertia_(momentum.directions.size(), 1.0) {}
 
-NUBOLTZ_VECTORISED void CollisionWorker::set_inertia(const Vector3& velocity) {
+NUBOLTZ_VECTORISED void CollisionWorker::set_inertia(const Frame& frame) {
   const DirectionGrid& grid = momentum_.directions;
-  inertia_velocity_ = velocity;
-  expand(fluid_boost(velocity)[0], grid.components(), grid.size(), inertia_.data());
+  inertia_velocity_ = frame.velocity;
+  expand(boost_to_bins(frame)[0], grid.components(), grid.size(), inertia_.data());
 }
 
 CellReport CollisionWorker::solve(Index cell, const CellProblem& problem, RespondingMatter* matter,

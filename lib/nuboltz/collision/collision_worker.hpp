@@ -40,8 +40,8 @@ class alignas(cache_line) CollisionWorker {
   /// `f` is the cell's. The result holds until the next call.
   CellProblem problem_of(const Frame& frame, const CellRates& rates, double step, const double* f) {
     const bool is_at_rest = frame.velocity == Vector3{};
-    if (frame.velocity != inertia_velocity_) {
-      set_inertia(frame.velocity);
+    if (frame.velocity != inertia_velocity_ || (!is_at_rest && momentum_.directions.is_radial())) {
+      set_inertia(frame);
     }
     return {&rates, inertia_.data(), frame.lapse * step, f, nullptr, is_at_rest};
   }
@@ -58,7 +58,7 @@ class alignas(cache_line) CollisionWorker {
   [[nodiscard]] Worst& worst() { return worst_; }
 
  private:
-  void set_inertia(const Vector3& velocity);
+  void set_inertia(const Frame& frame);
 
   const MomentumGrid& momentum_;
   CellSolver solver_;

@@ -1,5 +1,6 @@
 #include <nuboltz/collision/collisions.hpp>
 #include <nuboltz/collision/kernel_products.hpp>
+#include <nuboltz/collision/massive_collisions.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/support/threads.hpp>
 
@@ -54,7 +55,8 @@ void Collisions::begin_stage(double step, RespondingMatter* matter) {
   matter_ = matter;
   probed_ = probe_ ? stiffest_cell() : -1;
   has_closed_form_ = model_.basis().size() == 1 && matter == nullptr && !probe_ && !is_monitored_ &&
-                     nodes_.empty() && workers_[0].solver().has_closed_form();
+                     nodes_.empty() && !space_.momentum.energy.is_massive() &&
+                     workers_[0].solver().has_closed_form();
   if (probe_ && is_monitored_) {
     print_line(PETSC_COMM_SELF, "Collisions in " + space_.describe(probed_) + ":");
   }
@@ -62,6 +64,10 @@ void Collisions::begin_stage(double step, RespondingMatter* matter) {
 
 void Collisions::solve(Index thread, Index cell, const double* initial, const double* guess,
                        double* f) {
+  if (space_.momentum.energy.is_massive()) {
+    collide_massive(space_.momentum, frames_[cell], rates_[cell], step_, initial, f);
+    return;
+  }
   CollisionWorker& worker = workers_[thread];
   CellProblem problem = worker.problem_of(frames_[cell], rates_[cell], step_, initial);
   prefetch_kernels(rates_[cell].kernels);
@@ -95,8 +101,12 @@ void Collisions::solve(Index thread, Index cell, const double* initial, const do
   }
 }
 
-void Collisions::rate(Index cell, const double* f, double* rate) {
-  const CellProblem problem = problem_of(cell, 1, f);
+void Collisions::rate_by(const CellRates& rates, Index cell, const double* f, double* rate) {
+  if (space_.momentum.energy.is_massive()) {
+    set_massive_collision_rate(space_.momentum, frames_[cell], rates, f, rate);
+    return;
+  }
+  const CellProblem problem = workers_[0].problem_of(frames_[cell], rates, 1, f);
   if (nodes_.empty()) {
     workers_[0].solver().explicit_rate(problem, rate);
     return;
@@ -137,6 +147,9 @@ void Collisions::print_worst(const CollisionWorker::Worst& worst, double fallbac
 }
 
 std::string Collisions::description() const {
+  if (space_.momentum.energy.is_massive()) {
+    return "isotropic, in closed form";
+  }
   const bool has_implicit = std::ranges::any_of(rates_, [&](const CellRates& rates) {
     return std::ranges::any_of(
         rates.kernels, [&](const Kernel& kernel) { return is_implicit(kernel, method_.mode); });

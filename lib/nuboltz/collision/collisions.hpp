@@ -47,7 +47,10 @@ class Collisions {
   }
 
   /// Sets df/d(c t) in one cell, whose arrays these are. It does not communicate.
-  void rate(Index cell, const double* f, double* rate);
+  void rate(Index cell, const double* f, double* rate) { rate_by(rates_[cell], cell, f, rate); }
+
+  /// The same with other rates, such as those of one process.
+  void rate_by(const CellRates& rates, Index cell, const double* f, double* rate);
 
   /// `f` is the cell's. The result holds until the next call.
   CellProblem problem_of(Index cell, double step, const double* f) {

@@ -1,3 +1,4 @@
+#include <nuboltz/background/frame_fields.hpp>
 #include <nuboltz/hosts/host_fields.hpp>
 #include <nuboltz/hosts/host_input.hpp>
 #include <numeric>
@@ -54,11 +55,16 @@ void add_grid(const PhaseSpace& space, HostFields& fields) {
 }
 
 void add_background(const Background& background, HostFields& fields) {
-  const auto frames = [](Simulation& simulation) { return simulation.background().frames; };
-  fields["lapse"] = member_field("1", {}, frames, &Frame::lapse);
-  fields["conformal_factor"] = member_field("1", {}, frames, &Frame::conformal_factor);
-  fields["shift"] = member_field("c", {3}, frames, &Frame::shift);
-  fields["velocity"] = member_field("c", {3}, frames, &Frame::velocity);
+  for (const FrameField& field : frame_fields()) {
+    fields[field.name] = {field.unit, true, field.shape(), [&field](Simulation& simulation) {
+                            const std::vector<Frame>& frames = simulation.background().frames;
+                            std::vector<double> values(frames.size() * field.size());
+                            for (Index cell = 0; cell < std::ssize(frames); ++cell) {
+                              field.get(frames[cell], &values[cell * field.size()]);
+                            }
+                            return values;
+                          }};
+  }
   for (const MatterField& field : matter_fields) {
     if (background.matter.contains(field.name)) {
       fields[field.name] = {field.unit, true, {}, [&field](Simulation& simulation) {

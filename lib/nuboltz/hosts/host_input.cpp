@@ -1,3 +1,4 @@
+#include <nuboltz/background/frame_fields.hpp>
 #include <nuboltz/hosts/host_input.hpp>
 #include <nuboltz/petsc/collective.hpp>
 
@@ -8,8 +9,8 @@ constexpr std::array face_names{"x1_faces",     "x2_faces",    "x3_faces",
                                 "energy_faces", "theta_faces", "phi_faces"};
 
 std::vector<std::string> background_names() {
-  std::vector<std::string> names{"lapse",      "conformal_factor", "shift",     "velocity",
-                                 "absorption", "equilibrium_f",    "scattering"};
+  std::vector<std::string> names{"absorption", "equilibrium_f", "scattering"};
+  std::ranges::transform(frame_fields(), std::back_inserter(names), &FrameField::name);
   std::ranges::transform(matter_fields, std::back_inserter(names), &MatterField::name);
   return names;
 }
@@ -87,26 +88,37 @@ bool HostInput::has_background() const {
 }
 
 void HostInput::remember_names_of(const HostInput& taken) {
+  for (const std::string name : {"shift", "velocity"}) {
+    if (taken.has(name)) {
+      ever_set_.erase("coordinate_" + name);
+    }
+  }
   for (const auto& [name, values] : taken.values_) {
     ever_set_.insert(name);
   }
 }
 
 void HostInput::archive(RunArchive& archive) {
-  std::array<double, matter_fields.size()> marks{};
-  NamedNumbers numbers;
-  for (std::size_t entry = 0; entry < marks.size(); ++entry) {
-    marks[entry] = ever_set_.contains(matter_fields[entry].name) ? 1 : 0;
-    numbers.push_back({matter_fields[entry].name, "1", &marks[entry]});
-  }
-  if (archive.has("set_by_host", true)) {
-    archive.whole("set_by_host", numbers);
-  }
-  for (const NamedNumber& number : numbers) {
-    if (*number.value != 0) {
-      ever_set_.insert(number.name);
+  const auto archive_marks = [&](const char* entry, const std::vector<std::string>& names) {
+    std::vector<double> marks(names.size());
+    NamedNumbers numbers;
+    for (std::size_t place = 0; place < marks.size(); ++place) {
+      marks[place] = ever_set_.contains(names[place]) ? 1 : 0;
+      numbers.push_back({names[place], "1", &marks[place]});
     }
-  }
+    if (archive.has(entry, true)) {
+      archive.whole(entry, numbers);
+    }
+    for (const NamedNumber& number : numbers) {
+      if (*number.value != 0) {
+        ever_set_.insert(number.name);
+      }
+    }
+  };
+  std::vector<std::string> of_matter;
+  std::ranges::transform(matter_fields, std::back_inserter(of_matter), &MatterField::name);
+  archive_marks("set_by_host", of_matter);
+  archive_marks("vectors_of_host", {"coordinate_shift", "coordinate_velocity"});
 }
 
 void HostInput::forget_faces() {
@@ -143,19 +155,30 @@ Background HostInput::completed(Background background, const PhaseSpace& space,
   const auto own = [&](const char* name, Index per_cell) {
     return has(name) ? map.from_host(values_.at(name), per_cell, name) : std::vector<double>();
   };
-  for (const auto& [name, member] :
-       {std::pair{"lapse", &Frame::lapse}, {"conformal_factor", &Frame::conformal_factor}}) {
-    for (Index cell = 0; const double value : own(name, 1)) {
-      background.frames[cell++].*member = value;
+  std::vector<std::vector<double>> given;
+  for (const FrameField& field : frame_fields()) {
+    given.push_back(own(field.name, field.size()));
+  }
+  // A vector that the host gives in its coordinate basis keeps those components.
+  for (std::size_t part = 1; part < given.size(); ++part) {
+    const FrameField& field = frame_fields()[part];
+    if (field.rank == 1 && ever_set_.contains(field.name) && field.is_general &&
+        (has("spatial_metric") || has("conformal_factor")) && !has(field.name) &&
+        !has(frame_fields()[part - 1].name)) {
+      given[part].resize(3 * background.frames.size());
+      for (std::size_t cell = 0; cell < background.frames.size(); ++cell) {
+        field.get(background.frames[cell], &given[part][3 * cell]);
+      }
     }
   }
-  for (const auto& [name, member] :
-       {std::pair{"shift", &Frame::shift}, {"velocity", &Frame::velocity}}) {
-    for (Index entry = 0; const double value : own(name, 3)) {
-      (background.frames[entry / 3].*member)[entry % 3] = value;
-      ++entry;
-    }
-  }
+  failing_together(space.mesh.comm(), [&] {
+    take_frame_fields(
+        [&](const FrameField& field) { return given[&field - frame_fields().data()]; },
+        [&](const FrameField& field, Index cell) {
+          return text("the ", field.name, " of ", space.describe(cell));
+        },
+        background.frames);
+  });
 
   const bool is_new_state = has("density") || has("temperature") || has("electron_fraction");
   for (Index number = 0; const MatterField& field : matter_fields) {

@@ -86,6 +86,9 @@ class HostSetup final : public Setup, public MatterInput {
   [[nodiscard]] std::vector<std::string> warnings() const override {
     return inner_ ? inner_->warnings() : std::vector<std::string>();
   }
+  [[nodiscard]] std::optional<KerrHole> black_hole() const override {
+    return inner_ ? inner_->black_hole() : std::nullopt;
+  }
   [[nodiscard]] bool has_ye_of_eos() const override {
     return inner_ && nuboltz::has_ye_of_eos(*inner_);
   }

@@ -3,6 +3,7 @@
 #include <nuboltz/interactions/rate_models.hpp>
 #include <nuboltz/interactions/rate_source.hpp>
 #include <nuboltz/microphysics/builtin_rates.hpp>
+#include <nuboltz/microphysics/light_clusters.hpp>
 #include <nuboltz/microphysics/table_rates.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/setup/size_check.hpp>
@@ -236,6 +237,11 @@ void RateSource::choose(const PhaseSpace& space, Background& background) {
 }
 
 void RateSource::make_model(const PhaseSpace& space, Matter& matter) {
+  if (space.momentum.energy.is_massive()) {
+    throw InputError(
+        "-particle_mass: the built-in rates and the tables are those of massless neutrinos; give "
+        "the set-up's own opacities, or -interactions none");
+  }
   RateRequest request{space.momentum.energy,
                       space.momentum.species,
                       settings_.processes.value_or(Interactions{}),
@@ -262,6 +268,9 @@ void RateSource::make_model(const PhaseSpace& space, Matter& matter) {
   failing_together(space.mesh.comm(), [&] {
     model_ = make_rate_model({request, settings_, table_});
   });
+  if (dynamic_cast<const BuiltinRates*>(model_.get()) != nullptr) {
+    builtin_request_ = request;
+  }
   if (auto* tabulated = dynamic_cast<TableRates*>(model_.get())) {
     tabulated->share(NodeRanks(space.mesh.comm()));
   }
@@ -282,6 +291,37 @@ void RateSource::make_model(const PhaseSpace& space, Matter& matter) {
   description_ = model_->description();
 }
 
+std::vector<std::pair<std::string, std::unique_ptr<RateModel>>> RateSource::processes() const {
+  std::vector<std::pair<std::string, std::unique_ptr<RateModel>>> models;
+  if (!builtin_request_) {
+    return models;
+  }
+  RateRequest none = *builtin_request_;
+  none.interactions = {false, false, false, false, false};
+  for (const auto& [name, member] : {std::pair{"beta", &Interactions::beta},
+                                     {"elastic", &Interactions::elastic},
+                                     {"electron_scattering", &Interactions::electron_scattering},
+                                     {"pair", &Interactions::pair},
+                                     {"bremsstrahlung", &Interactions::bremsstrahlung}}) {
+    if (builtin_request_->interactions.*member) {
+      RateRequest alone = none;
+      alone.interactions.*member = true;
+      models.emplace_back(name, std::make_unique<BuiltinRates>(alone, physics()));
+    }
+  }
+  for (const auto& added : settings_.added) {
+    models.emplace_back(
+        added.first, std::make_unique<AddedRates>(std::make_unique<BuiltinRates>(none, physics()),
+                                                  none.energy, AddedInteractions{added}));
+  }
+  return models;
+}
+
+MatterState RateSource::matter_at(const EosPoint& point) const {
+  const MatterState state = eos()->matter(nearest_within(eos()->ranges(), point));
+  return dissolves_clusters() ? without_light_clusters(state) : state;
+}
+
 AngularModel RateSource::angular_model(const PhaseSpace& space) const {
   const DirectionGrid& directions = space.momentum.directions;
   if (directions.holds_moments()) {
@@ -296,6 +336,9 @@ AngularModel RateSource::angular_model(const PhaseSpace& space) const {
 CellRates RateSource::rates(const PhaseSpace& space, const Background& background, Index cell,
                             bool has_kernels) const {
   const Index groups = space.momentum.groups();
+  if (background.frames[cell].is_excised) {
+    return CellRates::transparent(groups);
+  }
   if (!model_) {
     return background.opacities ? given_rates(*background.opacities, cell, groups)
                                 : CellRates::transparent(groups);

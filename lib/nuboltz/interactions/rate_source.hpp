@@ -40,6 +40,17 @@ class RateSource {
   [[nodiscard]] CellRates rates(const PhaseSpace& space, const Background& background, Index cell,
                                 bool has_kernels) const;
 
+  /// Its model's processes, each by name as a model of its own; none unless that is the built-in
+  /// one.
+  [[nodiscard]] std::vector<std::pair<std::string, std::unique_ptr<RateModel>>> processes() const;
+
+  /// The matter that its EOS gives for a point, or for the nearest within.
+  [[nodiscard]] MatterState matter_at(const EosPoint& point) const;
+  [[nodiscard]] const RateModel* model() const { return model_.get(); }
+  [[nodiscard]] WeakPhysics physics() const {
+    return settings_.physics.value_or(WeakPhysics::corrected());
+  }
+
   /// Whether the rates follow from the matter.
   [[nodiscard]] bool has_model() const { return model_ != nullptr; }
   /// Null unless it completes the matter.
@@ -68,6 +79,7 @@ class RateSource {
   std::map<std::string, double> earlier_counts_;
   std::vector<std::string> notes_;
   std::optional<NulibTable> table_;
+  std::optional<RateRequest> builtin_request_;
   std::unique_ptr<RateModel> model_;
   std::vector<std::vector<double>> shapes_;  ///< Legendre series of the exact elastic kernels.
   std::string description_ = "none";

@@ -29,10 +29,12 @@ Vector3 unit_vector(double theta, double phi) {
 
 }  // namespace
 
-DirectionGrid::DirectionGrid(Faces theta_faces, Faces phi_faces, Index reference_axis)
+DirectionGrid::DirectionGrid(Faces theta_faces, Faces phi_faces, Index reference_axis,
+                             bool is_radial)
     : theta_faces_(std::move(theta_faces)),
       phi_faces_(std::move(phi_faces)),
-      reference_axis_(reference_axis) {
+      reference_axis_(reference_axis),
+      is_radial_(is_radial) {
   if (!snap_to_span(theta_faces_, 0, pi)) {
     throw InputError("theta_faces must increase from 0 to pi");
   }
@@ -147,7 +149,8 @@ Index DirectionGrid::bin_at(double theta, double phi) const {
   return locate(theta_faces_, theta) * phi_bins() + locate(phi_faces_, phi - 2 * pi * turns);
 }
 
-std::vector<Index> DirectionGrid::mirror_images(const Flips& flips) const {
+std::vector<Index> DirectionGrid::mirror_images(const Flips& mirror) const {
+  const Flips flips = own_flips(mirror);
   std::vector<Index> images(size());
   for (Index bin = 0; bin < size(); ++bin) {
     double theta = midpoint(theta_faces_, bin / phi_bins());
@@ -160,9 +163,10 @@ std::vector<Index> DirectionGrid::mirror_images(const Flips& flips) const {
   return images;
 }
 
-bool DirectionGrid::is_symmetric(const Flips& flips) const {
+bool DirectionGrid::is_symmetric(const Flips& mirror) const {
+  const Flips flips = own_flips(mirror);
   constexpr double tolerance = 1e-6;  // Admits faces stored in single precision.
-  const std::vector<Index> images = mirror_images(flips);
+  const std::vector<Index> images = mirror_images(mirror);
   for (Index bin = 0; bin < size(); ++bin) {
     double mismatch = std::abs(solid_angle(images[bin]) - solid_angle(bin));
     for (Index axis = 0; axis < 3; ++axis) {

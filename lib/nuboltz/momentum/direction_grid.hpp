@@ -54,7 +54,8 @@ inline void expand(const Vector4 coefficients, const double* integrals, Index di
 class DirectionGrid {
  public:
   /// The faces span [0, pi] and any interval of 2 pi. The reference axis is 0, 1 or 2.
-  DirectionGrid(Faces theta_faces, Faces phi_faces, Index reference_axis);
+  /// With `is_radial`, the axes are each cell's radial_axes() in place of the mesh's.
+  DirectionGrid(Faces theta_faces, Faces phi_faces, Index reference_axis, bool is_radial = false);
 
   /// For the two-moment solver: a grid whose "bins" are the conserved moments of closure.hpp, with
   /// a flux along so many axes. The first has the whole solid angle, none has a direction, and
@@ -64,7 +65,7 @@ class DirectionGrid {
 
   /// The bins between its faces, whatever it holds.
   [[nodiscard]] DirectionGrid as_bins() const {
-    return {theta_faces_, phi_faces_, reference_axis_};
+    return {theta_faces_, phi_faces_, reference_axis_, is_radial_};
   }
 
   /// The fewest bins on which an f that is linear in n has the right moments up to the third.
@@ -97,6 +98,7 @@ class DirectionGrid {
   [[nodiscard]] const Faces& theta_faces() const { return theta_faces_; }
   [[nodiscard]] const Faces& phi_faces() const { return phi_faces_; }
   [[nodiscard]] Index reference_axis() const { return reference_axis_; }
+  [[nodiscard]] bool is_radial() const { return is_radial_; }
 
   [[nodiscard]] double solid_angle(Index bin) const { return linear_[bin]; }
 
@@ -128,19 +130,24 @@ class DirectionGrid {
   [[nodiscard]] Index bin_at(double theta, double phi) const;
 
   /// For each bin, the one that holds the mirror image of its middle.
-  [[nodiscard]] std::vector<Index> mirror_images(const Flips& flips) const;
+  [[nodiscard]] std::vector<Index> mirror_images(const Flips& mirror) const;
 
   /// Whether the mirror maps whole bins onto each other.
-  [[nodiscard]] bool is_symmetric(const Flips& flips) const;
+  [[nodiscard]] bool is_symmetric(const Flips& mirror) const;
 
  private:
   void integrate();
+  /// Which of its own axes a mirror of the mesh reverses.
+  [[nodiscard]] Flips own_flips(const Flips& flips) const {
+    return is_radial_ ? Flips{false, flips[2], flips[0] != flips[1]} : flips;
+  }
   void rescale_directions();
   [[nodiscard]] Vector3 along_mesh_axes(const Vector3& about_reference) const;
 
   Faces theta_faces_;
   Faces phi_faces_;
   Index reference_axis_;
+  bool is_radial_;
   Index size_ = theta_bins() * phi_bins();
   bool holds_moments_ = false;
   std::vector<Vector3> directions_;

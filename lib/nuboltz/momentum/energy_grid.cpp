@@ -1,5 +1,6 @@
 #include <cmath>
 #include <nuboltz/momentum/energy_grid.hpp>
+#include <nuboltz/petsc/quadrature.hpp>
 #include <nuboltz/support/error.hpp>
 
 namespace nuboltz {
@@ -13,7 +14,8 @@ bool fits_nulib_spacing(double lower, double upper, Index bins) {
 
 }  // namespace
 
-EnergyGrid::EnergyGrid(Faces faces) : faces_(std::move(faces)) {
+EnergyGrid::EnergyGrid(Faces faces, double particle_mass)
+    : faces_(std::move(faces)), particle_mass_(particle_mass) {
   if (!is_increasing(faces_) || faces_.front() < 0) {
     throw InputError("the energy faces must increase from 0 MeV or more");
   }
@@ -23,6 +25,28 @@ EnergyGrid::EnergyGrid(Faces faces) : faces_(std::move(faces)) {
     const double squares = lower * lower + upper * upper;
     weights_.push_back((upper - lower) * (squares + lower * upper) / 3);
     energies_.push_back(0.75 * (lower + upper) * squares / (squares + lower * upper));
+  }
+  total_energies_ = energies_;
+  speeds_ = slownesses_ = std::vector<double>(size(), 1);
+  for (Index bin = 0; bin < size() && is_massive(); ++bin) {
+    add_massive_means(bin);
+  }
+}
+
+// The forms avoid differences of large numbers where p is far below m.
+void EnergyGrid::add_massive_means(Index bin) {
+  const double low = faces_[bin] * faces_[bin];
+  const double high = faces_[bin + 1] * faces_[bin + 1];
+  const double rest = particle_mass_ * particle_mass_;
+  const double product = std::sqrt((low + rest) * (high + rest));
+  const double rise = (high - low) / (std::sqrt(low + rest) + std::sqrt(high + rest));
+  const double scale = rise / (3 * weights_[bin]);
+  slownesses_[bin] = scale * (low + high + 2 * rest + product);
+  speeds_[bin] = scale * (low + high + (low * high + rest * (low + high)) / (product + rest));
+  total_energies_[bin] = 0;
+  for (const QuadratureNode& node : GaussRule(24).on(faces_[bin], faces_[bin + 1])) {
+    total_energies_[bin] += node.weight * node.position * node.position *
+                            std::hypot(node.position, particle_mass_) / weights_[bin];
   }
 }
 

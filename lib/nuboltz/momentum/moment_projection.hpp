@@ -20,6 +20,16 @@ void project_on_closure(const MomentumGrid& bins, const double* f, Index axes, d
 /// flux along H. Returns how many groups no f in [0, 1] can match. They get the nearest one.
 Index fill_from_moments(const MomentumGrid& bins, const double* comoving, double* f);
 
+/// Multiplies each group's H by the matrix.
+inline void turn_fluxes(const Matrix3& matrix, Index groups, double* comoving) {
+  for (double* flux = comoving + groups; flux < comoving + 2 * groups; ++flux) {
+    const Vector3 product = times(matrix, {flux[0], flux[groups], flux[2 * groups]});
+    for (Index axis = 0; axis < 3; ++axis) {
+      flux[axis * groups] = product[axis];
+    }
+  }
+}
+
 /// Sets the comoving moments from conserved ones.
 void comoving_of_conserved(const MomentFrame& frame, const double* conserved, double* comoving);
 

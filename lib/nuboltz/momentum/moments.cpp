@@ -6,8 +6,8 @@ namespace nuboltz {
 namespace {
 
 /// Axes that the bins do not resolve share what the others leave of the trace.
-void complete_pressure(const DirectionGrid& directions, Moments& moments) {
-  double rest = moments.energy_density;
+void complete_pressure(const DirectionGrid& directions, double trace, Moments& moments) {
+  double rest = trace;
   double unresolved = 0;
   for (Index axis = 0; axis < 3; ++axis) {
     rest -= moments.pressure[axis][axis];
@@ -34,27 +34,44 @@ Moments moments_of(const MomentumGrid& momentum, const double* f, Index species)
   const EnergyGrid& grid = momentum.energy;
   Moments moments;
   double squares = 0;
+  double trace = 0;
   for (Index direction = 0; direction < momentum.directions.size(); ++direction) {
     const double* spectrum = f + direction * momentum.groups() + species * grid.size();
     const double states = constants::state_density * momentum.directions.solid_angle(direction);
     double energy = 0;
+    double carried = 0;  // The sums of p c and of p c w.
+    double stress = 0;
     for (Index bin = 0; bin < grid.size(); ++bin) {
       const double number = states * grid.weight(bin) * spectrum[bin];
       moments.number_density += number;
-      energy += number * grid.energies()[bin] * constants::erg_per_mev;
-      squares += number * grid.energies()[bin] * grid.energies()[bin];
+      energy += number * grid.total_energies()[bin] * constants::erg_per_mev;
+      carried += number * grid.energies()[bin] * constants::erg_per_mev;
+      stress += number * grid.energies()[bin] * constants::erg_per_mev * grid.speeds()[bin];
+      squares += number * grid.total_energies()[bin] * grid.total_energies()[bin];
     }
     const Vector3& heading = momentum.directions.direction(direction);
     moments.energy_density += energy;
+    trace += stress;
     for (Index axis = 0; axis < 3; ++axis) {
-      moments.flux[axis] += constants::light_speed * energy * heading[axis];
+      moments.flux[axis] += constants::light_speed * carried * heading[axis];
       for (Index other = 0; other < 3; ++other) {
-        moments.pressure[axis][other] += energy * heading[axis] * heading[other];
+        moments.pressure[axis][other] += stress * heading[axis] * heading[other];
       }
     }
   }
-  complete_pressure(momentum.directions, moments);
+  complete_pressure(momentum.directions, trace, moments);
   set_mean_energies(squares, moments);
+  return moments;
+}
+
+Moments turned(Moments moments, const Matrix3& axes) {
+  moments.flux = times(axes, moments.flux);
+  for (Index index = 0; index < 2; ++index) {
+    for (Vector3& row : moments.pressure) {
+      row = times(axes, row);
+    }
+    moments.pressure = transposed(moments.pressure);
+  }
   return moments;
 }
 

@@ -18,6 +18,9 @@ struct Moments {
 /// `f` holds the bins of one cell.
 Moments moments_of(const MomentumGrid& momentum, const double* f, Index species);
 
+/// The same in another basis, in which the old one's vectors are the columns of `axes`.
+Moments turned(Moments moments, const Matrix3& axes);
+
 /// Those of all species from a cell's conserved moments, with the pressure of their closure.
 std::vector<Moments> moments_of(const MomentumGrid& momentum, const MomentFrame& frame,
                                 const double* conserved);

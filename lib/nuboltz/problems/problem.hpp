@@ -3,6 +3,7 @@
 #include <functional>
 #include <memory>
 #include <nuboltz/petsc/options.hpp>
+#include <nuboltz/setup/settings.hpp>
 #include <nuboltz/setup/setup.hpp>
 
 namespace nuboltz {
@@ -11,7 +12,8 @@ namespace nuboltz {
 /// in G = c = Msun = 1, and are converted.
 class ProblemOptions {
  public:
-  ProblemOptions(Options& options, const Units& units) : options_(options), units_(units) {}
+  ProblemOptions(Options& options, const Units& units, const Settings* settings = nullptr)
+      : options_(options), units_(units), settings_(settings) {}
 
   /// One geometric unit of length, and of time, in the run's units.
   [[nodiscard]] double unit_length() const { return units_.solar_length(); }
@@ -31,6 +33,8 @@ class ProblemOptions {
                                                 fallback / unit_length() / units_.opacity_scale);
   }
   [[nodiscard]] const Units& units() const { return units_; }
+  /// The run's own, or the defaults while options are only being declared.
+  [[nodiscard]] Settings settings() const { return settings_ != nullptr ? *settings_ : Settings{}; }
   [[nodiscard]] Options& plain() { return options_; }
 
  private:
@@ -38,6 +42,7 @@ class ProblemOptions {
 
   Options& options_;
   Units units_;
+  const Settings* settings_;
 };
 
 /// One species, with these faces along one axis and equal bins in theta.
@@ -66,5 +71,6 @@ std::unique_ptr<Setup> post_bounce(ProblemOptions& options);
 std::unique_ptr<Setup> schwarzschild_beam(ProblemOptions& options);
 std::unique_ptr<Setup> shadow(ProblemOptions& options);
 std::unique_ptr<Setup> shocked_sphere(ProblemOptions& options);
+std::unique_ptr<Setup> torus(ProblemOptions& options);
 
 }  // namespace nuboltz

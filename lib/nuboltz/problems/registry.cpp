@@ -19,7 +19,8 @@ std::map<std::string, ProblemFactory>& problems() {
                                                          {"post_bounce", post_bounce},
                                                          {"schwarzschild_beam", schwarzschild_beam},
                                                          {"shadow", shadow},
-                                                         {"shocked_sphere", shocked_sphere}};
+                                                         {"shocked_sphere", shocked_sphere},
+                                                         {"torus", torus}};
   return factories;
 }
 
@@ -42,9 +43,10 @@ Source read_source(Options& options) {
           {"-restart", "", "A snapshot whose run goes on, with its options and in its folder"})};
 }
 
-std::unique_ptr<Setup> make_problem(const std::string& name, Options& options, const Units& units) {
+std::unique_ptr<Setup> make_problem(const std::string& name, Options& options, const Units& units,
+                                    const Settings* settings) {
   options.topic("-problem " + name);
-  ProblemOptions reader(options, units);
+  ProblemOptions reader(options, units, settings);
   return problems().at(name)(reader);
 }
 
@@ -63,7 +65,7 @@ std::unique_ptr<Setup> choose_setup(MPI_Comm comm, Options& options, const Setti
     failing_together(comm, [&] {
       setup = std::make_unique<RestartSetup>(
           *source.restart, units,
-          source.problem ? make_problem(*source.problem, options, units) : nullptr,
+          source.problem ? make_problem(*source.problem, options, units, &settings) : nullptr,
           settings.momentum);
     });
     return setup;
@@ -77,7 +79,7 @@ std::unique_ptr<Setup> choose_setup(MPI_Comm comm, Options& options, const Setti
 
   failing_together(comm, [&] {
     if (source.problem) {
-      setup = make_problem(*source.problem, options, units);
+      setup = make_problem(*source.problem, options, units, &settings);
     } else if (source.state_file) {
       setup = state_file_setup(*source.state_file, units);
     } else {
@@ -91,7 +93,7 @@ void declare_sources(Options& options) { read_source(options); }
 
 void declare_problems(Options& options) {
   for (const auto& [name, factory] : problems()) {
-    make_problem(name, options, geometric_units);
+    make_problem(name, options, geometric_units, nullptr);
   }
 }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nuboltz/analysis/analysis.hpp>
 #include <nuboltz/diagnostics/diagnostics.hpp>
 
 namespace nuboltz {
@@ -34,6 +35,7 @@ struct Model {
   Evolution& evolution;
   std::unique_ptr<Medium> medium;
   Diagnostics diagnostics;
+  std::optional<AnnihilationPower> annihilation{};  ///< That of the last snapshot, if it has one.
 };
 
 }  // namespace nuboltz

@@ -7,13 +7,14 @@ namespace {
 Layout layout_of(const PhaseSpace& space) {
   const Geometry& geometry = space.mesh.geometry();
   const DirectionGrid& directions = space.momentum.directions;
-  Layout layout{
-      {geometry.coordinates(),
-       geometry.active_faces(),
-       directions.reference_axis(),
-       space.momentum.species,
-       {},
-       {space.momentum.energy.faces(), directions.theta_faces(), directions.phi_faces()}}};
+  Layout layout{{geometry.coordinates(),
+                 geometry.active_faces(),
+                 directions.reference_axis(),
+                 space.momentum.species,
+                 {},
+                 {space.momentum.energy.faces(), directions.theta_faces(), directions.phi_faces()},
+                 directions.is_radial(),
+                 space.momentum.energy.particle_mass()}};
   for (Index face = 0; face < 2 * geometry.dimension(); ++face) {
     layout.boundaries[face / 2][face % 2] = geometry.boundary(face / 2, face % 2);
   }

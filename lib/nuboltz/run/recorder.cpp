@@ -17,6 +17,8 @@ Recorder::Recorder(std::optional<Model>& model, const Schedule& schedule,
     : model_(model),
       schedule_(schedule),
       keeps_f_(settings.keeps_f),
+      analyses_all_(settings.analyses_all),
+      analyses_final_(settings.analyses_final),
       comm_(model->evolution.space().mesh.comm()),
       warn_(std::move(warn)),
       longest_write_(static_cast<double>(model->evolution.space().total_size()) * sizeof(double) /
@@ -88,6 +90,8 @@ void Recorder::write_restartable(const std::string& path, bool keeps_f) {
   const Stopwatch watch;
   Snapshot snapshot = model_->snapshot();
   snapshot.keeps_f = keeps_f;
+  const bool is_analysed = path == folder_->file("final.h5") ? analyses_final_ : analyses_all_;
+  model_->annihilation = is_analysed ? add_analysis(model_->evolution, snapshot) : std::nullopt;
   if (keeps_f) {
     RunArchive stored(snapshot.space.mesh);
     model_->archive(stored);

@@ -51,6 +51,8 @@ class Recorder {
   std::optional<Model>& model_;
   const Schedule& schedule_;
   bool keeps_f_;
+  bool analyses_all_;
+  bool analyses_final_;
   MPI_Comm comm_;
   Warn warn_;
   std::optional<OutputFolder> folder_;

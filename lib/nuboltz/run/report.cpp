@@ -151,6 +151,11 @@ std::string closing_text(Model& model, const std::vector<Comparison>& comparison
                   rounded_text(outflows[species].luminosity(), 5), " erg/s, mean energy ",
                   rounded_text(outflows[species].mean_energy(), 5), " MeV");
   }
+  if (model.annihilation && evolution.space().mesh.dimension() > 1) {
+    words += text("\nPairs deposit ", rounded_text(model.annihilation->all, 4),
+                  " erg/s below 1e11 g/cm^3, and ", rounded_text(model.annihilation->polar, 4),
+                  " within 45 degrees of the axis");
+  }
   for (const Comparison& comparison : comparisons) {
     words += text("\n", comparison.quantity, ": computed ", rounded_text(comparison.computed, 6),
                   ", exact ", rounded_text(comparison.exact, 6), ", difference ",
@@ -222,6 +227,11 @@ Json summary(Model& model, const std::vector<Comparison>& comparisons, const Tim
   result.set("ledger", ledger_summary(space.momentum, evolution.solver().balance()));
   for (const auto& [name, values] : model.diagnostics.summary()) {
     result.set(name, json_of(values));
+  }
+  if (model.annihilation) {
+    result.set(
+        "annihilation",
+        Json().set("power", model.annihilation->all).set("polar_power", model.annihilation->polar));
   }
   Json compared;
   for (const Comparison& comparison : comparisons) {

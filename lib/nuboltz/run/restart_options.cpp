@@ -16,11 +16,29 @@ const std::string* last_value(const OptionList& options, const std::string& name
 }
 
 void refuse_changes(const OptionList& stored, const OptionList& given) {
-  constexpr std::array fixed{"-mesh_",        "-coordinates",    "-boundary_",      "-species",
-                             "-energy_bins",  "-energy_min",     "-energy_spacing", "-theta_bins",
-                             "-phi_bins",     "-reference_axis", "-units",          "-merge_angle",
-                             "-matter",       "-metric",         "-problem",        "-profile",
-                             "-initial_file", "-composition",    "-transport"};
+  constexpr std::array fixed{"-mesh_",
+                             "-coordinates",
+                             "-boundary_",
+                             "-species",
+                             "-energy_bins",
+                             "-energy_min",
+                             "-energy_spacing",
+                             "-theta_bins",
+                             "-phi_bins",
+                             "-reference_axis",
+                             "-units",
+                             "-merge_angle",
+                             "-matter",
+                             "-metric",
+                             "-problem",
+                             "-profile",
+                             "-initial_file",
+                             "-composition",
+                             "-transport",
+                             "-theta_clustering",
+                             "-radial_directions",
+                             "-particle_mass",
+                             "-black_hole_"};
   for (const auto& option : given) {
     const std::string& name = option.first;
     const std::string* before = last_value(stored, name);

@@ -129,6 +129,49 @@ Faces choose_angle_faces(const Faces& proposed, Index bins, double span) {
   return bins == cell_count(proposed) ? proposed : uniform_faces(start, start + span, bins);
 }
 
+/// Widths grow exponentially from theta = 0 to pi, or from both to the equator. Twice the bins
+/// split each of them.
+Faces clustered_faces(Index bins, double ratio, bool has_two_ends) {
+  Faces faces = uniform_faces(0, 1, bins);
+  const auto grown = [&](double share) {
+    return std::expm1(share * std::log(ratio)) / (ratio - 1);
+  };
+  for (double& face : faces) {
+    const double half = face < 0.5 ? grown(2 * face) : 2 - grown(2 - 2 * face);
+    face = pi * (has_two_ends ? half / 2 : grown(face));
+  }
+  return faces;
+}
+
+Faces choose_theta_faces(const Layout& layout, const MomentumSettings& settings, Index bins,
+                         bool is_about_radius) {
+  const double ratio = settings.theta_clustering.value_or(layout.theta_clustering);
+  if (ratio > 1) {
+    return clustered_faces(bins, ratio, !is_about_radius);
+  }
+  return choose_angle_faces(settings.theta_clustering ? Faces() : layout.bin_faces[1], bins, pi);
+}
+
+/// Throws InputError unless the walls leave the origin the one centre of the mesh.
+void require_centred(const Geometry& geometry, Index reference_axis) {
+  if (reference_axis != 0 || geometry.dimension() == 1) {
+    throw InputError("-radial_directions: needs a mesh of 2 or 3 axes, and takes the place of ",
+                     "-reference_axis");
+  }
+  for (Index face = 0; face < 2 * geometry.dimension(); ++face) {
+    const Faces& faces = geometry.faces(face / 2);
+    const Boundary wall = geometry.boundary(face / 2, face % 2);
+    const double place = face % 2 == lower_side ? faces.front() : faces.back();
+    if (!is_angle(geometry.coordinates(), face / 2) &&
+        (wall == Boundary::periodic || (wall == Boundary::reflect && place != 0))) {
+      throw InputError("-radial_directions: the wall at ",
+                       axis_name(geometry.coordinates(), face / 2), " = ", place, " is ",
+                       name_of(boundary_choices(), wall),
+                       ", but only mirrors through the origin keep it the centre");
+    }
+  }
+}
+
 std::array<Index, 3> choose_bins(const Layout& layout, const MomentumSettings& settings,
                                  bool needs_azimuth) {
   std::array<Index, 3> bins{20, 16, needs_azimuth ? 8 : 1};
@@ -180,15 +223,28 @@ PhaseSpace choose_grid(MPI_Comm comm, const Layout& proposal, const Settings& se
   require_room(comm, {cells, species, bins, 0, transport.has_moments ? flux_axes + 1 : 0},
                solver_of(settings));
 
-  const DirectionGrid directions(choose_angle_faces(layout.bin_faces[1], bins[1], pi),
-                                 choose_angle_faces(layout.bin_faces[2], bins[2], 2 * pi),
-                                 reference_axis);
-  PhaseSpace space(
-      comm, choose_geometry(layout, settings.mesh, cells),
-      {species, EnergyGrid(choose_energy_faces(layout.bin_faces[0], momentum, bins[0])),
-       transport.has_moments ? directions.as_moments(flux_axes) : directions},
-      settings.units, settings.scheme.halo_width(), choose_ownership(settings.mesh, cells),
-      settings.mesh.threads);
+  // A sphere's axis 1 is the radius already, and moments need bins only for a set-up's f.
+  const bool is_spherical = layout.coordinates == Coordinates::spherical;
+  const bool is_radial =
+      !is_spherical &&
+      (transport.has_moments
+           ? layout.has_radial_directions
+           : momentum.has_radial_directions.value_or(layout.has_radial_directions));
+  Geometry geometry = choose_geometry(layout, settings.mesh, cells);
+  if (is_radial && !transport.has_moments) {
+    require_centred(geometry, reference_axis);
+  }
+  const DirectionGrid directions(
+      choose_theta_faces(layout, momentum, bins[1],
+                         is_radial || (is_spherical && reference_axis == 0)),
+      choose_angle_faces(layout.bin_faces[2], bins[2], 2 * pi), reference_axis, is_radial);
+  PhaseSpace space(comm, std::move(geometry),
+                   {species,
+                    EnergyGrid(choose_energy_faces(layout.bin_faces[0], momentum, bins[0]),
+                               momentum.particle_mass.value_or(layout.particle_mass)),
+                    transport.has_moments ? directions.as_moments(flux_axes) : directions},
+                   settings.units, settings.scheme.halo_width(),
+                   choose_ownership(settings.mesh, cells), settings.mesh.threads);
   space.closure.kind = transport.closure;
   return space;
 }

@@ -1,3 +1,4 @@
+#include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/setup/energy_range.hpp>
 #include <nuboltz/setup/restart_setup.hpp>
 #include <nuboltz/snapshot/run_archive.hpp>
@@ -37,6 +38,17 @@ void require_restartable(const hdf5::Reader& file) {
       throw InputError("-restart: ", file.place(dataset), " is missing");
     }
   }
+}
+
+void archive_distortions(RunArchive& archive, std::vector<Frame>& frames) {
+  archive.per_cell("distortion", frames, [](Frame& frame) {
+    auto& [stretch, shear] = frame.distortion;
+    return NamedNumbers{{"11", "1", stretch.data()},
+                        {"22_over_33", "1", &stretch[1]},
+                        {"12", "1", shear.data()},
+                        {"13", "1", &shear[1]},
+                        {"23", "1", &shear[2]}};
+  });
 }
 
 RestartSetup::RestartSetup(const std::string& path, const Units& units,
@@ -98,6 +110,18 @@ Layout RestartSetup::layout() const {
         static_cast<Boundary>(static_cast<int>(boundaries[face]));
   }
   return layout;
+}
+
+Background RestartSetup::background(const PhaseSpace& space) const {
+  Background background;
+  failing_together(space.mesh.comm(), [&] { background = StateReader(file_, space).background(); });
+  if (RunArchive archive(space.mesh, file()); archive.has("distortion", false)) {
+    if (!file_.has(metric_dataset)) {
+      throw InputError("-restart: ", file().place(metric_dataset), " is missing");
+    }
+    archive_distortions(archive, background.frames);
+  }
+  return background;
 }
 
 bool RestartSetup::set_initial_f(const PhaseSpace& space, double* f) const {

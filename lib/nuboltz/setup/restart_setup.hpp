@@ -4,12 +4,16 @@
 #include <nuboltz/setup/continued_run.hpp>
 #include <nuboltz/setup/settings.hpp>
 #include <nuboltz/setup/setup.hpp>
+#include <nuboltz/snapshot/run_archive.hpp>
 #include <nuboltz/snapshot/state_reader.hpp>
 
 namespace nuboltz {
 
 /// Throws InputError unless the file is a snapshot from which a run can go on.
 void require_restartable(const hdf5::Reader& file);
+
+/// Stores or restores the frames' distortions, which the spatial metric gives only to round-off.
+void archive_distortions(RunArchive& archive, std::vector<Frame>& frames);
 
 /// A snapshot as the start of a run. Once the run is built, its RunArchive gives the rest.
 class RestartSetup : public Setup, public ContinuedRun {
@@ -34,9 +38,7 @@ class RestartSetup : public Setup, public ContinuedRun {
   }
   [[nodiscard]] std::string input_file() const override { return file().path(); }
   [[nodiscard]] Layout layout() const override;
-  [[nodiscard]] Background background(const PhaseSpace& space) const override {
-    return StateReader(file_, space).background();
-  }
+  [[nodiscard]] Background background(const PhaseSpace& space) const override;
   bool set_initial_f(const PhaseSpace& space, double* f) const override;
   void set_conserved_moments(const PhaseSpace& space, double* conserved) const override;
   [[nodiscard]] std::vector<HeldBin> held_bins(const PhaseSpace& space) const override;

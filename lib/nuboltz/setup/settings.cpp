@@ -68,8 +68,7 @@ MomentumSettings read_momentum(Options& options) {
        {"log", EnergySpacing::log},
        {"uniform", EnergySpacing::uniform}});
   momentum.bins[1] = options.integer(
-      {"-theta_bins", "", "Equal bins in the angle to the reference axis; 16 by default"},
-      at_least_one);
+      {"-theta_bins", "", "Bins in the angle to the reference axis; 16 by default"}, at_least_one);
   momentum.bins[2] =
       options.integer({"-phi_bins", "",
                        "Equal bins around that axis; by default 1 in a slab or sphere, twice the "
@@ -77,7 +76,29 @@ MomentumSettings read_momentum(Options& options) {
                       at_least_one);
   momentum.reference_axis = options.integer(
       {"-reference_axis", "", "The mesh axis from which theta is measured; 1 by default"}, {1, 3});
+  momentum.theta_clustering =
+      options.real({"-theta_clustering", "",
+                    "The bins in theta are so many times narrower at the reference axis: at its "
+                    "outward end if that is a radius, else at both. 1 by default"},
+                   {1, 1e4});
+  momentum.has_radial_directions = options.flag_if_set(
+      {"-radial_directions", "",
+       "On a Cartesian or cylindrical mesh, theta is measured from each cell's line to the origin. "
+       "That removes the ray effects of a source there"});
+  momentum.particle_mass = options.real(
+      {"-particle_mass", "MeV", "The energy axis then holds the momentum p c. 0 by default"},
+      particle_masses);
   return momentum;
+}
+
+HoleSettings read_hole(Options& options) {
+  options.topic("Black hole");
+  return {options.real({"-black_hole_mass", "Msun",
+                        "Replaces the set-up's metric by Kerr's, in Kerr-Schild coordinates about "
+                        "the origin. Cells well inside the horizon are excised"},
+                       {1e-10, 1e12}),
+          options.real({"-black_hole_spin", "", "a/M, about z or the poles' axis; 0 by default"},
+                       {-0.9999, 0.9999})};
 }
 
 TransportSettings read_transport(Options& options, const MatterSettings& matter) {
@@ -261,6 +282,12 @@ OutputSettings read_output(Options& options) {
                                  "Whether the snapshots of -output_every hold f, without which "
                                  "they are small but allow no restart"},
                                 true);
+  std::tie(output.analyses_final, output.analyses_all) = options.choice_or_first<
+      std::pair<bool, bool>>(
+      {"-analysis", "",
+       "Which snapshots hold the rates by process, the equilibrium Ye, pair annihilation, optical "
+       "depths and the view from each angle"},
+      {{"final", {true, false}}, {"all", {true, true}}, {"none", {false, false}}});
   return output;
 }
 
@@ -290,6 +317,7 @@ Settings read_settings(Options& options, MatterMode usual, bool solves_on_demand
   Settings settings;
   settings.mesh = read_mesh(options);
   settings.momentum = read_momentum(options);
+  settings.hole = read_hole(options);
   options.topic("Units and numerics");
   settings.units = options.choice_or_first<Units>(
       {"-units", "", "geometric turns km, ms and 1/cm into G = c = Msun = 1, in options and files"},

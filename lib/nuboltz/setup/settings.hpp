@@ -36,6 +36,15 @@ struct MomentumSettings {
   std::optional<double> energy_max;
   std::optional<EnergySpacing> energy_spacing;
   std::optional<Index> reference_axis;  ///< Counted from 1.
+  std::optional<double> theta_clustering{};
+  std::optional<bool> has_radial_directions{};
+  std::optional<double> particle_mass{};
+};
+
+/// A black hole whose metric replaces the set-up's.
+struct HoleSettings {
+  std::optional<double> mass{};  ///< [Msun]
+  std::optional<double> spin{};
 };
 
 struct TransportSettings {
@@ -71,6 +80,9 @@ struct OutputSettings {
   std::optional<double> interval;
   bool overwrite = false;
   bool keeps_f = true;  ///< Whether the numbered snapshots hold f.
+  /// Whether the numbered snapshots, and final.h5, hold the analysis.
+  bool analyses_all = false;
+  bool analyses_final = true;
 };
 
 /// The options of a run, apart from its set-up's and those that PETSc reads itself.
@@ -87,6 +99,7 @@ struct Settings {
   OutputSettings output;
   SteadySettings steady_on_demand;  ///< Those of Simulation::solve_stationary(), without `steady`.
   TransportSettings transport{};
+  HoleSettings hole{};
 };
 
 /// The explicit step over the longest stable one.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <nuboltz/background/background.hpp>
+#include <nuboltz/background/kerr_schild.hpp>
 #include <nuboltz/mesh/phase_space.hpp>
 #include <nuboltz/snapshot/state_grid.hpp>
 #include <nuboltz/snapshot/state_writer.hpp>
@@ -13,6 +14,7 @@ namespace nuboltz {
 /// The grid that a set-up proposes. Options change any part of it, and fill what it leaves open.
 struct Layout : StateGrid {
   BoundaryRequests boundaries{};
+  double theta_clustering = 1;  ///< The default of -theta_clustering.
 };
 
 /// A bin whose f is kept at a value, such as the source of a beam.
@@ -64,6 +66,8 @@ class Setup {
   [[nodiscard]] virtual std::vector<Comparison> compare(const Snapshot& /*result*/) const {
     return {};
   }
+  /// The one whose metric its background has. The options then add none.
+  [[nodiscard]] virtual std::optional<KerrHole> black_hole() const { return std::nullopt; }
 };
 
 }  // namespace nuboltz

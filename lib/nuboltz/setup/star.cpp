@@ -71,6 +71,12 @@ class GravitatingSetup : public Setup, public MatterInput {
     }
     const Background all =
         inner_->background({PETSC_COMM_SELF, space.mesh.geometry(), space.momentum, space.units});
+    if (std::ranges::any_of(all.frames, [](const Frame& frame) {
+          return frame.is_excised || frame.distortion != Distortion{};
+        })) {
+      throw InputError(option(), ": needs an isotropic radius and no excised cell, but the set-up ",
+                       "has a spatial_metric that is not conformally flat, or a mask");
+    }
     if (!has_eos_points(all.matter)) {
       throw InputError(option(), ": needs the matter's density, temperature and electron_fraction");
     }

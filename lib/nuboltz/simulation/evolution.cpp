@@ -1,8 +1,11 @@
 #include <nuboltz/background/background_check.hpp>
+#include <nuboltz/background/frame_settling.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/setup/energy_range.hpp>
 #include <nuboltz/setup/grid_choice.hpp>
 #include <nuboltz/setup/matter_input.hpp>
+#include <nuboltz/setup/restart_setup.hpp>
+#include <nuboltz/setup/spacetime_choice.hpp>
 #include <nuboltz/simulation/evolution.hpp>
 #include <nuboltz/simulation/snapshot_extras.hpp>
 #include <nuboltz/snapshot/closure_file.hpp>
@@ -12,15 +15,6 @@
 namespace nuboltz {
 namespace {
 
-Background background_of(const Setup& setup, const PhaseSpace& space) {
-  Background background;
-  failing_together(space.mesh.comm(), [&] {
-    background = setup.background(space);
-    require_valid(space, background);
-  });
-  return background;
-}
-
 /// If nothing else sets the top of the energy grid, the matter does.
 PhaseSpace grid_for(MPI_Comm comm, const Setup& setup, const RateSource& source,
                     Settings settings) {
@@ -28,7 +22,7 @@ PhaseSpace grid_for(MPI_Comm comm, const Setup& setup, const RateSource& source,
   if (settings.interactions.is_on && !settings.interactions.table &&
       !settings.momentum.energy_max && layout.bin_faces[0].empty() && layout.bins[0] == 0) {
     const PhaseSpace trial = choose_grid(comm, layout, settings);
-    const Background background = background_of(setup, trial);
+    const Background background = first_background(setup, trial, settings);
     if (!background.opacities) {
       settings.momentum.energy_max = energy_max_for(trial, background, settings.matter);
     }
@@ -59,9 +53,9 @@ Evolution::Evolution(MPI_Comm comm, const Setup& setup, const Settings& settings
                      const std::function<void(const Evolution&)>& before_allocating,
                      RateSource source)
     : space_(grid_for(comm, setup, source, settings)),
-      environment_(space_, background_of(setup, space_), std::move(source), settings),
-      solver_(solver_for(space_, environment_, settings)),
-      settings_(settings) {
+      environment_(space_, first_background(setup, space_, settings), std::move(source), settings),
+      settings_(suited_to(space_, environment_.background(), settings)),
+      solver_(solver_for(space_, environment_, settings_)) {
   choose_step();
   if (before_allocating) {
     before_allocating(*this);
@@ -131,6 +125,7 @@ void Evolution::change_background(Background next, std::optional<Passage> passag
                                   const std::function<void(const std::vector<Frame>&)>& use) {
   try {
     failing_together(space_.mesh.comm(), [&] {
+      settle_frames(space_, next);
       require_valid(space_, next);
       environment_.source().require_suited(next);
     });
@@ -180,7 +175,7 @@ void Evolution::prepare_stationary(std::optional<double> tolerance) {
   if (!(steady.tolerance > 0 && steady.tolerance <= 1)) {
     throw InputError("the tolerance is ", steady.tolerance, ", expected above 0 and at most 1");
   }
-  solver_->prepare_stationary(settings);
+  solver_->prepare_stationary(suited_to(space_, background(), settings));
 }
 
 SteadyReport Evolution::solve_stationary(const SteadyProgress& progress) {
@@ -267,6 +262,10 @@ void Evolution::archive(RunArchive& archive) {
   archive.whole("time", space_.units.time_name, time_);
   archive.count("steps", steps_);
   archive.seconds("background", background_event_.seconds());
+  if (!archive.restores() && has_distortion(space_.mesh, background().frames)) {
+    std::vector<Frame> frames = background().frames;  // A RestartSetup reads them.
+    archive_distortions(archive, frames);
+  }
   environment_.archive(archive);
   solver_->archive(archive, steps_);
 

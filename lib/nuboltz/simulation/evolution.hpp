@@ -85,8 +85,8 @@ class Evolution {
 
   PhaseSpace space_;
   Environment environment_;
-  std::unique_ptr<RadiationSolver> solver_;
   Settings settings_;
+  std::unique_ptr<RadiationSolver> solver_;
   double longest_step_ = 0;
   double preferred_step_ = 0;
   double last_duration_ = 0;

@@ -12,6 +12,10 @@ DirectionGrid directions_of(const StateFile& file) {
     throw InputError("-closure_file: ", file.reader().path(), " has no ", f_dataset,
                      " with its direction bins; take the snapshot of a Boltzmann run");
   }
+  if (grid.has_radial_directions) {
+    throw InputError("-closure_file: the run of ", file.reader().path(),
+                     " had -radial_directions, whose tensors cannot be read");
+  }
   return {grid.bin_faces[1], grid.bin_faces[2], grid.reference_axis};
 }
 

@@ -123,9 +123,13 @@ std::vector<double> StateDataset::read_unchecked(const ExpectedAxes& axes,
 }
 
 std::vector<double> StateDataset::read(const ExpectedAxes& axes, const hdf5::Slab& slab,
-                                       const Range& range) const {
+                                       const Range& range, std::span<const double> mask) const {
   constexpr double largest = 1e90;
   std::vector<double> values = read_unchecked(axes, slab);
+  for (std::size_t cell = 0; cell < mask.size(); ++cell) {
+    const std::size_t each = values.size() / mask.size();
+    std::fill_n(&values[cell * each], mask[cell] == 1 ? each : 0, range.contains(0) ? 0.0 : 1.0);
+  }
   const auto bad = std::ranges::find_if(
       values, [&](double value) { return !range.contains(value) || std::abs(value) > largest; });
   if (bad == values.end()) {

@@ -25,8 +25,11 @@ class StateDataset {
   [[nodiscard]] bool is_one_number() const;
 
   /// A box of the expected axes. Throws InputError for a shape or a value that does not fit.
+  /// A `mask` has one value for each cell of the box. Where that is 1, the file may hold anything,
+  /// and the result is 0 or 1.
   [[nodiscard]] std::vector<double> read(const ExpectedAxes& axes, const hdf5::Slab& slab,
-                                         const Range& range) const;
+                                         const Range& range,
+                                         std::span<const double> mask = {}) const;
 
   /// The values may lie in any range, and be NaN.
   [[nodiscard]] std::vector<double> read_unchecked(const ExpectedAxes& axes,

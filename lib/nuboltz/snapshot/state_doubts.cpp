@@ -7,6 +7,21 @@ namespace {
 
 using Rows = std::vector<std::vector<double>>;
 
+/// Gives a row's excised cells the values of its last cell that is not. Returns whether it has one.
+bool cover_excised(const StateFile& file, hdf5::Slab row, std::vector<double>& values) {
+  row.first.resize(file.grid().faces.size());
+  row.count.resize(row.first.size());
+  const std::vector<double> mask = file.dataset(mask_dataset).read_unchecked(file.cell_axes(), row);
+  const auto live = std::find(mask.rbegin(), mask.rend(), 0);
+  const Index each = std::ssize(values) / std::ssize(mask);
+  for (Index cell = 0; cell < std::ssize(mask) && live != mask.rend(); ++cell) {
+    if (mask[cell] != 0) {
+      std::copy_n(&values[(mask.rend() - live - 1) * each], each, &values[cell * each]);
+    }
+  }
+  return live != mask.rend();
+}
+
 /// Rows of cells along axis 1, spread evenly over the other axes.
 Rows sampled_rows(const StateFile& file, const std::string& dataset) {
   constexpr Index most_per_axis = 9;
@@ -27,7 +42,10 @@ Rows sampled_rows(const StateFile& file, const std::string& dataset) {
   }
   Rows rows;
   for (const hdf5::Slab& slab : slabs) {
-    rows.push_back(file.dataset(dataset).read_unchecked(axes, slab));
+    std::vector<double> values = file.dataset(dataset).read_unchecked(axes, slab);
+    if (!file.has(mask_dataset) || cover_excised(file, slab, values)) {
+      rows.push_back(std::move(values));
+    }
   }
   return rows;
 }

@@ -1,3 +1,4 @@
+#include <nuboltz/momentum/energy_grid.hpp>
 #include <nuboltz/momentum/species.hpp>
 #include <nuboltz/snapshot/state_file.hpp>
 
@@ -40,6 +41,17 @@ void StateFile::read_attributes() {
                      ", expected 1, 2 or 3");
   }
   grid_.reference_axis = static_cast<Index>(axis) - 1;
+  const double radial = reader_.number_attribute("/", "radial_directions").value_or(0);
+  if (radial != 0 && radial != 1) {
+    throw InputError(reader_.path(), ": the attribute radial_directions is ", radial,
+                     ", expected 0 or 1");
+  }
+  grid_.has_radial_directions = radial == 1 && grid_.coordinates != Coordinates::spherical;
+  grid_.particle_mass = reader_.number_attribute("/", "particle_mass").value_or(0);
+  if (!particle_masses.contains(grid_.particle_mass)) {
+    throw InputError(reader_.path(), ": the attribute particle_mass is ", grid_.particle_mass,
+                     ", expected a number of MeV ", particle_masses.description());
+  }
 }
 
 const StateDataset& StateFile::dataset(const std::string& input) const {

@@ -14,6 +14,9 @@ struct StateGrid {
   /// The bins of energy, theta and phi. A file may give a count by its shapes, faces, or neither.
   std::array<Index, 3> bins{};
   std::array<Faces, 3> bin_faces;
+
+  bool has_radial_directions = false;  ///< See DirectionGrid::is_radial().
+  double particle_mass = 0;            ///< [MeV]
 };
 
 }  // namespace nuboltz

@@ -1,3 +1,4 @@
+#include <nuboltz/background/frame_fields.hpp>
 #include <nuboltz/microphysics/matter.hpp>
 #include <nuboltz/snapshot/state_layout.hpp>
 
@@ -8,10 +9,6 @@ InputUnits input_datasets(Coordinates coordinates, const Units& units) {
                       {energy_dataset, "MeV"},
                       {bin_face_datasets[1], "rad"},
                       {bin_face_datasets[2], "rad"},
-                      {"/spacetime/lapse", "1"},
-                      {conformal_dataset, "1"},
-                      {shift_dataset, "c"},
-                      {velocity_dataset, "c"},
                       {opacity_datasets[0], units.opacity_name},
                       {opacity_datasets[1], "1"},
                       {opacity_datasets[2], units.opacity_name},
@@ -19,6 +16,9 @@ InputUnits input_datasets(Coordinates coordinates, const Units& units) {
                       {moments_dataset, "1"}};
   for (Index axis = 0; axis < 3; ++axis) {
     datasets[mesh_face_dataset(axis)] = is_angle(coordinates, axis) ? "rad" : units.length_name;
+  }
+  for (const FrameField& field : frame_fields()) {
+    datasets[field.path()] = field.unit;
   }
   for (const MatterField& field : matter_fields) {
     datasets[text("/matter/", field.name)] = field.unit;
@@ -33,7 +33,8 @@ bool is_derived_dataset(const std::string& path) {
               leaf_of(path),
               "number_density energy_density flux pressure mean_energy rms_energy luminosity")) ||
          (group == "/matter" && is_among(leaf_of(path), "pressure entropy specific_energy")) ||
-         is_among(path.substr(0, path.find('/', 1) + 1), "/rates/ /sources/ /flavour/ /restart/");
+         is_among(path.substr(0, path.find('/', 1) + 1),
+                  "/rates/ /sources/ /flavour/ /restart/ /analysis/");
 }
 
 std::string group_of(const std::string& path) {

@@ -21,6 +21,8 @@ inline constexpr const char* density_dataset = "/matter/density";
 inline constexpr const char* temperature_dataset = "/matter/temperature";
 inline constexpr const char* velocity_dataset = "/matter/velocity";
 inline constexpr const char* conformal_dataset = "/spacetime/conformal_factor";
+inline constexpr const char* metric_dataset = "/spacetime/spatial_metric";
+inline constexpr const char* mask_dataset = "/spacetime/excised";
 inline constexpr const char* shift_dataset = "/spacetime/shift";
 
 inline std::string mesh_face_dataset(Index axis) { return text("/mesh/x", axis + 1, "_faces"); }

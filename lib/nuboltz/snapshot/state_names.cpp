@@ -24,6 +24,8 @@ constexpr auto dataset_aliases = std::to_array<Aliases>({
     {"/mesh/x3_faces", "x3f x3edges"},
     {bin_face_datasets[0], "energyedges energybinedges efaces eedges"},
     {shift_dataset, "beta"},
+    {metric_dataset, "gammaij threemetric"},
+    {mask_dataset, "excision excisionmask"},
     {opacity_datasets[0], "kappaa kappaabs absorptionopacity"},
     {opacity_datasets[1], "feq fequilibrium"},
     {opacity_datasets[2], "kappas kappascat scatteringopacity"},
@@ -32,10 +34,10 @@ constexpr auto dataset_aliases = std::to_array<Aliases>({
 
 /// A run that left these out would have other physics than the file means.
 constexpr auto unread_physics = std::to_array<Aliases>({
-    {conformal_dataset, "spatialmetric gammaij gxx grr g11"},
-    {shift_dataset, "coordinateshift betax betay betaz"},
+    {metric_dataset, "gxx gxy gxz gyy gyz gzz grr g11 gammaxx gammarr gamma11"},
+    {shift_dataset, "betax betay betaz"},
     {velocity_dataset,
-     "coordinatevelocity vy vz v2 v3 vx2 vx3 vel2 vel3 vely velz vtheta vphi velocityy velocityz "
+     "vy vz v2 v3 vx2 vx3 vel2 vel3 vely velz vtheta vphi velocityy velocityz "
      "velocitytheta velocityphi"},
 });
 
@@ -132,6 +134,16 @@ class InputSearch {
     return true;
   }
 
+  /// Whether the file has the input, or its other form, under its own name.
+  [[nodiscard]] bool is_given(const std::string& input) const {
+    const std::string other = input == metric_dataset
+                                  ? conformal_dataset
+                                  : text(group_of(input), "/coordinate_", leaf_of(input));
+    return std::ranges::any_of(std::array{input, other}, [&](const std::string& name) {
+      return found.contains(name) && found.at(name).path == name;
+    });
+  }
+
   void refuse_if_meant(const std::string& path) const {
     const std::string group = top_group(path);
     if (!group.empty()) {
@@ -142,12 +154,10 @@ class InputSearch {
     }
     const bool is_background = group == "/matter" || group == "/spacetime" || group_of(path) == "/";
     const std::string stand_in = is_background ? meaning_in(unread_physics, leaf_of(path)) : "";
-    if (!stand_in.empty() && !(found.contains(stand_in) && found.at(stand_in).path == stand_in)) {
+    if (!stand_in.empty() && !is_given(stand_in)) {
       throw InputError(file_.place(path), " cannot be read; a state file gives this as ", stand_in,
-                       stand_in == conformal_dataset ? "" : ", with 3 components on its last axis");
-    }
-    if (path == "/spacetime/excised") {
-      throw InputError(file_.place(path), " cannot be read; this release excises no cells");
+                       stand_in == metric_dataset ? ", with 3 x 3 components on its last axes"
+                                                  : ", with 3 components on its last axis");
     }
     // A file that gives its opacities may keep the matter behind them anywhere.
     const bool may_be_alias =

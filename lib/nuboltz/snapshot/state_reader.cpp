@@ -1,3 +1,5 @@
+#include <bit>
+#include <nuboltz/background/frame_fields.hpp>
 #include <nuboltz/momentum/species.hpp>
 #include <nuboltz/snapshot/axis_resampling.hpp>
 #include <nuboltz/snapshot/matter_resampling.hpp>
@@ -117,8 +119,13 @@ hdf5::Slab StateReader::slab_of(const std::vector<Resampling>& mesh_axes,
 std::vector<double> StateReader::read(const std::string& dataset,
                                       const std::vector<Resampling>& mesh_axes,
                                       const Trailing& trailing, const Range& range) const {
+  const std::vector<double> mask =
+      dataset != mask_dataset && file_.has(mask_dataset)
+          ? file_.dataset(mask_dataset)
+                .read(file_.cell_axes(), slab_of(mesh_axes, {}), unit_interval)
+          : std::vector<double>();
   return file_.dataset(dataset).read(file_.cell_axes(trailing.shape, trailing.meaning),
-                                     slab_of(mesh_axes, trailing), range);
+                                     slab_of(mesh_axes, trailing), range, mask);
 }
 
 std::vector<double> StateReader::read_scalar(const std::string& dataset, const Range& range) const {
@@ -132,19 +139,10 @@ bool StateReader::has_same_cells() const {
 
 std::vector<double> StateReader::volume_factors(const std::vector<Resampling>& mesh_axes,
                                                 bool is_comoving) const {
-  std::vector<double> factors(
-      mesh_axes[0].sources() * mesh_axes[1].sources() * mesh_axes[2].sources(), 1);
-  if (file_.has(conformal_dataset)) {
-    std::ranges::transform(read(conformal_dataset, mesh_axes, {}, metric_range), factors.begin(),
-                           [](double factor) { return std::pow(factor, 6); });
-  }
-  if (is_comoving && file_.has(velocity_dataset)) {
-    const std::vector<double> velocity = read_components(velocity_dataset, mesh_axes, true);
-    for (std::size_t cell = 0; cell < factors.size(); ++cell) {
-      factors[cell] /= std::sqrt(1 - std::pow(std::hypot(velocity[3 * cell], velocity[3 * cell + 1],
-                                                         velocity[3 * cell + 2]),
-                                              2));
-    }
+  std::vector<double> factors;
+  for (const Frame& frame : source_frames(mesh_axes)) {
+    factors.push_back(std::pow(frame.conformal_factor, 6) /
+                      (is_comoving ? std::sqrt(1 - dot(frame.velocity, frame.velocity)) : 1));
   }
   return factors;
 }
@@ -189,51 +187,61 @@ Matter StateReader::conserved_matter(const std::vector<Frame>& frames, EnergyAud
   return matter;
 }
 
-std::vector<double> StateReader::read_components(const std::string& dataset,
-                                                 const std::vector<Resampling>& mesh_axes,
-                                                 bool is_velocity) const {
-  const Trailing components{{3}, ", component", {Resampling::by_copy({0, 1, 2})}};
-  std::vector<double> values =
-      read(dataset, mesh_axes, components, is_velocity ? any_finite : shift_range);
-  for (Index cell = 0; is_velocity && 3 * cell < std::ssize(values); ++cell) {
-    const double speed = std::hypot(values[3 * cell], values[3 * cell + 1], values[3 * cell + 2]);
-    if (!(speed < 1)) {
-      throw InputError(file_.dataset(dataset).place(),
-                       hdf5::position_text(slab_of(mesh_axes, {}), cell), " has |v| = ", speed,
-                       ", expected less than 1, the speed of light");
-    }
-  }
-  return values;
-}
-
-std::vector<double> StateReader::read_vector(const std::string& dataset, bool is_velocity) const {
-  std::vector<double> result =
-      resampled(read_components(dataset, interpolation_, is_velocity), interpolation_, 3);
-  for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
-    taper_towards_axis(file_.grid(), space_.mesh, cell, &result[3 * cell]);
-  }
-  return result;
+std::vector<Frame> StateReader::source_frames(const std::vector<Resampling>& mesh_axes) const {
+  std::vector<Frame> frames(mesh_axes[0].sources() * mesh_axes[1].sources() *
+                            mesh_axes[2].sources());
+  take_frame_fields(
+      [&](const FrameField& field) {
+        Trailing components{field.shape(), "", {}};
+        for (Index index = 0; index < field.rank; ++index) {
+          components.meaning += ", component";
+          components.resampling.push_back(Resampling::by_copy({0, 1, 2}));
+        }
+        return file_.has(field.path()) ? read(field.path(), mesh_axes, components, field.range)
+                                       : std::vector<double>();
+      },
+      [&](const FrameField& field, Index cell) {
+        return file_.dataset(field.path()).place() +
+               hdf5::position_text(slab_of(mesh_axes, {}), cell);
+      },
+      frames);
+  return frames;
 }
 
 std::vector<Frame> StateReader::read_frames() const {
-  std::vector<Frame> frames(space_.mesh.own_cells());
-  for (const auto& [dataset, member] : {std::pair{"/spacetime/lapse", &Frame::lapse},
-                                        std::pair{conformal_dataset, &Frame::conformal_factor}}) {
-    if (file_.has(dataset)) {
-      const std::vector<double> values = read_scalar(dataset, metric_range);
-      for (std::size_t cell = 0; cell < frames.size(); ++cell) {
-        frames[cell].*member = values[cell];
-      }
-    }
+  /// A Frame as numbers that may be interpolated.
+  struct Numbers {
+    double lapse;
+    double conformal_factor;
+    Vector3 shift;
+    Vector3 velocity;
+    Distortion distortion;
+    double excised;
+  };
+  using Row = std::array<double, sizeof(Numbers) / sizeof(double)>;
+  std::vector<double> values;
+  for (const Frame& frame : source_frames(interpolation_)) {
+    std::ranges::copy(
+        std::bit_cast<Row>(Numbers{frame.lapse, frame.conformal_factor, frame.shift, frame.velocity,
+                                   frame.distortion, frame.is_excised ? 1.0 : 0}),
+        std::back_inserter(values));
   }
-  for (const auto& [dataset, member] :
-       {std::pair{shift_dataset, &Frame::shift}, std::pair{velocity_dataset, &Frame::velocity}}) {
-    if (file_.has(dataset)) {
-      const std::vector<double> values = read_vector(dataset, member == &Frame::velocity);
-      for (std::size_t cell = 0; cell < frames.size(); ++cell) {
-        std::copy_n(&values[3 * cell], 3, (frames[cell].*member).begin());
-      }
-    }
+  Row row{};
+  values = resampled(std::move(values), interpolation_, row.size());
+  std::vector<Frame> frames;
+  for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
+    std::copy_n(&values[cell * row.size()], row.size(), row.begin());
+    auto own = std::bit_cast<Numbers>(row);
+    taper_towards_axis(file_.grid(), space_.mesh, cell, own.shift.data());
+    taper_towards_axis(file_.grid(), space_.mesh, cell, own.velocity.data());
+    // Interpolation would leave round-off in a metric that is conformally flat.
+    frames.push_back({own.lapse,
+                      own.conformal_factor,
+                      own.shift,
+                      own.velocity,
+                      file_.has(metric_dataset) ? own.distortion : Distortion{},
+                      {},
+                      own.excised > 1e-9});
   }
   return frames;
 }
@@ -284,6 +292,11 @@ void StateReader::read_f(double* f, bool is_bounded) const {
     throw InputError("-reference_axis: the f of ", file_.reader().path(), " is given about axis ",
                      file_.grid().reference_axis + 1, " and cannot be turned");
   }
+  if (directions.is_radial() != file_.grid().has_radial_directions) {
+    throw InputError("-radial_directions: the f of ", file_.reader().path(), " is given about ",
+                     directions.is_radial() ? "a mesh axis" : "the radius",
+                     " and cannot be turned");
+  }
   Trailing bins = spectral_axes(true);
   const Faces theta = source_faces(1);
   const Faces phi = source_faces(2);
@@ -315,7 +328,7 @@ void StateReader::read_rows(const std::string& dataset, const Trailing& bins, co
   // Cells count by their proper volumes.
   const auto averaged = [&](std::vector<double> given, Index per_cell) {
     std::vector<double> importance;
-    if (!has_same_cells() && file_.has(conformal_dataset)) {
+    if (!has_same_cells() && (file_.has(conformal_dataset) || file_.has(metric_dataset))) {
       for (const double factor : volume_factors(averaging_, false)) {
         importance.insert(importance.end(), per_cell, factor);
       }

@@ -14,7 +14,8 @@ namespace nuboltz {
 /// f and the opacities are averaged over the overlaps, with weight eps^2 in energy, which
 /// conserves particles. The equilibrium f is weighted with the absorption in space. Metric and
 /// velocity are interpolated linearly. The matter keeps its baryons, and its other fields keep
-/// their sums over the mass; see MatterResampling.
+/// their sums over the mass; see MatterResampling. A cell is excised if it would take any of its
+/// metric from one that is.
 class StateReader {
  public:
   /// Throws InputError if the run's grid reaches beyond the file's.
@@ -65,10 +66,8 @@ class StateReader {
   [[nodiscard]] std::vector<double> volume_factors(const std::vector<Resampling>& mesh_axes,
                                                    bool is_comoving) const;
   [[nodiscard]] Matter conserved_matter(const std::vector<Frame>& frames, EnergyAudit* audit) const;
-  [[nodiscard]] std::vector<double> read_components(const std::string& dataset,
-                                                    const std::vector<Resampling>& mesh_axes,
-                                                    bool is_velocity) const;
-  [[nodiscard]] std::vector<double> read_vector(const std::string& dataset, bool is_velocity) const;
+  /// Those of the file's cells that the resamplings need.
+  [[nodiscard]] std::vector<Frame> source_frames(const std::vector<Resampling>& mesh_axes) const;
   [[nodiscard]] std::vector<Frame> read_frames() const;
   [[nodiscard]] Opacities read_opacities() const;
 

@@ -1,5 +1,7 @@
 #include <cstring>
 #include <functional>
+#include <nuboltz/background/frame_fields.hpp>
+#include <nuboltz/background/frame_settling.hpp>
 #include <nuboltz/files/hdf5_writer.hpp>
 #include <nuboltz/files/output_folder.hpp>
 #include <nuboltz/momentum/moment_projection.hpp>
@@ -55,10 +57,15 @@ void add_part(CellDatasets& datasets, const std::string& path, const std::string
 void add_background(const Snapshot& snapshot, CellDatasets& datasets) {
   const Background& background = snapshot.background;
   const std::vector<Frame>& frames = background.frames;
-  add_part(datasets, "/spacetime/lapse", "1", {}, frames, &Frame::lapse);
-  add_part(datasets, "/spacetime/conformal_factor", "1", {}, frames, &Frame::conformal_factor);
-  add_part(datasets, "/spacetime/shift", "c", {3}, frames, &Frame::shift);
-  add_part(datasets, "/matter/velocity", "c", {3}, frames, &Frame::velocity);
+  const Mesh& mesh = snapshot.space.mesh;
+  const bool is_distorted = has_distortion(mesh, frames);
+  const bool is_masked = has_excised_cells(mesh, frames);
+  for (const FrameField& field : frame_fields()) {
+    if (!field.is_general || (field.path() == mask_dataset ? is_masked : is_distorted)) {
+      datasets.push_back({field.path(), field.unit, field.shape(),
+                          [&](Index cell, double* values) { field.get(frames[cell], values); }});
+    }
+  }
   for (const MatterField& field : matter_fields) {
     if (background.matter.contains(field.name)) {
       add_array(datasets, text("/matter/", field.name), field.unit, {},
@@ -171,6 +178,12 @@ void lay_out(const std::string& path, const Snapshot& snapshot, const CellDatase
   }
   file.set_attribute("/", "coordinates", name_of(coordinate_choices(), geometry.coordinates()));
   file.set_attribute("/", "reference_axis", momentum.directions.reference_axis() + 1);
+  if (momentum.directions.is_radial()) {
+    file.set_attribute("/", "radial_directions", Index{1});
+  }
+  if (momentum.energy.is_massive()) {
+    file.set_attribute("/", "particle_mass", momentum.energy.particle_mass());
+  }
   file.set_attribute("/", "time", snapshot.time);
   file.set_attribute("/", "time_units", units.time_name);
   file.set_attribute("/", "step", snapshot.step);
@@ -265,6 +278,9 @@ std::vector<Moments> moments_of(const PhaseSpace& space, const std::vector<Frame
     }
     for (Index species = 0; species < space.momentum.species; ++species) {
       all.push_back(moments_of(space.momentum, f, species));
+      if (frames[cell].position != Vector3{}) {
+        all.back() = turned(all.back(), radial_axes(frames[cell].position));
+      }
     }
   }
   return all;

@@ -143,22 +143,27 @@ struct DrawnFields {
 DrawnFields drawn_fields(const hdf5::Reader& reader, const std::string& dataset,
                          const hdf5::Shape& cells) {
   const std::string group = fs::path(dataset).parent_path();
-  const std::string name =
-      text(group == "/sources" ? "sources_" : "", fs::path(dataset).filename().string());
+  const bool is_analysis = group.starts_with("/analysis") && group != "/analysis/viewing";
+  std::string name = group == "/sources" || is_analysis ? dataset.substr(1)
+                                                        : fs::path(dataset).filename().string();
+  std::ranges::replace(name, '/', '_');
   const hdf5::Shape shape = reader.shape(dataset);
   auto [unmatched, trailing] = std::ranges::mismatch(cells, shape);
   if (unmatched != cells.end()) {
     return {};
   }
   DrawnFields fields;
-  if (group == "/matter" || group == "/spacetime" || group == "/sources") {
+  const bool is_per_species = group == "/radiation" || (is_analysis && name.ends_with("_depth"));
+  if (group == "/matter" || group == "/spacetime" || group == "/sources" ||
+      (is_analysis && !is_per_species)) {
     fields.names = {name};
-  } else if (group == "/radiation" && trailing != shape.end() && is_species_count(*trailing)) {
+  } else if (is_per_species && trailing != shape.end() && is_species_count(*trailing)) {
     for (const std::string& species : species_names(*trailing++)) {
       fields.names.push_back(text(name, "_", species));
     }
   }
-  fields.are_vectors = hdf5::Shape(trailing, shape.end()) == hdf5::Shape{3};
+  fields.are_vectors =
+      hdf5::Shape(trailing, shape.end()) == hdf5::Shape{3} && !name.ends_with("_depth");
   return fields.are_vectors || trailing == shape.end() ? fields : DrawnFields{};
 }
 

@@ -106,7 +106,8 @@ std::string tableau_warning(const Equation& equation, const std::string& tableau
 std::string ray_effect_warning(const Equation& equation) {
   const PhaseSpace& space = equation.space();
   const Geometry& geometry = space.mesh.geometry();
-  if (geometry.coordinates() == Coordinates::spherical || geometry.dimension() == 1) {
+  if (geometry.coordinates() == Coordinates::spherical || geometry.dimension() == 1 ||
+      space.momentum.directions.is_radial()) {
     return "";
   }
   const Ball source = source_ball(equation);
@@ -149,7 +150,7 @@ std::string ray_effect_warning(const Equation& equation) {
               needed(constants::pi, directions.theta_bins()),
               is_round ? " -reference_axis 2"
                        : text(" -phi_bins ", needed(2 * constants::pi, directions.phi_bins())),
-              ", or spherical coordinates");
+              ", or for a source at the origin -radial_directions or spherical coordinates");
 }
 
 std::string threads_warning(const PhaseSpace& space) {

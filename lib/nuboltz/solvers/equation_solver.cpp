@@ -66,6 +66,7 @@ void EquationSolver::start(const Setup& setup) {
 
 void EquationSolver::take_background() {
   equation_.take_background();
+  equation_.restore_held(petsc::WriteEntries(f_).data());
   stationary_fluxes_.reset();
   equation_.open_books(unknowns().data());
 }
@@ -108,6 +109,9 @@ void EquationSolver::begin_step(const std::vector<Frame>* earlier, double path) 
   stationary_fluxes_.reset();
   if (std::exchange(has_stationary_ledger_, false)) {
     equation_.open_books(unknowns().data());
+  }
+  if (earlier != nullptr) {
+    equation_.swallow_newly_excised(petsc::WriteEntries(f_).data());
   }
   equation_.begin_step(earlier, path);
 }

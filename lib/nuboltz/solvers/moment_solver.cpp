@@ -1,4 +1,5 @@
 #include <cstdlib>
+#include <nuboltz/background/frame_settling.hpp>
 #include <nuboltz/momentum/moment_projection.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/setup/continued_run.hpp>
@@ -16,6 +17,9 @@ Index MomentSolver::project_cell(const MomentumGrid& bins, Index cell, const dou
                                  double* conserved) {
   std::vector<double> comoving(comoving_rows * bins.groups());
   project_on_moments(bins, f, comoving.data());
+  if (bins.directions.is_radial()) {
+    turn_fluxes(radial_axes(position_of(space_.mesh, cell)), bins.groups(), comoving.data());
+  }
   return conserved_of_comoving(equation_.streaming().moment_frame(cell), comoving.data(),
                                conserved);
 }

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <nuboltz/momentum/bin_sums.hpp>
+#include <nuboltz/momentum/massive_bins.hpp>
 #include <nuboltz/spacetime/amount.hpp>
 #include <nuboltz/support/simd.hpp>
 #include <nuboltz/support/small_products.hpp>
@@ -17,9 +18,11 @@ Tally::Tally(const MomentumGrid& momentum)
     : momentum_(momentum),
       weights_(momentum.directions.size()),
       sums_(4 * momentum.groups()),
-      moments_of_states_(4 * momentum.directions.size()) {
+      moments_of_states_(4 * momentum.directions.size()),
+      particles_(momentum.energy.is_massive() ? momentum.shape().size() : 0) {
   for (Index bin = 0; bin < momentum.energy.size(); ++bin) {
-    energy_weights_.push_back(momentum.energy.weight(bin) * momentum.energy.energies()[bin]);
+    energy_weights_.push_back(momentum.energy.weight(bin) * momentum.energy.total_energies()[bin]);
+    momentum_weights_.push_back(momentum.energy.weight(bin) * momentum.energy.energies()[bin]);
   }
 }
 
@@ -36,6 +39,12 @@ NUBOLTZ_VECTORISED PerSpecies Tally::energy(const double* weights, const double*
 
 NUBOLTZ_VECTORISED PerSpecies Tally::energy_in_flux(const Vector4& killing_energy,
                                                     const double* flux) {
+  if (!particles_.empty()) {
+    PerSpecies energies{};
+    std::ranges::transform(in_flux({killing_energy}, flux), energies.begin(),
+                           [](const Amount& amount) { return amount[energy_entry]; });
+    return energies;
+  }
   expand(killing_energy, momentum_.directions.components(), momentum_.directions.size(),
          weights_.data());
   return energy(weights_.data(), flux);
@@ -49,7 +58,8 @@ NUBOLTZ_VECTORISED Amounts Tally::in_sums(const Matrix4& momenta, const double* 
   for (Index species = 0; species < momentum_.species; ++species, sums += bins) {
     result[species][number_entry] = over_bins(momentum_.energy.weights().data(), sums, bins);
     const auto energy_in = [&](Index b) {
-      return is_resolved(b) ? over_bins(energy_weights_.data(), sums + b * groups, bins) : 0;
+      const double* weights = b == 0 ? energy_weights_.data() : momentum_weights_.data();
+      return is_resolved(b) ? over_bins(weights, sums + b * groups, bins) : 0;
     };
     const Vector4 energy{energy_in(0), energy_in(1), energy_in(2), energy_in(3)};
     for (Index component = 0; component < 4; ++component) {
@@ -85,6 +95,13 @@ NUBOLTZ_VECTORISED void Tally::set_cell_weights(const Vector4& mass) {
 
 NUBOLTZ_VECTORISED Amounts Tally::in_cell(const Vector4& mass, const Matrix4& momenta,
                                           const double* f, const double* base) {
+  if (!particles_.empty()) {
+    set_massive_integrals(momentum_, mass, particles_.data());
+    for (std::size_t bin = 0; bin < particles_.size(); ++bin) {
+      particles_[bin] *= f[bin] - (base != nullptr ? base[bin] : 0);
+    }
+    return in_flux(momenta, particles_.data());
+  }
   const auto sum = [&](const auto value) {
     weighted_sums(momentum_.directions.used_components(), momentum_.shape(), cell_weights(mass),
                   sums_.data(), value);

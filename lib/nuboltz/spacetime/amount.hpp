@@ -63,7 +63,9 @@ class alignas(cache_line) Tally {
   AlignedValues sums_;               ///< Sums over directions, as [b][group].
   AlignedValues moments_of_states_;  ///< The cell_weights() of last_mass_.
   Vector4 last_mass_{};
-  std::vector<double> energy_weights_;
+  /// Per energy bin, its weight times a particle's energy, and times its momentum.
+  std::vector<double> energy_weights_, momentum_weights_;
+  std::vector<double> particles_;  ///< Per bin; only if they have a mass.
 };
 
 }  // namespace nuboltz

@@ -2,6 +2,28 @@
 #include <nuboltz/spacetime/tetrad.hpp>
 
 namespace nuboltz {
+namespace {
+
+/// rows[any][j] = rows[any][i] factor_ij
+void multiply_spatial_columns(const Matrix3& factor, Matrix4& rows) {
+  const Matrix3 columns = transposed(factor);
+  for (Vector4& row : rows) {
+    const auto [first, second, third] = times(columns, {row[1], row[2], row[3]});
+    row = {row[0], first, second, third};
+  }
+}
+
+/// rows[i][any] = factor_ij rows[j][any]
+void multiply_spatial_rows(const Matrix3& factor, Matrix4& rows) {
+  for (Index column = 0; column < 4; ++column) {
+    const Vector3 product = times(factor, {rows[1][column], rows[2][column], rows[3][column]});
+    for (Index row = 0; row < 3; ++row) {
+      rows[row + 1][column] = product[row];
+    }
+  }
+}
+
+}  // namespace
 
 Matrix4 fluid_boost(const Vector3& velocity) {
   const auto [v1, v2, v3] = velocity;
@@ -15,12 +37,24 @@ Matrix4 fluid_boost(const Vector3& velocity) {
            {w3 * v3, 0, 0, w3 / w2}}};
 }
 
+Matrix4 boost_to_bins(const Frame& frame) {
+  Matrix4 boost = fluid_boost(frame.velocity);
+  if (frame.position != Vector3{}) {
+    multiply_spatial_columns(radial_axes(frame.position), boost);
+  }
+  return boost;
+}
+
 Matrix4 metric_of(const Frame& frame) {
   const double stretch = frame.conformal_factor * frame.conformal_factor;
   Matrix4 metric{{{dot(frame.shift, frame.shift) - frame.lapse * frame.lapse}}};
   for (Index axis = 1; axis < 4; ++axis) {
     metric[0][axis] = metric[axis][0] = stretch * frame.shift[axis - 1];
     metric[axis][axis] = stretch * stretch;
+  }
+  if (frame.distortion != Distortion{}) {
+    multiply_spatial_columns(frame.distortion.matrix(), metric);
+    multiply_spatial_rows(transposed(frame.distortion.matrix()), metric);
   }
   return metric;
 }
@@ -34,7 +68,7 @@ Matrix4 Tetrad::momenta() const {
 }
 
 Tetrad::Tetrad(const Frame& frame) {
-  const Matrix4 boost = fluid_boost(frame.velocity);
+  const Matrix4 boost = boost_to_bins(frame);
   const double stretch = frame.conformal_factor * frame.conformal_factor;
   density = frame.lapse * stretch * stretch * stretch;
   for (Index b = 0; b < 4; ++b) {
@@ -46,6 +80,10 @@ Tetrad::Tetrad(const Frame& frame) {
       forms[b][axis] = minkowski[b] * boost[axis][b] * stretch;
       forms[b][0] += minkowski[b] * boost[axis][b] * shift;
     }
+  }
+  if (frame.distortion != Distortion{}) {
+    multiply_spatial_rows(frame.distortion.inverse(), vectors);
+    multiply_spatial_columns(frame.distortion.matrix(), forms);
   }
 }
 

@@ -10,11 +10,14 @@ using Matrix4 = std::array<Vector4, 4>;
 /// The spatial part is triangular (Offermans et al., appendix A).
 Matrix4 fluid_boost(const Vector3& velocity);
 
+/// The same with the axes of the frame's direction bins; see Frame::position.
+Matrix4 boost_to_bins(const Frame& frame);
+
 /// The metric g_mu,nu, with indices as in Tetrad.
 Matrix4 metric_of(const Frame& frame);
 
-/// The tetrad of the fluid's frame: the Eulerian one, boosted by D = fluid_boost(),
-///   L^0_b = D^0_b/lapse,  L^i_b = (D^i_b - shift_i L^0_b)/conformal_factor^2
+/// The tetrad of the fluid's frame: the Eulerian one, boosted by B = boost_to_bins(),
+///   L^0_b = B^0_b/lapse,  U_ij L^j_b = B^i_b - shift_i L^0_b
 /// (Offermans et al., eqs. 123, 124 and 208). Unlike the paper's, the coordinate indices mu stand
 /// for (t, l_1, l_2, l_3), with flat lengths l_i, so that nothing here is singular at the origin or
 /// on the axis.

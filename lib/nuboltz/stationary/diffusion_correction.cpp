@@ -71,7 +71,8 @@ void DiffusionCorrection::add_face(const Face& face) {
   const double drift = face.outward() * coefficients.flow[0];
   const Index beyond = mesh.neighbour(face.cell, face.axis, face.side);
   const bool is_open =
-      beyond >= mesh.own_cells() && mesh.ghosts()[beyond - mesh.own_cells()].open_wall;
+      coefficients.is_excised[0] || coefficients.is_excised[1] ||
+      (beyond >= mesh.own_cells() && mesh.ghosts()[beyond - mesh.own_cells()].open_wall);
   double* excess = excess_.empty() ? nullptr : &excess_[face_entry(face)];
   const DirectionGrid& grid = space_.momentum.directions;
   std::vector<double> flows(grid.size());
@@ -143,7 +144,9 @@ void DiffusionCorrection::add_collisions(Index cell) {
   for (Index group = 0; group < groups_; ++group) {
     values[group] *= volume;
     add({group, 1, group, 1, &values[group]});
-    matrix_.add(cell, group, group, per_path_ * streaming_.final_mass(cell)[0]);
+    // An excised cell only needs a row that is not singular.
+    matrix_.add(cell, group, group,
+                (frames_[cell].is_excised ? 1 : per_path_) * streaming_.final_mass(cell)[0]);
   }
   for (const Kernel& kernel : rates_[cell].kernels) {
     const Index bins = kernel.bins;

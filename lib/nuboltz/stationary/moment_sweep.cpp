@@ -134,6 +134,8 @@ void MomentSweep::create_solver() {
   check(MatCreateBAIJ(mesh.comm(), static_cast<PetscInt>(shape_.directions), rows, rows,
                       PETSC_DETERMINE, PETSC_DETERMINE, std::min(neighbours + 3, blocks), nullptr,
                       neighbours, nullptr, matrix_.target()));
+  // A cell that is no longer excised has new ties.
+  check(MatSetOption(matrix_, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
   check(MatCreateVecs(matrix_, solution_.target(), source_.target()));
   check(VecDuplicate(solution_, scales_.target()));
   check(KSPCreate(mesh.comm(), krylov_.target()));
@@ -208,7 +210,8 @@ void MomentSweep::add_cell(Index cell, const double* rate, double per_path) {
       const Index beyond = mesh.neighbour(cell, face.axis, face.side);
       const Ghost* ghost =
           beyond >= mesh.own_cells() ? &mesh.ghosts()[beyond - mesh.own_cells()] : nullptr;
-      if (ghost != nullptr && ghost->open_wall) {
+      if (coefficients.faces[face.axis][face.side].is_excised[face.side] ||
+          (ghost != nullptr && ghost->open_wall)) {
         add_wall_slopes(flow, face.outward(), own, diagonal);
         continue;
       }
@@ -230,6 +233,18 @@ void MomentSweep::add_cell(Index cell, const double* rate, double per_path) {
       add(cell, group, beyond, group, tie[0].data());
     }
     add(cell, group, cell, group, diagonal[0].data());
+  }
+}
+
+// Its rows are kept regular.
+void MomentSweep::add_excised_cell(Index cell) {
+  const Index rows = shape_.directions;
+  std::vector<double> block(rows * rows);
+  for (Index row = 0; row < rows; ++row) {
+    block[row * (rows + 1)] = equation_.streaming().final_mass(cell)[0];
+  }
+  for (Index group = 0; group < shape_.groups; ++group) {
+    add(cell, group, cell, group, block.data());
   }
 }
 
@@ -270,6 +285,10 @@ void MomentSweep::linearise(const double* conserved, const double* rate,
   halo_.fill_per_group(opacity_);
   check(MatZeroEntries(matrix_));
   for (Index cell = 0; cell < cells; ++cell) {
+    if (equation_.streaming().coefficients(cell).is_excised) {
+      add_excised_cell(cell);
+      continue;
+    }
     with_axes(shape_.directions - 1,
               [&]<Index Axes>() { add_cell<Axes>(cell, rate + cell * shape_.size(), per_path); });
     add_heating(cell);

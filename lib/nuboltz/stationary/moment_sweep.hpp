@@ -33,6 +33,7 @@ class MomentSweep {
   void create_solver();
   template <Index Axes>
   void add_cell(Index cell, const double* rate, double per_path);
+  void add_excised_cell(Index cell);
   void add_heating(Index cell);
   /// Adds a block, [row][column], to the equations of a local cell's group.
   void add(Index cell, Index group, Index other_cell, Index other_group, const double* block);

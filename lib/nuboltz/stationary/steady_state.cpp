@@ -13,6 +13,11 @@ bool has_wall(const Mesh& mesh, Boundary kind) {
   return reduced(mesh.comm(), is_here ? 1 : 0, MPI_MAX) > 0;
 }
 
+bool has_way_out(const Equation& equation) {
+  return has_wall(equation.space().mesh, Boundary::vacuum) ||
+         equation.streaming().accounts().has_excision();
+}
+
 /// A species that can leave and has no source ends with f = 0, which no relative norm would find.
 void empty_unfed_species(const Equation& equation, std::span<double> f) {
   const PhaseSpace& space = equation.space();
@@ -32,7 +37,7 @@ void empty_unfed_species(const Equation& equation, std::span<double> f) {
     sources[species_of(bin.position)] += 1;
   }
   reduce_in_place(space.mesh.comm(), sources, MPI_MAX);
-  if (has_wall(space.mesh, Boundary::vacuum) && !has_wall(space.mesh, Boundary::inflow)) {
+  if (has_way_out(equation) && !has_wall(space.mesh, Boundary::inflow)) {
     for (Index bin = 0; bin < std::ssize(f); ++bin) {
       f[bin] = sources[species_of(bin)] > 0 ? f[bin] : 0;
     }
@@ -43,7 +48,7 @@ void empty_unfed_species(const Equation& equation, std::span<double> f) {
 void require_single_field(Equation& equation) {
   const PhaseSpace& space = equation.space();
   const Index bins = space.momentum.energy.size();
-  if (has_wall(space.mesh, Boundary::vacuum) || has_wall(space.mesh, Boundary::inflow)) {
+  if (has_way_out(equation) || has_wall(space.mesh, Boundary::inflow)) {
     return;
   }
   PerSpecies sinks{};

@@ -148,6 +148,9 @@ void UpwindSweep::solve_in_energy(Index cell, Index direction,
 NUBOLTZ_VECTORISED void UpwindSweep::relax_cell(Index cell, unsigned descending, const double* rate,
                                                 double* change) {
   const BinShape shape = space_.momentum.shape();
+  if (streaming_.coefficients(cell).is_excised) {
+    return;
+  }
   expand_flows(streaming_.coefficients(cell));
   volume_ = four_volume(streaming_, cell, frames_[cell]);
 
@@ -173,17 +176,9 @@ NUBOLTZ_VECTORISED void UpwindSweep::relax_cell(Index cell, unsigned descending,
 }
 
 void UpwindSweep::pass(unsigned descending, const double* rate, double* change) {
-  const CellIndex& count = space_.mesh.block().count;
   halo_.fill_radiation(change);
   for (Index turn = 0; turn < space_.mesh.own_cells(); ++turn) {
-    Index cell = 0;
-    for (Index axis = 0, stride = 1; axis < 3; stride *= count[axis++]) {
-      const Index place = turn / stride % count[axis];
-      cell +=
-          stride *
-          ((descending >> static_cast<unsigned>(axis) & 1U) != 0 ? count[axis] - 1 - place : place);
-    }
-    relax_cell(cell, descending, rate, change);
+    relax_cell(cell_in_sweep(space_.mesh.block(), descending, turn), descending, rate, change);
   }
 }
 

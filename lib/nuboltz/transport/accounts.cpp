@@ -20,6 +20,7 @@ bool returns_at(const PhaseSpace& space, const Scheme& scheme, Index side) {
 
 void Flows::add(const Flows& other) {
   add_to(from_metric, 1, other.from_metric);
+  add_to(into_excised, 1, other.into_excised);
   for (const Index side : {lower_side, upper_side}) {
     add_to(out_of_energy_grid[side], 1, other.out_of_energy_grid[side]);
     for (Index axis = 0; axis < 3; ++axis) {
@@ -58,10 +59,23 @@ void Accounts::set_background(const FrameHistory& frames) {
   budgets_.assign(space_.threads, space_.mesh.own_cells(), [&](Index cell) {
     return budget_coefficients(space_, frames, cell, coefficients_[cell]);
   });
+  bool has_excision = has_excision_ || flows_.into_excised != Amounts{};
+  excision_momenta_.clear();
   for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
     is_needed = is_needed || budgets_[cell].shifts_energy || carried_[cell] != PerSpecies{};
+    const CellCoefficients& own = coefficients_[cell];
+    has_excision = has_excision || own.is_excised;
+    for (Index number = 0; own.is_excised && number < 2 * space_.mesh.dimension(); ++number) {
+      if (const Face face{cell, number / 2, number % 2};
+          !own.faces[face.axis][face.side].is_excised[face.side]) {
+        excision_momenta_[face] = Tetrad(frames.at_face(space_.mesh, face)).momenta();
+      }
+    }
   }
-  needs_face_energies_ = corrects_ && reduced(space_.mesh.comm(), is_needed ? 1 : 0, MPI_MAX) > 0;
+  std::array<double, 2> anywhere{is_needed ? 1.0 : 0, has_excision ? 1.0 : 0};
+  reduce_in_place(space_.mesh.comm(), anywhere, MPI_MAX);
+  needs_face_energies_ = corrects_ && anywhere[0] > 0;
+  has_excision_ = anywhere[1] > 0;
   const std::vector<Face>& walls = space_.mesh.wall_faces();
   wall_momenta_.assign(space_.threads, std::ssize(walls), [&](Index wall) {
     return Tetrad(frames.at_face(space_.mesh, walls[wall])).momenta();
@@ -83,6 +97,21 @@ PerSpecies Accounts::pass(const Stage& stage, const Face& face, const double* fl
   }
   return work.tally.energy_in_flux(
       coefficients_[face.cell].faces[face.axis][face.side].killing_energy, flux);
+}
+
+void Accounts::swallow(const Stage& stage, const Face& face, const double* flux,
+                       AccountsWorkspace& work) const {
+  if (const auto found = excision_momenta_.find(face); found != excision_momenta_.end()) {
+    add_to(work.sums.flows.into_excised, -face.outward() * stage.weight * stage.step,
+           work.tally.in_flux(found->second, flux), space_.momentum.species);
+  }
+}
+
+void Accounts::swallow_cell(Index cell, Amounts held) {
+  for (Index species = 0; species < space_.momentum.species; ++species) {
+    held[species][energy_entry] += std::exchange(carried_[cell][species], 0);
+  }
+  add_to(flows_.into_excised, 1, held);
 }
 
 PerSpecies Accounts::pass_reflected(const Stage& stage, Index cell, const double* flux,

@@ -12,6 +12,7 @@ struct Flows {
   std::array<std::array<Amounts, 2>, 3> out_of_mesh{};  ///< Through the walls, as [axis][side].
   std::array<Amounts, 2> out_of_energy_grid{};
   Amounts from_metric{};
+  Amounts into_excised{};
 
   void add(const Flows& other);
 };
@@ -58,6 +59,16 @@ class Accounts {
   /// in it if the correction needs that.
   PerSpecies pass(const Stage& stage, const Face& face, const double* flux,
                   AccountsWorkspace& work) const;
+
+  /// Books the flux along the axis through a face of an excised cell.
+  void swallow(const Stage& stage, const Face& face, const double* flux,
+               AccountsWorkspace& work) const;
+
+  /// Books what a cell holds, and the energy that it carries, as it is being excised.
+  void swallow_cell(Index cell, Amounts held);
+
+  /// Whether any cell of the mesh is excised, or has been.
+  [[nodiscard]] bool has_excision() const { return has_excision_; }
 
   /// Whether the correction needs the energy through every face. If not, only walls need pass().
   [[nodiscard]] bool needs_face_energies() const { return needs_face_energies_; }
@@ -157,6 +168,9 @@ class Accounts {
   bool needs_face_energies_ = false;
   SharedRecords<BudgetCoefficients> budgets_;
   SharedRecords<Matrix4> wall_momenta_;  ///< Tetrad::momenta() on each of Mesh::wall_faces().
+  /// The same on each face between a local excised cell and one that is not.
+  std::map<Face, Matrix4> excision_momenta_;
+  bool has_excision_ = false;
   Flows flows_;
   Amounts returned_from_top_{};
   std::vector<MatterGain> given_;

@@ -127,6 +127,9 @@ NUBOLTZ_VECTORISED std::array<double, 5> end_sums(const DirectionGrid& grid, con
 BudgetCoefficients budget_coefficients(const PhaseSpace& space, const FrameHistory& frames,
                                        Index cell, const CellCoefficients& coefficients) {
   BudgetCoefficients result{Tetrad(frames.end[cell]).momenta()};
+  if (coefficients.is_excised) {
+    return result;
+  }
   const Vector4& energy = result.momenta[0];
   const bool changes = frames.start[cell] != frames.end[cell];
   if (changes) {

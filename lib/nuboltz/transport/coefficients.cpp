@@ -26,12 +26,24 @@ Matrix4 difference_quotient(const Matrix4& from, const Matrix4& to, double dista
 struct CellPair {
   std::array<Frame, 2> frames;
   std::array<double, 2> widths{};
+  std::array<bool, 2> is_excised{};
 
   CellPair(const Mesh& mesh, const FrameHistory& history, const Face& face) {
+    std::array<Index, 2> cells{};
     for (const Index side : {lower_side, upper_side}) {
       const Index cell = side == face.side ? mesh.neighbour(face.cell, face.axis, side) : face.cell;
+      cells[side] = cell;
       frames[side] = history.at_half_step(cell);
+      is_excised[side] = frames[side].is_excised;
       widths[side] = extent_of(mesh.geometry(), face.axis, mesh.index(cell)[face.axis]).width();
+    }
+    // An excised cell has no metric, so the other's goes on as at an open wall.
+    if (is_excised[0] != is_excised[1]) {
+      const Index live = is_excised[lower_side] ? upper_side : lower_side;
+      const Vector3 position = frames[1 - live].position;
+      frames[1 - live] = extrapolate(
+          history.at_half_step(mesh.neighbour(cells[live], face.axis, live)), frames[live]);
+      frames[1 - live].position = position;
     }
   }
 
@@ -40,9 +52,10 @@ struct CellPair {
   }
 
   /// The geometric mean of the two proper widths, per unit of the axis's flat scale.
-  [[nodiscard]] double width() const {
+  [[nodiscard]] double width(Index axis) const {
     return frames[0].conformal_factor * frames[1].conformal_factor *
-           std::sqrt(widths[0] * widths[1]);
+           std::sqrt(widths[0] * widths[1] * distortion_across(frames[0], axis) *
+                     distortion_across(frames[1], axis));
   }
 };
 
@@ -135,9 +148,10 @@ CellCoefficients cell_coefficients(const PhaseSpace& space, const FrameHistory& 
     for (const Index side : {lower_side, upper_side}) {
       const CellPair face(mesh, frames, {cell, axis, side});
       const Tetrad tetrad(face.frame());
-      result.faces[axis][side] = {
-          scaled(flat.area[axis][side] * tetrad.density, tetrad.vectors[axis + 1]),
-          tetrad.killing_energy(), face.width() * flat.scale[axis]};
+      const double area = face.is_excised[0] && face.is_excised[1] ? 0 : flat.area[axis][side];
+      result.faces[axis][side] = {scaled(area * tetrad.density, tetrad.vectors[axis + 1]),
+                                  tetrad.killing_energy(), face.width(axis) * flat.scale[axis],
+                                  face.is_excised};
       forms[side] = tetrad.forms;
       if (axis == 0 && side == upper_side) {
         // Terms such as v/r need v where 1/r takes its mean, or the first cell is off by a third.
@@ -149,6 +163,10 @@ CellCoefficients cell_coefficients(const PhaseSpace& space, const FrameHistory& 
         difference_quotient(forms[lower_side], forms[upper_side], width * flat.scale[axis]);
   }
 
+  if (frames.end[cell].is_excised) {
+    result.is_excised = true;
+    return result;
+  }
   const Tetrad tetrad(centre);
   Tensor3 rotation = rotation_coefficients(tetrad, gradients, flat.curvature);
   if (method == Rotation::consistent) {
@@ -177,6 +195,10 @@ void add_moment_outflow(const Vector4& flow, double outward, Index rows, double*
 
 void turn_into_drain_times(const CellCoefficients& cell, const DirectionGrid& grid, double duration,
                            double* outflow) {
+  if (cell.is_excised) {
+    std::fill_n(outflow, grid.size(), never);
+    return;
+  }
   const auto time_of = [&](Index bin, double flow) {
     const auto states = [&](const Vector4& mass) {
       return grid.solid_angle(bin) * contract(mass, grid.direction(bin));

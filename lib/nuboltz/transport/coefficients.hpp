@@ -12,6 +12,7 @@ struct FaceCoefficients {
   Vector4 flow{};            ///< flow_b n^b is the integral of sqrt(-g) dx/dt over the face.
   Vector4 killing_energy{};  ///< k_b n^b is the energy at infinity over the fluid-frame one.
   double width = 0;          ///< The geometric mean of the two cells' proper widths.
+  std::array<bool, 2> is_excised{};  ///< Whether the cells below and above are.
 
   bool operator==(const FaceCoefficients&) const = default;
 };
@@ -39,6 +40,7 @@ struct CellCoefficients {
   std::array<double, 3 * quadratic_terms> turning{};       ///< B, as [component][term].
   bool heats = false;                                      ///< Whether A is not zero.
   bool turns = false;                                      ///< Whether B is not zero.
+  bool is_excised = false;  ///< It then has flows only towards cells that are not.
 
   bool operator==(const CellCoefficients&) const = default;
 

@@ -32,7 +32,9 @@ NUBOLTZ_VECTORISED PerSpecies energy_growth(const UncorrectedStep& cell, Correct
   double* energy = work.energy.data();
   double* weights = work.weights.data();
   grid.set_states(cell.coefficients->mass_after(elapsed), mass);
-  expand(cell.budget->momenta[0], grid.components(), grid.size(), energy);
+  const Vector4& k = cell.budget->momenta[0];
+  work.may_be_negative = k[0] < 0 || k[0] * k[0] < k[1] * k[1] + k[2] * k[2] + k[3] * k[3];
+  expand(k, grid.components(), grid.size(), energy);
   for_each_strip(grid.size(),
                  [=](const auto strip) { strip.set(weights, strip.of(energy) * strip.of(mass)); });
   const auto sum_with = [&](const auto add_change) {
@@ -69,6 +71,22 @@ NUBOLTZ_VECTORISED PerSpecies energy_growth(const UncorrectedStep& cell, Correct
   return species_sums(work, work.bin_energy, work.sums.data());
 }
 
+/// find_transfers() where some directions lose energy at infinity by moving up.
+PerSpecies find_weighted_transfers(CorrectionWork& work) {
+  const auto [least, most] = std::ranges::minmax(work.energy);
+  std::ranges::transform(work.energy, work.senses.begin(),
+                         [scale = std::max(most, -least)](double own) { return own / scale; });
+  double* moved = work.moved.data() + strip_width;
+  for_each_bin(work.momentum->shape(), [&](Index direction, Index group, Index bin) {
+    const double sense = work.senses[direction];
+    const Index giving = sense * work.rises[group] > 0 ? 0 : 1;
+    moved[bin] = sense * work.after[bin + giving] * (1 - work.after[bin + 1 - giving]);
+  });
+  weighted_sums<1>(work.momentum->shape(), work.weights.data(), work.sums.data(),
+                   [=](const auto place) { return place.of(moved); });
+  return species_sums(work, work.link_energy, work.sums.data());
+}
+
 /// Sets f_a (1 - f_b) on each link, from the bin a that gives to the bin b that takes. Returns the
 /// size of the energy that those transfers would add at a strength of 1.
 NUBOLTZ_VECTORISED PerSpecies find_transfers(CorrectionWork& work) {
@@ -87,6 +105,9 @@ NUBOLTZ_VECTORISED PerSpecies find_transfers(CorrectionWork& work) {
                        return transfer;
                      });
     return species_sums(work, work.link_energy, work.sums.data());
+  }
+  if (work.may_be_negative) {
+    return find_weighted_transfers(work);
   }
   weighted_sums<1>(work.momentum->shape(), work.weights.data(), work.sums.data(),
                    [after = work.after.data(), rises = work.rises.data(),
@@ -129,7 +150,10 @@ NUBOLTZ_VECTORISED void apply_transfers(const PerSpecies& strengths, CorrectionW
 EnergyCorrection::EnergyCorrection(const MomentumGrid& momentum) : work_{} {
   work_.momentum = &momentum;
   work_.mass.resize(momentum.directions.size());
-  work_.mass_rate = work_.energy = work_.weights = work_.shifting = work_.mass;
+  work_.mass_rate = work_.energy = work_.weights = work_.shifting = work_.senses = work_.mass;
+  if (momentum.energy.is_massive()) {
+    massive_.emplace(momentum);
+  }
   const EnergyGrid& grid = momentum.energy;
   const auto link_states = [&](Index bin) {
     return bin >= 0 && bin + 1 < grid.size() ? std::min(grid.weight(bin), grid.weight(bin + 1)) : 0;
@@ -149,12 +173,13 @@ EnergyCorrection::EnergyCorrection(const MomentumGrid& momentum) : work_{} {
 }
 
 PerSpecies EnergyCorrection::growth(const UncorrectedStep& cell) {
-  return energy_growth(cell, work_);
+  return massive_ ? massive_->growth(cell) : energy_growth(cell, work_);
 }
 
 PerSpecies EnergyCorrection::add(const UncorrectedStep& cell, const PerSpecies& energy) {
-  // Less than this share of the cell's energy is round-off, which a full gas would amplify.
-  constexpr double noise = 1e-14;
+  if (massive_) {
+    return massive_->add(cell, energy);
+  }
   const Index bins = work_.momentum->energy.size();
   for (Index species = 0; species < work_.momentum->species; ++species) {
     std::fill_n(&work_.rises[species * bins], bins, energy[species]);
@@ -165,8 +190,7 @@ PerSpecies EnergyCorrection::add(const UncorrectedStep& cell, const PerSpecies& 
   for (Index species = 0; species < work_.momentum->species; ++species) {
     const double wanted = cell.step * std::abs(energy[species]);
     const double sign = energy[species] > 0 ? 1 : -1;
-    if (wanted > noise * std::abs(work_.held[species])) {
-      // Within an ergosphere a particle that moves up can lose energy at infinity.
+    if (wanted > energy_noise * std::abs(work_.held[species])) {
       const bool suffices = sizes[species] >= wanted;
       const double share = suffices ? wanted / sizes[species] : (sizes[species] > 0 ? 1 : 0);
       strengths[species] = sign * share / cell.step;

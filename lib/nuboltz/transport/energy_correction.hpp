@@ -1,19 +1,8 @@
 #pragma once
 
-#include <nuboltz/transport/cell_budget.hpp>
+#include <nuboltz/transport/massive_correction.hpp>
 
 namespace nuboltz {
-
-/// One forward Euler step of one cell, whose rate conserves particles but not yet energy.
-struct UncorrectedStep {
-  const CellCoefficients* coefficients;
-  const BudgetCoefficients* budget;
-  double start;  ///< c t at the start of this stage; see CellStep.
-  double step;
-  const double* initial;  ///< The f at the start of the whole time step.
-  const double* f;
-  double* rate;
-};
 
 /// Makes each species' energy at infinity change by exactly what flows in, by moving particles to
 /// the next energy bin, all up or all down. In each direction, a bin a gives its neighbour b
@@ -22,6 +11,9 @@ struct UncorrectedStep {
 /// The energy moved is linear in the one strength of the species, which is at most 1. That keeps
 /// the number and 0 <= f <= 1. Offermans et al. have no such step; their scheme conserves only
 /// number.
+///
+/// Within an ergosphere some directions have a negative energy at infinity. There each direction's
+/// transfer is weighted with that energy, so that their effects cannot cancel.
 ///
 /// Energies are per c t; see Amount.
 class EnergyCorrection {
@@ -41,12 +33,14 @@ class EnergyCorrection {
     // Per direction. `energy` is a particle's energy at infinity over eps, and `weights` that
     // times the mass.
     AlignedValues mass, mass_rate, energy, weights, shifting;
+    AlignedValues senses;  ///< The weights of the transfers in an ergosphere.
 
     // Per group. A link joins a bin to the one above it, and has min(w_a, w_b) states.
     AlignedValues link_energy;             ///< Those states times the rise in energy.
     AlignedValues link_below, link_above;  ///< Those of a bin's two links, over its own w.
     AlignedValues bin_energy, rises, sums;
-    PerSpecies held;  ///< The energy at infinity after the step.
+    bool may_be_negative;  ///< Whether the cell lies in an ergosphere.
+    PerSpecies held;       ///< The energy at infinity after the step.
 
     // Per bin, with spare entries: the f after the step, and the transfer on each link.
     AlignedValues after, moved;
@@ -54,6 +48,7 @@ class EnergyCorrection {
 
  private:
   Work work_;
+  std::optional<MassiveCorrection> massive_;
 };
 
 }  // namespace nuboltz

@@ -19,6 +19,12 @@ void MomentWorker::set_flux(const StreamingBlock& block, const Stage& stage, con
   const FaceStencil stencil = block.stencils.of(primitive, face, mirrored_.data());
   const Index beyond = mesh.neighbour(face.cell, face.axis, face.side);
   const Index ghost = beyond - mesh.own_cells();
+  if (const auto [below, above] = stencil.face->is_excised; below || above) {
+    const Index side = below ? lower_side : upper_side;
+    faces_.set_wall_flux(stencil, side, closure_.of(side == face.side ? face.cell : beyond),
+                         nullptr, flux);
+    return;
+  }
   if (ghost < 0 || !mesh.ghosts()[ghost].open_wall) {
     const bool is_below = face.side == upper_side;
     faces_.set_flux(
@@ -45,19 +51,12 @@ void MomentWorker::stream_cell(StreamingBlock& block, const Stage& stage, const 
                                double* rate) {
   const Index cell = visit.cell;
   const bool is_alone = block.merged.clusters().of(cell) == Clusters::none;
-  const bool is_booked = needs_booking(block, visit);
-  Outflows outflow;
-  std::ranges::fill(net_flux_, 0);
-  for (Index number = 0; number < 2 * block.mesh.dimension(); ++number) {
-    const Face face{cell, number / 2, number % 2};
-    double* flux = slots_[visit.slots[face.axis]].flux;
-    if (face.side == upper_side || visit.starts_line[face.axis]) {
-      set_flux(block, stage, face, flux);
-    }
-    add_multiple(face.outward(), flux, bins_, net_flux_.data());
-    if (is_booked) {
-      pass_face(block, stage, face, visit, outflow);
-    }
+  const Outflows outflow = sum_fluxes(
+      block, stage, visit,
+      [&](const Face& face, double* flux) { set_flux(block, stage, face, flux); },
+      [](const Face& /*face*/, const double* /*flux*/) {});
+  if (stays_empty(block, cell, rate)) {
+    return;
   }
   const MomentStep step{&block.coefficients[cell],
                         closure_.of(cell),

@@ -84,7 +84,9 @@ void OrdinateWorker::stream_cell(StreamingBlock& block, const Stage& stage, cons
   const CellCoefficients& coefficients = block.coefficients[cell];
   double* outgoing = coefficients.heats || coefficients.turns ? outgoing_flux_.data() : nullptr;
   const Outflows outflow = cross_faces(block, stage, visit, outgoing);
-
+  if (stays_empty(block, cell, rate)) {
+    return;
+  }
   const bool is_alone = block.merged.clusters().of(cell) == Clusters::none;
   const double step = is_alone ? stage.step : block.merged.own_step(stage, cell);
   const double* radial_step = block.stencils.radial_step(cell);

@@ -1,5 +1,6 @@
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/support/threads.hpp>
+#include <nuboltz/transport/massive_worker.hpp>
 #include <nuboltz/transport/moment_worker.hpp>
 #include <nuboltz/transport/ordinate_worker.hpp>
 #include <nuboltz/transport/streaming.hpp>
@@ -44,6 +45,34 @@ void require_resolved_motion(const PhaseSpace& space, std::span<const Frame> fra
   }
 }
 
+/// A sphere, and one azimuthal bin, need a metric that is the same all around axis 1.
+void require_resolved_metric(const PhaseSpace& space, std::span<const Frame> frames) {
+  constexpr double tolerance = 1e-5;  // Admits single precision.
+  const bool is_sphere = space.mesh.geometry().is_spherically_symmetric();
+  const DirectionGrid& directions = space.momentum.directions;
+  const bool is_round = is_sphere || !directions.resolves(1) || !directions.resolves(2);
+  for (Index cell = 0; cell < std::ssize(frames) && is_round; ++cell) {
+    const auto& [stretch, shear] = frames[cell].distortion;
+    const double excess = stretch[1] - 1;
+    if (excess * excess + dot(shear, shear) > tolerance * tolerance) {
+      throw InputError("the spatial_metric of ", space.describe(cell),
+                       " is not symmetric about axis 1, which ",
+                       is_sphere ? "breaks spherical symmetry; give the mesh a theta axis"
+                                 : "the directions do not resolve; raise -phi_bins to 4 or more");
+    }
+  }
+}
+
+void require_unmerged_excision(const PhaseSpace& space, const Clusters& clusters,
+                               std::span<const Frame> frames) {
+  for (const Index cell : clusters.members()) {
+    if (frames[cell].is_excised) {
+      throw InputError(space.describe(cell),
+                       " streams in a cluster, and cannot be excised; start with -merge_angle 0");
+    }
+  }
+}
+
 }  // namespace
 
 Streaming::Streaming(const PhaseSpace& space, const Scheme& scheme)
@@ -51,6 +80,8 @@ Streaming::Streaming(const PhaseSpace& space, const Scheme& scheme)
   for (Index thread = 0; thread < space.threads; ++thread) {
     if (space.momentum.directions.holds_moments()) {
       workers_.push_back(std::make_unique<MomentWorker>(space, scheme, thread));
+    } else if (space.momentum.energy.is_massive()) {
+      workers_.push_back(std::make_unique<MassiveWorker>(space, scheme, thread));
     } else {
       workers_.push_back(std::make_unique<OrdinateWorker>(space, scheme, thread));
     }
@@ -64,6 +95,8 @@ void Streaming::set_background(std::span<const Frame> start, std::span<const Fra
   failing_together(space_.mesh.comm(), [&] {
     require_resolved_motion(space_, start);
     require_resolved_motion(space_, end);
+    require_resolved_metric(space_, end);
+    require_unmerged_excision(space_, clusters(), end);
   });
   const std::vector<Frame> all_start = block_.halo.with_ghosts(start);
   const std::vector<Frame> all_end = block_.halo.with_ghosts(end);
@@ -91,6 +124,7 @@ void Streaming::set_opacity(std::span<const double> opacity) {
 bool Streaming::is_plain() const {
   bool is_plain = scheme_.has_lean_paths && block_.duration == 0 &&
                   !space_.momentum.directions.holds_moments() &&
+                  !space_.momentum.energy.is_massive() && !block_.accounts.has_excision() &&
                   !block_.stencils.has_further_terms() && !block_.accounts.needs_face_energies();
   for (Index cell = 0; cell < space_.mesh.own_cells() && is_plain; ++cell) {
     const BudgetCoefficients& budget = block_.accounts.budget(cell);

@@ -101,6 +101,9 @@ void StreamingWorker::pass_face(StreamingBlock& block, const Stage& stage, const
   if (face.side == upper_side || visit.starts_line[face.axis]) {
     slot_energies_[number] = block.accounts.pass(stage, face, slots_[number].flux, books_);
   }
+  if (block.coefficients[face.cell].is_excised) {
+    block.accounts.swallow(stage, face, slots_[number].flux, books_);
+  }
   for (Index species = 0; species < grid_.species; ++species) {
     const double energy = face.outward() * slot_energies_[number][species];
     outflows.of_cell[species] += energy;

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <nuboltz/transport/face_slots.hpp>
+#include <nuboltz/transport/stage_sums.hpp>
 #include <nuboltz/transport/streaming_block.hpp>
 
 namespace nuboltz {
@@ -68,17 +69,50 @@ class alignas(cache_line) StreamingWorker {
 
   /// Whether a cell's faces need pass_face().
   static bool needs_booking(const StreamingBlock& block, const Visit& visit) {
-    return visit.is_on_wall || block.accounts.needs_face_energies() ||
+    return visit.is_on_wall || block.coefficients[visit.cell].is_excised ||
+           block.accounts.needs_face_energies() ||
            block.merged.clusters().of(visit.cell) != Clusters::none;
   }
 
   /// Adds the energy that leaves through a face, whose flux is in its slot.
   void pass_face(StreamingBlock& block, const Stage& stage, const Face& face, const Visit& visit,
                  Outflows& outflows);
+
+  /// Sets net_flux_, and passes the faces. set_flux(face, flux) gives the flux along the axis, and
+  /// see(face, flux) is shown that of every face.
+  template <class Setter, class Viewer>
+  Outflows sum_fluxes(StreamingBlock& block, const Stage& stage, const Visit& visit,
+                      const Setter& set_flux, const Viewer& see) {
+    const bool is_booked = needs_booking(block, visit);
+    Outflows outflows;
+    std::ranges::fill(net_flux_, 0);
+    for (Index number = 0; number < 2 * block.mesh.dimension(); ++number) {
+      const Face face{visit.cell, number / 2, number % 2};
+      double* flux = slots_[visit.slots[face.axis]].flux;
+      if (face.side == upper_side || visit.starts_line[face.axis]) {
+        set_flux(face, flux);
+      }
+      add_multiple(face.outward(), flux, bins_, net_flux_.data());
+      see(face, flux);
+      if (is_booked) {
+        pass_face(block, stage, face, visit, outflows);
+      }
+    }
+    return outflows;
+  }
+
+  /// Whether the cell is excised, whose rate it then clears.
+  bool stays_empty(const StreamingBlock& block, Index cell, double* rate) const {
+    if (block.coefficients[cell].is_excised) {
+      std::fill_n(rate, bins_, 0.0);
+    }
+    return block.coefficients[cell].is_excised;
+  }
+
   void close_clusters(StreamingBlock& block, const Stage& stage,
                       const std::function<CellBudget(Index member)>& budget_of);
-  void weight_second_stage(const StreamingBlock& block, const Stage& stage, Index cell,
-                           double* rate);
+  virtual void weight_second_stage(const StreamingBlock& block, const Stage& stage, Index cell,
+                                   double* rate);
 
   const MomentumGrid& grid_;
   Index bins_;  ///< The number of momentum bins in a cell.

@@ -66,6 +66,7 @@ class Snapshot:
         self.time = float(attributes.get("time", 0))
         self.time_units = _text(attributes.get("time_units", "ms"))
         self.reference_axis = int(attributes.get("reference_axis", 1))
+        self.has_radial_directions = bool(attributes.get("radial_directions", 0))
         dimension = 1 + ("mesh/x2_faces" in self) + ("mesh/x3_faces" in self)
         self.axes = AXES[self.coordinates][:dimension]
         self.faces: list[Array] = [self[f"mesh/x{n + 1}_faces"][()] for n in range(dimension)]

@@ -72,7 +72,7 @@ def _log_range(values: Array, decades: float) -> tuple[float, float] | None:
     return (max(least, top * 10.0**-decades), top) if is_wide else None
 
 
-def _label(axes: Any, title: str, x_label: str, y_label: str, **settings: Any) -> None:
+def label_axes(axes: Any, title: str, x_label: str, y_label: str, **settings: Any) -> None:
     axes.set(xlabel=x_label, ylabel=y_label, **settings)
     axes.set_title(title, fontsize="medium", pad=14)  # clear of an axis's power of ten
     if axes.get_xscale() == "linear":
@@ -90,7 +90,7 @@ def curves(title: str, x_label: str, y_label: str, lines: Sequence[Curve], decad
         if limits:
             axes.set(ylim=(limits[0] / 2, limits[1] * 2), yscale="log")
         axes.update_datalim([(x, 0) for x in lines[0].x[[0, -1]]], updatey=False)
-        _label(axes, title, x_label, y_label, xscale="log" if log_x else "linear")
+        label_axes(axes, title, x_label, y_label, xscale="log" if log_x else "linear")
         axes.grid(alpha=0.25)
         axes.text(0.5, 0.7, note, transform=axes.transAxes, ha="center", color="0.3")
         if any("label" in line.style for line in lines):
@@ -98,8 +98,8 @@ def curves(title: str, x_label: str, y_label: str, lines: Sequence[Curve], decad
     return draw
 
 
-def colour_bar(axes: Any, coloured: Any, label: str) -> None:
-    axes.figure.colorbar(coloured, cax=axes.inset_axes([1.04, 0, 0.05, 1]), label=label)
+def colour_bar(axes: Any, coloured: Any, label: str) -> Any:
+    return axes.figure.colorbar(coloured, cax=axes.inset_axes([1.04, 0, 0.05, 1]), label=label)
 
 
 def colour_map(title: str, plane: tuple[Array, Array, str, str], values: Array, label: str,
@@ -121,7 +121,7 @@ def colour_map(title: str, plane: tuple[Array, Array, str, str], values: Array, 
             centres = [(c[1:, 1:] + c[:-1, :-1]) / 2 for c in (x, y)]
             axes.contour(*centres, values, levels=[0], colors="black", linewidths=1)
         colour_bar(axes, mesh, label)
-        _label(axes, title, x_label, y_label, **settings)
+        label_axes(axes, title, x_label, y_label, **settings)
     return draw
 
 

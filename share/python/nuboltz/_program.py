@@ -15,6 +15,7 @@ from . import _snapshot_figures as of_snapshot
 from ._comparison_figure import comparison
 from ._files import ANGLES, AXES, InputError, Snapshot, read_history
 from ._history_figures import History
+from ._merger_figures import maps, processes
 from ._panels import COLUMNS, Panel, Sheet, Skipped, save
 from ._supernova_figure import Series, read_series, supernova
 from ._view import View, choose_view
@@ -22,7 +23,7 @@ from ._view import View, choose_view
 SNAPSHOT_FIGURES: dict[str, Callable[[View], Sheet]] = {
     figure.__name__: figure for figure in (
         of_snapshot.profiles, of_snapshot.slices, of_snapshot.spectra, of_snapshot.angles,
-        of_snapshot.closure, of_snapshot.crossings)}
+        of_snapshot.closure, of_snapshot.crossings, maps, processes)}
 HISTORY_FIGURES: dict[str, Callable[[History], Sheet]] = {
     "lightcurves": of_history.lightcurves, "collapse": of_history.collapse, "supernova": supernova,
     "ledger": of_history.ledger}
@@ -56,6 +57,7 @@ def _parse(words: list[str]) -> argparse.Namespace:
     add("-at", type=_position, metavar="A[,B[,C]]",
         help="the coordinates of the cell to show; profiles and slices pass through it")
     add("-species", default="nu_e", metavar="NAME", help="for panels that show one (nu_e)")
+    add("-zoom", type=float, metavar="L", help="meridional maps reach so far from the origin")
     add("-figures", type=_figure_names, default=FIGURES, metavar="LIST",
         help=f"some of {', '.join(FIGURES)} (all)")
     add("-compare", type=Path, metavar="PATH",
@@ -121,7 +123,7 @@ def _draw(options: argparse.Namespace, folder: Path, snapshot: Snapshot | None,
     history = _history(folder, snapshot)
     if snapshot is None and history is None:
         raise InputError(f"{folder}: has no snapshot and no history.csv, expected a run's output")
-    view = choose_view(snapshot, options.at, options.species) if snapshot else None
+    view = choose_view(snapshot, options.at, options.species, options.zoom) if snapshot else None
     run = title = folder.resolve().name
     if snapshot:
         title = f"{run}/{snapshot.path.name}, t = {snapshot.time:.5g} {snapshot.time_units}"

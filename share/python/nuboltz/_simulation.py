@@ -15,12 +15,14 @@ from ._files import Array, PathName
 from ._options import arguments_of
 
 FACES = ("x1_faces", "x2_faces", "x3_faces", "energy_faces", "theta_faces", "phi_faces")
+VECTORS = ("shift", "velocity", "coordinate_shift", "coordinate_velocity")
+GENERAL = ("spatial_metric", "coordinate_shift", "coordinate_velocity", "excised")
 FRAME = ("lapse", "conformal_factor", "shift", "velocity")
 MATTER = ("density", "temperature", "electron_fraction", "mu_e", "mu_hat", "x_n", "x_p", "x_alpha",
           "x_heavy", "a_heavy", "z_heavy", "x_deuteron", "x_triton", "x_helion")
 OPACITIES = ("absorption", "equilibrium_f", "scattering")
 MOMENTS = ("number_density", "energy_density", "flux", "pressure", "mean_energy", "rms_energy")
-FIELDS = (*FRAME, *MATTER, *OPACITIES, "f")
+FIELDS = (*FRAME, *GENERAL, *MATTER, *OPACITIES, "f")
 
 
 def make_host(arguments: list[str], comm: Any = None, is_serial: bool = False) -> Any:
@@ -36,8 +38,10 @@ def _filled(name: str, values: npt.ArrayLike, shape: tuple[int, ...]) -> Array:
     """Values in the given shape, to which NumPy's rules may broadcast them."""
     try:
         array = np.asarray(values, dtype=float)
-        if name in ("shift", "velocity") and array.shape[-1:] != (3,) and array.any():
+        if name in VECTORS and array.shape[-1:] != (3,) and array.any():
             raise ValueError("a vector has three components")
+        if name == "spatial_metric" and array.shape[-2:] != (3, 3):
+            raise ValueError("a tensor has 3 x 3 components")
         return np.array(np.broadcast_to(array, shape), order="C")
     except (TypeError, ValueError) as error:
         raise InputError(f"{name}: expected numbers of the shape {shape}; {error}") from error
@@ -54,7 +58,7 @@ def _started_host(arguments: list[str], comm: Any, is_serial: bool, fields: dict
         shape, bins = host.grid_shape()
         for name in names:
             trailing = (bins if name == "f" else bins[:2] if name in OPACITIES
-                        else [3] if name in ("shift", "velocity") else [])
+                        else [3] if name in VECTORS else [3, 3] if name == "spatial_metric" else [])
             host.set(name, _filled(name, fields[name], (*shape, *trailing)))
     host.start()
     return host
@@ -64,6 +68,7 @@ class Background(Mapping[str, Array]):
     """A simulation's metric, matter and opacities by name, as arrays that stay where they are.
 
     What is written to them, or assigned to a name, is the background at the end of the next step.
+    The fields of a general metric can be read and set, but iteration leaves them out.
     """
 
     def __init__(self, host: Any, shape: tuple[int, ...]) -> None:
@@ -75,7 +80,7 @@ class Background(Mapping[str, Array]):
         self._read(FRAME + MATTER)
 
     def __getitem__(self, name: str) -> Array:
-        if name not in self._names:
+        if name not in self:
             raise KeyError(name)
         if name not in self._arrays:
             self._read((name,))
@@ -87,7 +92,7 @@ class Background(Mapping[str, Array]):
         self[name][...] = _filled(name, values, self[name].shape)
 
     def __contains__(self, name: object) -> bool:
-        return name in self._names
+        return name in self._names or name in GENERAL
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._names)
@@ -97,7 +102,7 @@ class Background(Mapping[str, Array]):
 
     def _read(self, names: tuple[str, ...]) -> None:
         self._names = list(filter(self._host.names().__contains__, (*FRAME, *MATTER, *OPACITIES)))
-        for name in filter(self._names.__contains__, names):
+        for name in filter(self.__contains__, names):
             known = self._known[name] = read_field(self._host, name, self._shape)
             array = self._arrays.setdefault(name, known.copy())
             array.flags.writeable = True

@@ -79,6 +79,7 @@ def _planes(snapshot: Snapshot) -> list[tuple[int, int]]:
 
 def _direction_label(snapshot: Snapshot) -> str:
     axis = AXES[snapshot.coordinates][snapshot.reference_axis - 1]
+    axis = "radial" if snapshot.has_radial_directions else axis
     return f"Cosine of the angle to the {SYMBOLS.get(axis, axis)} direction"
 
 

@@ -19,6 +19,7 @@ class View:
     cell: tuple[int, ...]  # slowest axis first
     species: int  # for panels that have room for only one
     is_chosen: bool = False  # whether the user asked for this cell
+    zoom: float | None = None  # how far from the origin the meridional maps reach
 
     def along(self, *axes: int) -> Cells:
         return tuple(slice(None) if axis in axes else index
@@ -89,10 +90,13 @@ def _telling_cell(snapshot: Snapshot, species: int) -> tuple[int, ...]:
     return (*line, int(np.nan_to_num(distance, nan=np.inf).argmin()))
 
 
-def choose_view(snapshot: Snapshot, position: list[float] | None, species: str) -> View:
+def choose_view(snapshot: Snapshot, position: list[float] | None, species: str,
+                zoom: float | None = None) -> View:
     if species not in snapshot.species:
         raise InputError(f"-species: got {species}, expected one of {', '.join(snapshot.species)}")
+    if zoom is not None and not 0 < zoom < np.inf:
+        raise InputError(f"-zoom: got {zoom:g}, expected a positive length")
     number = snapshot.species.index(species)
     if position is None:
-        return View(snapshot, _telling_cell(snapshot, number), number)
-    return View(snapshot, _cell_at(snapshot, position), number, is_chosen=True)
+        return View(snapshot, _telling_cell(snapshot, number), number, zoom=zoom)
+    return View(snapshot, _cell_at(snapshot, position), number, is_chosen=True, zoom=zoom)
