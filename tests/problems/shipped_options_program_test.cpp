@@ -16,6 +16,7 @@ TEST(ShippedOptions, AllRun) {
       {"explosion", "-problem iron_core -mesh_upper 3000"},
       {"failed_supernova", "-problem iron_core -mesh_upper 3000"},
       {"oconnor2018", "-problem iron_core -mesh_upper 3000"},
+      {"torus", "-mesh_cells 12,8 -steady_state false"},
       {"gaussian_diffusion_3d", "-mesh_cells 8,8,8"},
       {"solver", "-problem post_bounce -mesh_cells 12 -energy_bins 6 -theta_bins 4"},
       {"supernova", "-mesh_upper 12 -mesh_first_width 0.05 -energy_spacing uniform -initial_file " +

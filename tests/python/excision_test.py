@@ -8,11 +8,24 @@ import numpy as np
 import nuboltz
 from spacetimes import FolderTest, middles, read, simulation
 
-TORUS = {"problem": "torus", "energy_bins": 5, "theta_bins": 4, "phi_bins": 4,
-         "interactions": "beta,elastic"}
-MESHES = ({"coordinates": "cartesian", "mesh_cells": [10, 10, 8]},
-          {"coordinates": "cylindrical", "mesh_cells": [12, 16]},
-          {"mesh_cells": [16, 6], "mesh_lower": [0, 0], "mesh_upper": [120, np.pi]})
+TORUS = {
+    "problem": "torus",
+    "energy_bins": 5,
+    "theta_bins": 4,
+    "phi_bins": 4,
+    "interactions": "beta,elastic"
+}
+MESHES = ({
+    "coordinates": "cartesian",
+    "mesh_cells": [10, 10, 8]
+}, {
+    "coordinates": "cylindrical",
+    "mesh_cells": [12, 16]
+}, {
+    "mesh_cells": [16, 6],
+    "mesh_lower": [0, 0],
+    "mesh_upper": [120, np.pi]
+})
 
 
 def solid_angles(run):
@@ -20,6 +33,7 @@ def solid_angles(run):
 
 
 class Excision(FolderTest):
+
     def assert_closes(self, result, limit):
         ledger = result.summary["ledger"]
         self.assertGreater(ledger["number"]["out_excised"], 0)
@@ -36,8 +50,9 @@ class Excision(FolderTest):
         for words in ("-transport boltzmann", "-transport m1"):
             options = {**TORUS, **MESHES[1]}
             self.assert_closes(self.run_program(words, **options, steady_state=True), 1e-4)
-            self.assert_closes(self.run_program(words, **options, streaming="implicit", ts_dt=0.02,
-                                                ts_max_steps=3), 1e-12)
+            self.assert_closes(
+                self.run_program(words, **options, streaming="implicit", ts_dt=0.02,
+                                 ts_max_steps=3), 1e-12)
 
     def test_ranks_threads_and_a_restart_change_nothing(self):
         options = {**TORUS, **MESHES[0], "ts_dt": 0.003}
@@ -47,8 +62,9 @@ class Excision(FolderTest):
         for name in ("radiation/f", "analysis/mean_optical_depth", "analysis/equilibrium_ye",
                      "analysis/viewing/luminosity_nu_e"):
             np.testing.assert_allclose(read(rest, name), read(whole, name), atol=1e-14, rtol=1e-7)
-        self.assertAlmostEqual(rest.summary["ledger"]["energy"]["out_excised"]
-                               / whole.summary["ledger"]["energy"]["out_excised"], 1, places=12)
+        self.assertAlmostEqual(
+            rest.summary["ledger"]["energy"]["out_excised"] /
+            whole.summary["ledger"]["energy"]["out_excised"], 1, places=12)
 
     def test_an_excised_cell_may_hold_anything(self):
         first = self.run_program(**TORUS, **MESHES[1], ts_max_steps=3)
@@ -67,7 +83,8 @@ class Excision(FolderTest):
         faces = np.linspace(0, 1, 9)
         mask = np.zeros((8, 8))
         mask[3, 3] = 1
-        run = simulation(x1_faces=faces, x2_faces=faces, energy_faces=[0, 1, 2], excised=mask, f=0.5,
+        run = simulation(x1_faces=faces, x2_faces=faces, energy_faces=[0, 1,
+                                                                       2], excised=mask, f=0.5,
                          boundary_lower="periodic,periodic", boundary_upper="periodic,periodic")
         for column in (4, 5, 6):
             run.background["excised"] = np.roll(mask, column - 3, axis=1)
@@ -76,9 +93,12 @@ class Excision(FolderTest):
             self.assertTrue(run.f[3, column - 1].any())
         run.checkpoint(self.folder / "moved.h5")
         with h5py.File(self.folder / "moved.h5") as state:
-            swallowed, initial = state["restart/into_excised"][0], state["restart/ledger/initial"][0]
-        self.assert_below("moving mask", swallowed / initial + run.f.sum(axis=(0, 1))[0, 0].ravel()
-                          @ solid_angles(run) / (63 * 0.5 * 4 * np.pi) - 1, 1e-14)
+            swallowed, initial = state["restart/into_excised"][0], state["restart/ledger/initial"][
+                0]
+        self.assert_below(
+            "moving mask", swallowed / initial +
+            run.f.sum(axis=(0, 1))[0, 0].ravel() @ solid_angles(run) / (63 * 0.5 * 4 * np.pi) - 1,
+            1e-14)
 
     def test_a_mask_casts_the_shadow_of_a_black_ball(self):
         faces = np.linspace(0, 4, 41)
@@ -90,10 +110,12 @@ class Excision(FolderTest):
         run.solve_stationary()
         ring = abs(distance - 2) < 0.1
         dark = (1 - np.sqrt(1 - distance[ring]**-2)) / 2
-        self.assert_below("black ball", ((1 - run["number_density"][ring, 0] / full) / dark).mean() - 1, 1)
+        self.assert_below("black ball",
+                          ((1 - run["number_density"][ring, 0] / full) / dark).mean() - 1, 0.14)
 
 
 class RadialDirections(FolderTest):
+
     def test_they_remove_ray_effects(self):
         faces = np.linspace(0, 6, 19)
         position = np.stack(np.meshgrid(*[middles(faces)] * 3, indexing="ij")[::-1], axis=-1)
@@ -107,12 +129,11 @@ class RadialDirections(FolderTest):
                                       boundary_lower=["reflect"] * 3, steady_state=True)
             flux = (read(result, "radiation/flux")[..., 0, :] * position).sum(-1) * radius
             spreads.append(flux[shell].std() / flux[shell].mean())
-        print(spreads)
-        self.assertGreater(spreads[0], 0.3)
-        self.assert_below("spread of the flux over a sphere", spreads[1], 1)
+        self.assertGreater(spreads[0], 0.5)
+        self.assert_below("spread of the flux over a sphere", spreads[1], 0.0105)
 
     def test_a_set_up_with_its_own_directions_is_refused(self):
-        path = self.state_file("cartesian", x1_faces=[0, 1, 2], x2_faces=[0, 1, 2],
-                               f=np.ones((2, 2, 1, 1, 4, 4)))
+        path = self.state_file("cartesian", x1_faces=[0, 1, 2], x2_faces=[0, 1, 2], f=np.ones(
+            (2, 2, 1, 1, 4, 4)))
         with self.assertRaisesRegex(nuboltz.InputError, "about a mesh axis"):
             self.run_program(initial_file=path, radial_directions=True)

@@ -34,7 +34,7 @@ class Program(RunTest):
                       steps=2)
         printed, figures = self.drawn("-species", "anti_nu_e")
         self.assertEqual(figures, {"profiles", "slices", "spectra", "angles", "closure",
-                                   "crossings", "lightcurves", "ledger"})
+                                   "crossings", "lightcurves", "ledger", "maps"})
         self.assertRegex(printed, "changes sign in .* of 12 cells")
 
         with h5py.File(self.final, "r+") as state:

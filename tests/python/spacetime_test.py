@@ -34,7 +34,8 @@ def drift_of_equilibrium(cells, mass):
     spacetime = kerr_schild(0.9, r, theta)
     velocity = np.stack([0.2 + 0.1 * np.sin(r), 0.1 * np.sin(2 * theta), 0.3 * np.sin(theta)], -1)
     shift = in_triad(spacetime["spatial_metric"], spacetime["coordinate_shift"])
-    killing = np.einsum("...A,...Ab->...b", np.concatenate([spacetime["lapse"][..., None], -shift], -1),
+    killing = np.einsum("...A,...Ab->...b",
+                        np.concatenate([spacetime["lapse"][..., None], -shift], -1),
                         boost(velocity))
     bins, faces = angles(cells, cells), np.linspace(0, 30, cells + 1)
     vectors, weights = bin_points(**bins, samples=2)
@@ -86,6 +87,7 @@ def dark_share(faces, radius, **spacetime):
 
 
 class Spacetime(FolderTest):
+
     def test_a_conformally_flat_metric_gives_the_same_in_both_forms(self):
         random = np.random.default_rng(0)
         mesh = {"x1_faces": np.linspace(0, 2, 7), "x2_faces": np.linspace(0, np.pi, 5)}
@@ -93,33 +95,39 @@ class Spacetime(FolderTest):
         factor = random.uniform(1, 1.3, (4, 6))
         shift, velocity = random.uniform(-0.2, 0.2, (2, 4, 6, 3))
         scale = factor[..., None]**2
-        forms = ({"conformal_factor": factor, "shift": shift, "velocity": velocity},
-                 {"spatial_metric": scale[..., None]**2 * np.eye(3),
-                  "coordinate_shift": shift / scale, "coordinate_velocity": velocity / scale})
-        first, second = (read(self.run_program(
-            initial_file=self.state_file("spherical", **mesh, **common, **form), ts_max_steps=5),
-            "radiation/f") for form in forms)
+        forms = ({
+            "conformal_factor": factor,
+            "shift": shift,
+            "velocity": velocity
+        }, {
+            "spatial_metric": scale[..., None]**2 * np.eye(3),
+            "coordinate_shift": shift / scale,
+            "coordinate_velocity": velocity / scale
+        })
+        first, second = (read(
+            self.run_program(initial_file=self.state_file("spherical", **mesh, **common, **form),
+                             ts_max_steps=5), "radiation/f") for form in forms)
         self.assertGreater(abs(first - common["f"]).max(), 0.1)
         self.assert_below("two forms of one metric", abs(first - second).max(), 1e-13)
 
     def test_beams_stay_straight_in_wavy_coordinates(self):
         coarse, fine = wavy_beam_drift(16), wavy_beam_drift(32)
-        self.assert_below("wavy coordinates, drift", fine, 1)
-        self.assert_below("wavy coordinates, fine over coarse", fine / coarse, 1)
+        self.assert_below("wavy coordinates, drift", fine, 0.0075)
+        self.assert_below("wavy coordinates, fine over coarse", fine / coarse, 0.25)
 
     def test_a_function_of_the_energy_at_infinity_is_stationary(self):
         for mass in (0, 8):
             coarse, fine = drift_of_equilibrium(6, mass), drift_of_equilibrium(12, mass)
-            self.assert_below(f"Kerr equilibrium, mass {mass}", fine, 1)
-            self.assert_below("its fine over coarse", fine / coarse, 1)
+            self.assert_below(f"Kerr equilibrium, mass {mass}", fine, 0.0042)
+            self.assert_below("its fine over coarse", fine / coarse, 0.4)
 
     def test_photons_keep_their_circular_orbits(self):
         for spin, radius, impact, energy in ((0, 3, 5.19615, 2.32379),
-                                             (0.9, 1.55785, 2.84442, 5.40641),
-                                             (0.9, 3.91027, -6.83232, 1.93135)):
+                                             (0.9, 1.55785, 2.84442, 5.40641), (0.9, 3.91027,
+                                                                                -6.83232, 1.93135)):
             seen, later = photon_ring(spin, radius, impact)
-            self.assert_below(f"photon orbit at {radius}, energy", seen / energy - 1, 1)
-            self.assert_below(f"photon orbit at {radius}, radius", later / radius - 1, 1)
+            self.assert_below(f"photon orbit at {radius}, energy", seen / energy - 1, 3e-5)
+            self.assert_below(f"photon orbit at {radius}, radius", later / radius - 1, 0.0085)
 
     def test_a_static_observer_sees_the_shadow_in_both_coordinates(self):
         faces = np.geomspace(1.7, 12, 101)
@@ -130,18 +138,25 @@ class Spacetime(FolderTest):
         shares = [dark_share(faces, 6, coordinate_velocity=static, **spacetime)]
         faces = np.geomspace(0.6, 11, 101)
         half = 0.5 / middles(faces)
-        shares.append(dark_share(faces, 2.5 + 6**0.5, lapse=(1 - half) / (1 + half),
-                                 conformal_factor=1 + half))
+        shares.append(
+            dark_share(faces, 2.5 + 6**0.5, lapse=(1 - half) / (1 + half),
+                       conformal_factor=1 + half))
         for share in shares:
-            self.assert_below("shadow", share / 0.14645 - 1, 1)
+            self.assert_below("shadow", share / 0.14645 - 1, 0.0028)
 
     def test_a_star_has_one_luminosity_in_all_gauges(self):
         isotropic = self.run_program(problem="hot_star", steady_state=True, star_surface_width=0.05)
-        faces, lapse, factor = (read(isotropic, name) for name in (
-            "mesh/x1_faces", "spacetime/lapse", "spacetime/conformal_factor"))
-        matter = {name: read(isotropic, "matter/" + name)
-                  for name in ("density", "temperature", "electron_fraction")}
-        bins = {name: read(isotropic, "momentum/" + name) for name in ("energy_faces", "theta_faces")}
+        faces, lapse, factor = (read(isotropic, name)
+                                for name in ("mesh/x1_faces", "spacetime/lapse",
+                                             "spacetime/conformal_factor"))
+        matter = {
+            name: read(isotropic, "matter/" + name)
+            for name in ("density", "temperature", "electron_fraction")
+        }
+        bins = {
+            name: read(isotropic, "momentum/" + name)
+            for name in ("energy_faces", "theta_faces")
+        }
         r = middles(faces)
         on_faces = np.interp(faces, r, factor)
         on_faces[-1] = 1 + (factor[-1] - 1) * r[-1] / faces[-1]
@@ -157,20 +172,25 @@ class Spacetime(FolderTest):
                 metric[:, 0, 0] = radial * (1 - tilt**2)
                 velocity = (tilt / np.sqrt(metric[:, 0, 0]))[:, None] * [1, 0, 0]
                 tilted = lapse / np.sqrt(1 - tilt**2)
-                fields = {"x1_faces": areal, "lapse": tilted, "spatial_metric": metric,
-                          "coordinate_velocity": velocity,
-                          "coordinate_shift": tilted[:, None] * velocity}
+                fields = {
+                    "x1_faces": areal,
+                    "lapse": tilted,
+                    "spatial_metric": metric,
+                    "coordinate_velocity": velocity,
+                    "coordinate_shift": tilted[:, None] * velocity
+                }
             result = self.run_program(
                 initial_file=self.state_file("spherical", **fields, **matter, **bins),
                 steady_state=True)
             found.append(np.array(list(result.summary["luminosity"].values())))
-        self.assert_below("areal gauge", abs(found[1] / found[0] - 1).max(), 1)
-        self.assert_below("tilted slices", abs(found[2] / found[0] - 1).max(), 1)
+        self.assert_below("areal gauge", abs(found[1] / found[0] - 1).max(), 1.1e-4)
+        self.assert_below("tilted slices", abs(found[2] / found[0] - 1).max(), 6e-4)
 
     def test_energy_is_conserved_with_the_ergosphere_on_the_mesh(self):
         for mass in (0, 5):
             faces = np.linspace(0, 60, 17)
-            f = np.random.default_rng(1).random((6, 10, 1, 16, 4, 4)) * (faces[1:] < 20)[:, None, None]
+            f = np.random.default_rng(1).random((6, 10, 1, 16, 4, 4))
+            f *= (faces[1:] < 20)[:, None, None]
             path = self.state_file("spherical", x1_faces=np.geomspace(1.1, 5, 11), f=f,
                                    x2_faces=np.linspace(0, np.pi, 7), energy_faces=faces)
             summary = self.run_program(initial_file=path, units="geometric", black_hole_mass=1,
@@ -179,7 +199,7 @@ class Spacetime(FolderTest):
             energy = summary["ledger"]["energy"]
             self.assertEqual(energy["from_metric"], 0)
             self.assert_below("ergosphere, energy", energy["relative_remainder"], 1e-14)
-            self.assert_below("ergosphere, carried", energy["carried"] / energy["initial"], 1)
+            self.assert_below("ergosphere, carried", energy["carried"] / energy["initial"], 1e-14)
             self.assertGreater(summary["least_f"], -1e-15)
 
     def test_an_impossible_cell_is_refused(self):
@@ -189,10 +209,14 @@ class Spacetime(FolderTest):
         indefinite[2, 1, 0, 1] = indefinite[2, 1, 1, 0] = 5
         lopsided[2, 1, 0, 1] = 1
         fast[2, 1, 2] = 0.5
-        for fields, words in (({"spatial_metric": indefinite}, "is not positive definite"),
-                              ({"spatial_metric": lopsided}, "is not symmetric"),
-                              ({"spatial_metric": metric, "coordinate_velocity": fast},
-                               r"has \|v\| = 1,")):
+        for fields, words in (({
+                "spatial_metric": indefinite
+        }, "is not positive definite"), ({
+                "spatial_metric": lopsided
+        }, "is not symmetric"), ({
+                "spatial_metric": metric,
+                "coordinate_velocity": fast
+        }, r"has \|v\| = 1,")):
             with self.assertRaisesRegex(nuboltz.InputError, r"\[2, 1\] " + words):
                 self.run_program(initial_file=self.state_file("cartesian", **mesh, **fields))
             with self.assertRaisesRegex(nuboltz.InputError, r"cell 1,2 \(.*\) " + words):
@@ -215,6 +239,7 @@ class Spacetime(FolderTest):
             run.step(0.05)
         cosines = middles(np.linspace(0, 1, 1001))
         redshift = np.sqrt(1 - cosines**2 * (1 - 1.5**-2)).mean()
-        self.assert_below("expansion, number", 1.5 * run["number_density"][0, 0] / number - 1, 1)
-        self.assert_below("expansion, energy", run["mean_energy"][0, 0] / energy / redshift - 1, 1)
+        self.assert_below("expansion, number", 1.5 * run["number_density"][0, 0] / number - 1, 2e-7)
+        self.assert_below("expansion, energy", run["mean_energy"][0, 0] / energy / redshift - 1,
+                          6e-4)
         np.testing.assert_allclose(run["coordinate_shift"][:, 0], 0.1, rtol=1e-13)

@@ -44,8 +44,8 @@ def boost(velocity):
     # Each spatial vector has no component along the later axes.
     for axis in range(3):
         earlier = velocity * (np.arange(3) <= axis)
-        vectors.append(np.concatenate([earlier[..., axis:axis + 1], 0 * earlier + np.eye(3)[axis]],
-                                      axis=-1))
+        vectors.append(
+            np.concatenate([earlier[..., axis:axis + 1], 0 * earlier + np.eye(3)[axis]], axis=-1))
     for number in range(4):
         for other in vectors[1:number]:
             overlap = (signs * vectors[number] * other).sum(-1, keepdims=True)
@@ -61,17 +61,21 @@ def bin_points(theta_faces, phi_faces, reference_axis=1, samples=3):
     theta = middles(theta_faces)[:, None] + np.diff(theta_faces)[:, None] * nodes / 2
     phi = middles(phi_faces)[:, None] + np.diff(phi_faces)[:, None] * nodes / 2
     theta, phi = np.broadcast_arrays(theta[:, None, :, None], phi[None, :, None, :])
-    vectors = np.stack([np.cos(theta), np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi)], -1)
+    vectors = np.stack(
+        [np.cos(theta), np.sin(theta) * np.cos(phi),
+         np.sin(theta) * np.sin(phi)], -1)
     weight = np.sin(theta) * np.outer(weights, weights)
     shape = (*theta.shape[:2], samples**2)
     weight = weight.reshape(shape)
-    return (np.roll(vectors, reference_axis - 1, axis=-1).reshape(*shape, 3),
-            weight / weight.sum(-1, keepdims=True))
+    return (np.roll(vectors, reference_axis - 1,
+                    axis=-1).reshape(*shape, 3), weight / weight.sum(-1, keepdims=True))
 
 
 def angles(theta_bins, phi_bins):
-    return {"theta_faces": np.linspace(0, np.pi, theta_bins + 1),
-            "phi_faces": np.linspace(0, 2 * np.pi, phi_bins + 1)}
+    return {
+        "theta_faces": np.linspace(0, np.pi, theta_bins + 1),
+        "phi_faces": np.linspace(0, 2 * np.pi, phi_bins + 1)
+    }
 
 
 def simulation(**options):
@@ -94,9 +98,9 @@ class FolderTest(unittest.TestCase):
         with h5py.File(path, "w") as state:
             state.attrs["coordinates"] = coordinates
             for name, values in fields.items():
-                group = ("momentum" if name in MOMENTUM_FACES else "mesh" if name.endswith("_faces")
-                         else "spacetime" if name in SPACETIME else "opacity" if name in OPACITY
-                         else "radiation" if name == "f" else "matter")
+                group = ("momentum" if name in MOMENTUM_FACES else "mesh"
+                         if name.endswith("_faces") else "spacetime" if name in SPACETIME else
+                         "opacity" if name in OPACITY else "radiation" if name == "f" else "matter")
                 state[f"{group}/{name}"] = values
         return path
 

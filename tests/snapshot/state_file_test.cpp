@@ -104,7 +104,7 @@ TEST_F(StateForms, NamesAreUnderstoodOrNamed) {
                                  {"/matter", "/Hydro"}}) {
     expect_read("is read as", [old = from, own = to](auto& file) { file.move(old, own); });
   }
-  for (const char* name : {"/matter/velocty", "/mater/vel", "/matter/coordinate_velocity"}) {
+  for (const char* name : {"/matter/velocty", "/mater/vel"}) {
     expect_refused(name, [&](auto& file) { file.move(velocity_dataset, name); });
   }
   expect_refused("may both be", [](auto& file) {

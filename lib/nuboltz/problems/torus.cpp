@@ -1,4 +1,5 @@
 #include <nuboltz/problems/problem.hpp>
+#include <nuboltz/support/roots.hpp>
 
 namespace nuboltz {
 namespace {
@@ -7,12 +8,15 @@ namespace {
 /// G M/c^2, and its radius and theta are those of Boyer and Lindquist, as of Kerr and Schild.
 class TorusOrbits {
  public:
-  TorusOrbits(double spin, double edge, double centre) : spin_(spin) {
-    const double root = std::sqrt(centre);
-    const double cube = centre * root;
-    // u^t and u_phi of the circular geodesic at the centre.
-    momentum_ = (cube + spin) * (centre * centre - 2 * spin * root + spin * spin) /
-                (cube * (cube - 3 * root + 2 * spin));
+  /// By default the centre is that of a torus whose outer radius is 8 times its inner one.
+  TorusOrbits(double spin, double edge, std::optional<double> given_centre) : spin_(spin) {
+    const double centre = given_centre.value_or(bracketed_root(
+        [&](double trial) {
+          set_momentum(trial);
+          return at(8 * edge, 0).potential - at(edge, 0).potential;
+        },
+        edge, 4 * edge));
+    set_momentum(centre);
     at_edge_ = at(edge, 0).potential;
     peak_ = at(centre, 0).potential - at_edge_;
     if (!(edge < centre && peak_ > 0 && at(1.0001 * edge, 0).potential > at_edge_ &&
@@ -50,6 +54,14 @@ class TorusOrbits {
   }
 
  private:
+  /// u^t times u_phi of the circular geodesic at the centre.
+  void set_momentum(double centre) {
+    const double root = std::sqrt(centre);
+    const double cube = centre * root;
+    momentum_ = (cube + spin_) * (centre * centre - 2 * spin_ * root + spin_ * spin_) /
+                (cube * (cube - 3 * root + 2 * spin_));
+  }
+
   double spin_;
   double momentum_ = 0;
   double at_edge_ = 0;
@@ -85,11 +97,10 @@ class Torus : public Setup {
                         {1, 1e4})
                   .value_or(std::max(1.7 * last_stable_orbit(hole_.spin), 5.0))),
         orbits_(hole_.spin, edge_,
-                options.plain()
-                    .real({"-torus_centre", "G M/c^2",
-                           "Where it is densest; by default at twice its inner radius"},
-                          {1, 1e4})
-                    .value_or(2 * edge_)),
+                options.plain().real({"-torus_centre", "G M/c^2",
+                                      "Where it is densest; by default so that it reaches out to 8 "
+                                      "times its inner radius"},
+                                     {1, 1e4})),
         density_(
             options.plain().real({"-torus_density", "g/cm^3", "At the centre"}, {1e7, 1e14}, 5e11)),
         temperature_(
@@ -106,8 +117,8 @@ class Torus : public Setup {
     layout.bins = {12, 8, 8};
     layout.bin_faces[0] = energy_faces(EnergySpacing::nulib, 0, 25 * temperature_, layout.bins[0]);
     layout.has_radial_directions = true;
-    layout.theta_clustering = 6;
-    const double outer = 12 * edge_ * hole_.mass;
+    layout.theta_clustering = 2;
+    const double outer = 15 * edge_ * hole_.mass;
     const auto cells = [&](std::size_t axis, Index usual) {
       return axis < mesh_.cells.size() ? mesh_.cells[axis] : usual;
     };
