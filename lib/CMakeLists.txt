@@ -19,6 +19,16 @@ if(OpenMP_CXX_FOUND)
   target_link_libraries(nuboltz_library PRIVATE OpenMP::OpenMP_CXX)
 endif()
 
+# Without p4est, -amr_levels is refused.
+find_path(P4EST_INCLUDE_DIR p8est_extended.h)
+find_library(P4EST_LIBRARY p4est)
+find_library(P4EST_SC_LIBRARY sc)
+if(P4EST_INCLUDE_DIR AND P4EST_LIBRARY AND P4EST_SC_LIBRARY)
+  target_include_directories(nuboltz_library SYSTEM PRIVATE ${P4EST_INCLUDE_DIR})
+  target_link_libraries(nuboltz_library PRIVATE ${P4EST_LIBRARY} ${P4EST_SC_LIBRARY})
+  target_compile_definitions(nuboltz_library PRIVATE NUBOLTZ_HAS_P4EST)
+endif()
+
 # Vectors are passed by value only to functions that are inlined.
 target_compile_options(nuboltz_library PUBLIC $<BUILD_INTERFACE:-Wno-psabi>)
 

@@ -10,5 +10,6 @@
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/problems/program.hpp>
 #include <nuboltz/problems/registry.hpp>
+#include <nuboltz/setup/refinement_settings.hpp>
 #include <nuboltz/simulation/simulation.hpp>
 #include <nuboltz/support/version.hpp>

@@ -50,7 +50,7 @@ if(PROJECT_IS_TOP_LEVEL)
   set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
   set(CPACK_DEBIAN_PACKAGE_DEPENDS "openmpi-bin, python3-h5py, python3-matplotlib")
   set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
-      "pkg-config, libpetsc-real-dev, libslepc-real-dev, libhdf5-openmpi-dev, libopenblas-dev")
+      "pkg-config, libpetsc-real-dev, libslepc-real-dev, libhdf5-openmpi-dev, libopenblas-dev, libp4est-dev")
   set(CPACK_STRIP_FILES ON)
   include(CPack)
 endif()

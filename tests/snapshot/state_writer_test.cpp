@@ -10,7 +10,7 @@ TEST(StateWriter, NamesTheFieldAndCellOfAValueThatIsNotFinite) {
   const Scratch scratch;
   small_star(4).write(scratch.path("star.h5"));
   const auto setup = state_file_setup(scratch.path("star.h5"), physical_units);
-  Evolution evolution(PETSC_COMM_SELF, *setup, {}, {});
+  Evolution evolution(PETSC_COMM_SELF, *setup, {});
   Snapshot snapshot = evolution.snapshot();
   EXPECT_EQ(write_state(scratch.path("good.h5"), snapshot), "");
 

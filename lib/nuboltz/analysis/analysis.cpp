@@ -8,7 +8,7 @@
 namespace nuboltz {
 
 double Subject::volume(Index cell) const {
-  return space.mesh.geometry().cell(space.mesh.index(cell)).volume *
+  return space.mesh.flat(cell).volume *
          std::pow(space.units.length_in_cm * std::pow(frame(cell).conformal_factor, 2), 3);
 }
 

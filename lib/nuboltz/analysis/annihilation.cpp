@@ -129,12 +129,11 @@ bool lets_light_out(const Tetrad& tetrad, const Vector3& outward) {
 AnnihilationPower add_annihilation(const Subject& subject) {
   constexpr double densest = 1e11;  // [g/cm^3]
   const Mesh& mesh = subject.space.mesh;
-  const Geometry& geometry = mesh.geometry();
   const Matter& matter = subject.snapshot.background.matter;
   const auto heating = subject.add("annihilation/heating", "erg/(cm^3 s)");
   const auto lab_heating = subject.add("annihilation/lab_heating", "erg/(cm^3 s)");
   const auto lab_force = subject.add("annihilation/lab_momentum", "erg/(cm^3 s)", {3});
-  const double copies = WholeSpace(geometry).copies;
+  const double copies = WholeSpace(mesh.geometry()).copies;
   AnnihilationPower power;
   for (Index cell = 0; cell < mesh.own_cells(); ++cell) {
     const Frame& frame = subject.frame(cell);
@@ -148,6 +147,7 @@ AnnihilationPower add_annihilation(const Subject& subject) {
     std::transform(boost.begin() + 1, boost.end(), &lab_force[3 * cell], seen_by);
 
     const Tetrad tetrad(frame);
+    const Geometry& geometry = mesh.geometry_of(cell);
     const CellIndex& index = mesh.index(cell);
     const Vector3 outward = geometry.radial_position(index).direction;
     if ((matter.contains("density") && matter.at("density")[cell] > densest) ||

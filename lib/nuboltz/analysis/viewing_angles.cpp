@@ -25,7 +25,7 @@ std::array<double, samples_per_angle> sample_points(const Faces& faces, Index ce
 /// Adds particles whose coordinate velocity in a cell is this.
 void add_heading(const Mesh& mesh, Index cell, const Vector3& velocity, double weight,
                  ViewingShares& shares) {
-  const Geometry& geometry = mesh.geometry();
+  const Geometry& geometry = mesh.geometry_of(cell);
   const bool is_spherical = geometry.coordinates() == Coordinates::spherical;
   const double speed = std::sqrt(dot(velocity, velocity));
   for (const double theta : sample_points(geometry.faces(1), mesh.index(cell)[1])) {
@@ -43,8 +43,9 @@ ViewingShares shares_through(const Subject& subject, const Face& face, Index dir
   const DirectionGrid& grid = subject.space.momentum.directions;
   ViewingShares shares{};
   if (grid.holds_moments()) {
-    add_heading(mesh, face.cell, mesh.geometry().radial_position(mesh.index(face.cell)).direction,
-                1, shares);
+    add_heading(mesh, face.cell,
+                mesh.geometry_of(face.cell).radial_position(mesh.index(face.cell)).direction, 1,
+                shares);
     return shares;
   }
   const Matrix4 vectors = Tetrad(subject.frame(face.cell)).vectors;

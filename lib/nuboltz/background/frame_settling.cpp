@@ -24,8 +24,8 @@ void blank_cell(const PhaseSpace& space, Index cell, Background& background) {
 
 }  // namespace
 
-Vector3 position_of(const Mesh& mesh, Index cell) {
-  auto [radius, position] = mesh.geometry().radial_position(mesh.index(cell));
+Vector3 position_of(const Geometry& geometry, const CellIndex& index) {
+  auto [radius, position] = geometry.radial_position(index);
   for (double& component : position) {
     component *= radius;
   }

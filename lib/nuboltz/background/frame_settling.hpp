@@ -10,7 +10,10 @@ namespace nuboltz {
 void settle_frames(const PhaseSpace& space, Background& background);
 
 /// Where a cell lies along the mesh axes, as radial_axes() takes it.
-Vector3 position_of(const Mesh& mesh, Index cell);
+Vector3 position_of(const Geometry& geometry, const CellIndex& index);
+inline Vector3 position_of(const Mesh& mesh, Index cell) {
+  return position_of(mesh.geometry_of(cell), mesh.index(cell));
+}
 
 /// Whether any rank has an excised cell. Collective.
 bool has_excised_cells(const Mesh& mesh, std::span<const Frame> frames);

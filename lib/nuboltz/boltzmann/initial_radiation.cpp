@@ -1,21 +1,16 @@
 #include <nuboltz/boltzmann/initial_radiation.hpp>
 #include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/support/small_products.hpp>
 
 namespace nuboltz {
 namespace {
 
-/// Optical depths along the lines of axis 1 that cross this rank, as [line][group].
-struct LineDepths {
-  std::vector<double> below;  ///< On the ranks before this one.
-  std::vector<double> total;
-};
-
 /// As [own cell][group].
 std::vector<double> cell_depths(const Equation& equation) {
   const Mesh& mesh = equation.space().mesh;
-  const Faces& faces = mesh.geometry().faces(0);
   std::vector<double> depths;
   for (Index cell = 0; cell < mesh.own_cells(); ++cell) {
+    const Faces& faces = mesh.geometry_of(cell).faces(0);
     const Index position = mesh.index(cell)[0];
     const double width = (faces[position + 1] - faces[position]) *
                          std::pow(equation.background().frames[cell].conformal_factor, 2);
@@ -26,25 +21,34 @@ std::vector<double> cell_depths(const Equation& equation) {
   return depths;
 }
 
-LineDepths line_depths(const Mesh& mesh, Index groups, const std::vector<double>& depths) {
-  const Block& block = mesh.block();
-  std::vector<double> own(block.count[1] * block.count[2] * groups);
-  for (Index entry = 0; entry < std::ssize(depths); ++entry) {
-    own[entry / groups / block.count[0] * groups + entry % groups] += depths[entry];
+/// The depth from each cell's middle along axis 1 to one end of the mesh. Where finer cells lie on
+/// the way, it is their mean.
+std::vector<double> line_depths(const Mesh& mesh, const std::vector<double>& depths, Index side) {
+  const Index groups = std::ssize(depths) / mesh.own_cells();
+  std::vector<double> through(groups * (mesh.own_cells() + mesh.ghosts().size()));
+  std::vector<double> sums(groups);
+  // Each pass takes the sums across one more rank.
+  for (bool has_changed = true; has_changed;) {
+    has_changed = false;
+    mesh.fill_ghosts(through.data(), through.data() + depths.size(), groups * sizeof(double));
+    for (Index turn = 0; turn < mesh.own_cells(); ++turn) {
+      const Index cell = mesh.cell_in_sweep(side == upper_side ? 1 : 0, turn);
+      std::copy_n(&depths[cell * groups], groups, sums.begin());
+      if (mesh.index(cell)[0] != side * (mesh.geometry_of(cell).cells(0) - 1)) {
+        const std::span<const Index> others = mesh.across({cell, 0, side});
+        for (const Index other : others) {
+          add_scaled(1 / static_cast<double>(others.size()), &through[other * groups], groups,
+                     sums.data());
+        }
+      }
+      has_changed = has_changed || !std::equal(sums.begin(), sums.end(), &through[cell * groups]);
+      std::ranges::copy(sums, &through[cell * groups]);
+    }
+    has_changed = reduced(mesh.comm(), has_changed ? 1 : 0, MPI_MAX) > 0;
   }
-  MPI_Comm row = MPI_COMM_NULL;
-  MPI_Comm_split(mesh.comm(),
-                 static_cast<int>(block.first[2] * mesh.geometry().cells(1) + block.first[1]),
-                 static_cast<int>(block.first[0]), &row);
-  LineDepths result{std::vector<double>(own.size()), own};
-  MPI_Exscan(own.data(), result.below.data(), static_cast<int>(own.size()), MPI_DOUBLE, MPI_SUM,
-             row);
-  if (block.first[0] == 0) {
-    std::ranges::fill(result.below, 0);
-  }
-  reduce_in_place(row, result.total, MPI_SUM);
-  MPI_Comm_free(&row);
-  return result;
+  through.resize(depths.size());
+  add_scaled(-0.5, depths.data(), std::ssize(depths), through.data());
+  return through;
 }
 
 }  // namespace
@@ -54,7 +58,8 @@ void fill_opaque_with_equilibrium(const Equation& equation, double* f) {
   const Geometry& geometry = space.mesh.geometry();
   const BinShape shape = space.momentum.shape();
   const std::vector<double> depths = cell_depths(equation);
-  LineDepths lines = line_depths(space.mesh, shape.groups, depths);
+  const std::vector<double> below = line_depths(space.mesh, depths, lower_side);
+  const std::vector<double> above = line_depths(space.mesh, depths, upper_side);
   const auto is_open = [&](Index side) {
     return geometry.boundary(0, side) == Boundary::vacuum ||
            geometry.boundary(0, side) == Boundary::inflow;
@@ -65,11 +70,10 @@ void fill_opaque_with_equilibrium(const Equation& equation, double* f) {
   const bool is_open_above = is_open(upper_side);
   for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
     for (Index group = 0; group < shape.groups; ++group) {
-      const Index line = cell / space.mesh.block().count[0] * shape.groups + group;
-      const double below = lines.below[line] + depths[cell * shape.groups + group] / 2;
-      lines.below[line] += depths[cell * shape.groups + group];
-      const double total = lines.total[line];
-      if (std::min(is_open_below ? below : total, is_open_above ? total - below : total) < 1) {
+      const Index entry = cell * shape.groups + group;
+      const double total = below[entry] + above[entry];
+      if (std::min(is_open_below ? below[entry] : total, is_open_above ? above[entry] : total) <
+          1) {
         continue;
       }
       const double equilibrium = equation.rates()[cell].equilibrium_f[group];

@@ -131,10 +131,13 @@ void Collisions::finish_stage() {
 
 void Collisions::print_worst(const CollisionWorker::Worst& worst, double fallbacks) const {
   const CellIndex& index = space_.mesh.index(std::max<Index>(worst.cell, 0));
-  using Summary = std::array<double, 5>;
-  const Summary own{static_cast<double>(worst.report.solve.iterations), worst.report.solve.residual,
-                    static_cast<double>(index[0]), static_cast<double>(index[1]),
-                    static_cast<double>(index[2])};
+  using Summary = std::array<double, 6>;
+  const Summary own{static_cast<double>(worst.report.solve.iterations),
+                    worst.report.solve.residual,
+                    static_cast<double>(index[0]),
+                    static_cast<double>(index[1]),
+                    static_cast<double>(index[2]),
+                    static_cast<double>(space_.mesh.level(std::max<Index>(worst.cell, 0)))};
   MPI_Comm comm = space_.mesh.comm();
   std::vector<Summary> all(size_of(comm));
   MPI_Gather(own.data(), own.size(), MPI_DOUBLE, all.data(), own.size(), MPI_DOUBLE, 0, comm);
@@ -142,8 +145,9 @@ void Collisions::print_worst(const CollisionWorker::Worst& worst, double fallbac
   const CellIndex place{static_cast<Index>(most[2]), static_cast<Index>(most[3]),
                         static_cast<Index>(most[4])};
   print_line(comm, text("  worst over the mesh: ", most[0], " iterations, final norm ",
-                        rounded_text(most[1], 3), ", in ", space_.mesh.geometry().describe(place),
-                        "; ", reduced(comm, fallbacks, MPI_SUM), " fallbacks"));
+                        rounded_text(most[1], 3), ", in ",
+                        space_.mesh.geometry_at(static_cast<Index>(most[5])).describe(place), "; ",
+                        reduced(comm, fallbacks, MPI_SUM), " fallbacks"));
 }
 
 std::string Collisions::description() const {

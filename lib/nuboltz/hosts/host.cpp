@@ -105,6 +105,10 @@ void Host::build(const Settings& settings, Options& options) {
   Settings adapted = settings;
   failing_together(comm_,
                    [&] { adapted = origin != nullptr ? origin->adapted(settings) : settings; });
+  if (settings.amr.levels > 1 || !setup->layout().forest.leaves.empty()) {
+    throw InputError("-amr_levels: hosts in C, Fortran and Python have no refined meshes; the ",
+                     "program and C++ do");
+  }
   Simulation simulation(comm_, *setup, adapted);
   Evolution& evolution = evolution_of(simulation);
   std::unique_ptr<Medium> medium;

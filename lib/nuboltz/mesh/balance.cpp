@@ -14,6 +14,15 @@ double dearest_run(std::span<const double> costs, const std::vector<Index>& leng
   return dearest;
 }
 
+std::vector<double> leaf_costs(const Mesh& mesh, std::span<const double> costs) {
+  std::vector<double> leaves(mesh.forest().leaves.size());
+  for (Index cell = 0; cell < mesh.own_cells(); ++cell) {
+    leaves[mesh.first_leaf() + cell / mesh.cells_per_leaf()] += costs[cell];
+  }
+  reduce_in_place(mesh.comm(), leaves, MPI_SUM);
+  return leaves;
+}
+
 }  // namespace
 
 std::vector<Index> equal_runs(std::span<const double> costs, Index runs) {
@@ -32,8 +41,32 @@ std::vector<Index> equal_runs(std::span<const double> costs, Index runs) {
   return lengths;
 }
 
+Ownership ownership_after_regrid(const Mesh& mesh, std::span<const double> costs,
+                                 const Forest& forest) {
+  if (std::ssize(forest.leaves) < size_of(mesh.comm())) {
+    return {};
+  }
+  const std::vector<double> earlier = leaf_costs(mesh, costs);
+  std::map<Leaf, double> known;
+  for (std::size_t number = 0; number < earlier.size(); ++number) {
+    const Leaf& leaf = mesh.forest().leaves[number];
+    known[leaf] = known[leaf.parent()] = earlier[number] + 1e-12;
+  }
+  std::vector<double> expected;
+  for (const Leaf& leaf : forest.leaves) {
+    expected.push_back(known.at(known.contains(leaf) ? leaf : leaf.parent()));
+  }
+  return {equal_runs(expected, size_of(mesh.comm()))};
+}
+
 Balance balanced(const Mesh& mesh, std::span<const double> costs) {
   Ownership ownership = mesh.ownership();
+  if (mesh.is_refined()) {
+    const std::vector<double> leaves = leaf_costs(mesh, costs);
+    ownership[0] = equal_runs(leaves, size_of(mesh.comm()));
+    return {ownership,
+            1 - dearest_run(leaves, ownership[0]) / dearest_run(leaves, mesh.ownership()[0])};
+  }
   double remaining = 1;
   for (Index axis = 0; axis < mesh.dimension(); ++axis) {
     std::vector<double> layers(mesh.geometry().cells(axis));

@@ -2,6 +2,24 @@
 #include <nuboltz/petsc/collective.hpp>
 
 namespace nuboltz {
+namespace {
+
+PetscSFNode owner_of_number(const Mesh& mesh, Index cell) {
+  Leaf leaf{0, {}};
+  const Geometry& geometry = mesh.geometry();
+  Block box{{}, {geometry.cells(0), geometry.cells(1), geometry.cells(2)}};
+  if (mesh.is_refined()) {
+    leaf = mesh.forest().leaves[cell / mesh.cells_per_leaf()];
+    box = mesh.cells_of(leaf);
+  }
+  for (Index axis = 0; axis < 3; ++axis) {
+    box.first[axis] += cell % box.count[axis];
+    cell /= box.count[axis];
+  }
+  return mesh.owner_of(box.first, leaf.level);
+}
+
+}  // namespace
 
 std::vector<Index> cells_of(const Geometry& geometry, const Block& block) {
   std::vector<Index> cells(block.count[0] * block.count[1] * block.count[2]);
@@ -21,20 +39,17 @@ std::vector<Index> cells_of(const Geometry& geometry, const Block& block) {
 
 CellMap::CellMap(const Mesh& mesh, std::span<const Index> cells)
     : comm_(mesh.comm()), size_(std::ssize(cells)), own_cells_(mesh.own_cells()) {
-  const Geometry& geometry = mesh.geometry();
   std::vector<PetscSFNode> owners;
   std::vector<PetscInt> places;
   failing_together(comm_, [&] {
     for (Index entry = 0; entry < size_; ++entry) {
       const Index cell = cells[entry];
-      if (cell < skipped || cell >= geometry.total_cells()) {
-        throw InputError("the host holds cell ", cell, ", expected 0 to ",
-                         geometry.total_cells() - 1, ", or -1 for none");
+      if (cell < skipped || cell >= mesh.total_cells()) {
+        throw InputError("the host holds cell ", cell, ", expected 0 to ", mesh.total_cells() - 1,
+                         ", or -1 for none");
       }
       if (cell != skipped) {
-        const Index line = cell / geometry.cells(0);
-        owners.push_back(mesh.owner_of(
-            {cell % geometry.cells(0), line % geometry.cells(1), line / geometry.cells(1)}));
+        owners.push_back(owner_of_number(mesh, cell));
         places.push_back(static_cast<PetscInt>(entry));
       }
     }
@@ -44,7 +59,7 @@ CellMap::CellMap(const Mesh& mesh, std::span<const Index> cells)
   std::vector<double> holders(own_cells_);
   forest_.reduce(std::vector<double>(size_, 1).data(), holders.data(), 1, MPI_SUM);
   if (const auto lacking = std::ranges::find(holders, 0); lacking != holders.end()) {
-    missing_ = geometry.describe(mesh.index(lacking - holders.begin()));
+    missing_ = mesh.describe(lacking - holders.begin());
   }
   has_copies_ = reduced(comm_, std::ranges::max(holders), MPI_MAX) > 1;
 }

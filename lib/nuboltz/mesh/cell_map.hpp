@@ -13,7 +13,8 @@ class CellMap {
   static constexpr Index skipped = -1;
 
   /// `cells` has, for each entry of the host's arrays on this rank, the cell's number in the whole
-  /// mesh: i + n1 (j + n2 k), counted from 0. Any number of ranks may hold a cell.
+  /// mesh: i + n1 (j + n2 k), counted from 0. A refined mesh counts so within each block, and the
+  /// blocks in the order of its forest. Any number of ranks may hold a cell.
   CellMap(const Mesh& mesh, std::span<const Index> cells);
 
   /// The number of entries in the host's arrays on this rank.

@@ -3,6 +3,20 @@
 #include <nuboltz/petsc/collective.hpp>
 
 namespace nuboltz {
+namespace {
+
+bool is_of_one_level(const Mesh& mesh, Index level, const Block& block) {
+  const auto& [first, count] = block;
+  for (Index cell = 0; mesh.is_refined() && cell < count[0] * count[1] * count[2]; ++cell) {
+    if (!mesh.has_cell(level, {first[0] + cell % count[0], first[1] + cell / count[0] % count[1],
+                               first[2] + cell / (count[0] * count[1])})) {
+      return false;
+    }
+  }
+  return true;
+}
+
+}  // namespace
 
 Clusters::Clusters(const Mesh& mesh, double widest_angle)
     : mesh_(mesh), cluster_of_(mesh.own_cells() + mesh.ghosts().size(), none) {
@@ -13,18 +27,24 @@ Clusters::Clusters(const Mesh& mesh, double widest_angle)
 }
 
 void Clusters::find_members(double widest_angle) {
-  const Geometry& geometry = mesh_.geometry();
-  MergePlan plan(geometry, widest_angle);
-  std::map<CellIndex, Index> numbers;
+  std::vector<MergePlan> plans;
+  for (Index level = 0; level < mesh_.forest().levels; ++level) {
+    plans.emplace_back(mesh_.geometry_at(level), widest_angle);
+  }
+  std::map<Leaf, Index> numbers;
   const auto assign = [&](Index cell, const CellIndex& source) {
-    const Block block = plan.block_of(source);
-    if (block.count != CellIndex{1, 1, 1}) {
-      const auto [entry, is_new] = numbers.try_emplace(block.first, size());
-      if (is_new) {
-        blocks_.push_back(block);
-      }
-      cluster_of_[cell] = entry->second;
+    const Index level = mesh_.level(cell);
+    const Block block = plans[level].block_of(source);
+    if (block.count == CellIndex{1, 1, 1}) {
+      return;
     }
+    const auto [entry, is_new] = numbers.try_emplace({level, block.first}, none);
+    if (is_new && is_of_one_level(mesh_, level, block)) {
+      entry->second = size();
+      blocks_.push_back(block);
+      levels_.push_back(level);
+    }
+    cluster_of_[cell] = entry->second;
   };
   for (Index cell = 0; cell < mesh_.own_cells(); ++cell) {
     assign(cell, mesh_.index(cell));
@@ -33,7 +53,8 @@ void Clusters::find_members(double widest_angle) {
     }
     for (Index face = 0; face < 2 * mesh_.dimension(); ++face) {
       const Index axis = face / 2;
-      const Index beyond = mesh_.neighbour(cell, axis, face % 2);
+      const Index beyond = mesh_.across({cell, axis, face % 2})[0];
+      const Geometry& geometry = mesh_.geometry_of(beyond);
       const Index position = mesh_.index(beyond)[axis];
       const Boundary wall = geometry.boundary(axis, face % 2);
       const bool goes_on = (position >= 0 && position < geometry.cells(axis)) ||
@@ -49,7 +70,7 @@ void Clusters::plan_exchange() {
   std::vector<PetscInt> copies;
   std::vector<PetscSFNode> owners;
   for (Index cluster = 0; cluster < size(); ++cluster) {
-    const PetscSFNode owner = mesh_.owner_of(blocks_[cluster].first);
+    const PetscSFNode owner = mesh_.owner_of(blocks_[cluster].first, levels_[cluster]);
     if (owner.rank != rank_in(mesh_.comm())) {
       copies.push_back(static_cast<PetscInt>(cluster));
       owners.push_back(owner);

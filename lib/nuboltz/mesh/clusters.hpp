@@ -9,6 +9,7 @@ namespace nuboltz {
 
 /// The clusters that one rank touches. A cluster is a block of narrow cells, its members, that
 /// stream as one cell; see MergePlan. It may lie on several ranks, and then each has a copy.
+/// Cells merge only if all of the block are of one level.
 class Clusters {
  public:
   static constexpr Index none = -1;
@@ -58,6 +59,7 @@ class Clusters {
 
   const Mesh& mesh_;
   std::vector<Block> blocks_;
+  std::vector<Index> levels_;
   std::vector<Index> cluster_of_;
   std::vector<Index> members_;
   bool any_is_shared_ = false;

@@ -9,10 +9,6 @@ namespace {
 
 using petsc::check;
 
-constexpr Index no_cell = -1;
-constexpr std::array<std::array<Index, 2>, 3> no_neighbours{
-    {{no_cell, no_cell}, {no_cell, no_cell}, {no_cell, no_cell}}};
-
 /// The ranks per axis that cut through the fewest faces.
 std::array<PetscInt, 3> rank_grid(const Geometry& geometry, int ranks,
                                   const std::array<Index, 3>& wanted) {
@@ -47,35 +43,77 @@ std::array<PetscInt, 3> rank_grid(const Geometry& geometry, int ranks,
 
 }  // namespace
 
-Mesh::Mesh(MPI_Comm comm, Geometry geometry, Index halo_width, const Ownership& ownership)
-    : comm_(comm), geometry_(std::move(geometry)), halo_width_(halo_width) {
-  partition(ownership);
-  connect_own_cells();
-  std::vector<CellIndex> sources;
+Mesh::Mesh(MPI_Comm comm, Geometry geometry, Index halo_width, const Ownership& ownership,
+           Forest forest)
+    : comm_(comm),
+      geometry_(std::move(geometry)),
+      halo_width_(halo_width),
+      forest_(std::move(forest)) {
+  if (is_refined()) {
+    partition_forest(ownership);
+    connect_blocks();
+  } else {
+    partition(ownership);
+    connect_own_cells();
+  }
   for (Index cell = 0; cell < own_cells_; ++cell) {
-    for (Index axis = 0; axis < dimension(); ++axis) {
-      for (const Index side : {lower_side, upper_side}) {
-        if (neighbour(cell, axis, side) == no_cell) {
-          add_ghosts(cell, axis, side, sources);
-        }
-        if (is_on_wall({cell, axis, side})) {
-          wall_faces_.push_back({cell, axis, side});
-        }
+    for (Index number = 0; number < 2 * dimension(); ++number) {
+      const Face face{cell, number / 2, number % 2};
+      if (neighbour(cell, face.axis, face.side) == no_cell) {
+        add_ghosts(face);
+      }
+      if (is_on_wall(face)) {
+        wall_faces_.push_back(face);
       }
     }
   }
   find_wall_stencils();
-  ghost_owners_.resize(sources.size());
-  std::ranges::transform(sources, ghost_owners_.begin(),
-                         [&](const CellIndex& source) { return owner_of(source); });
   halo_ = petsc::StarForest(comm_, own_cells_, ghost_owners_);
+}
+
+Mesh::Mesh(Geometry geometry, const Block& box)
+    : comm_(PETSC_COMM_SELF),
+      geometry_(std::move(geometry)),
+      halo_width_(0),
+      block_(box),
+      own_cells_(box.count[0] * box.count[1] * box.count[2]) {
+  connect_own_cells();
+}
+
+std::string Mesh::describe(Index cell) const {
+  return geometry_of(cell).describe(index(cell)) +
+         (is_refined() ? text(" of level ", level(cell)) : "");
+}
+
+Index Mesh::cells_around(Index cell) const {
+  Index count = 0;
+  for (Index face = 0; face < 2 * dimension(); ++face) {
+    count += std::ssize(across({cell, face / 2, face % 2}));
+  }
+  return count;
+}
+
+Index Mesh::cell_in_sweep(unsigned descending, Index turn) const {
+  const CellIndex count = is_refined() ? cells_of({}).count : block_.count;
+  const Index size = count[0] * count[1] * count[2];
+  Index cell = is_refined() ? sweep_orders_[descending][turn / size] * size : 0;
+  for (Index axis = 0, stride = 1; axis < 3; stride *= count[axis++]) {
+    const Index place = turn / stride % count[axis];
+    const bool falls = (descending >> static_cast<unsigned>(axis) & 1U) != 0;
+    cell += stride * (falls ? count[axis] - 1 - place : place);
+  }
+  return cell;
 }
 
 petsc::Handle<DM, DMDestroy> Mesh::field_dm(Index values_per_cell) const {
   petsc::Handle<DM, DMDestroy> field;
   // PETSc would answer -dm_view at once, before the field's owner can.
   const petsc::Silence silence(true);
-  check(DMDACreateCompatibleDMDA(dm_, static_cast<PetscInt>(values_per_cell), field.target()));
+  if (is_refined()) {
+    field = block_plex(values_per_cell);
+  } else {
+    check(DMDACreateCompatibleDMDA(dm_, static_cast<PetscInt>(values_per_cell), field.target()));
+  }
   check(DMSetMatType(field, MATSHELL));  // Nothing may assemble a global matrix.
   return field;
 }
@@ -124,19 +162,34 @@ void Mesh::connect_own_cells() {
   }
 }
 
-void Mesh::add_ghosts(Index cell, Index axis, Index side, std::vector<CellIndex>& sources) {
+Index Mesh::add_ghost(Index level, const CellIndex& index, Ghost ghost, PetscSFNode owner) {
+  indices_.push_back(index);
+  ghosts_.push_back(std::move(ghost));
+  ghost_owners_.push_back(owner);
+  neighbours_.push_back(no_neighbours);
+  if (is_refined()) {
+    levels_.push_back(level);
+  }
+  return std::ssize(indices_) - 1;
+}
+
+void Mesh::add_ghosts(const Face& face) {
+  auto [cell, axis, side] = face;
+  const Index own_level = level(cell);
   for (Index layer = 0; layer < halo_width_; ++layer) {
-    const Index ghost = std::ssize(indices_);
     CellIndex index = indices_[cell];
     index[axis] += side == lower_side ? -1 : 1;
-    const Image image = image_of(geometry_, index, axis);
-    indices_.push_back(index);
-    sources.push_back(image.source);
-    ghosts_.push_back({image.flips, image.open_wall});
-    neighbours_.push_back(no_neighbours);
+    const Image image = image_of(geometry_at(own_level), index, axis);
+    const Index ghost = has_cell(own_level, image.source)
+                            ? add_ghost(own_level, index, {image.flips, image.open_wall},
+                                        owner_of(image.source, own_level))
+                            : add_blend({own_level, index}, image);
     neighbours_[cell][axis][side] = ghost;
     neighbours_[ghost][axis][1 - side] = cell;
     cell = ghost;
+  }
+  if (is_refined()) {
+    find_interface(face);
   }
 }
 
@@ -147,7 +200,7 @@ void Mesh::find_wall_stencils() {
     for (Index axis = 0; axis < dimension() && ghost.open_wall; ++axis) {
       const Index position = index(cell)[axis];
       const Index side = position < 0 ? lower_side : upper_side;
-      const Index layer = position < 0 ? -position : position - geometry_.cells(axis) + 1;
+      const Index layer = position < 0 ? -position : position - geometry_of(cell).cells(axis) + 1;
       if (layer <= 0 || geometry_.boundary(axis, side) != ghost.open_wall) {
         continue;
       }
@@ -166,7 +219,17 @@ void Mesh::find_wall_stencils() {
   }
 }
 
-PetscSFNode Mesh::owner_of(const CellIndex& index) const {
+PetscSFNode Mesh::owner_of(const CellIndex& index, Index level) const {
+  if (is_refined()) {
+    const Index width = forest_.block_cells;
+    const Index leaf =
+        leaf_numbers_.at({level, {index[0] / width, index[1] / width, index[2] / width}});
+    const auto end = std::ranges::upper_bound(leaf_ends_, leaf);
+    const Index offset = index[0] % width + width * (index[1] % width + width * (index[2] % width));
+    const Index first = end == leaf_ends_.begin() ? 0 : end[-1];
+    return {static_cast<PetscInt>(end - leaf_ends_.begin()),
+            static_cast<PetscInt>((leaf - first) * cells_per_leaf() + offset)};
+  }
   Index rank = 0;
   Index cell = 0;
   for (Index axis = dimension() - 1; axis >= 0; --axis) {

@@ -1,3 +1,4 @@
+#include <nuboltz/boltzmann/block_transfer.hpp>
 #include <nuboltz/petsc/star_forest.hpp>
 #include <nuboltz/run/moved_state.hpp>
 
@@ -23,16 +24,53 @@ Layout layout_of(const PhaseSpace& space) {
 
 }  // namespace
 
-MovedState::MovedState(Model& model, const Setup& origin, const Ownership& ownership)
+MovedState::MovedState(Model& model, const Setup& origin, const Ownership& ownership,
+                       const Forest& forest)
     : origin_(origin),
       ownership_(ownership),
       uses_eos_(model.evolution.environment().source().eos() != nullptr),
       layout_(layout_of(model.evolution.space())) {
+  const Mesh& mesh = model.evolution.space().mesh;
+  const Mesh target(mesh.comm(), mesh.geometry(), 1, ownership, forest);
+  layout_.forest = forest;
+  model.medium->show();
+  RunArchive archive(mesh);
+  model.archive(archive);
+  fields_ = std::move(archive.fields());
+  forest == mesh.forest() ? move_cells(model, target) : regrid(model, target);
+}
+
+void MovedState::regrid(Model& model, const Mesh& target) {
+  const BlockTransfer transfer(model.evolution.space(), model.evolution.background(), target);
+  const auto is_entry = [](const auto& field, const char* name) {
+    return field.path == text(RunArchive::group, name);
+  };
+  std::vector<double>* carried = nullptr;
+  for (CellField& field : fields_.per_cell) {
+    carried = is_entry(field, "carried") ? &field.values : carried;
+  }
+  background_ = transfer.background();
+  f_ = transfer.field(model.evolution.snapshot().f, carried);
+  for (CellField& field : fields_.per_cell) {
+    if (is_entry(field, "backlog")) {
+      field.values = transfer.per_bin(field.values.data(), carried);
+    } else if (&field.values != carried) {
+      field.values = transfer.means(field.values);
+    }
+  }
+  if (carried != nullptr) {
+    *carried = transfer.sums(*carried);
+  }
+  for (WholeField& field : fields_.whole) {
+    field.values = is_entry(field, "longest_step") ? std::vector<double>{0} : field.values;
+  }
+}
+
+void MovedState::move_cells(Model& model, const Mesh& target) {
   const PhaseSpace& space = model.evolution.space();
-  const Mesh target(space.mesh.comm(), space.mesh.geometry(), 1, ownership);
   std::vector<PetscSFNode> owners;
   for (Index cell = 0; cell < target.own_cells(); ++cell) {
-    owners.push_back(space.mesh.owner_of(target.index(cell)));
+    owners.push_back(space.mesh.owner_of(target.index(cell), target.level(cell)));
   }
   const petsc::StarForest forest(space.mesh.comm(), space.mesh.own_cells(), std::move(owners));
   const auto move = [&](std::vector<double>& values) {
@@ -42,10 +80,6 @@ MovedState::MovedState(Model& model, const Setup& origin, const Ownership& owner
     values = std::move(moved);
   };
 
-  model.medium->show();
-  RunArchive archive(space.mesh);
-  model.archive(archive);
-  fields_ = std::move(archive.fields());
   for (CellField& field : fields_.per_cell) {
     move(field.values);
   }
@@ -66,7 +100,7 @@ MovedState::MovedState(Model& model, const Setup& origin, const Ownership& owner
 }
 
 Settings MovedState::adapted(Settings settings) const {
-  settings.mesh = {.ownership = ownership_};
+  settings.mesh = {.ownership = ownership_, .threads = settings.mesh.threads};
   settings.momentum = {};
   settings.matter.is_completed = uses_eos_;
   return settings;

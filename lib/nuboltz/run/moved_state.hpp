@@ -5,12 +5,12 @@
 
 namespace nuboltz {
 
-/// A model's whole state in memory, with its cells on other ranks: the start of the model that
-/// replaces it. It holds the background, f, and every field of the model's RunArchive.
+/// A model's whole state in memory, with its cells on other ranks or blocks: the start of the model
+/// that replaces it. It holds the background, f, and every field of the model's RunArchive.
 class MovedState : public Setup, public ContinuedRun {
  public:
   /// `origin` is the run's own set-up, and must outlive this. Collective.
-  MovedState(Model& model, const Setup& origin, const Ownership& ownership);
+  MovedState(Model& model, const Setup& origin, const Ownership& ownership, const Forest& forest);
 
   /// The settings without their changes to the grid, and with the new ownership.
   [[nodiscard]] Settings adapted(Settings settings) const;
@@ -33,6 +33,9 @@ class MovedState : public Setup, public ContinuedRun {
   }
 
  private:
+  void move_cells(Model& model, const Mesh& target);
+  void regrid(Model& model, const Mesh& target);
+
   const Setup& origin_;
   Ownership ownership_;
   bool uses_eos_;

@@ -84,6 +84,9 @@ void Recorder::archive(RunArchive& archive) {
   archive.seconds("stepping", timings_.stepping);
   archive.seconds("output", timings_.output);
   archive.seconds("balancing", timings_.balancing);
+  if (archive.has("regrids", timings_.regrids > 0)) {
+    archive.count("regrids", timings_.regrids);
+  }
 }
 
 void Recorder::write_restartable(const std::string& path, bool keeps_f) {

@@ -9,6 +9,14 @@
 namespace nuboltz {
 namespace {
 
+std::vector<Index> blocks_per_level(const Forest& forest) {
+  std::vector<Index> counts(forest.levels);
+  for (const Leaf& leaf : forest.leaves) {
+    ++counts[leaf.level];
+  }
+  return counts;
+}
+
 std::string mesh_text(const PhaseSpace& space) {
   const Geometry& geometry = space.mesh.geometry();
   std::vector<std::string> axes;
@@ -17,6 +25,10 @@ std::string mesh_text(const PhaseSpace& space) {
     axes.push_back(text(geometry.cells(axis), " cells in ", axis_name(geometry.coordinates(), axis),
                         " from ", geometry.faces(axis).front(), " to ", geometry.faces(axis).back(),
                         has_length ? " " : "", has_length ? space.units.length_name : ""));
+  }
+  if (const Forest& forest = space.mesh.forest(); space.mesh.is_refined()) {
+    axes.push_back(text(space.mesh.total_cells(), " cells in blocks of ", forest.block_cells,
+                        ", of which the levels have ", joined(blocks_per_level(forest), ", ")));
   }
   return text(name_of(coordinate_choices(), geometry.coordinates()), ", ", joined(axes, "; "));
 }
@@ -50,6 +62,9 @@ double updates_per_second(const Evolution& evolution, double seconds) {
 
 /// "40,80 x 32"
 std::string ownership_text(const Mesh& mesh) {
+  if (mesh.is_refined()) {
+    return joined(mesh.ownership()[0], ",") + " blocks";
+  }
   std::vector<std::string> axes;
   for (Index axis = 0; axis < mesh.dimension(); ++axis) {
     axes.push_back(joined(mesh.ownership()[axis], ","));
@@ -210,6 +225,13 @@ Json summary(Model& model, const std::vector<Comparison>& comparisons, const Tim
                             .set("background", slowest(evolution.background_seconds()))
                             .set("output", slowest(timings.output))
                             .set("balancing", slowest(timings.balancing)));
+  if (space.mesh.is_refined()) {
+    result.set("amr",
+               Json()
+                   .set("cells", static_cast<double>(space.mesh.total_cells()))
+                   .set("blocks_per_level", joined(blocks_per_level(space.mesh.forest()), ","))
+                   .set("regrids", static_cast<double>(timings.regrids)));
+  }
   solver.summarise(result);
   Json rates;
   rates.set("source", evolution.environment().source().description());

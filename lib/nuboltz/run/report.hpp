@@ -12,6 +12,7 @@ struct Timings {
   double setup = 0;
   double stepping = 0;
   double output = 0;
+  Index regrids = 0;
   double balancing = 0;
 };
 

@@ -38,7 +38,9 @@ void refuse_changes(const OptionList& stored, const OptionList& given) {
                              "-theta_clustering",
                              "-radial_directions",
                              "-particle_mass",
-                             "-black_hole_"};
+                             "-black_hole_",
+                             "-amr_levels",
+                             "-amr_block_cells"};
   for (const auto& option : given) {
     const std::string& name = option.first;
     const std::string* before = last_value(stored, name);

@@ -5,6 +5,7 @@
 #include <nuboltz/run/moved_state.hpp>
 #include <nuboltz/run/outcome.hpp>
 #include <nuboltz/run/run.hpp>
+#include <nuboltz/simulation/refinement.hpp>
 #include <nuboltz/support/stop_signals.hpp>
 
 namespace nuboltz {
@@ -33,7 +34,8 @@ class Run {
   void warn(const std::string& warning);
   void watch_energy_grid();
   void consider_balance();
-  void move_cells(const Ownership& ownership);
+  void move_cells(const Ownership& ownership, const Forest& forest);
+  void consider_regrid();
   void print_progress(const std::string& line, bool is_last);
   void blaming_state(const std::function<void()>& work);
 
@@ -187,8 +189,8 @@ void Run::solve_steady() {
   }
 }
 
-void Run::move_cells(const Ownership& ownership) {
-  const MovedState state(*model_, setup_, ownership);
+void Run::move_cells(const Ownership& ownership, const Forest& forest) {
+  const MovedState state(*model_, setup_, ownership, forest);
   build(state, state.adapted(settings_), {});
   RunArchive archive(evolution().space().mesh, state.fields());
   model_->archive(archive);
@@ -214,9 +216,32 @@ void Run::consider_balance() {
       evolution().solver().seconds().collision > least_collision_share * timings.stepping;
   if (reduced(comm_, pays ? 1 : 0, MPI_MAX) > 0) {
     const petsc::LogStage stage("Balancing");
-    move_cells(balance.ownership);
+    move_cells(balance.ownership, Forest(evolution().space().mesh.forest()));
   }
   timings.balancing += watch.seconds();
+}
+
+void Run::consider_regrid() {
+  const Mesh& mesh = evolution().space().mesh;
+  const Index interval = regrid_interval(settings_);
+  if (!mesh.is_refined() || interval == 0 || evolution().steps() == 0 ||
+      evolution().steps() % interval != 0) {
+    return;
+  }
+  const petsc::LogStage stage("Balancing");
+  const Stopwatch watch;
+  // Light crosses a cell in about four steps.
+  const Forest forest = wanted_forest(
+      evolution(), settings_.amr, std::clamp<Index>(interval / 4, 1, mesh.forest().block_cells));
+  if (forest != mesh.forest()) {
+    std::vector<double> costs = evolution().solver().take_cell_seconds();
+    if (!settings_.time.balances) {
+      std::ranges::fill(costs, 1);
+    }
+    move_cells(ownership_after_regrid(mesh, costs, forest), forest);
+    ++recorder_->timings().regrids;
+  }
+  recorder_->timings().balancing += watch.seconds();
 }
 
 void Run::warn(const std::string& warning) {
@@ -242,6 +267,7 @@ void Run::march() {
   }
   double done = schedule_->fraction_done(evolution());
   while (done < 1 && outcome_.stop_reason.empty()) {
+    consider_regrid();
     consider_balance();
     blaming_state([&] {
       model_->medium->step_towards(std::min(schedule_->end_time(), recorder_->next_snapshot()));
@@ -291,9 +317,11 @@ void Run::finish() {
                   "; go on with -restart ", quoted_value(recorder_->record_stop()));
   }
 
-  const std::vector<Comparison> comparisons = outcome_.stop_reason.empty()
-                                                  ? setup_.compare(evolution().snapshot())
-                                                  : std::vector<Comparison>();
+  // A set-up's comparison knows only one level.
+  const std::vector<Comparison> comparisons =
+      outcome_.stop_reason.empty() && !evolution().space().mesh.is_refined()
+          ? setup_.compare(evolution().snapshot())
+          : std::vector<Comparison>();
   const auto at_end =
       energy_grid_warnings(evolution().space().momentum, evolution().solver().balance(),
                            evolution().solver().top_bin_shares());

@@ -3,13 +3,13 @@
 namespace nuboltz {
 namespace {
 
-constexpr double never = Range::unbounded;
+constexpr double no_limit = Range::unbounded;
 
 double step_limit(const std::optional<Index>& max_steps) {
   if (max_steps) {
     return static_cast<double>(*max_steps);
   }
-  return never;
+  return no_limit;
 }
 
 double two_crossings(const PhaseSpace& space) {
@@ -32,7 +32,7 @@ double default_duration(const Setup& setup, const PhaseSpace& space) {
 Schedule::Schedule(const Evolution& evolution, const Setup& setup, const Settings& settings)
     : default_duration_(nuboltz::default_duration(setup, evolution.space())),
       end_time_(
-          settings.time.max_time.value_or(settings.time.max_steps ? never : default_duration_)),
+          settings.time.max_time.value_or(settings.time.max_steps ? no_limit : default_duration_)),
       max_steps_(settings.time.max_steps),
       interval_(settings.output.interval),
       expected_steps_(
@@ -44,8 +44,9 @@ Schedule::Schedule(const Evolution& evolution, const Setup& setup, const Setting
                      evolution.next_step(), ", expected at most ", most_steps,
                      "; the narrowest cell, -cfl or -ts_dt sets the step");
   }
-  const double snapshots = std::min(
-      expected_steps_ * evolution.next_step() / interval_.value_or(never), step_limit(max_steps_));
+  const double snapshots =
+      std::min(expected_steps_ * evolution.next_step() / interval_.value_or(no_limit),
+               step_limit(max_steps_));
   if (snapshots > most_snapshots) {
     throw InputError("-output_every: would write ", std::ceil(snapshots),
                      " snapshots, expected at most ", most_snapshots);
@@ -55,7 +56,7 @@ Schedule::Schedule(const Evolution& evolution, const Setup& setup, const Setting
 double Schedule::next_snapshot(double time) const {
   constexpr double round_off = 1e-9;
   if (!interval_) {
-    return never;
+    return no_limit;
   }
   const double next = (std::floor(time / *interval_ + round_off) + 1) * *interval_;
   return std::abs(next - end_time_) < round_off * *interval_ ? end_time_ : next;

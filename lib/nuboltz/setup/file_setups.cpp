@@ -24,6 +24,11 @@ class StateFileSetup : public Setup, public MatterInput {
   [[nodiscard]] std::string input_file() const override { return file_.reader().path(); }
   [[nodiscard]] Layout layout() const override { return {file_.grid()}; }
   [[nodiscard]] Background background(const PhaseSpace& space) const override {
+    if (space.mesh.is_one_box()) {  // One block tells nothing of the whole's energy.
+      resampling_note_ =
+          "on the blocks the matter keeps its baryons, electrons and mean temperature";
+      return StateReader(file_, space).background();
+    }
     Background background;
     StateReader::EnergyAudit audit{eos_};
     failing_together(space.mesh.comm(),

@@ -50,7 +50,8 @@ std::vector<Index> choose_cells(const Layout& proposal, const MeshSettings& mesh
   return cells;
 }
 
-Faces choose_mesh_faces(const Layout& layout, const MeshSettings& mesh, Index axis, Index cells) {
+Faces choose_mesh_faces(const Layout& layout, const Settings& settings, Index axis, Index cells) {
+  const MeshSettings& mesh = settings.mesh;
   const bool is_proposed = axis < std::ssize(layout.faces);
   Faces proposed = is_proposed ? layout.faces[axis] : symmetry_faces(layout.coordinates, axis);
   const double lower = entry(mesh.lower, axis).value_or(proposed.front());
@@ -67,18 +68,27 @@ Faces choose_mesh_faces(const Layout& layout, const MeshSettings& mesh, Index ax
     }
     return stretched_faces(lower, upper, cells, *mesh.first_width);
   }
-  if (cells == cell_count(proposed) && lower == proposed.front() && upper == proposed.back()) {
-    return proposed;
+  // Blocks start from every so many of the faces, to which their levels then return.
+  const Index stride =
+      settings.amr.levels > 1 ? std::max<Index>(cell_count(proposed) / cells, 1) : 1;
+  if (stride * cells == cell_count(proposed) && lower == proposed.front() &&
+      upper == proposed.back()) {
+    Faces faces;
+    for (Index face = 0; face <= cells; ++face) {
+      faces.push_back(proposed[stride * face]);
+    }
+    return faces;
   }
   return uniform_faces(lower, upper, cells);
 }
 
-Geometry choose_geometry(const Layout& layout, const MeshSettings& mesh,
+Geometry choose_geometry(const Layout& layout, const Settings& settings,
                          const std::vector<Index>& cells) {
+  const MeshSettings& mesh = settings.mesh;
   std::vector<Faces> faces;
   BoundaryRequests boundaries{};
   for (Index axis = 0; axis < std::ssize(cells); ++axis) {
-    faces.push_back(choose_mesh_faces(layout, mesh, axis, cells[axis]));
+    faces.push_back(choose_mesh_faces(layout, settings, axis, cells[axis]));
     for (const Index side : {lower_side, upper_side}) {
       const std::optional<Boundary> given = entry(mesh.boundaries[side], axis);
       boundaries[axis][side] = given ? given : layout.boundaries[axis][side];
@@ -172,6 +182,38 @@ void require_centred(const Geometry& geometry, Index reference_axis) {
   }
 }
 
+/// The settings' own, the layout's, or else the blocks of level 0.
+Forest choose_forest(const Layout& layout, const Settings& settings, const Geometry& geometry) {
+  const RefinementSettings& amr = settings.amr;
+  const Forest& given = amr.forest.leaves.empty() ? layout.forest : amr.forest;
+  if (given.leaves.empty() && amr.levels.value_or(1) == 1) {
+    return {};
+  }
+  if (settings.transport.closure_file || settings.mesh.ranks != std::array<Index, 3>{}) {
+    throw InputError(
+        "-amr_levels: a refined mesh goes with neither -closure_file nor -da_processors_*");
+  }
+  if (settings.matter.responds() && amr.interval.value_or(0) > 0) {
+    throw InputError(
+        "-amr_regrid_every: matter that responds keeps the blocks with which it starts");
+  }
+  if (given.leaves.empty()) {
+    const bool fits_eight = std::ranges::all_of(
+        geometry.active_faces(), [](const Faces& faces) { return cell_count(faces) % 8 == 0; });
+    return forest_with_splits(geometry, amr.block_cells.value_or(fits_eight ? 8 : 4), *amr.levels,
+                              {});
+  }
+  if (!layout.forest.leaves.empty() &&
+      (geometry.active_faces() != layout.faces ||
+       amr.levels.value_or(given.levels) != given.levels ||
+       amr.block_cells.value_or(given.block_cells) != given.block_cells)) {
+    throw InputError(
+        "-mesh_cells, -amr_levels, -amr_block_cells: the set-up has blocks of its own, ",
+        "which these options cannot change");
+  }
+  return given;
+}
+
 std::array<Index, 3> choose_bins(const Layout& layout, const MomentumSettings& settings,
                                  bool needs_azimuth) {
   std::array<Index, 3> bins{20, 16, needs_azimuth ? 8 : 1};
@@ -230,10 +272,11 @@ PhaseSpace choose_grid(MPI_Comm comm, const Layout& proposal, const Settings& se
       (transport.has_moments
            ? layout.has_radial_directions
            : momentum.has_radial_directions.value_or(layout.has_radial_directions));
-  Geometry geometry = choose_geometry(layout, settings.mesh, cells);
+  Geometry geometry = choose_geometry(layout, settings, cells);
   if (is_radial && !transport.has_moments) {
     require_centred(geometry, reference_axis);
   }
+  Forest forest = choose_forest(layout, settings, geometry);
   const DirectionGrid directions(
       choose_theta_faces(layout, momentum, bins[1],
                          is_radial || (is_spherical && reference_axis == 0)),
@@ -244,7 +287,11 @@ PhaseSpace choose_grid(MPI_Comm comm, const Layout& proposal, const Settings& se
                                momentum.particle_mass.value_or(layout.particle_mass)),
                     transport.has_moments ? directions.as_moments(flux_axes) : directions},
                    settings.units, settings.scheme.halo_width(),
-                   choose_ownership(settings.mesh, cells), settings.mesh.threads);
+                   choose_ownership(settings.mesh, cells), settings.mesh.threads,
+                   std::move(forest));
+  if (space.mesh.is_refined()) {
+    require_room(space, 0, solver_of(settings));
+  }
   space.closure.kind = transport.closure;
   return space;
 }

@@ -22,9 +22,9 @@ double restore_energy(const PhaseSpace& space, const StateReader::EnergyAudit& a
     double sum = 0;
     for (Index cell = 0; cell < std::ssize(points); ++cell) {
       const Frame& frame = background.frames[cell];
-      const double mass =
-          points[cell].density * space.mesh.geometry().cell(space.mesh.index(cell)).volume *
-          std::pow(frame.conformal_factor, 6) / std::sqrt(1 - dot(frame.velocity, frame.velocity));
+      const double mass = points[cell].density * space.mesh.flat(cell).volume *
+                          std::pow(frame.conformal_factor, 6) /
+                          std::sqrt(1 - dot(frame.velocity, frame.velocity));
       sum += mass * (audit.eos->at(heated(cell, factor)).energy - audit.energies[cell]);
     }
     return reduced(space.mesh.comm(), sum, MPI_SUM);

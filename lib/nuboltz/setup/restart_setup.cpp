@@ -93,7 +93,7 @@ Settings RestartSetup::adapted(Settings settings) const {
                      settings.transport.has_moments ? "boltzmann" : "m1",
                      ", which a restart keeps; -initial_file starts a new run from the snapshot");
   }
-  settings.mesh = {.ranks = settings.mesh.ranks};
+  settings.mesh = {.ranks = settings.mesh.ranks, .threads = settings.mesh.threads};
   settings.momentum = {};
   settings.matter.is_completed = archived(file(), "uses_eos", 1, unit_interval)[0] != 0;
   return settings;

@@ -316,6 +316,7 @@ double explicit_share(const TimeSettings& time, const PhaseSpace& space) {
 Settings read_settings(Options& options, MatterMode usual, bool solves_on_demand) {
   Settings settings;
   settings.mesh = read_mesh(options);
+  settings.amr = read_refinement_settings(options);
   settings.momentum = read_momentum(options);
   settings.hole = read_hole(options);
   options.topic("Units and numerics");

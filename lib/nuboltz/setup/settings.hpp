@@ -6,6 +6,7 @@
 #include <nuboltz/petsc/options.hpp>
 #include <nuboltz/setup/interaction_settings.hpp>
 #include <nuboltz/setup/matter_settings.hpp>
+#include <nuboltz/setup/refinement_settings.hpp>
 #include <nuboltz/support/stopwatch.hpp>
 #include <nuboltz/support/units.hpp>
 #include <nuboltz/transport/scheme.hpp>
@@ -100,6 +101,7 @@ struct Settings {
   SteadySettings steady_on_demand;  ///< Those of Simulation::solve_stationary(), without `steady`.
   TransportSettings transport{};
   HoleSettings hole{};
+  RefinementSettings amr{};
 };
 
 /// The explicit step over the longest stable one.

@@ -84,6 +84,10 @@ void require_room(const PhaseSpace& space, double kernel_values, Solver solver) 
   for (const Faces& faces : space.mesh.geometry().active_faces()) {
     cells.push_back(cell_count(faces));
   }
+  if (space.mesh.is_refined()) {
+    cells.assign(cells.size(), space.mesh.forest().block_cells);
+    cells.back() *= std::ssize(space.mesh.forest().leaves);
+  }
   require_room(
       space.mesh.comm(),
       {cells,

@@ -2,6 +2,7 @@
 #include <nuboltz/background/frame_settling.hpp>
 #include <nuboltz/mesh/clusters.hpp>
 #include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/setup/blockwise.hpp>
 #include <nuboltz/setup/continued_run.hpp>
 #include <nuboltz/setup/spacetime_choice.hpp>
 
@@ -45,13 +46,14 @@ std::optional<KerrHole> added_hole(const Setup& setup, const Settings& settings)
 Background first_background(const Setup& setup, const PhaseSpace& space, const Settings& settings) {
   Background background;
   failing_together(space.mesh.comm(), [&] {
-    background = setup.background(space);
+    background = background_on(setup, space);
     settle_frames(space, background);
     require_valid(space, background);
     if (const std::optional<KerrHole> hole = added_hole(setup, settings)) {
       for (Index cell = 0; Frame & frame : background.frames) {
         const Frame own = frame;
-        frame = kerr_schild_frame(*hole, space.mesh.geometry(), space.mesh.index(cell++));
+        frame = kerr_schild_frame(*hole, space.mesh.geometry_of(cell), space.mesh.index(cell));
+        ++cell;
         frame.velocity = own.velocity;
         frame.is_excised = frame.is_excised || own.is_excised;
       }

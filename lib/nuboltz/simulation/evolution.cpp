@@ -7,6 +7,7 @@
 #include <nuboltz/setup/restart_setup.hpp>
 #include <nuboltz/setup/spacetime_choice.hpp>
 #include <nuboltz/simulation/evolution.hpp>
+#include <nuboltz/simulation/refinement.hpp>
 #include <nuboltz/simulation/snapshot_extras.hpp>
 #include <nuboltz/snapshot/closure_file.hpp>
 #include <nuboltz/solvers/boltzmann_solver.hpp>
@@ -45,6 +46,12 @@ std::unique_ptr<RadiationSolver> solver_for(const PhaseSpace& space, Environment
 }  // namespace
 
 Evolution::Evolution(MPI_Comm comm, const Setup& setup, const Settings& settings,
+                     const std::function<void(const Evolution&)>& before_allocating)
+    : Evolution(comm, setup, with_first_forest(comm, setup, settings), OnGivenForest{},
+                before_allocating) {}
+
+Evolution::Evolution(MPI_Comm comm, const Setup& setup, const Settings& settings,
+                     OnGivenForest /*tag*/,
                      const std::function<void(const Evolution&)>& before_allocating)
     : Evolution(comm, setup, settings, before_allocating,
                 RateSource(comm, settings, has_ye_of_eos(setup))) {}
@@ -217,7 +224,7 @@ std::vector<Exchange> Evolution::gains() const {
 }
 
 double Evolution::proper_volume(Index cell) const {
-  return space_.mesh.geometry().cell(space_.mesh.index(cell)).volume *
+  return space_.mesh.flat(cell).volume *
          std::pow(
              space_.units.length_in_cm * std::pow(background().frames[cell].conformal_factor, 2),
              3);
@@ -272,7 +279,7 @@ void Evolution::archive(RunArchive& archive) {
   // On a changing background the step is that which the last change allowed.
   double longest = longest_step_;
   archive.whole("longest_step", space_.units.time_name, longest);
-  if (archive.restores()) {
+  if (archive.restores() && longest > 0) {  // A regrid leaves 0.
     choose_step(longest);
   }
 }

@@ -17,6 +17,13 @@ class Evolution {
   Evolution(MPI_Comm comm, const Setup& setup, const Settings& settings,
             const std::function<void(const Evolution&)>& before_allocating = {});
 
+  /// The same on the settings' forest, or else on its level 0, without asking the criteria.
+  struct OnGivenForest {
+    explicit OnGivenForest() = default;
+  };
+  Evolution(MPI_Comm comm, const Setup& setup, const Settings& settings, OnGivenForest /*tag*/,
+            const std::function<void(const Evolution&)>& before_allocating = {});
+
   /// The explicit step that -cfl or -ts_dt asks for, and its light path c dt.
   [[nodiscard]] double preferred_step() const { return preferred_step_; }
   [[nodiscard]] double preferred_path() const { return preferred_step_ * space_.units.light_speed; }

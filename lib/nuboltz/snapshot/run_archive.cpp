@@ -1,6 +1,7 @@
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/snapshot/format_1.hpp>
 #include <nuboltz/snapshot/run_archive.hpp>
+#include <nuboltz/snapshot/stored_cells.hpp>
 
 namespace nuboltz {
 namespace {
@@ -41,15 +42,10 @@ RunArchive::Rows RunArchive::read_file(const std::string& name, bool is_per_cell
   const std::string path = group + name;
   const hdf5::Shape shape = file_->shape(path);
   const Index each = shape.empty() ? 1 : shape.back();
-  const auto shape_of = [&](const CellIndex& axes, Index last) {
-    return with_mesh_axes(axes, is_per_cell ? mesh_.dimension() : 0, {last});
-  };
-  const Geometry& geometry = mesh_.geometry();
-  file_->require_shape(path,
-                       shape_of({geometry.cells(0), geometry.cells(1), geometry.cells(2)}, each),
+  file_->require_shape(path, is_per_cell ? stored_shape(mesh_, {each}) : hdf5::Shape{each},
                        is_per_cell ? "cells, value" : "value");
   const bool is_format_1 = file_->number_attribute("/", "format_version").value_or(1) == 1;
-  return {file_->read(path, {shape_of(mesh_.block().first, 0), shape_of(mesh_.block().count, each)},
+  return {file_->read(path, is_per_cell ? own_slab(mesh_, {each}) : hdf5::Slab{{0}, {each}},
                       any_finite),
           is_format_1 ? format_1_names(name, each)
                       : split(file_->text_attribute(path, "names").value_or(""), ',')};
@@ -213,10 +209,7 @@ void RunArchive::guesses(const std::string& name, const std::string& unit,
     per_cell(name, unit, values);
     return;
   }
-  const Geometry& geometry = mesh_.geometry();
-  const hdf5::Shape shape =
-      with_mesh_axes({geometry.cells(0), geometry.cells(1), geometry.cells(2)}, mesh_.dimension(),
-                     {std::ssize(values) / mesh_.own_cells()});
+  const hdf5::Shape shape = stored_shape(mesh_, {std::ssize(values) / mesh_.own_cells()});
   if (file_ == nullptr || file_->shape(group + name) == shape) {
     per_cell(name, unit, values);
   }

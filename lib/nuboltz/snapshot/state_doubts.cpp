@@ -135,6 +135,9 @@ class Doubter {
 }  // namespace
 
 std::vector<std::string> doubts_about(const StateFile& file, const Units& units) {
+  if (!file.grid().forest.leaves.empty()) {  // A block has no row through the whole.
+    return {};
+  }
   Doubter doubter(file, units);
   const Rows density = doubter.check_values(density_dataset);
   const Rows temperature = doubter.check_values(temperature_dataset);

@@ -13,6 +13,9 @@ StateFile::StateFile(const std::string& path, const Units& units) : reader_(path
                           conversion_of(reader_, stored, unit, units, remarks_));
   }
   read_mesh();
+  if (reader_.has(blocks_dataset)) {
+    read_forest();
+  }
   read_momentum();
 }
 
@@ -67,6 +70,11 @@ bool StateFile::has_opacities() const {
 
 ExpectedAxes StateFile::cell_axes(const hdf5::Shape& trailing, const std::string& meaning) const {
   ExpectedAxes axes{{}, trailing, meaning};
+  if (const Forest& forest = grid_.forest; !forest.leaves.empty()) {
+    axes.mesh.assign(grid_.faces.size() + 1, forest.block_cells);
+    axes.mesh[0] = std::ssize(forest.leaves);
+    return axes;
+  }
   for (const Faces& faces : grid_.faces) {
     axes.mesh.insert(axes.mesh.begin(), cell_count(faces));
   }
@@ -110,6 +118,37 @@ void StateFile::read_mesh() {
   }
 }
 
+void StateFile::read_forest() {
+  const auto whole_number = [&](const char* name, double value) {
+    if (!(value >= 0 && value < 1e9 && value == std::floor(value))) {
+      throw InputError(reader_.path(), ": ", name, " has ", value, ", expected a whole number");
+    }
+    return static_cast<Index>(value);
+  };
+  Forest& forest = grid_.forest;
+  for (const auto& [name, number] :
+       {std::pair{"amr_block_cells", &forest.block_cells}, {"amr_levels", &forest.levels}}) {
+    *number = whole_number(name, reader_.number_attribute("/", name).value_or(NAN));
+  }
+  const hdf5::Shape shape = reader_.shape(blocks_dataset);
+  reader_.require_shape(blocks_dataset, {shape.empty() ? 1 : std::max<Index>(shape[0], 1), 4},
+                        "block; level and first cell");
+  const std::vector<double> rows = reader_.read(blocks_dataset, non_negative);
+  const auto width = static_cast<double>(forest.block_cells);
+  for (std::size_t row = 0; row < rows.size(); row += 4) {
+    Leaf& leaf = forest.leaves.emplace_back(Leaf{whole_number(blocks_dataset, rows[row]), {}});
+    for (std::size_t axis = 0; axis < 3; ++axis) {
+      leaf.place[axis] =
+          whole_number("/amr/blocks over amr_block_cells", rows[row + 1 + axis] / width);
+    }
+  }
+  try {
+    require_valid(forest, Geometry(grid_.coordinates, grid_.faces));
+  } catch (const InputError& error) {
+    throw InputError(reader_.place(blocks_dataset), ": ", error.what());
+  }
+}
+
 void StateFile::count_bins(const std::string& input) {
   const hdf5::Shape& shape = dataset(input).shape();
   const bool is_f = input == f_dataset;
@@ -133,7 +172,7 @@ void StateFile::read_momentum() {
                             moments_dataset, f_dataset}) {
     // One number fits any bins, unless its axes count them.
     if (has(input) && (!dataset(input).is_one_number() ||
-                       dataset(input).shape().size() > grid_.faces.size() + 1)) {
+                       dataset(input).shape().size() > cell_axes().mesh.size() + 1)) {
       count_bins(input);
     }
   }

@@ -38,6 +38,7 @@ class StateFile {
 
  private:
   void read_attributes();
+  void read_forest();
   [[nodiscard]] Faces read_faces(const std::string& input) const;
   void read_mesh();
   void count_bins(const std::string& input);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <nuboltz/mesh/geometry.hpp>
+#include <nuboltz/mesh/forest.hpp>
 
 namespace nuboltz {
 
@@ -17,6 +17,7 @@ struct StateGrid {
 
   bool has_radial_directions = false;  ///< See DirectionGrid::is_radial().
   double particle_mass = 0;            ///< [MeV]
+  Forest forest{};                     ///< The blocks over those faces, if the fields lie on any.
 };
 
 }  // namespace nuboltz

@@ -14,6 +14,7 @@ inline constexpr std::array<const char*, 3> bin_face_datasets{
     "/momentum/energy_faces", "/momentum/theta_faces", "/momentum/phi_faces"};
 inline constexpr std::array<const char*, 3> opacity_datasets{
     "/opacity/absorption", "/opacity/equilibrium_f", "/opacity/scattering"};
+inline constexpr const char* blocks_dataset = "/amr/blocks";
 inline constexpr const char* energy_dataset = "/momentum/energy";
 inline constexpr const char* f_dataset = "/radiation/f";
 inline constexpr const char* moments_dataset = "/radiation/spectral_moments";

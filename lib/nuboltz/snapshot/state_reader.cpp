@@ -4,6 +4,8 @@
 #include <nuboltz/snapshot/axis_resampling.hpp>
 #include <nuboltz/snapshot/matter_resampling.hpp>
 #include <nuboltz/snapshot/state_reader.hpp>
+#include <nuboltz/snapshot/stored_cells.hpp>
+#include <numeric>
 
 namespace nuboltz {
 namespace {
@@ -44,9 +46,22 @@ StateReader::StateReader(const StateFile& file, const PhaseSpace& space)
     throw InputError("-mesh_cells: needs an entry for each of the ", grid.faces.size(), " axes of ",
                      file.reader().path());
   }
-  for (Index axis = 2; axis >= 0; --axis) {
-    plan_axis(axis);
+  if (grid.forest.leaves.empty()) {
+    for (Index axis = 2; axis >= 0; --axis) {
+      plan_axis(axis);
+    }
+    return;
   }
+  if (space.mesh.forest() != grid.forest) {
+    throw InputError(file.reader().path(), " has blocks, and cannot be brought onto another mesh");
+  }
+  const hdf5::Slab own = own_slab(space.mesh, {});
+  for (std::size_t axis = 0; axis < own.count.size(); ++axis) {
+    std::vector<Index> sources(own.count[axis]);
+    std::iota(sources.begin(), sources.end(), own.first[axis]);
+    averaging_.push_back(Resampling::by_copy(sources));
+  }
+  interpolation_ = averaging_;
 }
 
 void StateReader::plan_axis(Index axis) {
@@ -106,7 +121,8 @@ StateReader::Trailing StateReader::spectral_axes(bool may_add_bins) const {
 
 hdf5::Slab StateReader::slab_of(const std::vector<Resampling>& mesh_axes,
                                 const Trailing& trailing) const {
-  std::vector<Resampling> axes(mesh_axes.end() - std::ssize(file_.grid().faces), mesh_axes.end());
+  std::vector<Resampling> axes(mesh_axes.end() - std::ssize(file_.cell_axes().mesh),
+                               mesh_axes.end());
   axes.insert(axes.end(), trailing.resampling.begin(), trailing.resampling.end());
   hdf5::Slab slab;
   for (const Resampling& axis : axes) {
@@ -188,8 +204,8 @@ Matter StateReader::conserved_matter(const std::vector<Frame>& frames, EnergyAud
 }
 
 std::vector<Frame> StateReader::source_frames(const std::vector<Resampling>& mesh_axes) const {
-  std::vector<Frame> frames(mesh_axes[0].sources() * mesh_axes[1].sources() *
-                            mesh_axes[2].sources());
+  const hdf5::Shape box = slab_of(mesh_axes, {}).count;
+  std::vector<Frame> frames(std::reduce(box.begin(), box.end(), Index{1}, std::multiplies()));
   take_frame_fields(
       [&](const FrameField& field) {
         Trailing components{field.shape(), "", {}};
@@ -232,8 +248,10 @@ std::vector<Frame> StateReader::read_frames() const {
   for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
     std::copy_n(&values[cell * row.size()], row.size(), row.begin());
     auto own = std::bit_cast<Numbers>(row);
-    taper_towards_axis(file_.grid(), space_.mesh, cell, own.shift.data());
-    taper_towards_axis(file_.grid(), space_.mesh, cell, own.velocity.data());
+    if (!space_.mesh.is_refined()) {
+      taper_towards_axis(file_.grid(), space_.mesh, cell, own.shift.data());
+      taper_towards_axis(file_.grid(), space_.mesh, cell, own.velocity.data());
+    }
     // Interpolation would leave round-off in a metric that is conformally flat.
     frames.push_back({own.lapse,
                       own.conformal_factor,

@@ -78,7 +78,7 @@ class StateReader {
   const StateFile& file_;
   const PhaseSpace& space_;
 
-  // For the run's three mesh axes, slowest first.
+  // For the run's three mesh axes, slowest first; or for the blocks and their axes.
   std::vector<Resampling> averaging_;
   std::vector<Resampling> interpolation_;
 };

@@ -8,6 +8,7 @@
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/snapshot/state_file.hpp>
 #include <nuboltz/snapshot/state_writer.hpp>
+#include <nuboltz/snapshot/stored_cells.hpp>
 #include <nuboltz/support/version.hpp>
 #include <numeric>
 
@@ -155,6 +156,26 @@ void add_radiation(const Snapshot& snapshot, const std::vector<Moments>& moments
   }
 }
 
+/// Each block's level and first cell, and the faces of all levels.
+void add_forest(const PhaseSpace& space, hdf5::Writer& file) {
+  const Mesh& mesh = space.mesh;
+  const Forest& forest = mesh.forest();
+  std::vector<double> rows;
+  for (const Leaf& leaf : forest.leaves) {
+    rows.push_back(static_cast<double>(leaf.level));
+    std::ranges::copy(mesh.cells_of(leaf).first, std::back_inserter(rows));
+  }
+  file.add(blocks_dataset, {std::ssize(forest.leaves), 4}, rows, "1");
+  file.set_attribute("/", "amr_levels", forest.levels);
+  file.set_attribute("/", "amr_block_cells", forest.block_cells);
+  for (Index entry = 0; entry < forest.levels * mesh.dimension(); ++entry) {
+    const auto [level, axis] = std::pair{entry / mesh.dimension(), entry % mesh.dimension()};
+    file.add(text("/amr/level_", level, "/x", axis + 1, "_faces"),
+             mesh.geometry_at(level).faces(axis),
+             is_angle(mesh.geometry().coordinates(), axis) ? "rad" : space.units.length_name);
+  }
+}
+
 /// Strings of variable length cannot be written in parallel, so one rank lays the file out.
 void lay_out(const std::string& path, const Snapshot& snapshot, const CellDatasets& datasets) {
   const Geometry& geometry = snapshot.space.mesh.geometry();
@@ -164,8 +185,8 @@ void lay_out(const std::string& path, const Snapshot& snapshot, const CellDatase
   double bytes =
       bytes_per_dataset * static_cast<double>(datasets.size() + snapshot.whole_extras.size());
   for (const CellDataset& dataset : datasets) {
-    bytes +=
-        sizeof(double) * static_cast<double>(dataset.values_per_cell() * geometry.total_cells());
+    bytes += sizeof(double) *
+             static_cast<double>(dataset.values_per_cell() * snapshot.space.mesh.total_cells());
   }
   require_disk_room(path, bytes);
 
@@ -198,10 +219,11 @@ void lay_out(const std::string& path, const Snapshot& snapshot, const CellDatase
   for (const WholeField& field : snapshot.whole_extras) {
     file.add(field.path, field.values, field.units);
   }
-  const CellIndex cells{geometry.cells(0), geometry.cells(1), geometry.cells(2)};
+  if (snapshot.space.mesh.is_refined()) {
+    add_forest(snapshot.space, file);
+  }
   for (const CellDataset& dataset : datasets) {
-    file.create(dataset.path, with_mesh_axes(cells, geometry.dimension(), dataset.trailing),
-                dataset.units);
+    file.create(dataset.path, stored_shape(snapshot.space.mesh, dataset.trailing), dataset.units);
   }
   const auto name_values = [&](const auto& fields) {
     for (const auto& field : fields) {
@@ -226,34 +248,39 @@ std::string not_finite_text(const Mesh& mesh, const CellDataset& dataset, Index 
   const Index entry = bad - values.begin();
   const hdf5::Slab in_cell{hdf5::Shape(dataset.trailing.size()), dataset.trailing};
   return text(dataset.path, std::isnan(*bad) ? " is NaN in " : " is infinite in ",
-              mesh.geometry().describe(mesh.index(first_cell + entry / count)),
+              mesh.describe(first_cell + entry / count),
               count > 1 ? ", at its entry " + hdf5::position_text(in_cell, entry % count) : "");
 }
 
-/// Goes a few rows at a time, so that no copy of a whole f is needed. Returns not_finite_text().
+/// Goes a few rows or blocks at a time, so that no copy of a whole f is needed. Returns
+/// not_finite_text().
 std::string write_own_cells(hdf5::Writer& file, const hdf5::Id& opened, const Mesh& mesh,
                             const CellDataset& dataset) {
   constexpr Index values_at_a_time = 1 << 20;
-  const Block& block = mesh.block();
+  const hdf5::Slab own = own_slab(mesh, dataset.trailing);
   const Index count = dataset.values_per_cell();
-  const Index most_rows = std::max<Index>(values_at_a_time / (block.count[0] * count), 1);
+  // The axis that is cut, and the number of planes before it.
+  const Index cut = mesh.dimension() == 3 && !mesh.is_refined() ? 1 : 0;
+  const Index planes = cut > 0 ? own.count[0] : 1;
+  const Index row_cells = mesh.own_cells() / (planes * own.count[cut]);
+  const Index most_rows = std::max<Index>(values_at_a_time / (row_cells * count), 1);
   std::vector<double> values;
   std::string not_finite;
-  for (Index plane = 0, cell = 0; plane < block.count[2]; ++plane) {
-    for (Index row = 0; row < block.count[1]; row += most_rows) {
-      const Index rows = std::min(most_rows, block.count[1] - row);
-      values.resize(rows * block.count[0] * count);
+  for (Index plane = 0, cell = 0; plane < planes; ++plane) {
+    for (Index row = 0; row < own.count[cut]; row += most_rows) {
+      hdf5::Slab part = own;
+      part.first[0] += plane;
+      part.count[0] = 1;
+      part.first[cut] += row;
+      part.count[cut] = std::min(most_rows, own.count[cut] - row);
+      values.resize(part.count[cut] * row_cells * count);
       for (Index first = 0; first < std::ssize(values); first += count) {
         dataset.fill(cell++, &values[first]);
       }
       if (not_finite.empty()) {
-        not_finite = not_finite_text(mesh, dataset, cell - rows * block.count[0], values);
+        not_finite = not_finite_text(mesh, dataset, cell - std::ssize(values) / count, values);
       }
-      file.write(opened,
-                 {with_mesh_axes({block.first[0], block.first[1] + row, block.first[2] + plane},
-                                 mesh.dimension(), hdf5::Shape(dataset.trailing.size())),
-                  with_mesh_axes({block.count[0], rows, 1}, mesh.dimension(), dataset.trailing)},
-                 values);
+      file.write(opened, part, values);
     }
   }
   return not_finite;

@@ -70,20 +70,24 @@ class DrawnMesh {
     return positions;
   }
 
-  /// For a line or a plane: the nodes around each cell.
-  [[nodiscard]] std::vector<double> corners() const {
+  /// The nodes around each cell, counted from `origin`.
+  [[nodiscard]] std::vector<double> corners(Index origin) const {
     const Index row = std::ssize(nodes_[0]);
+    const Index plane = row * std::ssize(nodes_[1]);
     std::vector<double> numbers;
-    for (Index cell = 0; cell < cells(0) * cells(1); ++cell) {
-      const Index first = cell + cell / cells(0);
+    for (Index cell = 0; cell < cells(0) * cells(1) * cells(2); ++cell) {
+      const Index first = origin + cell % cells(0) + cell / cells(0) % cells(1) * row +
+                          cell / (cells(0) * cells(1)) * plane;
       const std::array around{first, first + 1, first + row + 1, first + row};
-      std::copy_n(around.begin(), 2 * shape_.size(), std::back_inserter(numbers));
+      for (std::size_t corner = 0; corner < std::size_t{1} << shape_.size(); ++corner) {
+        numbers.push_back(static_cast<double>(around[corner % 4] + (corner < 4 ? 0 : plane)));
+      }
     }
     return numbers;
   }
 
   /// One of the `parts` scalars or vectors that a dataset has for each cell, as it is drawn.
-  [[nodiscard]] std::vector<double> part_of(const std::vector<double>& all, Index part, Index parts,
+  [[nodiscard]] std::vector<double> part_of(std::span<const double> all, Index part, Index parts,
                                             bool is_vector) const {
     std::vector<double> values;
     const Index plane_cells = cells(0) * cells(1);
@@ -134,6 +138,39 @@ class DrawnMesh {
   hdf5::Shape shape_;
 };
 
+/// The whole mesh, or each block of a refined one.
+std::vector<DrawnMesh> drawn_pieces(const StateGrid& grid) {
+  if (grid.forest.leaves.empty()) {
+    return {DrawnMesh(grid)};
+  }
+  std::vector<Geometry> levels{{grid.coordinates, grid.faces}};
+  while (std::ssize(levels) < grid.forest.levels) {
+    levels.push_back(refined(levels.back()));
+  }
+  const Index width = grid.forest.block_cells;
+  std::vector<DrawnMesh> pieces;
+  for (const Leaf& leaf : grid.forest.leaves) {
+    StateGrid block;
+    block.coordinates = grid.coordinates;
+    for (Index axis = 0; axis < std::ssize(grid.faces); ++axis) {
+      const auto first = levels[leaf.level].faces(axis).begin() + width * leaf.place[axis];
+      block.faces.emplace_back(first, first + width + 1);
+    }
+    pieces.emplace_back(block);
+  }
+  return pieces;
+}
+
+/// What values_of(piece, its number) gives for all pieces, one after the other.
+template <class Function>
+std::vector<double> of_all(const std::vector<DrawnMesh>& pieces, const Function& values_of) {
+  std::vector<double> values;
+  for (Index number = 0; const DrawnMesh& piece : pieces) {
+    std::ranges::copy(values_of(piece, number++), std::back_inserter(values));
+  }
+  return values;
+}
+
 /// The scalars or vectors that one dataset has for each cell.
 struct DrawnFields {
   std::vector<std::string> names;  ///< None if the dataset is not drawn.
@@ -182,48 +219,62 @@ std::string stored_item(hdf5::Writer& side, const std::string& name, const std::
 }
 
 /// ParaView's older reader finds no cell data on a structured mesh of fewer than three dimensions.
-std::string xdmf_topology(const DrawnMesh& mesh, const std::string& name, hdf5::Writer& side) {
-  const Index dimension = std::ssize(mesh.shape());
-  if (dimension == 3) {
-    return text(R"(<Topology TopologyType="3DSMesh" Dimensions=")", joined(mesh.node_shape(), " "),
-                "\"/>");
+std::string xdmf_topology(const std::vector<DrawnMesh>& pieces, const std::string& name,
+                          hdf5::Writer& side) {
+  const Index dimension = std::ssize(pieces[0].shape());
+  const hdf5::Shape nodes = pieces[0].node_shape();
+  if (dimension == 3 && pieces.size() == 1) {
+    return text(R"(<Topology TopologyType="3DSMesh" Dimensions=")", joined(nodes, " "), "\"/>");
   }
-  const std::vector<double> corners = mesh.corners();
-  const hdf5::Shape shape{std::ssize(corners) / (2 * dimension), 2 * dimension};
-  return text("<Topology TopologyType=\"", dimension == 1 ? "Polyline" : "Quadrilateral",
-              "\" NumberOfElements=\"", shape[0], "\" NodesPerElement=\"", shape[1], "\">",
+  const std::vector<double> corners = of_all(pieces, [&](const DrawnMesh& piece, Index number) {
+    return piece.corners(number * nodes[0] * nodes[1] * nodes[2]);
+  });
+  const hdf5::Shape shape{std::ssize(corners) >> dimension, Index{1} << dimension};
+  constexpr std::array kinds{"Polyline", "Quadrilateral", "Hexahedron"};
+  return text("<Topology TopologyType=\"", kinds[dimension - 1], "\" NumberOfElements=\"", shape[0],
+              "\" NodesPerElement=\"", shape[1], "\">",
               stored_item(side, name, "/mesh/corners", shape, "1", corners), "</Topology>");
 }
 
 /// Writes what the snapshot lacks, and returns the XDMF grid that refers to both files.
 std::string xdmf_grid(const StateFile& state, const std::string& name, hdf5::Writer& side) {
   const hdf5::Reader& reader = state.reader();
-  const DrawnMesh mesh(state.grid());
+  const std::vector<DrawnMesh> pieces = drawn_pieces(state.grid());
+  const DrawnMesh& mesh = pieces[0];
   const auto store = [&](const std::string& dataset, hdf5::Shape shape, bool is_vector,
                          const std::string& source, const std::vector<double>& values) {
     shape.resize(is_vector ? 4 : 3, 3);
+    shape[0] *= std::ssize(pieces);
     return stored_item(side, name, dataset, shape,
                        reader.text_attribute(source, "units").value_or(""), values);
   };
-  std::string grid = text(
-      R"(<Grid Name="mesh" GridType="Uniform">)", "\n  <Time Value=\"",
-      exact_text(reader.number_attribute("/", "time").value_or(0)), "\"/>\n  ",
-      xdmf_topology(mesh, name, side), "\n  <Geometry GeometryType=\"XYZ\">",
-      store("/mesh/nodes", mesh.node_shape(), true, mesh_face_dataset(0), mesh.node_positions()),
-      "</Geometry>\n");
+  std::string grid =
+      text(R"(<Grid Name="mesh" GridType="Uniform">)", "\n  <Time Value=\"",
+           exact_text(reader.number_attribute("/", "time").value_or(0)), "\"/>\n  ",
+           xdmf_topology(pieces, name, side), "\n  <Geometry GeometryType=\"XYZ\">",
+           store("/mesh/nodes", mesh.node_shape(), true, mesh_face_dataset(0),
+                 of_all(pieces, [](const DrawnMesh& piece,
+                                   Index /*number*/) { return piece.node_positions(); })),
+           "</Geometry>\n");
   for (const std::string& dataset : reader.datasets()) {
-    const auto [names, are_vectors] = drawn_fields(reader, dataset, mesh.shape());
+    const DrawnFields fields = drawn_fields(reader, dataset, state.cell_axes().mesh);
+    const std::vector<std::string>& names = fields.names;
+    const bool are_vectors = fields.are_vectors;
     const bool serves_as_it_is = names.size() == 1 && !are_vectors && !mesh.is_reversed() &&
                                  reader.shape(dataset) == mesh.shape();
     const std::vector<double> all =
         names.empty() || serves_as_it_is ? std::vector<double>() : reader.read(dataset, any_finite);
     for (Index part = 0; part < std::ssize(names); ++part) {
+      const auto of_piece = [&](const DrawnMesh& piece, Index number) {
+        const std::size_t each = all.size() / pieces.size();
+        return piece.part_of(std::span(all).subspan(number * each, each), part, std::ssize(names),
+                             are_vectors);
+      };
       grid += text("  <Attribute Name=\"", xml_escaped(names[part]),
                    R"(" Center="Cell" AttributeType=")", are_vectors ? "Vector" : "Scalar", "\">",
-                   serves_as_it_is
-                       ? xdmf_item(mesh.shape(), name, dataset)
-                       : store("/fields/" + names[part], mesh.cell_shape(), are_vectors, dataset,
-                               mesh.part_of(all, part, std::ssize(names), are_vectors)),
+                   serves_as_it_is ? xdmf_item(mesh.shape(), name, dataset)
+                                   : store("/fields/" + names[part], mesh.cell_shape(), are_vectors,
+                                           dataset, of_all(pieces, of_piece)),
                    "</Attribute>\n");
     }
   }

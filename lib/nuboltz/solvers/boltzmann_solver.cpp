@@ -1,6 +1,7 @@
 #include <nuboltz/background/frame_settling.hpp>
 #include <nuboltz/momentum/moment_projection.hpp>
 #include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/setup/blockwise.hpp>
 #include <nuboltz/solvers/boltzmann_solver.hpp>
 #include <nuboltz/solvers/choice_warnings.hpp>
 
@@ -23,8 +24,8 @@ bool BoltzmannSolver::take_setup(const Setup& setup, double* f) {
   const Index each = comoving_rows * space_.momentum.groups();
   bool is_set = false;
   failing_together(space_.mesh.comm(), [&] {
-    equation_.hold(setup.held_bins(space_));
-    is_set = setup.set_initial_f(space_, f);
+    equation_.hold(held_bins_on(setup, space_));
+    is_set = set_initial_f_on(setup, space_, f);
     const bool is_radial = space_.momentum.directions.is_radial();
     if (is_radial && !setup.layout().has_radial_directions &&
         (!equation_.held().empty() || (is_set && !is_isotropic(space_, f)))) {
@@ -34,7 +35,7 @@ bool BoltzmannSolver::take_setup(const Setup& setup, double* f) {
       return;
     }
     std::vector<double> comoving(space_.mesh.own_cells() * each);
-    is_set = setup.set_initial_moments(space_, comoving.data());
+    is_set = set_initial_moments_on(setup, space_, comoving.data());
     for (Index cell = 0; cell < space_.mesh.own_cells() && is_set; ++cell) {
       if (is_radial) {
         turn_fluxes(transposed(radial_axes(position_of(space_.mesh, cell))),

@@ -23,11 +23,12 @@ Ball ball_of(const Mesh& mesh, const std::function<double(Index cell)>& density)
   } sums{};
   for (Index cell = 0; cell < mesh.own_cells(); ++cell) {
     const CellIndex index = mesh.index(cell);
-    const double weight = density(cell) * geometry.cell(index).volume;
+    const double weight = density(cell) * mesh.flat(cell).volume;
     sums.weight += weight;
     for (Index axis = 0; axis < mesh.dimension(); ++axis) {
-      const double middle = midpoint(geometry.faces(axis), index[axis]);
-      const double half = middle - geometry.faces(axis)[index[axis]];
+      const Faces& faces = mesh.geometry_of(cell).faces(axis);
+      const double middle = midpoint(faces, index[axis]);
+      const double half = middle - faces[index[axis]];
       sums.first[axis] += weight * middle;
       sums.second[axis] += weight * (middle * middle + half * half / 3);
     }

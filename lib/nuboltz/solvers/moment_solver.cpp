@@ -2,6 +2,7 @@
 #include <nuboltz/background/frame_settling.hpp>
 #include <nuboltz/momentum/moment_projection.hpp>
 #include <nuboltz/petsc/collective.hpp>
+#include <nuboltz/setup/blockwise.hpp>
 #include <nuboltz/setup/continued_run.hpp>
 #include <nuboltz/solvers/moment_solver.hpp>
 
@@ -60,7 +61,8 @@ void MomentSolver::hold_groups(const MomentumGrid& bins, std::vector<HeldBin> he
 bool MomentSolver::take_setup(const Setup& setup, double* conserved) {
   const PhaseSpace bins = space_.with_directions(space_.momentum.directions.as_bins());
   const Index each = comoving_rows * space_.momentum.groups();
-  failing_together(space_.mesh.comm(), [&] { hold_groups(bins.momentum, setup.held_bins(bins)); });
+  failing_together(space_.mesh.comm(),
+                   [&] { hold_groups(bins.momentum, held_bins_on(setup, bins)); });
   if (const auto* continued = dynamic_cast<const ContinuedRun*>(&setup)) {
     continued->set_conserved_moments(space_, conserved);
     return true;
@@ -68,7 +70,7 @@ bool MomentSolver::take_setup(const Setup& setup, double* conserved) {
   bool is_set = false;
   failing_together(space_.mesh.comm(), [&] {
     std::vector<double> comoving(space_.mesh.own_cells() * each);
-    is_set = setup.set_initial_moments(space_, comoving.data());
+    is_set = set_initial_moments_on(setup, space_, comoving.data());
     if (is_set) {
       for (Index cell = 0; cell < space_.mesh.own_cells(); ++cell) {
         unmatched_ += static_cast<double>(
@@ -85,7 +87,7 @@ bool MomentSolver::take_setup(const Setup& setup, double* conserved) {
           "-theta_bins, -phi_bins: the set-up's f on these bins, from which the moments "
           "start, does not fit into memory; use fewer");
     }
-    is_set = setup.set_initial_f(bins, f.get());
+    is_set = set_initial_f_on(setup, bins, f.get());
     if (is_set) {
       take_f({f.get(), f.get() + bins.own_size()}, conserved);
     }

@@ -38,21 +38,29 @@ double distortion_across(const Frame& frame, Index axis) {
   return 1 / std::sqrt(dot(row, row));
 }
 
-Frame interpolate(const Frame& from, const Frame& to, double fraction) {
-  const auto between = [=](double first, double second) {
-    return first + fraction * (second - first);
+void add_difference(const Frame& frame, const Frame& base, double weight, Frame& sum) {
+  sum.lapse += weight * (frame.lapse - base.lapse);
+  sum.conformal_factor += weight * (frame.conformal_factor - base.conformal_factor);
+  const auto add = [=](const auto& to, const auto& from, auto& target) {
+    for (std::size_t entry = 0; entry < target.size(); ++entry) {
+      target[entry] += weight * (to[entry] - from[entry]);
+    }
   };
-  Frame result{between(from.lapse, to.lapse), between(from.conformal_factor, to.conformal_factor)};
-  for (Index axis = 0; axis < 3; ++axis) {
-    result.shift[axis] = between(from.shift[axis], to.shift[axis]);
-    result.velocity[axis] = between(from.velocity[axis], to.velocity[axis]);
-    result.position[axis] = between(from.position[axis], to.position[axis]);
-    result.distortion.shear[axis] = between(from.distortion.shear[axis], to.distortion.shear[axis]);
-  }
-  for (const Index axis : {0, 1}) {
-    result.distortion.stretch[axis] =
-        between(from.distortion.stretch[axis], to.distortion.stretch[axis]);
-  }
+  add(frame.shift, base.shift, sum.shift);
+  add(frame.velocity, base.velocity, sum.velocity);
+  add(frame.position, base.position, sum.position);
+  add(frame.distortion.stretch, base.distortion.stretch, sum.distortion.stretch);
+  add(frame.distortion.shear, base.distortion.shear, sum.distortion.shear);
+}
+
+bool is_possible(const Frame& frame) {
+  return frame.lapse > 0 && frame.conformal_factor > 0 && frame.distortion.stretch[0] > 0 &&
+         frame.distortion.stretch[1] > 0 && dot(frame.velocity, frame.velocity) < 1;
+}
+
+Frame interpolate(const Frame& from, const Frame& to, double fraction) {
+  Frame result = from;
+  add_difference(to, from, fraction, result);
   result.is_excised = from.is_excised && to.is_excised;
   return result;
 }

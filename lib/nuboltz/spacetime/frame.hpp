@@ -64,6 +64,12 @@ Frame interpolate(const Frame& from, const Frame& to, double fraction);
 /// The frame one step beyond `last`, in variables that keep it valid.
 Frame extrapolate(const Frame& previous, const Frame& last);
 
+/// Adds `weight` times the difference between a frame and a base to all numbers of a sum.
+void add_difference(const Frame& frame, const Frame& base, double weight, Frame& sum);
+
+/// Whether its speed is below 1, and its metric positive.
+bool is_possible(const Frame& frame);
+
 Frame mirrored(Frame frame, const Flips& flips);
 
 }  // namespace nuboltz

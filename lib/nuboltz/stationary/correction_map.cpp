@@ -249,7 +249,7 @@ double CorrectionMap::mean_square_root(double own_sum) const {
 }
 
 double CorrectionMap::relative(double norm) const {
-  return norm / (share_ * std::sqrt(static_cast<double>(space_.mesh.geometry().total_cells() *
+  return norm / (share_ * std::sqrt(static_cast<double>(space_.mesh.total_cells() *
                                                         space_.momentum.species)));
 }
 

@@ -60,20 +60,19 @@ DiffusionCorrection::DiffusionCorrection(const Equation& equation, const Scheme&
   }
 }
 
-void DiffusionCorrection::add_face(const Face& face) {
+void DiffusionCorrection::add_face(const Face& face, Index beyond,
+                                   const FaceCoefficients& coefficients) {
   constexpr double least_depth = 1e-3;
   constexpr double free_depth =
       4.0 / 3;  // At this optical depth a face passes a quarter of f, as upwinding does.
   const Mesh& mesh = space_.mesh;
-  const FaceCoefficients& coefficients =
-      streaming_.coefficients(face.cell).faces[face.axis][face.side];
   const double area = std::hypot(coefficients.flow[1], coefficients.flow[2], coefficients.flow[3]);
   const double drift = face.outward() * coefficients.flow[0];
-  const Index beyond = mesh.neighbour(face.cell, face.axis, face.side);
   const bool is_open =
       coefficients.is_excised[0] || coefficients.is_excised[1] ||
       (beyond >= mesh.own_cells() && mesh.ghosts()[beyond - mesh.own_cells()].open_wall);
-  double* excess = excess_.empty() ? nullptr : &excess_[face_entry(face)];
+  double* excess =
+      excess_.empty() || mesh.beyond(face) != Beyond::same ? nullptr : &excess_[face_entry(face)];
   const DirectionGrid& grid = space_.momentum.directions;
   std::vector<double> flows(grid.size());
   expand(coefficients.flow, grid.linear_integrals(), grid.size(), flows.data());
@@ -97,7 +96,7 @@ void DiffusionCorrection::add_face(const Face& face) {
     }
     matrix_.add(face.cell, group, group, conductance + std::max(drift, 0.0));
     if (!is_open) {
-      matrix_.tie(face, group, std::min(drift, 0.0) - conductance);
+      matrix_.tie(face, beyond, group, std::min(drift, 0.0) - conductance);
     }
   }
 }
@@ -186,7 +185,7 @@ void DiffusionCorrection::add_matter(Index cell, std::vector<double>& slopes) {
       if (beyond >= 0 && space_.mesh.ghosts()[beyond].open_wall) {
         matrix_.add(cell, groups_ + entry % 2, groups_ + entry % 2, tie);
       } else {
-        matrix_.tie(face, groups_ + entry % 2, tie);
+        matrix_.tie(face, beyond + space_.mesh.own_cells(), groups_ + entry % 2, tie);
       }
     }
   }
@@ -207,9 +206,8 @@ void DiffusionCorrection::linearise(const double* f, std::span<const double> wei
                 &mean_f_[cell * groups_]);
     add_collisions(cell);
     add_heating(cell);
-    for (Index face = 0; face < 2 * mesh.dimension(); ++face) {
-      add_face({cell, face / 2, face % 2});
-    }
+    for_each_link(mesh, streaming_.coefficients(cell), cell,
+                  [&](const auto&... link) { add_face(link...); });
   }
   matrix_.finish(weights);
 }

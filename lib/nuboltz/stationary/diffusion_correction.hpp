@@ -32,7 +32,7 @@ class DiffusionCorrection {
   void add_to(double* change, std::span<double> matter_change);
 
  private:
-  void add_face(const Face& face);
+  void add_face(const Face& face, Index beyond, const FaceCoefficients& coefficients);
   void add_heating(Index cell);
   void add_collisions(Index cell);
   /// `slopes` has the derivatives of the matter's two amounts by the groups, as [column][amount].

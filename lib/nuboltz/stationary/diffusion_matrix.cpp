@@ -48,15 +48,17 @@ void DiffusionMatrix::create_solver(const Shape& shape) {
   }
 
   const auto rows = static_cast<PetscInt>(mesh_.own_cells() * rows_);
-  const auto neighbours = static_cast<PetscInt>(2 * mesh_.dimension());
   std::vector<PetscInt> entries(rows);
+  std::vector<PetscInt> remote(rows);
   for (Index row = 0; row < rows && fills_matrix_; ++row) {
+    const auto neighbours = static_cast<PetscInt>(mesh_.cells_around(row / rows_));
+    remote[row] = neighbours;
     entries[row] = std::min(
         static_cast<PetscInt>(row % rows_ < groups_ ? shape.entries_per_group : rows_) + neighbours,
         rows);
   }
   check(MatCreateAIJ(mesh_.comm(), rows, rows, PETSC_DETERMINE, PETSC_DETERMINE, 0, entries.data(),
-                     neighbours, nullptr, matrix_.target()));
+                     0, remote.data(), matrix_.target()));
   check(MatSetOption(matrix_, MAT_ROW_ORIENTED, PETSC_FALSE));
   check(KSPSetOperators(krylov_, matrix_, matrix_));
   check(KSPSetFromOptions(krylov_));
@@ -87,8 +89,7 @@ void DiffusionMatrix::add(Index cell, const DensePart& part) {
   }
 }
 
-void DiffusionMatrix::tie(const Face& face, Index group, double value) {
-  const Index beyond = mesh_.neighbour(face.cell, face.axis, face.side);
+void DiffusionMatrix::tie(const Face& face, Index beyond, Index group, double value) {
   if (numbers_[beyond] == numbers_[face.cell]) {
     add(face.cell, group, group, value);  // The cell's own image.
     return;

@@ -32,8 +32,8 @@ class DiffusionMatrix {
   void add(Index cell, Index row, Index column, double value) {
     add(cell, {row, 1, column, 1, &value});
   }
-  /// Adds the entry that ties a group to the same one beyond a face.
-  void tie(const Face& face, Index group, double value);
+  /// Adds the entry that ties a group to the same one in a cell beyond a face.
+  void tie(const Face& face, Index beyond, Index group, double value);
 
   /// Ends the adding. `weights` scale the error of each group, as [local cell][group].
   void finish(std::span<const double> weights);

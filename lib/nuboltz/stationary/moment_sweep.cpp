@@ -129,11 +129,16 @@ void MomentSweep::create_solver() {
   using petsc::check;
   const Mesh& mesh = space_.mesh;
   const auto rows = static_cast<PetscInt>(space_.own_size());
-  const auto neighbours = static_cast<PetscInt>(2 * mesh.dimension());
   const auto blocks = static_cast<PetscInt>(mesh.own_cells() * shape_.groups);
+  std::vector<PetscInt> own(blocks);
+  std::vector<PetscInt> remote(blocks);
+  for (PetscInt block = 0; block < blocks; ++block) {
+    remote[block] = static_cast<PetscInt>(mesh.cells_around(block / shape_.groups));
+    own[block] = std::min(remote[block] + 3, blocks);
+  }
   check(MatCreateBAIJ(mesh.comm(), static_cast<PetscInt>(shape_.directions), rows, rows,
-                      PETSC_DETERMINE, PETSC_DETERMINE, std::min(neighbours + 3, blocks), nullptr,
-                      neighbours, nullptr, matrix_.target()));
+                      PETSC_DETERMINE, PETSC_DETERMINE, 0, own.data(), 0, remote.data(),
+                      matrix_.target()));
   // A cell that is no longer excised has new ties.
   check(MatSetOption(matrix_, MAT_NEW_NONZERO_ALLOCATION_ERR, PETSC_FALSE));
   check(MatCreateVecs(matrix_, solution_.target(), source_.target()));
@@ -174,16 +179,21 @@ void MomentSweep::add_cell(Index cell, const double* rate, double per_path) {
   const double volume =
       whole_sphere * four_volume(streaming, cell, equation_.background().frames[cell]);
   const TurningSource<Axes> turning(coefficients.turning.data(), whole_sphere);
-  std::vector<MomentFlow> flows;
-  for (Index face = 0; face < 2 * mesh.dimension(); ++face) {
-    flows.emplace_back(coefficients.faces[face / 2][face % 2].flow);
-  }
+  struct Link {
+    Face face;
+    Index beyond;
+    FaceCoefficients own;
+    MomentFlow flow;
+  };
+  std::vector<Link> links;
+  double crossing = 0;
+  for_each_link(mesh, coefficients, cell,
+                [&](const Face& face, Index beyond, const FaceCoefficients& own) {
+                  links.push_back({face, beyond, own, MomentFlow(own.flow)});
+                  crossing += links.back().flow.fastest / 2;
+                });
   constexpr double caution = 0.2;  // A change is at most about J over this.
   const double mass = whole_sphere * streaming.final_mass(cell)[0];
-  double crossing = 0;
-  for (const MomentFlow& flow : flows) {
-    crossing += flow.fastest / 2;
-  }
   for (Index group = 0; group < groups; ++group) {
     const ClosureSlopes<Axes> own = slopes_of(cell, group);
     const double opacity = opacity_[cell * groups + group];
@@ -204,19 +214,18 @@ void MomentSweep::add_cell(Index cell, const double* rate, double per_path) {
         [&](Index axis) { diagonal[0][axis + 1] += volume * opacity * to_conserved[0][axis + 1]; });
     add_to_block<Axes>(0, -1, own.of([&](const auto& closed) { return turning.of(closed); }),
                        diagonal);
-    for (Index number = 0; const MomentFlow& flow : flows) {
-      const Face face{cell, number / 2, number % 2};
-      ++number;
-      const Index beyond = mesh.neighbour(cell, face.axis, face.side);
+    for (const Link& link : links) {
+      const Face& face = link.face;
+      const Index beyond = link.beyond;
+      const MomentFlow& flow = link.flow;
       const Ghost* ghost =
           beyond >= mesh.own_cells() ? &mesh.ghosts()[beyond - mesh.own_cells()] : nullptr;
-      if (coefficients.faces[face.axis][face.side].is_excised[face.side] ||
-          (ghost != nullptr && ghost->open_wall)) {
+      if (link.own.is_excised[face.side] || (ghost != nullptr && ghost->open_wall)) {
         add_wall_slopes(flow, face.outward(), own, diagonal);
         continue;
       }
       const double kept = flow.dissipation(
-          coefficients.faces[face.axis][face.side].width *
+          link.own.width *
           face_opacity(std::sqrt(opacity), std::sqrt(opacity_[beyond * groups + group])));
       const auto add_side = [&](double sense, const ClosureSlopes<Axes>& side,
                                 MomentBlock<Axes>& block) {

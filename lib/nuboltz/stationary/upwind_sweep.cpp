@@ -83,11 +83,17 @@ std::array<double, 2> UpwindSweep::add_inflows(Index cell, Index direction, cons
                  source_.data());
     }
   };
-  for (Index axis = 0; axis < mesh.dimension(); ++axis) {
-    add(-flows_.faces[axis][lower_side][direction], mesh.neighbour(cell, axis, lower_side),
-        direction);
-    add(flows_.faces[axis][upper_side][direction], mesh.neighbour(cell, axis, upper_side),
-        direction);
+  for (Index number = 0; number < 2 * mesh.dimension(); ++number) {
+    const Face face{cell, number / 2, number % 2};
+    const double leaving = face.outward() * flows_.faces[face.axis][face.side][direction];
+    if (mesh.beyond(face) == Beyond::same) {
+      add(leaving, mesh.neighbour(cell, face.axis, face.side), direction);
+      continue;
+    }
+    const std::span<const Index> others = mesh.across(face);
+    for (const Index other : others) {
+      add(leaving / static_cast<double>(others.size()), other, direction);
+    }
   }
   const double spatial = std::exchange(outflow, 0);
   for (const Index angle : {polar_angle, azimuthal_angle}) {
@@ -178,7 +184,7 @@ NUBOLTZ_VECTORISED void UpwindSweep::relax_cell(Index cell, unsigned descending,
 void UpwindSweep::pass(unsigned descending, const double* rate, double* change) {
   halo_.fill_radiation(change);
   for (Index turn = 0; turn < space_.mesh.own_cells(); ++turn) {
-    relax_cell(cell_in_sweep(space_.mesh.block(), descending, turn), descending, rate, change);
+    relax_cell(space_.mesh.cell_in_sweep(descending, turn), descending, rate, change);
   }
 }
 

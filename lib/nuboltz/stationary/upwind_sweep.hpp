@@ -61,17 +61,6 @@ class UpwindSweep {
   AlignedValues ratios_;    ///< Those of set_face_ratios(), with a spare entry at both ends.
 };
 
-/// The local cell of a turn in a sweep, which goes down the axes whose bits are set.
-inline Index cell_in_sweep(const Block& block, unsigned descending, Index turn) {
-  Index cell = 0;
-  for (Index axis = 0, stride = 1; axis < 3; stride *= block.count[axis++]) {
-    const Index place = turn / stride % block.count[axis];
-    const bool falls = (descending >> static_cast<unsigned>(axis) & 1U) != 0;
-    cell += stride * (falls ? block.count[axis] - 1 - place : place);
-  }
-  return cell;
-}
-
 /// The integral of sqrt(-g) over a cell, by which its collision term is multiplied.
 inline double four_volume(const Streaming& streaming, Index cell, const Frame& frame) {
   return streaming.final_mass(cell)[0] * frame.lapse *

@@ -65,9 +65,11 @@ void Accounts::set_background(const FrameHistory& frames) {
     is_needed = is_needed || budgets_[cell].shifts_energy || carried_[cell] != PerSpecies{};
     const CellCoefficients& own = coefficients_[cell];
     has_excision = has_excision || own.is_excised;
-    for (Index number = 0; own.is_excised && number < 2 * space_.mesh.dimension(); ++number) {
-      if (const Face face{cell, number / 2, number % 2};
-          !own.faces[face.axis][face.side].is_excised[face.side]) {
+    for (Index number = 0; number < 2 * space_.mesh.dimension(); ++number) {
+      // The excised cell books a face, unless it is the coarser one.
+      const Face face{cell, number / 2, number % 2};
+      if (own.faces[face.axis][face.side].is_excised[face.side] != own.is_excised &&
+          (own.is_excised || space_.mesh.beyond(face) == Beyond::coarser)) {
         excision_momenta_[face] = Tetrad(frames.at_face(space_.mesh, face)).momenta();
       }
     }
@@ -102,7 +104,8 @@ PerSpecies Accounts::pass(const Stage& stage, const Face& face, const double* fl
 void Accounts::swallow(const Stage& stage, const Face& face, const double* flux,
                        AccountsWorkspace& work) const {
   if (const auto found = excision_momenta_.find(face); found != excision_momenta_.end()) {
-    add_to(work.sums.flows.into_excised, -face.outward() * stage.weight * stage.step,
+    const double inward = coefficients_[face.cell].is_excised ? -face.outward() : face.outward();
+    add_to(work.sums.flows.into_excised, inward * stage.weight * stage.step,
            work.tally.in_flux(found->second, flux), space_.momentum.species);
   }
 }

@@ -60,7 +60,7 @@ class Accounts {
   PerSpecies pass(const Stage& stage, const Face& face, const double* flux,
                   AccountsWorkspace& work) const;
 
-  /// Books the flux along the axis through a face of an excised cell.
+  /// Books the flux along the axis through a face between an excised cell and another.
   void swallow(const Stage& stage, const Face& face, const double* flux,
                AccountsWorkspace& work) const;
 
@@ -168,7 +168,7 @@ class Accounts {
   bool needs_face_energies_ = false;
   SharedRecords<BudgetCoefficients> budgets_;
   SharedRecords<Matrix4> wall_momenta_;  ///< Tetrad::momenta() on each of Mesh::wall_faces().
-  /// The same on each face between a local excised cell and one that is not.
+  /// The same on each face that swallow() books.
   std::map<Face, Matrix4> excision_momenta_;
   bool has_excision_ = false;
   Flows flows_;

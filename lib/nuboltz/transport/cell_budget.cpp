@@ -42,7 +42,7 @@ void add_turning_of_axes(const CellGeometry& flat, const Tetrad& tetrad, Forces&
 }
 
 Forces forces_in(const Mesh& mesh, const FrameHistory& frames, Index cell) {
-  const CellGeometry flat = mesh.geometry().cell(mesh.index(cell));
+  const CellGeometry flat = mesh.flat(cell);
   const Tetrad tetrad(frames.at_half_step(cell));
   const double half_volume = flat.volume * tetrad.density / 2;
   Forces forces{};
@@ -51,7 +51,7 @@ Forces forces_in(const Mesh& mesh, const FrameHistory& frames, Index cell) {
                       tetrad.vectors, forces[0]);
   }
   for (Index axis = 0; axis < mesh.dimension(); ++axis) {
-    const double width = extent_of(mesh.geometry(), axis, mesh.index(cell)[axis]).width();
+    const double width = mesh.extent(cell, axis).width();
     add_metric_change(frames.at_face(mesh, {cell, axis, lower_side}),
                       frames.at_face(mesh, {cell, axis, upper_side}),
                       half_volume / (width * flat.scale[axis]), tetrad.vectors, forces[axis + 1]);
@@ -81,11 +81,9 @@ double constant_mismatch(const PhaseSpace& space, const CellCoefficients& cell,
   const Vector4& energy = budget.momenta[0];
   double mismatch =
       -overlap(grid, energy, cell.mass_rate) - overlap(grid, budget.energy_rate, cell.mass);
-  for (Index axis = 0; axis < space.mesh.dimension(); ++axis) {
-    const auto& [lower, upper] = cell.faces[axis];
-    mismatch += overlap(grid, lower.killing_energy, lower.flow) -
-                overlap(grid, upper.killing_energy, upper.flow);
-  }
+  mismatch -= net_through_faces(cell, space.mesh.dimension(), [&](const FaceCoefficients& face) {
+    return overlap(grid, face.killing_energy, face.flow);
+  });
   for (Index direction = 0; direction < grid.size(); ++direction) {
     const double to_ends = 4 * contract(energy, grid.direction(direction));
     for (Index term = 0; term < quadratic_terms; ++term) {
@@ -146,6 +144,9 @@ BudgetCoefficients budget_coefficients(const PhaseSpace& space, const FrameHisto
     for (const FaceCoefficients& face : coefficients.faces[axis]) {
       result.shifts_energy = result.shifts_energy || face.killing_energy != energy;
     }
+  }
+  for (const FacePart& part : coefficients.parts) {
+    result.shifts_energy = result.shifts_energy || part.face.killing_energy != energy;
   }
   if (result.shifts_energy) {
     result.constant_mismatch = constant_mismatch(space, coefficients, result);

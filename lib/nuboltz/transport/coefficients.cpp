@@ -35,7 +35,7 @@ struct CellPair {
       cells[side] = cell;
       frames[side] = history.at_half_step(cell);
       is_excised[side] = frames[side].is_excised;
-      widths[side] = extent_of(mesh.geometry(), face.axis, mesh.index(cell)[face.axis]).width();
+      widths[side] = mesh.extent(cell, face.axis).width();
     }
     // An excised cell has no metric, so the other's goes on as at an open wall.
     if (is_excised[0] != is_excised[1]) {
@@ -49,6 +49,13 @@ struct CellPair {
 
   [[nodiscard]] Frame frame() const {
     return interpolate(frames[0], frames[1], widths[0] / (widths[0] + widths[1]));
+  }
+
+  [[nodiscard]] FaceCoefficients coefficients(const CellGeometry& flat, const Face& face,
+                                              const Tetrad& tetrad) const {
+    const double area = is_excised[0] && is_excised[1] ? 0 : flat.area[face.axis][face.side];
+    return {scaled(area * tetrad.density, tetrad.vectors[face.axis + 1]), tetrad.killing_energy(),
+            width(face.axis) * flat.scale[face.axis], is_excised};
   }
 
   /// The geometric mean of the two proper widths, per unit of the axis's flat scale.
@@ -117,18 +124,35 @@ void take_curvature_at_middle(const Geometry& geometry, const CellIndex& index,
   }
 }
 
+/// Split faces pass exactly what their parts do, so that the trace is repaired for those flows.
+void take_parts(std::span<const FacePart> parts, CellCoefficients& cell) {
+  cell.parts.assign(parts.begin(), parts.end());
+  for (const FacePart& part : parts) {
+    FaceCoefficients& whole = cell.faces[part.axis][part.side];
+    if (!std::exchange(whole.is_split, true)) {
+      whole.flow = {};
+    }
+    std::ranges::transform(whole.flow, part.face.flow, whole.flow.begin(), std::plus());
+  }
+}
+
 }  // namespace
+
+FaceCoefficients face_coefficients(const Mesh& mesh, const FrameHistory& frames, const Face& face) {
+  const CellPair pair(mesh, frames, face);
+  return pair.coefficients(mesh.flat(face.cell), face, Tetrad(pair.frame()));
+}
 
 Frame FrameHistory::at_face(const Mesh& mesh, const Face& face) const {
   return CellPair(mesh, *this, face).frame();
 }
 
 CellCoefficients cell_coefficients(const PhaseSpace& space, const FrameHistory& frames, Index cell,
-                                   Rotation method) {
+                                   Rotation method, std::span<const FacePart> parts) {
   const Mesh& mesh = space.mesh;
-  CellGeometry flat = mesh.geometry().cell(mesh.index(cell));
+  CellGeometry flat = mesh.flat(cell);
   if (method == Rotation::naive) {
-    take_curvature_at_middle(mesh.geometry(), mesh.index(cell), flat);
+    take_curvature_at_middle(mesh.geometry_of(cell), mesh.index(cell), flat);
   }
   const Tetrad start(frames.start[cell]);
   const Tetrad end(frames.end[cell]);
@@ -148,21 +172,19 @@ CellCoefficients cell_coefficients(const PhaseSpace& space, const FrameHistory& 
     for (const Index side : {lower_side, upper_side}) {
       const CellPair face(mesh, frames, {cell, axis, side});
       const Tetrad tetrad(face.frame());
-      const double area = face.is_excised[0] && face.is_excised[1] ? 0 : flat.area[axis][side];
-      result.faces[axis][side] = {scaled(area * tetrad.density, tetrad.vectors[axis + 1]),
-                                  tetrad.killing_energy(), face.width(axis) * flat.scale[axis],
-                                  face.is_excised};
+      result.faces[axis][side] = face.coefficients(flat, {cell, axis, side}, tetrad);
       forms[side] = tetrad.forms;
       if (axis == 0 && side == upper_side) {
         // Terms such as v/r need v where 1/r takes its mean, or the first cell is off by a third.
         centre = interpolate(centre, face.frame(), flat.curvature_offset);
       }
     }
-    const double width = extent_of(mesh.geometry(), axis, mesh.index(cell)[axis]).width();
+    const double width = mesh.extent(cell, axis).width();
     gradients[axis + 1] =
         difference_quotient(forms[lower_side], forms[upper_side], width * flat.scale[axis]);
   }
 
+  take_parts(parts, result);
   if (frames.end[cell].is_excised) {
     result.is_excised = true;
     return result;

@@ -13,8 +13,20 @@ struct FaceCoefficients {
   Vector4 killing_energy{};  ///< k_b n^b is the energy at infinity over the fluid-frame one.
   double width = 0;          ///< The geometric mean of the two cells' proper widths.
   std::array<bool, 2> is_excised{};  ///< Whether the cells below and above are.
+  bool is_split = false;  ///< Whether finer cells lie beyond. Its flow is then that of its parts.
 
   bool operator==(const FaceCoefficients&) const = default;
+};
+
+/// The face of a finer cell, as part of a coarse cell's. The finer cell computes its flux.
+struct FacePart {
+  Index axis;
+  Index side;    ///< Of the coarse cell.
+  Index beyond;  ///< The finer cell, or its ghost.
+  Index row;     ///< See Interfaces.
+  FaceCoefficients face;
+
+  bool operator==(const FacePart&) const = default;
 };
 
 /// All that transport knows of a cell's geometry, metric and motion: the coefficients of
@@ -40,7 +52,8 @@ struct CellCoefficients {
   std::array<double, 3 * quadratic_terms> turning{};       ///< B, as [component][term].
   bool heats = false;                                      ///< Whether A is not zero.
   bool turns = false;                                      ///< Whether B is not zero.
-  bool is_excised = false;  ///< It then has flows only towards cells that are not.
+  bool is_excised = false;        ///< It then has flows only towards cells that are not.
+  std::vector<FacePart> parts{};  ///< Of its split faces.
 
   bool operator==(const CellCoefficients&) const = default;
 
@@ -71,18 +84,69 @@ struct FrameHistory {
 };
 
 CellCoefficients cell_coefficients(const PhaseSpace& space, const FrameHistory& frames, Index cell,
-                                   Rotation method);
+                                   Rotation method, std::span<const FacePart> parts = {});
+
+FaceCoefficients face_coefficients(const Mesh& mesh, const FrameHistory& frames, const Face& face);
+
+/// Calls use(face, beyond, coefficients) for each cell that a local one touches. The coefficients'
+/// width is the distance between the two.
+template <class Use>
+void for_each_link(const Mesh& mesh, const CellCoefficients& coefficients, Index cell,
+                   const Use& use) {
+  const auto across_levels = [](FaceCoefficients fine) {
+    fine.width *= 1.5;
+    return fine;
+  };
+  for (Index number = 0; number < 2 * mesh.dimension(); ++number) {
+    const Face face{cell, number / 2, number % 2};
+    const FaceCoefficients& own = coefficients.faces[face.axis][face.side];
+    if (!own.is_split) {
+      use(face, mesh.across(face)[0], mesh.beyond(face) == Beyond::same ? own : across_levels(own));
+    }
+  }
+  for (const FacePart& part : coefficients.parts) {
+    use(Face{cell, part.axis, part.side}, part.beyond, across_levels(part.face));
+  }
+}
 
 /// What leaves through a face, if the particles go both ways along its normal as the moments say,
 /// is at most (outflow_0 + outflow_i h^i) J. This adds to those rows.
 void add_moment_outflow(const Vector4& flow, double outward, Index rows, double* outflow);
 
-/// For each direction, adds the flow through a face if it leaves the cell.
-inline void add_outflow(const CellCoefficients& cell, const DirectionGrid& grid, Index axis,
-                        Index side, double* outflow) {
+/// Calls use(coefficients) for a face, or for each of its parts.
+template <class Use>
+void for_each_part(const CellCoefficients& cell, Index axis, Index side, const Use& use) {
+  if (!cell.faces[axis][side].is_split) {
+    use(cell.faces[axis][side]);
+    return;
+  }
+  for (const FacePart& part : cell.parts) {
+    if (part.axis == axis && part.side == side) {
+      use(part.face);
+    }
+  }
+}
+
+/// The sum over a cell's faces of what passes them along their axis, counted outwards.
+template <class Passing>
+double net_through_faces(const CellCoefficients& cell, Index dimension, const Passing& passing) {
+  double sum = 0;
+  for (Index axis = 0; axis < dimension; ++axis) {
+    std::array<double, 2> sides{};
+    for (const Index side : {lower_side, upper_side}) {
+      for_each_part(cell, axis, side,
+                    [&](const FaceCoefficients& face) { sides[side] += passing(face); });
+    }
+    sum += sides[upper_side] - sides[lower_side];
+  }
+  return sum;
+}
+
+/// For each direction, adds a flow if it leaves the cell on this side.
+inline void add_leaving(const Vector4 flow, const DirectionGrid& grid, Index side,
+                        double* outflow) {
   const Index directions = grid.size();
   const double* integrals = grid.linear_integrals();
-  const Vector4 flow = cell.faces[axis][side].flow;
   const double outward = side == lower_side ? -1 : 1;
   if (grid.holds_moments()) {
     add_moment_outflow(flow, outward, directions, outflow);
@@ -96,6 +160,12 @@ inline void add_outflow(const CellCoefficients& cell, const DirectionGrid& grid,
          flow[2] * integrals[2 * directions + bin] + flow[3] * integrals[3 * directions + bin]);
     outflow[bin] += leaving > 0 ? leaving : 0;
   }
+}
+
+inline void add_outflow(const CellCoefficients& cell, const DirectionGrid& grid, Index axis,
+                        Index side, double* outflow) {
+  for_each_part(cell, axis, side,
+                [&](const FaceCoefficients& face) { add_leaving(face.flow, grid, side, outflow); });
 }
 
 /// Sets, for each direction, the sum of the flows that leave the cell through its faces.

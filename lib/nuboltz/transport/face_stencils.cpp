@@ -44,15 +44,17 @@ FaceStencils::FaceStencils(const PhaseSpace& space, const Scheme& scheme, Halo& 
   if (mesh.halo_width() < scheme.halo_width()) {
     throw Error("the reconstruction needs a mesh with ", scheme.halo_width(), " layers of ghosts");
   }
-  for (Index axis = 0; axis < mesh.dimension(); ++axis) {
-    weights_[axis] = weights_along(mesh.geometry(), axis, scheme.reconstruction);
+  weights_.resize(mesh.forest().levels);
+  for (Index entry = 0; entry < std::ssize(weights_) * mesh.dimension(); ++entry) {
+    const auto [level, axis] = std::pair{entry / mesh.dimension(), entry % mesh.dimension()};
+    weights_[level][axis] = weights_along(mesh.geometry_at(level), axis, scheme.reconstruction);
   }
   const Index cells = mesh.own_cells() + std::ssize(mesh.ghosts());
   drain_rows_.resize(cells);
   for (Index cell = 0; cell < mesh.own_cells(); ++cell) {
     bool is_central = radial_step(cell) != nullptr || merged.clusters().of(cell) != Clusters::none;
     for (Index face = 0; face < 2 * mesh.dimension(); ++face) {
-      is_central = is_central ||
+      is_central = is_central || mesh.beyond({cell, face / 2, face % 2}) != Beyond::same ||
                    merged.clusters().of(mesh.neighbour(cell, face / 2, face % 2)) != Clusters::none;
     }
     is_central_.push_back(is_central);
@@ -128,7 +130,7 @@ bool FaceStencils::must_wait(Index cell) const {
 }
 
 void FaceStencils::prepare(const Stage& stage) {
-  radial_steps_.set(halo_, stage.f, weights_[0]);
+  radial_steps_.set(halo_, stage.f, weights_);
   merged_.average(stage, radial_steps_);
 }
 
@@ -145,7 +147,7 @@ FaceStencil FaceStencils::of(const Stage& stage, const Face& face, double* scrat
   FaceStencil stencil{
       .face = &coefficients_[cell].faces[axis][side],
       .f = {f(far_below), f(below), f(above), f(far_above)},
-      .weights = &weights_[axis][mesh.index(cell)[axis] + side + 1],
+      .weights = &weights_[mesh.level(cell)][axis][mesh.index(cell)[axis] + side + 1],
       .drain_time = {&drain_times_[drain_rows_[below]], &drain_times_[drain_rows_[above]]},
       .root_opacity = {root_opacity(below), root_opacity(above)},
       .step = stage.step};
@@ -157,18 +159,29 @@ FaceStencil FaceStencils::of(const Stage& stage, const Face& face, double* scrat
                        f(mesh.neighbour(far_above, axis, upper_side))};
   }
   if (is_central_[cell]) {
-    add_centre_terms(face, {below, above}, scratch, stencil);
+    add_centre_terms(stage, face, {below, above}, scratch, stencil);
   }
   return stencil;
 }
 
-void FaceStencils::add_centre_terms(const Face& face, const std::array<Index, 2>& cells,
-                                    double* scratch, FaceStencil& stencil) const {
+void FaceStencils::add_centre_terms(const Stage& stage, const Face& face,
+                                    std::array<Index, 2> cells, double* scratch,
+                                    FaceStencil& stencil) const {
   const auto [below, above] = cells;
+  const Beyond beyond = space_.mesh.beyond(face);
+  stencil.may_reflect = beyond == Beyond::same;
+  if (beyond == Beyond::finer) {
+    stencil.face = &closed_face_;
+    return;
+  }
+  cells[face.side] = space_.mesh.across(face)[0];
   const bool has_steps = is_angle(space_.mesh.geometry().coordinates(), face.axis) &&
                          radial_step(face.cell) != nullptr;
-  std::array<const double*, 2> means{merged_.mean_beside(below, scratch),
-                                     merged_.mean_beside(above, scratch)};
+  std::array<const double*, 2> means{merged_.mean_beside(cells[0], scratch),
+                                     merged_.mean_beside(cells[1], scratch)};
+  if (beyond == Beyond::coarser && means[face.side] == nullptr && stage.f != nullptr) {
+    means[face.side] = halo_.radiation(stage.f, cells[face.side]);
+  }
   if (merged_.clusters().of(face.cell) != Clusters::none &&
       merged_.clusters().is_inner_face(face)) {
     // The flux through an inner face does not act on the cluster's mean, and needs no tight limit.

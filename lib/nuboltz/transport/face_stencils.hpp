@@ -44,7 +44,7 @@ class FaceStencils {
 
   /// The weights of the cell below a local cell's lower face, towards that face.
   [[nodiscard]] const FaceWeights& entering_weights(Index cell, Index axis) const {
-    return weights_[axis][space_.mesh.index(cell)[axis] + 1][0];
+    return weights_[0][axis][space_.mesh.index(cell)[axis] + 1][0];
   }
 
   /// FaceCoefficients::width of a local cell's upper face.
@@ -66,8 +66,9 @@ class FaceStencils {
  private:
   void share_drain_times(const std::vector<double>& all);
   /// Adds what a face near the origin or the axis needs: radial steps, and the means of clusters.
-  void add_centre_terms(const Face& face, const std::array<Index, 2>& cells, double* scratch,
-                        FaceStencil& stencil) const;
+  /// Beside a coarser cell, it is that cell's own f that limits what leaves it.
+  void add_centre_terms(const Stage& stage, const Face& face, std::array<Index, 2> cells,
+                        double* scratch, FaceStencil& stencil) const;
 
   const PhaseSpace& space_;
   bool is_parabolic_;
@@ -77,12 +78,12 @@ class FaceStencils {
   const CoefficientTable& coefficients_;
   RadialSteps radial_steps_;
 
-  /// Per axis and face of the whole mesh: the weights of the cells below and above.
-  std::array<std::vector<std::array<FaceWeights, 2>>, 3> weights_;
-  AlignedValues drain_times_;      ///< Rows [direction], which equal neighbours share.
-  std::vector<Index> drain_rows_;  ///< Per cell or ghost: where its drain times start.
-  std::vector<bool>
-      is_central_;  ///< Per local cell: whether it has radial steps, or touches a cluster.
+  LevelWeights weights_;
+  FaceCoefficients closed_face_{};    ///< Stands for a split one, whose parts have the flux.
+  AlignedValues drain_times_;         ///< Rows [direction], which equal neighbours share.
+  std::vector<Index> drain_rows_;     ///< Per cell or ghost: where its drain times start.
+  std::vector<bool> is_central_;      ///< Per local cell: whether it has radial steps, or touches a
+                                      ///< cluster or another level.
   std::vector<double> root_opacity_;  ///< [cell or ghost][group]
   std::vector<double> least_opacity_;
   std::vector<double> no_steps_;

@@ -9,9 +9,8 @@ namespace {
 
 /// The distance from the last cell to the ghost, over that from the previous cell to the last.
 double extrapolation_factor(const Mesh& mesh, const Ghost& ghost) {
-  const Extent outer = extent_of(mesh.geometry(), ghost.axis, mesh.index(ghost.last)[ghost.axis]);
-  const Extent inner =
-      extent_of(mesh.geometry(), ghost.axis, mesh.index(ghost.previous)[ghost.axis]);
+  const Extent outer = mesh.extent(ghost.last, ghost.axis);
+  const Extent inner = mesh.extent(ghost.previous, ghost.axis);
   const double to_wall = ghost.side == upper_side ? outer.above / (inner.above + outer.below)
                                                   : outer.below / (inner.below + outer.above);
   return ghost.open_wall == Boundary::inflow ? to_wall
@@ -23,6 +22,33 @@ NUBOLTZ_VECTORISED void extrapolate_bins(const double* previous, const double* l
 #pragma omp simd
   for (Index bin = 0; bin < bins; ++bin) {
     target[bin] = last[bin] + factor * (last[bin] - previous[bin]);
+  }
+}
+
+/// The blend of a ghost's cells, or the frame of one of them where that is no metric.
+Frame blended(const Ghost& ghost, const Frame& near, std::span<const Frame> frames) {
+  Frame sum = near;
+  bool is_excised = near.is_excised;
+  for (const auto& [cell, weight] : ghost.blend) {
+    add_difference(frames[cell], near, weight, sum);
+    is_excised = is_excised || frames[cell].is_excised;
+  }
+  Frame copy = near;
+  copy.position = sum.position;
+  return !is_excised && is_possible(sum) ? sum : copy;
+}
+
+NUBOLTZ_VECTORISED void blend_bins(const Halo& halo, const Ghost& ghost, const double* f,
+                                   Index bins, double* target) {
+  const double* base = halo.radiation(f, ghost.blend[0].first);
+  std::copy_n(base, bins, target);
+  for (const auto& term : std::span(ghost.blend).subspan(1)) {
+    const double* other = halo.radiation(f, term.first);
+    const double weight = term.second;
+#pragma omp simd
+    for (Index bin = 0; bin < bins; ++bin) {
+      target[bin] += weight * (other[bin] - base[bin]);
+    }
   }
 }
 
@@ -65,7 +91,8 @@ void Halo::place_ghosts() {
   std::vector<PetscSFNode> remote;
   for (Index ghost = 0; ghost < std::ssize(ghosts); ++ghost) {
     const PetscSFNode& owner = mesh.ghost_owners()[ghost];
-    is_awaited_[ghost] = ghosts[ghost].layer == 0 && owner.rank != rank_in(mesh.comm());
+    is_awaited_[ghost] = ghosts[ghost].layer == 0 && ghosts[ghost].blend.empty() &&
+                         owner.rank != rank_in(mesh.comm());
     places_[ghost] = is_awaited_[ghost] ? own_cells_ + std::ssize(remote) : owner.index;
     if (is_awaited_[ghost]) {
       remote.push_back(owner);
@@ -73,10 +100,15 @@ void Halo::place_ghosts() {
   }
   remote_ = petsc::StarForest(mesh.comm(), own_cells_, remote);
 
-  // Mirror images come first, as an extrapolation may start from one.
+  // Blends and mirror images come first, as an extrapolation may start from one.
   Index rows = std::ssize(remote);
   for (Index ghost = 0; ghost < std::ssize(ghosts); ++ghost) {
-    if (ghosts[ghost].layer == 0 && ghosts[ghost].flips != Flips{}) {
+    if (const auto& blend = ghosts[ghost].blend; !blend.empty()) {
+      places_[ghost] = own_cells_ + rows++;
+      is_awaited_[ghost] =
+          std::ranges::any_of(blend, [&](const auto& term) { return is_awaited(term.first); });
+      work_[is_awaited_[ghost] ? 1 : 0].push_back(ghost);
+    } else if (ghosts[ghost].layer == 0 && ghosts[ghost].flips != Flips{}) {
       places_[ghost] = is_awaited_[ghost] ? places_[ghost] : own_cells_ + rows++;
       work_[is_awaited_[ghost] ? 1 : 0].push_back(ghost);
     }
@@ -138,7 +170,8 @@ std::vector<Frame> Halo::with_ghosts(std::span<const Frame> own) const {
   Frame* ghosts = frames.data() + own.size();
   mesh.fill_ghosts(own.data(), ghosts, sizeof(Frame));
   for (std::size_t number = 0; number < mesh.ghosts().size(); ++number) {
-    ghosts[number] = mirrored(ghosts[number], mesh.ghosts()[number].flips);
+    ghosts[number] = mirrored(blended(mesh.ghosts()[number], ghosts[number], frames),
+                              mesh.ghosts()[number].flips);
   }
   for (std::size_t number = 0; number < mesh.ghosts().size(); ++number) {
     const Ghost& ghost = mesh.ghosts()[number];
@@ -199,6 +232,13 @@ void Halo::fill_ghost(const double* f, Index ghost, double* scratch) {
   const Ghost& kind = space_.mesh.ghosts()[ghost];
   const Index groups = space_.momentum.groups();
   double* target = row_of(ghost);
+  if (!kind.blend.empty()) {
+    blend_bins(*this, kind, f, bins_, kind.flips == Flips{} ? target : scratch);
+    if (kind.flips != Flips{}) {
+      mirror(kind.flips, scratch, groups, target);
+    }
+    return;
+  }
   if (kind.layer == 0) {
     const double* source =
         is_awaited_[ghost] ? target : f + space_.mesh.ghost_owners()[ghost].index * bins_;

@@ -74,11 +74,13 @@ void MassiveAdvection::set_flows(const CellStep& cell) {
   set_massive_integrals(momentum_, coefficients.mass_rate, mass_rate_.data());
   std::ranges::fill(frozen_outflow_, 0);
   for (Index face = 0; face < 2 * dimension_; ++face) {
-    set_massive_integrals(momentum_, coefficients.faces[face / 2][face % 2].flow, loss_.data());
     const double outward = face % 2 == upper_side ? 1 : -1;
-    for (std::size_t bin = 0; bin < loss_.size(); ++bin) {
-      frozen_outflow_[bin] += larger(outward * loss_[bin], 0);
-    }
+    for_each_part(coefficients, face / 2, face % 2, [&](const FaceCoefficients& part) {
+      set_massive_integrals(momentum_, part.flow, loss_.data());
+      for (std::size_t bin = 0; bin < loss_.size(); ++bin) {
+        frozen_outflow_[bin] += larger(outward * loss_[bin], 0);
+      }
+    });
   }
   std::ranges::fill(outflow_, 0);
   set_heating(coefficients);

@@ -16,6 +16,8 @@ void MassiveWorker::set_flux(const StreamingBlock& block, const Stage& stage, co
   const FaceStencil stencil = block.stencils.of(stage, face, mirrored_.data());
   const BinShape shape = grid_.shape();
   const std::array<const double*, 4>& f = stencil.f;
+  const std::array<const double*, 2> content =
+      stencil.content[0] != nullptr ? stencil.content : std::array{f[1], f[2]};
   set_massive_integrals(grid_, stencil.face->flow, flux);
   // A slow bin may drain faster than light does in its direction, but not than in the fastest.
   const auto room_of = [&](const double* times) {
@@ -36,7 +38,7 @@ void MassiveWorker::set_flux(const StreamingBlock& block, const Stage& stage, co
                              stencil.weights[0][1].value(f[3][bin], f[2][bin], f[1][bin])};
       const Index upwind = flux[bin] > 0 ? 0 : 1;
       flux[bin] *= exportable(sides[upwind] + blend * (sides[1 - upwind] - sides[upwind]),
-                              rooms[upwind] * f[1 + upwind][bin], rooms[upwind]);
+                              rooms[upwind] * content[upwind][bin], rooms[upwind]);
     }
   }
 }
@@ -97,11 +99,9 @@ double MassiveWorker::constant_mismatch(const StreamingBlock& block, Index cell)
   double mismatch = from_metric(budget, ones_.data())[0][energy_entry] -
                     energy_in(budget.momenta[0], coefficients.mass_rate) -
                     energy_in(budget.energy_rate, coefficients.mass);
-  for (Index axis = 0; axis < block.mesh.dimension(); ++axis) {
-    const auto& [lower, upper] = coefficients.faces[axis];
-    mismatch +=
-        energy_in(lower.killing_energy, lower.flow) - energy_in(upper.killing_energy, upper.flow);
-  }
+  mismatch -= net_through_faces(
+      coefficients, block.mesh.dimension(),
+      [&](const FaceCoefficients& face) { return energy_in(face.killing_energy, face.flow); });
   for (Index entry = 0; entry < 2 * grid_.directions.size(); ++entry) {
     mismatch -= through_end(budget, entry % 2, entry / 2)[energy_entry];
   }
@@ -137,11 +137,7 @@ void MassiveWorker::stream_cell(StreamingBlock& block, const Stage& stage, const
   const Outflows outflow = sum_fluxes(
       block, stage, visit,
       [&](const Face& face, double* flux) { set_flux(block, stage, face, flux); },
-      [&](const Face& face, const double* flux) {
-        for (Index bin = 0; bin < bins_; ++bin) {
-          outgoing_[bin] += larger(face.outward() * flux[bin], 0);
-        }
-      });
+      [&](const Face& face, const double* flux) { add_outgoing(face, flux, outgoing_.data()); });
   if (stays_empty(block, cell, rate)) {
     return;
   }

@@ -68,6 +68,17 @@ StreamingWorker::Outflows OrdinateWorker::cross_faces(StreamingBlock& block, con
                         slots_[visit.slots[axis]], {net_flux_.data(), outgoing, axis == 0});
     pass(upper);
   }
+  add_parts(
+      block, visit.cell,
+      [&](const Face& face, const double* flux) {
+        if (outgoing != nullptr) {
+          add_outgoing(face, flux, outgoing);
+        }
+        if (clusters.of(face.cell) != Clusters::none) {
+          block.merged.add_flux(face, flux);
+        }
+      },
+      outflows);
   if (const double* reflected = reflected_.add_to({net_flux_.data(), outgoing, false})) {
     const PerSpecies energy = block.accounts.pass_reflected(stage, visit.cell, reflected, books_);
     for (Index species = 0; species < grid_.species; ++species) {

@@ -28,13 +28,21 @@ RadialSteps::RadialSteps(const PhaseSpace& space, const Scheme& scheme)
   if (geometry.coordinates() == Coordinates::cartesian || scheme.rotation == Rotation::naive) {
     return;
   }
-  for (Index cell = 0; cell < geometry.cells(0); ++cell) {
-    const double radius = 1 / geometry.cell({cell, 0, 0}).curvature[0][2];
-    const double share = (geometry.centroid(0, cell) - radius) / extent_of(geometry, 0, cell).below;
-    if (share < least_share) {
-      break;
+  shares_.resize(space.mesh.forest().levels);
+  for (Index level = 0; level < std::ssize(shares_); ++level) {
+    const Geometry& own = space.mesh.geometry_at(level);
+    for (Index cell = 0; cell < own.cells(0); ++cell) {
+      const double radius = 1 / own.cell({cell, 0, 0}).curvature[0][2];
+      const double share = (own.centroid(0, cell) - radius) / extent_of(own, 0, cell).below;
+      if (share < least_share) {
+        break;
+      }
+      shares_[level].push_back(share);
     }
-    shares_.push_back(share);
+  }
+  if (std::ranges::all_of(shares_, &std::vector<double>::empty)) {
+    shares_.clear();
+    return;
   }
   place_rows();
 }
@@ -42,16 +50,22 @@ RadialSteps::RadialSteps(const PhaseSpace& space, const Scheme& scheme)
 void RadialSteps::place_rows() {
   const Mesh& mesh = space_.mesh;
   auto& [cells, ghosts] = users_;
+  std::vector<std::pair<Index, Index>> blends;
   for (Index cell = 0; cell < mesh.own_cells(); ++cell) {
-    if (mesh.index(cell)[0] >= std::ssize(shares_)) {
+    if (mesh.index(cell)[0] >= std::ssize(shares_[mesh.level(cell)])) {
       continue;
     }
     rows_[cell] = std::ssize(cells);
     cells.push_back(cell);
     for (Index face = 2; face < 2 * mesh.dimension(); ++face) {
       const Index beyond = mesh.neighbour(cell, face / 2, face % 2);
-      if (beyond >= mesh.own_cells() && is_angle(mesh.geometry().coordinates(), face / 2)) {
+      if (beyond < mesh.own_cells() || !is_angle(mesh.geometry().coordinates(), face / 2)) {
+        continue;
+      }
+      if (mesh.ghosts()[beyond - mesh.own_cells()].blend.empty()) {
         ghosts.push_back(beyond);
+      } else {
+        blends.emplace_back(beyond, rows_[cell]);  // Another level's steps are not its own.
       }
     }
   }
@@ -64,12 +78,14 @@ void RadialSteps::place_rows() {
     owners.push_back({mesh.ghost_owners()[ghost - mesh.own_cells()].rank,
                       static_cast<PetscInt>(source_rows[ghost])});
   }
+  for (const auto& [ghost, row] : blends) {
+    rows_[ghost] = row;
+  }
   sources_ = petsc::StarForest(mesh.comm(), std::ssize(cells), owners);
   steps_.resize((cells.size() + ghosts.size()) * space_.bins_per_cell());
 }
 
-void RadialSteps::set(const Halo& halo, const double* f,
-                      std::span<const std::array<FaceWeights, 2>> weights) {
+void RadialSteps::set(const Halo& halo, const double* f, const LevelWeights& weights) {
   if (shares_.empty()) {
     return;
   }
@@ -79,7 +95,7 @@ void RadialSteps::set(const Halo& halo, const double* f,
   for (const Index cell : cells) {
     const Index position = mesh.index(cell)[0];
     set_inward_steps(
-        weights[position + 1][upper_side], shares_[position],
+        weights[mesh.level(cell)][0][position + 1][upper_side], shares_[mesh.level(cell)][position],
         {halo.radiation(f, mesh.neighbour(cell, 0, lower_side)), halo.radiation(f, cell),
          halo.radiation(f, mesh.neighbour(cell, 0, upper_side))},
         std::span(steps_).subspan(rows_[cell] * bins, bins));

@@ -104,8 +104,10 @@ void Streaming::set_background(std::span<const Frame> start, std::span<const Fra
       middle.empty() ? std::vector<Frame>() : block_.halo.with_ghosts(middle);
   const FrameHistory frames{all_start, all_end, duration, all_middle};
   block_.halo.find_entering(all_start);
+  block_.interfaces.set_background(frames);
   block_.coefficients.assign(space_.threads, space_.mesh.own_cells(), [&](Index cell) {
-    return cell_coefficients(space_, frames, cell, scheme_.rotation);
+    return cell_coefficients(space_, frames, cell, scheme_.rotation,
+                             block_.interfaces.parts_of(cell));
   });
   block_.merged.sum_coefficients();
   block_.accounts.set_background(frames);
@@ -122,7 +124,7 @@ void Streaming::set_opacity(std::span<const double> opacity) {
 }
 
 bool Streaming::is_plain() const {
-  bool is_plain = scheme_.has_lean_paths && block_.duration == 0 &&
+  bool is_plain = scheme_.has_lean_paths && !space_.mesh.is_refined() && block_.duration == 0 &&
                   !space_.momentum.directions.holds_moments() &&
                   !space_.momentum.energy.is_massive() && !block_.accounts.has_excision() &&
                   !block_.stencils.has_further_terms() && !block_.accounts.needs_face_energies();
@@ -174,6 +176,17 @@ void Streaming::sweep(const Stage& stage, Index first_patch, Index patches, cons
   }
 }
 
+void Streaming::cross_interfaces(const Stage& stage) {
+  const std::vector<Face>& faces = block_.interfaces.fine_faces();
+  if (!faces.empty()) {
+    share_entries(space_.threads, std::ssize(faces), [&](Index number, Index thread) {
+      std::copy_n(workers_[thread]->flux_through(block_, stage, faces[number]),
+                  space_.bins_per_cell(), block_.interfaces.fine_flux(number));
+    });
+  }
+  block_.interfaces.share_fluxes();
+}
+
 Index Streaming::member_tasks() const {
   constexpr Index most = 64;
   return std::min(std::ssize(clusters().members()), most);
@@ -214,6 +227,7 @@ void Streaming::rate(const Stage& stage, const RateSink& sink) {
   });
   block_.halo.end_radiation(seen.f);
   block_.stencils.prepare(seen);
+  cross_interfaces(stage);
   sweep(stage, early, block_.plan.patches() - early, sink);
   workers_[0]->stream_clusters(block_, stage);
   sums_.add(workers_[0]->take_sums());

@@ -117,6 +117,7 @@ class Streaming {
   Stage on_faces(const Stage& stage);
   [[nodiscard]] Index member_tasks() const;
   void sweep(const Stage& stage, Index first_patch, Index patches, const RateSink& sink);
+  void cross_interfaces(const Stage& stage);
   void hand_over_members(const RateSink& sink);
 
   const PhaseSpace& space_;

@@ -3,6 +3,7 @@
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/petsc/node_ranks.hpp>
 #include <nuboltz/transport/accounts.hpp>
+#include <nuboltz/transport/interfaces.hpp>
 #include <nuboltz/transport/moment_field.hpp>
 #include <nuboltz/transport/plain_plan.hpp>
 
@@ -16,6 +17,7 @@ struct StreamingBlock {
       : mesh(space.mesh),
         moments(space, coefficients),
         halo(space),
+        interfaces(space),
         merged(space, scheme, halo, coefficients),
         stencils(space, scheme, halo, merged, coefficients),
         accounts(space, scheme, merged.clusters(), coefficients),
@@ -32,6 +34,7 @@ struct StreamingBlock {
   CoefficientTable coefficients;
   MomentField moments;
   Halo halo;
+  Interfaces interfaces;
   MergedCells merged;
   FaceStencils stencils;
   Accounts accounts;

@@ -101,13 +101,25 @@ void StreamingWorker::pass_face(StreamingBlock& block, const Stage& stage, const
   if (face.side == upper_side || visit.starts_line[face.axis]) {
     slot_energies_[number] = block.accounts.pass(stage, face, slots_[number].flux, books_);
   }
-  if (block.coefficients[face.cell].is_excised) {
+  if (const auto [below, above] =
+          block.coefficients[face.cell].faces[face.axis][face.side].is_excised;
+      below != above) {
     block.accounts.swallow(stage, face, slots_[number].flux, books_);
   }
   for (Index species = 0; species < grid_.species; ++species) {
     const double energy = face.outward() * slot_energies_[number][species];
     outflows.of_cell[species] += energy;
     outflows.of_cluster[species] += is_inner ? 0 : energy;
+  }
+}
+
+NUBOLTZ_VECTORISED void StreamingWorker::add_outgoing(const Face& face, const double* flux,
+                                                      double* outgoing) const {
+  const double outward = face.outward();
+  const Index bins = bins_;
+#pragma omp simd
+  for (Index bin = 0; bin < bins; ++bin) {
+    outgoing[bin] += larger(outward * flux[bin], 0);
   }
 }
 

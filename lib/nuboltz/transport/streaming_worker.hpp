@@ -69,7 +69,7 @@ class alignas(cache_line) StreamingWorker {
 
   /// Whether a cell's faces need pass_face().
   static bool needs_booking(const StreamingBlock& block, const Visit& visit) {
-    return visit.is_on_wall || block.coefficients[visit.cell].is_excised ||
+    return visit.is_on_wall || block.accounts.has_excision() ||
            block.accounts.needs_face_energies() ||
            block.merged.clusters().of(visit.cell) != Clusters::none;
   }
@@ -98,8 +98,30 @@ class alignas(cache_line) StreamingWorker {
         pass_face(block, stage, face, visit, outflows);
       }
     }
+    add_parts(block, visit.cell, see, outflows);
     return outflows;
   }
+
+  /// Does the same for the parts of a cell's split faces, whose own flux is 0.
+  template <class Viewer>
+  void add_parts(const StreamingBlock& block, Index cell, const Viewer& see, Outflows& outflows) {
+    for (const FacePart& part : block.coefficients[cell].parts) {
+      const Face face{cell, part.axis, part.side};
+      const double* flux = block.interfaces.flux(part);
+      add_multiple(face.outward(), flux, bins_, net_flux_.data());
+      see(face, flux);
+      if (block.accounts.needs_face_energies()) {
+        const PerSpecies energies = books_.tally.energy_in_flux(part.face.killing_energy, flux);
+        for (Index species = 0; species < grid_.species; ++species) {
+          outflows.of_cell[species] += face.outward() * energies[species];
+          outflows.of_cluster[species] += face.outward() * energies[species];
+        }
+      }
+    }
+  }
+
+  /// Adds the part of a flux along the axis that leaves through a face.
+  void add_outgoing(const Face& face, const double* flux, double* outgoing) const;
 
   /// Whether the cell is excised, whose rate it then clears.
   bool stays_empty(const StreamingBlock& block, Index cell, double* rate) const {

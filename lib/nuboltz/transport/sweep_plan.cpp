@@ -33,13 +33,29 @@ CellIndex count_boxes(const PhaseSpace& space) {
   }
 }
 
+/// Blocks that follow each other share a box, and so the faces between them.
+Index box_of(const Mesh& mesh, const CellIndex& boxes, Index cell) {
+  constexpr Index most_cells = 512;
+  if (mesh.is_refined()) {
+    return cell / mesh.cells_per_leaf() /
+           std::clamp<Index>(most_cells / mesh.cells_per_leaf(), 1, boxes[0] / 16 + 1);
+  }
+  Index box = 0;
+  for (Index axis = 2; axis >= 0; --axis) {
+    const Index position = mesh.index(cell)[axis] - mesh.block().first[axis];
+    box = box * boxes[axis] + position * boxes[axis] / mesh.block().count[axis];
+  }
+  return box;
+}
+
 }  // namespace
 
 SweepPlan::SweepPlan(const PhaseSpace& space, const Clusters& clusters,
                      const std::function<bool(Index cell)>& must_wait)
     : visits_(space.mesh.own_cells()) {
   const Mesh& mesh = space.mesh;
-  const CellIndex boxes = count_boxes(space);
+  const CellIndex boxes =
+      mesh.is_refined() ? CellIndex{std::ssize(mesh.own_leaves()), 1, 1} : count_boxes(space);
   const Index all_boxes = boxes[0] * boxes[1] * boxes[2];
   std::vector<Index> patch_of(mesh.own_cells());
   std::vector<Index> first_members(clusters.size(), -1);
@@ -49,11 +65,7 @@ SweepPlan::SweepPlan(const PhaseSpace& space, const Clusters& clusters,
       Index& first = first_members[clusters.of(cell)];
       leader = first = first < 0 ? cell : first;
     }
-    for (Index axis = 2; axis >= 0; --axis) {
-      const Index position = mesh.index(leader)[axis] - mesh.block().first[axis];
-      patch_of[cell] =
-          patch_of[cell] * boxes[axis] + position * boxes[axis] / mesh.block().count[axis];
-    }
+    patch_of[cell] = box_of(mesh, boxes, leader);
     patch_of[cell] += must_wait(cell) ? all_boxes : 0;
     visits_[cell].cell = cell;
   }

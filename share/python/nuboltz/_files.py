@@ -8,6 +8,7 @@ import h5py
 import numpy as np
 import numpy.typing as npt
 
+from ._blocks import Blocks, OnFinestLevel
 from ._errors import InputError
 
 Array = npt.NDArray[Any]
@@ -38,6 +39,9 @@ class Snapshot:
 
     `snapshot["matter/density"]` is an h5py dataset, which reads only what is sliced from it.
     Datasets and `shape` have the slowest axis first; `axes` and `faces` start with axis 1.
+
+    A refined mesh appears as its finest level, with coarse values repeated. `blocks` and
+    `stored(name)` give the blocks themselves; `blocks` is None on a mesh of one level.
     """
 
     def __init__(self, path: PathName) -> None:
@@ -69,7 +73,15 @@ class Snapshot:
         self.has_radial_directions = bool(attributes.get("radial_directions", 0))
         dimension = 1 + ("mesh/x2_faces" in self) + ("mesh/x3_faces" in self)
         self.axes = AXES[self.coordinates][:dimension]
-        self.faces: list[Array] = [self[f"mesh/x{n + 1}_faces"][()] for n in range(dimension)]
+        self.blocks: Blocks | None = None
+        mesh = "mesh"
+        if "amr/blocks" in self:
+            rows = self.stored("amr/blocks")[()].astype(int)
+            self.blocks = Blocks(rows[:, 0], rows[:, dimension:0:-1],
+                                 int(attributes.get("amr_block_cells", 0)))
+            mesh = f"amr/level_{self.blocks.levels.max()}"
+        self.faces: list[Array] = [self.stored(f"{mesh}/x{n + 1}_faces")[()]
+                                   for n in range(dimension)]
         self.shape = tuple(faces.size - 1 for faces in reversed(self.faces))
         found = self["radiation/energy_density"].shape
         if found[:-1] != self.shape or found[-1] not in SPECIES:
@@ -81,6 +93,13 @@ class Snapshot:
         return name in self._file
 
     def __getitem__(self, name: str) -> Any:
+        found = self.stored(name)
+        if self.blocks and getattr(found, "shape", ())[:len(self.axes) + 1] == self.blocks.shape:
+            return OnFinestLevel(found, self.blocks, self.shape)
+        return found
+
+    def stored(self, name: str) -> Any:
+        """The dataset or group as the file has it."""
         if name not in self:
             raise InputError(f"{self.path}: /{name.lstrip('/')} is missing")
         return self._file[name]

@@ -57,7 +57,7 @@ class Meridian:
 
     def shown(self, values: Array) -> Array:
         """The finite values within the zoom."""
-        reach = np.maximum(*map(np.abs, self.centres()))
+        reach = np.abs(self.centres()).max(axis=0)
         return np.asarray(values[np.isfinite(values) & (reach <= (self.view.zoom or np.inf))])
 
     def outline(self, axes: Any, values: Array, levels: list[float], **style: Any) -> bool:

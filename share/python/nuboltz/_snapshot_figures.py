@@ -25,7 +25,7 @@ PER_STERADIAN = "dn/dΩ [1/(cm³ sr)]"
 def _require_radiation(snapshot: Snapshot, *datasets: str) -> None:
     if not any(name in snapshot for name in datasets):
         raise Skipped(f"{snapshot.path.name} has no /radiation/f")
-    if not (snapshot["radiation/energy_density"][()] > 0).any():
+    if not (snapshot.stored("radiation/energy_density")[()] > 0).any():
         raise Skipped("there is no radiation")
 
 
