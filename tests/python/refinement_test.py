@@ -223,6 +223,31 @@ class Files(FolderTest):
             with self.assertRaisesRegex(nuboltz.InputError, words):
                 self.run_program(**{**TORUS, **options}, amr_levels=2, ts_max_steps=1)
 
+    def test_a_regrid_tells_of_lost_detail_and_of_too_long_a_step(self):
+        options = {"problem": "homogeneous_sphere", "units": "geometric", "theta_bins": 4,
+                   "phi_bins": 4, "coordinates": "cylindrical", "mesh_lower": [0, 0],
+                   "mesh_upper": [3, 3], "mesh_cells": [16, 16], "ts_max_steps": 60}
+        with self.assertRaisesRegex(nuboltz.InputError, "-amr_levels is missing"):
+            self.run_program(**options, amr_block_cells=4)
+        for criteria, count in (("radiation", 1), ("radiation,neutrinosphere", 0)):
+            summary = self.run_program(**options, amr_levels=3, amr_criteria=criteria).summary
+            self.assertEqual(sum("did not resolve" in text for text in summary["warnings"]), count)
+        with self.assertRaisesRegex(nuboltz.RunError, "after a regrid, -ts_dt"):
+            self.run_program(**options, amr_levels=3, amr_criteria="radiation", ts_dt=0.06)
+        self.assertTrue((self.folder / f"run_{self.runs}" / "failed.h5").exists())
+
+    def test_more_ranks_than_coarse_blocks_share_finer_ones(self):
+        result = self.run_program(**TORUS, mesh_cells=[8, 8], amr_levels=2, amr_criteria="none",
+                                  ts_max_steps=20, ranks=2)
+        self.assertEqual(result.summary["amr"]["blocks_per_level"], "0,4")
+
+    def test_petsc_shows_the_plex(self):
+        printed = subprocess.check_output(
+            [os.environ["NUBOLTZ"], *"-problem torus -mesh_cells 8,8 -amr_levels 2 -energy_bins 4 "
+             "-interactions beta -ts_max_steps 0 -dm_view -output".split(), self.folder / "run"],
+            text=True)
+        self.assertIn("type: plex", printed)
+
     def test_a_restart_goes_on_and_the_figures_are_drawn(self):
         options = {**TORUS, "coordinates": "cylindrical", "mesh_cells": [8, 16], "amr_levels": 3,
                    "amr_block_cells": 4, "amr_regrid_every": 4, "amr_criteria": "radiation",

@@ -166,14 +166,14 @@ void for_each_box(Index energy_bins, const Check& check, bool has_uneven_angles 
     }
     // Any 3-metric, without and with a mass.
     for (Index variant = 0; variant < 12; ++variant) {
-      const bool is_massive = variant >= 6;
+      const Index massive = variant / 6;
       const Shape shape{.coordinates = coordinates.value,
                         .dimension = variant % 3 + 1,
                         .energy_bins = energy_bins,
-                        .scheme = {.merge_angle = is_massive ? 0 : pi / 8},
+                        .scheme = {.merge_angle = std::array{pi / 8, 0.0}[massive]},
                         .has_uneven_angles = has_uneven_angles,
                         .is_distorted = true,
-                        .particle_mass = is_massive ? 20.0 : 0};
+                        .particle_mass = std::array{0.0, 20.0}[massive]};
       SCOPED_TRACE(text(coordinates.name, " distorted, variant ", variant));
       ClosedBox box(shape, variant);
       check(box, variant / 3 % 2 == 0 ? 0 : 0.02);

@@ -18,7 +18,10 @@ struct FrameField {
   void (*get)(const Frame& frame, double* values);
 
   [[nodiscard]] std::string path() const { return text(group, "/", name); }
-  [[nodiscard]] std::vector<Index> shape() const { return std::vector<Index>(rank, 3); }
+  [[nodiscard]] std::vector<Index> shape() const {
+    std::vector<Index> lengths(rank, 3);
+    return lengths;
+  }
   [[nodiscard]] Index size() const { return rank == 2 ? 9 : 1 + 2 * rank; }
 };
 

@@ -109,11 +109,15 @@ void Equation::swallow_newly_excised(double* f) {
     if (!background_.frames[cell].is_excised || streaming_->coefficients(cell).is_excised) {
       continue;
     }
-    for (double* values : {f, backlog_.empty() ? nullptr : backlog_.data()}) {
-      if (values != nullptr) {
-        streaming_->accounts().swallow_cell(cell, ledger_.in_cell(cell, values + cell * bins));
-        std::fill_n(values + cell * bins, bins, 0.0);
-      }
+    const auto swallow = [&](double* values) {
+      streaming_->accounts().swallow_cell(cell, ledger_.in_cell(cell, values));
+      std::fill_n(values, bins, 0.0);
+    };
+    if (f != nullptr) {
+      swallow(f + cell * bins);
+    }
+    if (!backlog_.empty()) {
+      swallow(&backlog_[cell * bins]);
     }
   }
 }

@@ -150,6 +150,18 @@ Layout HostInput::completed(Layout layout) const {
   return layout;
 }
 
+namespace {
+
+std::vector<double> vectors_of(const FrameField& field, std::span<const Frame> frames) {
+  std::vector<double> components(3 * frames.size());
+  for (std::size_t cell = 0; cell < frames.size(); ++cell) {
+    field.get(frames[cell], &components[3 * cell]);
+  }
+  return components;
+}
+
+}  // namespace
+
 Background HostInput::completed(Background background, const PhaseSpace& space,
                                 const CellMap& map) const {
   const auto own = [&](const char* name, Index per_cell) {
@@ -165,10 +177,7 @@ Background HostInput::completed(Background background, const PhaseSpace& space,
     if (field.rank == 1 && ever_set_.contains(field.name) && field.is_general &&
         (has("spatial_metric") || has("conformal_factor")) && !has(field.name) &&
         !has(frame_fields()[part - 1].name)) {
-      given[part].resize(3 * background.frames.size());
-      for (std::size_t cell = 0; cell < background.frames.size(); ++cell) {
-        field.get(background.frames[cell], &given[part][3 * cell]);
-      }
+      given[part] = vectors_of(field, background.frames);
     }
   }
   failing_together(space.mesh.comm(), [&] {

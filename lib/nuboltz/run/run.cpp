@@ -191,9 +191,20 @@ void Run::solve_steady() {
 
 void Run::move_cells(const Ownership& ownership, const Forest& forest) {
   const MovedState state(*model_, setup_, ownership, forest);
-  build(state, state.adapted(settings_), {});
-  RunArchive archive(evolution().space().mesh, state.fields());
-  model_->archive(archive);
+  Settings settings = state.adapted(settings_);
+  const auto rebuild = [&] {
+    build(state, settings, {});
+    RunArchive archive(evolution().space().mesh, state.fields());
+    model_->archive(archive);
+  };
+  try {
+    rebuild();
+  } catch (const InputError& error) {
+    // Finer cells may forbid -ts_dt. Without it, the state can still be saved.
+    settings.time.step.reset();
+    rebuild();
+    recorder_->keeping_failed_state([&] { throw Error("after a regrid, ", error.what()); });
+  }
 }
 
 void Run::consider_balance() {
@@ -234,6 +245,13 @@ void Run::consider_regrid() {
   const Forest forest = wanted_forest(
       evolution(), settings_.amr, std::clamp<Index>(interval / 4, 1, mesh.forest().block_cells));
   if (forest != mesh.forest()) {
+    constexpr const char* too_late =
+        "a regrid has split blocks whose matter they did not resolve, and cannot restore its "
+        "detail; add density,neutrinosphere,metric to -amr_criteria";
+    if (std::ranges::count(outcome_.warnings, too_late) == 0 &&
+        splits_unresolved_matter(evolution(), forest, settings_.amr.tolerance)) {
+      warn(too_late);
+    }
     std::vector<double> costs = evolution().solver().take_cell_seconds();
     if (!settings_.time.balances) {
       std::ranges::fill(costs, 1);

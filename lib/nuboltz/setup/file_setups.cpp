@@ -25,6 +25,7 @@ class StateFileSetup : public Setup, public MatterInput {
   [[nodiscard]] Layout layout() const override { return {file_.grid()}; }
   [[nodiscard]] Background background(const PhaseSpace& space) const override {
     if (space.mesh.is_one_box()) {  // One block tells nothing of the whole's energy.
+      is_on_blocks_ = true;
       resampling_note_ =
           "on the blocks the matter keeps its baryons, electrons and mean temperature";
       return StateReader(file_, space).background();
@@ -57,9 +58,18 @@ class StateFileSetup : public Setup, public MatterInput {
     }
     return notes;
   }
-  [[nodiscard]] std::vector<std::string> warnings() const override { return warnings_; }
+  [[nodiscard]] std::vector<std::string> warnings() const override {
+    std::vector<std::string> warnings = warnings_;
+    if (is_on_blocks_ && eos_ != nullptr) {
+      warnings.emplace_back(
+          "blocks that are coarser than the file keep the matter's mean temperature, but not its "
+          "energy; nothing checks by how much that changes");
+    }
+    return warnings;
+  }
 
  private:
+  mutable bool is_on_blocks_ = false;
   StateFile file_;
   std::vector<std::string> warnings_;
   const Eos* eos_ = nullptr;             ///< That of matter that responds.

@@ -1,3 +1,4 @@
+#include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/setup/grid_choice.hpp>
 #include <nuboltz/setup/size_check.hpp>
 #include <nuboltz/support/constants.hpp>
@@ -68,7 +69,7 @@ Faces choose_mesh_faces(const Layout& layout, const Settings& settings, Index ax
     }
     return stretched_faces(lower, upper, cells, *mesh.first_width);
   }
-  // Blocks start from every so many of the faces, to which their levels then return.
+  // Blocks start from every so many of the faces, so that their levels keep its grading.
   const Index stride =
       settings.amr.levels > 1 ? std::max<Index>(cell_count(proposed) / cells, 1) : 1;
   if (stride * cells == cell_count(proposed) && lower == proposed.front() &&
@@ -182,11 +183,15 @@ void require_centred(const Geometry& geometry, Index reference_axis) {
   }
 }
 
-/// The settings' own, the layout's, or else the blocks of level 0.
-Forest choose_forest(const Layout& layout, const Settings& settings, const Geometry& geometry) {
+/// The settings' own, the layout's, or else the coarsest level.
+Forest choose_forest(Index ranks, const Layout& layout, const Settings& settings,
+                     const Geometry& geometry) {
   const RefinementSettings& amr = settings.amr;
   const Forest& given = amr.forest.leaves.empty() ? layout.forest : amr.forest;
   if (given.leaves.empty() && amr.levels.value_or(1) == 1) {
+    if (!amr.levels && (amr.block_cells || amr.interval || !amr.rules.empty())) {
+      throw InputError("-amr_levels is missing, without which no -amr_* option refines anything");
+    }
     return {};
   }
   if (settings.transport.closure_file || settings.mesh.ranks != std::array<Index, 3>{}) {
@@ -200,8 +205,15 @@ Forest choose_forest(const Layout& layout, const Settings& settings, const Geome
   if (given.leaves.empty()) {
     const bool fits_eight = std::ranges::all_of(
         geometry.active_faces(), [](const Faces& faces) { return cell_count(faces) % 8 == 0; });
-    return forest_with_splits(geometry, amr.block_cells.value_or(fits_eight ? 8 : 4), *amr.levels,
-                              {});
+    // Each rank needs a block.
+    Forest forest;
+    std::set<Leaf> splits;
+    for (Index level = 0; level < *amr.levels && std::ssize(forest.leaves) < ranks; ++level) {
+      splits.insert(forest.leaves.begin(), forest.leaves.end());
+      forest = forest_with_splits(geometry, amr.block_cells.value_or(fits_eight ? 8 : 4),
+                                  *amr.levels, splits);
+    }
+    return forest;
   }
   if (!layout.forest.leaves.empty() &&
       (geometry.active_faces() != layout.faces ||
@@ -276,7 +288,7 @@ PhaseSpace choose_grid(MPI_Comm comm, const Layout& proposal, const Settings& se
   if (is_radial && !transport.has_moments) {
     require_centred(geometry, reference_axis);
   }
-  Forest forest = choose_forest(layout, settings, geometry);
+  Forest forest = choose_forest(size_of(comm), layout, settings, geometry);
   const DirectionGrid directions(
       choose_theta_faces(layout, momentum, bins[1],
                          is_radial || (is_spherical && reference_axis == 0)),

@@ -167,7 +167,21 @@ Forest wanted_forest(Evolution& evolution, const RefinementSettings& settings, I
       }
     }
   }
-  return forest_with_splits(mesh.geometry(), forest.block_cells, forest.levels, splits);
+  const Forest wanted =
+      forest_with_splits(mesh.geometry(), forest.block_cells, forest.levels, splits);
+  return std::ssize(wanted.leaves) < size_of(mesh.comm()) ? forest : wanted;
+}
+
+bool splits_unresolved_matter(Evolution& evolution, const Forest& next, double tolerance) {
+  const Mesh& mesh = evolution.space().mesh;
+  const Criteria criteria(evolution, {.by_radiation = false, .tolerance = tolerance});
+  const std::set<Leaf> leaves(next.leaves.begin(), next.leaves.end());
+  bool is_found = false;
+  for (Index cell = 0; cell < mesh.own_cells() && !is_found; ++cell) {
+    is_found = criteria.level_of(cell, {}) > mesh.level(cell) &&
+               leaves.contains(mesh.own_leaves()[cell / mesh.cells_per_leaf()].child(0));
+  }
+  return reduced(mesh.comm(), is_found ? 1 : 0, MPI_MAX) > 0;
 }
 
 Index regrid_interval(const Settings& settings) {

@@ -102,15 +102,16 @@ void Halo::place_ghosts() {
 
   // Blends and mirror images come first, as an extrapolation may start from one.
   Index rows = std::ssize(remote);
+  const auto schedule = [&](Index ghost) { work_[is_awaited_[ghost] ? 1 : 0].push_back(ghost); };
   for (Index ghost = 0; ghost < std::ssize(ghosts); ++ghost) {
     if (const auto& blend = ghosts[ghost].blend; !blend.empty()) {
       places_[ghost] = own_cells_ + rows++;
       is_awaited_[ghost] =
           std::ranges::any_of(blend, [&](const auto& term) { return is_awaited(term.first); });
-      work_[is_awaited_[ghost] ? 1 : 0].push_back(ghost);
+      schedule(ghost);
     } else if (ghosts[ghost].layer == 0 && ghosts[ghost].flips != Flips{}) {
       places_[ghost] = is_awaited_[ghost] ? places_[ghost] : own_cells_ + rows++;
-      work_[is_awaited_[ghost] ? 1 : 0].push_back(ghost);
+      schedule(ghost);
     }
   }
   for (Index number = 0; number < std::ssize(ghosts); ++number) {
@@ -121,7 +122,7 @@ void Halo::place_ghosts() {
       places_[number] = own_cells_ + rows++;
       factors_[number] = extrapolation_factor(mesh, ghost);
       is_awaited_[number] = is_awaited(ghost.last) || is_awaited(ghost.previous);
-      work_[is_awaited_[number] ? 1 : 0].push_back(number);
+      schedule(number);
     }
   }
   ghost_f_.resize(rows * bins_);

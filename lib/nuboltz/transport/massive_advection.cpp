@@ -137,18 +137,19 @@ void MassiveAdvection::add_heating(Index direction, double share) {
                ? limited(first + upwind, after_logit_step(f[upwind], steps_[way][upwind]))
                : 0;
   };
+  const auto book = [&](Index spectrum, Index bin, Index side, double outflow, double value) {
+    if (bin < 0 || bin == bins_) {
+      end_values_[side][spectrum / bins_] += share * value;
+    } else {
+      loss_[spectrum + bin] += outflow * value / momentum_.energy.weight(bin);
+    }
+  };
   for (Index start = 0; start < momentum_.groups(); start += bins_) {
     for (Index face = 0; face <= bins_; ++face) {
       const double flow = heating_[direction * (bins_ + 1) + face];
       const double value = value_on(start, face, flow >= 0 ? 0 : 1);
-      for (const Index side : {lower_side, upper_side}) {
-        if (const Index bin = face - 1 + side; bin < 0 || bin == bins_) {
-          end_values_[side][(first + start) / bins_] += share * value;
-        } else {
-          loss_[first + start + bin] +=
-              (side == lower_side ? flow : -flow) * value / momentum_.energy.weight(bin);
-        }
-      }
+      book(first + start, face - 1, lower_side, flow, value);
+      book(first + start, face, upper_side, -flow, value);
     }
   }
 }
