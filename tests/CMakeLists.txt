@@ -6,6 +6,9 @@ add_library(nuboltz_test_helpers STATIC ${helpers})
 nuboltz_unite_folders(nuboltz_test_helpers)
 target_compile_options(nuboltz_test_helpers PRIVATE -O1)
 target_include_directories(nuboltz_test_helpers PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+if(NOT P4EST_LIBRARY)
+  target_compile_definitions(nuboltz_test_helpers PUBLIC NUBOLTZ_LACKS_P4EST)
+endif()
 target_link_libraries(nuboltz_test_helpers PUBLIC nuboltz::nuboltz GTest::gtest
                                                   ${HDF5_HL_LIBRARIES})
 target_compile_definitions(nuboltz_test_helpers PUBLIC

@@ -1,17 +1,11 @@
 #pragma once
 
-#include <helpers/checks.hpp>
-#include <nuboltz/mesh/forest.hpp>
-
 namespace nuboltz::test {
 
-inline bool lacks_p4est() {
-  const Faces faces = uniform_faces(0, 1, 4);
-  return is_refused(
-      [&] {
-        forest_with_splits(Geometry(Coordinates::cartesian, {faces, faces}), 4, 2, {});
-      },
-      "p4est");
-}
+#ifdef NUBOLTZ_LACKS_P4EST
+inline constexpr bool lacks_p4est = true;
+#else
+inline constexpr bool lacks_p4est = false;
+#endif
 
 }  // namespace nuboltz::test

@@ -27,7 +27,7 @@ TEST(ShippedOptions, AllRun) {
   for (const std::filesystem::path& path :
        std::filesystem::directory_iterator(source_file("options"))) {
     const std::string name = path.stem();
-    if (name == "refined_star" && lacks_p4est()) {
+    if (name == "refined_star" && lacks_p4est) {
       continue;
     }
     const auto added = std::ranges::find_if(

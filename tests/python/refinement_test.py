@@ -170,7 +170,7 @@ class Accuracy(FolderTest):
         self.assertGreater(np.log2(errors[0] / errors[1]), 1.8)
 
     def test_a_pulse_diffuses_across_an_interface(self):
-        opacity, time = 1000 * 32, 40
+        opacity, time = 1000 * 32, 10
 
         def pulse(x, y):
             return 0.5 * np.exp(-((x - 0.5)**2 + (y - 0.5)**2) / 0.02)

@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include <helpers/checks.hpp>
 #include <helpers/p4est.hpp>
 #include <nuboltz/mesh/cell_map.hpp>
 #include <nuboltz/problems/problem.hpp>
@@ -58,7 +59,7 @@ TEST(OwnBlocks, MustTileTheMesh) {
 }
 
 TEST(OwnBlocks, FollowAUsersRule) {
-  if (lacks_p4est()) {
+  if (lacks_p4est) {
     GTEST_SKIP() << "This build has no p4est";
   }
   Settings settings;
