@@ -1,5 +1,6 @@
 """Metrics and frames from their formulas, apart from the solver. G = c = M = 1."""
 
+import os
 import tempfile
 import unittest
 import warnings
@@ -9,6 +10,11 @@ import h5py
 import numpy as np
 
 import nuboltz
+
+# The tests take up to four ranks, on any number of cores and as any user.
+os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1",
+                  OMPI_MCA_rmaps_base_oversubscribe="1",
+                  PRTE_MCA_rmaps_default_mapping_policy=":oversubscribe")
 
 MOMENTUM_FACES = ("energy_faces", "theta_faces", "phi_faces")
 SPACETIME = ("lapse", "conformal_factor", "shift", "spatial_metric", "coordinate_shift", "excised")
