@@ -166,6 +166,9 @@ void Equation::archive_streaming(RunArchive& archive) {
   if (archive.has("into_excised", streaming_->accounts().has_excision())) {
     archive.summed("into_excised", named_amounts(flows.into_excised));
   }
+  if (archive.has("angular_momentum_out", true)) {
+    archive.summed("angular_momentum_out", text("L ", amount_of_energy), flows.angular_momentum);
+  }
   if (archive.has("returned_from_top", true)) {
     archive.summed("returned_from_top", named_amounts(streaming_->accounts().returned_from_top()));
   }

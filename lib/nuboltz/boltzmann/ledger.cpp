@@ -100,6 +100,12 @@ Posting Ledger::returned_from_top() {
   return posting;
 }
 
+double Ledger::departed_angular_momentum() const {
+  return reduced(space_.mesh.comm(), streaming_.accounts().flows().angular_momentum, MPI_SUM) *
+         states_of(space_.units) * constants::erg_per_mev * space_.units.length_in_cm /
+         constants::light_speed;
+}
+
 std::vector<Posting> Ledger::balance(const double* f, std::span<const double> backlog) {
   using Kind = Posting::Kind;
   const Flows& flows = streaming_.accounts().flows();

@@ -51,6 +51,9 @@ class Ledger {
   /// part of from_matter. Collective.
   Posting returned_from_top();
 
+  /// See RadiationSolver. Collective.
+  [[nodiscard]] double departed_angular_momentum() const;
+
   /// The share of each species' energy on the mesh that is in the highest bin. Collective.
   PerSpecies top_bin_shares(const double* f);
 

@@ -1,6 +1,5 @@
 #include <nuboltz/diagnostics/diagnostics.hpp>
-#include <nuboltz/fluid/black_hole.hpp>
-#include <nuboltz/media/dynamic_matter.hpp>
+#include <nuboltz/media/moving_matter.hpp>
 
 namespace nuboltz {
 namespace {
@@ -8,11 +7,11 @@ namespace {
 /// Ends a collapse once a black hole forms.
 class BlackHoleDiagnostic final : public Diagnostic {
  public:
-  BlackHoleDiagnostic(const Evolution& evolution, const Fluid& fluid)
-      : evolution_(evolution), fluid_(fluid) {}
+  BlackHoleDiagnostic(const Evolution& evolution, const MovingMatter& matter)
+      : evolution_(evolution), matter_(matter) {}
 
   void after_step() override {
-    if (forms_black_hole(fluid_)) {
+    if (matter_.forms_black_hole()) {
       time_ = evolution_.time();
     }
   }
@@ -24,28 +23,28 @@ class BlackHoleDiagnostic final : public Diagnostic {
     if (!has_formed()) {
       return {};
     }
-    const StarMasses masses = star_masses(fluid_);
+    const auto [masses, horizon] = matter_.hole();
     const double km = evolution_.space().units.km();
     return {{"black_hole",
              {{"time", time_},
               {"mass", masses.gravitational},
               {"baryon_mass", masses.baryonic},
-              {"central_lapse", fluid_.state().metric.lapse[0]},
-              {"central_density", fluid_.cells()[0].density},
-              {"horizon_radius", apparent_horizon(fluid_).value_or(0) / km}}}};
+              {"central_lapse", matter_.centre().lapse},
+              {"central_density", matter_.centre().density},
+              {"horizon_radius", horizon.value_or(0) / km}}}};
   }
 
   std::string closing_text() override {
     if (!has_formed()) {
       return "";
     }
-    const StarMasses masses = star_masses(fluid_);
+    const auto [masses, horizon] = matter_.hole();
     return text("\nA black hole forms at ", rounded_text(time_, 6), " ",
                 evolution_.space().units.time_name, ", from a star of ",
                 rounded_text(masses.gravitational, 3), " Msun (", rounded_text(masses.baryonic, 3),
                 " in baryons): the central lapse has fallen to ",
-                rounded_text(fluid_.state().metric.lapse[0], 2),
-                apparent_horizon(fluid_) ? ", and there is an apparent horizon" : "");
+                rounded_text(matter_.centre().lapse, 2),
+                horizon ? ", and there is an apparent horizon" : "");
   }
 
   void archive(RunArchive& archive) override {
@@ -58,17 +57,17 @@ class BlackHoleDiagnostic final : public Diagnostic {
   [[nodiscard]] bool has_formed() const { return time_ < Range::unbounded; }
 
   const Evolution& evolution_;
-  const Fluid& fluid_;
+  const MovingMatter& matter_;
   double time_ = Range::unbounded;
 };
 
 }  // namespace
 
 std::unique_ptr<Diagnostic> make_black_hole_diagnostic(const Watched& watched) {
-  const auto* matter = dynamic_cast<const DynamicMatter*>(&watched.medium);
-  return matter != nullptr ? std::make_unique<BlackHoleDiagnostic>(evolution_of(watched.simulation),
-                                                                   matter->fluid())
-                           : nullptr;
+  const auto* matter = dynamic_cast<const MovingMatter*>(&watched.medium);
+  return matter != nullptr
+             ? std::make_unique<BlackHoleDiagnostic>(evolution_of(watched.simulation), *matter)
+             : nullptr;
 }
 
 }  // namespace nuboltz

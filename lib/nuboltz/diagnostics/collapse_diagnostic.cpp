@@ -2,7 +2,8 @@
 #include <nuboltz/diagnostics/sphere_radiation.hpp>
 #include <nuboltz/fluid/diagnostics.hpp>
 #include <nuboltz/fluid/gravity_units.hpp>
-#include <nuboltz/media/dynamic_matter.hpp>
+#include <nuboltz/media/moving_matter.hpp>
+#include <nuboltz/mesh/measured_mesh.hpp>
 #include <nuboltz/radiation/ledger_report.hpp>
 
 namespace nuboltz {
@@ -12,14 +13,13 @@ namespace {
 /// matter and radiation together.
 class CollapseDiagnostic final : public Diagnostic {
  public:
-  CollapseDiagnostic(Evolution& evolution, const DynamicMatter& matter, MatterSettings settings)
+  CollapseDiagnostic(Evolution& evolution, MovingMatter& matter, MatterSettings settings)
       : evolution_(evolution),
         matter_(matter),
-        fluid_(matter.fluid()),
         settings_(std::move(settings)),
         km_(evolution.space().units.km()),
-        starts_after_bounce_(has_bounced(fluid_)),
-        initial_(fluid_.totals(matter.radiation_densities())) {}
+        starts_after_bounce_(matter.has_bounced()),
+        initial_(matter.totals()) {}
 
   void after_step() override;
   Values columns() override;
@@ -34,13 +34,7 @@ class CollapseDiagnostic final : public Diagnostic {
   void archive(RunArchive& archive) override;
 
  private:
-  struct Centre {
-    double density;
-    double temperature;
-    double ye;
-    double yl;
-    double entropy;
-  };
+  using Centre = MovingMatter::Centre;
 
   struct Bounce {
     double time;
@@ -48,13 +42,11 @@ class CollapseDiagnostic final : public Diagnostic {
     double shock_mass;
   };
 
-  [[nodiscard]] Centre centre() const;
   static Values columns_of(const Centre& centre);
 
   /// What topping up has added [Msun].
-  [[nodiscard]] double atmosphere_mass() const {
-    return fluid_.state().books.atmosphere.baryons /
-           (gravity_units::baryons * gravity_units::solar_mass);
+  static double atmosphere_mass(const FluidBooks& books) {
+    return books.atmosphere.baryons / (gravity_units::baryons * gravity_units::solar_mass);
   }
 
   /// The time of bounce: the start if that was after it, and unbounded before it.
@@ -64,22 +56,22 @@ class CollapseDiagnostic final : public Diagnostic {
   [[nodiscard]] FluidTotals errors() const;
 
   Evolution& evolution_;
-  const DynamicMatter& matter_;
-  const Fluid& fluid_;
+  MovingMatter& matter_;
   MatterSettings settings_;
   double km_;  ///< The km in a unit of length.
   bool starts_after_bounce_;
   FluidTotals initial_;
   std::optional<Bounce> bounce_;
 
-  // The time and the central density of the last row.
+  // The time, the central density and the shock of the last row.
   double row_time_ = 0;
   double row_density_ = 0;
+  std::optional<FluidSphere> row_shock_;
 };
 
 void CollapseDiagnostic::after_step() {
-  if (const auto shock = bounce_ || starts_after_bounce_ ? std::nullopt : forming_shock(fluid_)) {
-    bounce_ = {evolution_.time(), centre(), shock->mass};
+  if (const auto shock = bounce_ || starts_after_bounce_ ? std::nullopt : matter_.forming_shock()) {
+    bounce_ = {evolution_.time(), matter_.centre(), shock->mass};
   }
 }
 
@@ -127,15 +119,7 @@ bool CollapseDiagnostic::wants_row() const {
   const double since = evolution_.time() - bounce_time();
   const double interval = since >= 0 ? std::clamp(since / 100, ms / 10, ms) : ms;
   return evolution_.time() >= row_time_ + interval ||
-         std::abs(std::log(fluid_.cells()[0].density / row_density_)) > 0.05;
-}
-
-CollapseDiagnostic::Centre CollapseDiagnostic::centre() const {
-  const FluidCell& cell = fluid_.cells()[0];
-  const double baryons = fluid_.state().conserved[0].mass * gravity_units::baryons;
-  return {cell.density, cell.thermodynamics.temperature, cell.electron_fraction,
-          cell.electron_fraction + matter_.radiation()[0].leptons / baryons,
-          cell.thermodynamics.entropy};
+         std::abs(std::log(matter_.centre().density / row_density_)) > 0.05;
 }
 
 Diagnostic::Values CollapseDiagnostic::columns_of(const Centre& centre) {
@@ -147,8 +131,8 @@ Diagnostic::Values CollapseDiagnostic::columns_of(const Centre& centre) {
 }
 
 FluidTotals CollapseDiagnostic::errors() const {
-  const FluidTotals now = fluid_.totals(matter_.radiation_densities());
-  const FluidBooks& books = fluid_.state().books;
+  const FluidTotals now = matter_.totals();
+  const FluidBooks books = matter_.books();
   const FluidTotals left{books.outflow.baryons - books.atmosphere.baryons,
                          books.outflow.electrons - books.atmosphere.electrons,
                          books.outflow.energy - books.atmosphere.energy};
@@ -163,33 +147,36 @@ FluidTotals CollapseDiagnostic::errors() const {
 }
 
 std::string CollapseDiagnostic::progress_text() const {
-  const std::optional<FluidSphere> shock = shock_of(fluid_);
-  return text("; centre at ", rounded_text(centre().density, 3), " g/cm^3",
-              shock ? text(", shock at ", rounded_text(shock->areal_radius, 3), " km") : "");
+  return text(
+      "; centre at ", rounded_text(matter_.centre().density, 3), " g/cm^3",
+      row_shock_ ? text(", shock at ", rounded_text(row_shock_->areal_radius, 3), " km") : "");
 }
 
 Diagnostic::Values CollapseDiagnostic::columns() {
   row_time_ = evolution_.time();
-  row_density_ = fluid_.cells()[0].density;
-  const std::optional<FluidSphere> shock = shock_of(fluid_);
+  row_density_ = matter_.centre().density;
+  const std::optional<FluidSphere> shock = row_shock_ = matter_.shock();
+  const FluidBooks books = matter_.books();
   const FluidTotals miss = errors();
-  Diagnostic::Values row = columns_of(centre());
-  row.insert(row.end(), {{"central_lapse", fluid_.state().metric.lapse[0]},
+  Diagnostic::Values row = columns_of(matter_.centre());
+  row.insert(row.end(), {{"central_lapse", matter_.centre().lapse},
                          {"shock_radius", shock ? shock->areal_radius / km_ : 0},
                          {"shock_mass", shock ? shock->mass : 0},
                          {"baryon_number_error", miss.baryons},
                          {"total_lepton_number_error", miss.electrons},
                          {"total_energy_error", miss.energy},
-                         {"stirred_energy", fluid_.state().books.stirred_energy},
-                         {"burnt_energy", fluid_.state().books.burnt_energy},
-                         {"atmosphere_mass", atmosphere_mass()}});
-  append_sphere_radiation(evolution_, settings_.extraction_radius / km_, row);
+                         {"stirred_energy", books.stirred_energy},
+                         {"burnt_energy", books.burnt_energy},
+                         {"atmosphere_mass", atmosphere_mass(books)}});
+  if (has_centre(evolution_.space().mesh.geometry())) {
+    append_sphere_radiation(evolution_, settings_.extraction_radius / km_, row);
+  }
   return row;
 }
 
 std::string CollapseDiagnostic::closing_text() {
   const FluidTotals miss = errors();
-  const FluidBooks& books = fluid_.state().books;
+  const FluidBooks books = matter_.books();
   std::string words =
       starts_after_bounce_
           ? "\nThe core had nuclear density from the start, from which -time_after_bounce counts"
@@ -202,18 +189,19 @@ std::string CollapseDiagnostic::closing_text() {
                  rounded_text(then.yl, 3), ", entropy ", rounded_text(then.entropy, 3),
                  "; the shock forms at ", rounded_text(bounce_->shock_mass, 3), " Msun");
   }
-  return text(words, "\nErrors of matter and radiation together, with ", books.regrids,
-              " regrids: baryon number ", rounded_text(miss.baryons, 2), ", lepton number ",
+  return text(words, "\nErrors of matter and radiation together",
+              books.regrids > 0 ? text(", with ", books.regrids, " regrids") : "",
+              ": baryon number ", rounded_text(miss.baryons, 2), ", lepton number ",
               rounded_text(miss.electrons, 2), ", energy ", rounded_text(miss.energy, 2), " erg",
               cold_cells_text(static_cast<double>(books.cold_cells)),
               books.topped_cells > 0 ? text("\n  In ", books.topped_cells,
                                             " cell steps the atmosphere was topped up, by ",
-                                            rounded_text(atmosphere_mass(), 2), " Msun in all")
+                                            rounded_text(atmosphere_mass(books), 2), " Msun in all")
                                      : "");
 }
 
 std::vector<std::pair<std::string, Diagnostic::Values>> CollapseDiagnostic::summary() {
-  const FluidBooks& books = fluid_.state().books;
+  const FluidBooks books = matter_.books();
   Values matter = columns();
   matter.insert(matter.end(), {{"regrids", static_cast<double>(books.regrids)},
                                {"regrid_energy", books.regrid_energy},
@@ -235,7 +223,7 @@ std::vector<std::pair<std::string, Diagnostic::Values>> CollapseDiagnostic::summ
 }  // namespace
 
 std::unique_ptr<Diagnostic> make_collapse_diagnostic(const Watched& watched) {
-  const auto* matter = dynamic_cast<const DynamicMatter*>(&watched.medium);
+  auto* matter = dynamic_cast<MovingMatter*>(&watched.medium);
   return matter != nullptr ? std::make_unique<CollapseDiagnostic>(evolution_of(watched.simulation),
                                                                   *matter, watched.settings)
                            : nullptr;

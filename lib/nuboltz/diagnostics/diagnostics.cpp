@@ -9,6 +9,7 @@ Registry<WatcherFactory>& diagnostic_factories() {
   static Registry<WatcherFactory> factories{{"coupled_books", make_coupled_books},
                                             {"collapse", make_collapse_diagnostic},
                                             {"spherical_star", make_star_diagnostic},
+                                            {"moving_beyond_sphere", make_flow_diagnostic},
                                             {"forming_black_hole", make_black_hole_diagnostic}};
   return factories;
 }

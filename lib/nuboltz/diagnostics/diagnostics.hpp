@@ -18,9 +18,13 @@ std::unique_ptr<Diagnostic> make_coupled_books(const Watched& watched);
 /// The centre, the shock, the bounce and the books, for -matter dynamic; else null.
 std::unique_ptr<Diagnostic> make_collapse_diagnostic(const Watched& watched);
 
-/// The signal, the infall, the gain region and the radii, for spherically symmetric matter; else
-/// null.
+/// The signal, the infall, the gain region and the radii, for matter that is spherically
+/// symmetric or moves about a centre; else null.
 std::unique_ptr<Diagnostic> make_star_diagnostic(const Watched& watched);
+
+/// The shock's shape, turbulence, angular momentum and gravitational waves, for dynamic matter in
+/// 2D and 3D; else null.
+std::unique_ptr<Diagnostic> make_flow_diagnostic(const Watched& watched);
 
 /// The end of dynamic matter in a black hole; else null.
 std::unique_ptr<Diagnostic> make_black_hole_diagnostic(const Watched& watched);

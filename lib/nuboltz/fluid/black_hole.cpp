@@ -39,29 +39,36 @@ std::optional<double> apparent_horizon(const Fluid& fluid) {
   return std::nullopt;
 }
 
-bool forms_black_hole(const Fluid& fluid) {
-  constexpr double certain_lapse = 0.1;
-  constexpr double strong_lapse = 0.25;
+void CoreFall::add(const FluidCell& cell, double cell_mass, double radial_velocity,
+                   const EosRanges& ranges) {
   constexpr double near_end = 0.85;  // Of the EOS's largest density or temperature.
+  const bool is_near_end = cell.density > near_end * ranges.density.upper ||
+                           cell.thermodynamics.temperature > near_end * ranges.temperature.upper;
+  cells_near_end += is_near_end ? 1 : 0;
+  const double own = cell.density > star_density ? cell_mass : 0;
+  momentum += own * radial_velocity;
+  mass += own;
+}
+
+bool CoreFall::is_final(double central_lapse) const {
+  constexpr double certain_lapse = 0.1;
   constexpr double falling_velocity = -0.02;
+  return central_lapse < certain_lapse || (cells_near_end > 0 && central_lapse < safe_lapse / 2 &&
+                                           momentum < falling_velocity * mass);
+}
+
+bool forms_black_hole(const Fluid& fluid) {
   const double lapse = fluid.state().metric.lapse[0];
-  if (lapse > 2 * strong_lapse) {
+  if (lapse > CoreFall::safe_lapse) {
     return false;
   }
   const EosRanges ranges = fluid.scheme().eos().ranges();
-  bool is_near_end = false;
-  double momentum = 0;
-  double mass = 0;
+  CoreFall fall;
   for (Index cell = 0; cell < fluid.shells().cells(); ++cell) {
     const FluidCell& matter = fluid.cells()[cell];
-    is_near_end = is_near_end || matter.density > near_end * ranges.density.upper ||
-                  matter.thermodynamics.temperature > near_end * ranges.temperature.upper;
-    const double own = matter.density > star_density ? fluid.state().conserved[cell].mass : 0;
-    momentum += own * matter.velocity;
-    mass += own;
+    fall.add(matter, fluid.state().conserved[cell].mass, matter.velocity, ranges);
   }
-  return lapse < certain_lapse || apparent_horizon(fluid) ||
-         (is_near_end && lapse < strong_lapse && momentum < falling_velocity * mass);
+  return fall.is_final(lapse) || apparent_horizon(fluid);
 }
 
 StarMasses star_masses(const Fluid& fluid) {

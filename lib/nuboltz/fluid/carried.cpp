@@ -30,22 +30,31 @@ std::vector<double> carried(const std::vector<double>& values, std::span<const d
   return means;
 }
 
+Fuel fuel_of_sums(const Fuel& sums) {
+  constexpr double trace = 1e-12;  // Less fuel, or less of the rest, is round-off.
+  Fuel fuel{};
+  double below = 0;
+  for (std::size_t stage = 0; stage < fuel.size(); ++stage) {
+    const double sum = sums[stage] > 1 - trace ? 1 : sums[stage];
+    fuel[stage] = sum > below + trace ? sum - below : 0;
+    below += fuel[stage];
+  }
+  return fuel;
+}
+
 void move_fuel(const std::vector<FluidCell>& from,
                const std::function<std::vector<double>(const std::vector<double>&)>& map,
                std::vector<FluidCell>& to) {
-  constexpr double trace = 1e-12;  // Less fuel, or less of the rest, is round-off.
   std::vector<double> sums(from.size());
-  std::vector<double> below(to.size());
+  std::array<std::vector<double>, fuel_stages.size()> moved;
   for (std::size_t stage = 0; stage < fuel_stages.size(); ++stage) {
     for (std::size_t cell = 0; cell < from.size(); ++cell) {
       sums[cell] += from[cell].fuel[stage];
     }
-    const std::vector<double> moved = map(sums);
-    for (std::size_t cell = 0; cell < to.size(); ++cell) {
-      const double sum = moved[cell] > 1 - trace ? 1 : moved[cell];
-      to[cell].fuel[stage] = sum > below[cell] + trace ? sum - below[cell] : 0;
-      below[cell] += to[cell].fuel[stage];
-    }
+    moved[stage] = map(sums);
+  }
+  for (std::size_t cell = 0; cell < to.size(); ++cell) {
+    to[cell].fuel = fuel_of_sums({moved[0][cell], moved[1][cell], moved[2][cell]});
   }
 }
 

@@ -13,6 +13,9 @@ namespace nuboltz {
 std::vector<double> carried(const std::vector<double>& values, std::span<const double> earlier,
                             const std::vector<double>& present, double inflow);
 
+/// The fuel with these running sums over the stages.
+Fuel fuel_of_sums(const Fuel& sums);
+
 /// Sets the fuel of cells by a map of values per mass. It maps the running sums over the stages,
 /// so that pure fuel stays so.
 void move_fuel(const std::vector<FluidCell>& from,

@@ -5,17 +5,20 @@
 namespace nuboltz {
 namespace {
 
-constexpr double bounce_density = 2e14;  // [g/cm^3]
-constexpr double core_radius = 30;       // [km]
+constexpr double core_radius = 30;  // [km]
 
-FluidSphere sphere_at(const Fluid& fluid, double radius) {
+std::optional<FluidSphere> sphere_at(const Fluid& fluid, std::optional<double> place) {
+  if (!place) {
+    return std::nullopt;
+  }
+  const double radius = *place;
   const Shells& shells = fluid.shells();
   const Index cell = locate(shells.faces, radius);
   const double psi =
       numerics::Between(shells.faces, radius).linear(fluid.face_metric().conformal_factor);
   const std::vector<double> masses = enclosed_masses(fluid);
   const double share = shells.volume(shells.faces[cell], radius) / shells.volumes[cell];
-  return {radius, psi * psi * radius, std::lerp(masses[cell], masses[cell + 1], share)};
+  return FluidSphere{radius, psi * psi * radius, std::lerp(masses[cell], masses[cell + 1], share)};
 }
 
 }  // namespace
@@ -28,8 +31,7 @@ std::vector<double> enclosed_masses(const Fluid& fluid) {
   return masses;
 }
 
-std::optional<FluidSphere> shock_of(const Fluid& fluid) {
-  const std::vector<FluidCell>& cells = fluid.cells();
+std::optional<double> shock_radius(std::span<const FluidCell> cells, const Faces& faces) {
   const auto drop_at = [&](Index face) { return cells[face - 1].velocity - cells[face].velocity; };
   // Per cell: the velocity that is lost across it, if it is shocked, and the power that this takes.
   std::vector<double> drops(cells.size());
@@ -40,8 +42,8 @@ std::optional<FluidSphere> shock_of(const Fluid& fluid) {
     if (drop > 0 && drop * drop > 0.25 * ahead.sound_speed_squared &&
         cells[cell - 1].thermodynamics.pressure > 2 * ahead.pressure) {
       drops[cell] = drop;
-      powers[cell] = fluid.shells().area(fluid.shells().centroids[cell]) * cells[cell + 1].density *
-                     numerics::cube(drop);
+      powers[cell] =
+          numerics::square(midpoint(faces, cell)) * cells[cell + 1].density * numerics::cube(drop);
     }
   }
   // It is the outermost one that drives matter out and is not faint, or else the strongest.
@@ -65,16 +67,15 @@ std::optional<FluidSphere> shock_of(const Fluid& fluid) {
        face < std::min(strongest + 3, std::ssize(cells)); ++face) {
     const double drop = std::max(
         cells[face - 1].thermodynamics.pressure - cells[face].thermodynamics.pressure, 0.0);
-    moment += drop * fluid.shells().faces[face];
+    moment += drop * faces[face];
     total += drop;
   }
-  return sphere_at(fluid, moment / total);
+  return moment / total;
 }
 
-std::optional<FluidSphere> forming_shock(const Fluid& fluid) {
+std::optional<double> forming_shock_radius(std::span<const FluidCell> cells,
+                                           std::span<const double> radii) {
   constexpr double shocked_entropy = 3;
-  const std::vector<FluidCell>& cells = fluid.cells();
-  const std::vector<double>& radii = fluid.shells().centroids;
   if (cells[0].density <= bounce_density) {
     return std::nullopt;
   }
@@ -83,20 +84,29 @@ std::optional<FluidSphere> forming_shock(const Fluid& fluid) {
     const double outer = cells[cell].thermodynamics.entropy;
     if (inner <= shocked_entropy && outer > shocked_entropy) {
       const double share = (shocked_entropy - inner) / (outer - inner);
-      return sphere_at(fluid, std::lerp(radii[cell - 1], radii[cell], share));
+      return std::lerp(radii[cell - 1], radii[cell], share);
     }
   }
   return std::nullopt;
 }
 
-bool has_bounced(const Fluid& fluid) {
+bool has_bounced(std::span<const FluidCell> cells, std::span<const double> radii) {
   constexpr double collapsing_velocity = -0.05;
-  const Index core = locate(fluid.shells().faces, core_radius) + 1;
-  return fluid.cells()[0].density > bounce_density &&
-         (forming_shock(fluid) ||
-          std::ranges::none_of(std::span(fluid.cells()).first(core), [](const FluidCell& cell) {
+  const Index core =
+      std::min(std::ranges::upper_bound(radii, core_radius) - radii.begin() + 1, std::ssize(cells));
+  return cells[0].density > bounce_density &&
+         (forming_shock_radius(cells, radii) ||
+          std::ranges::none_of(cells.first(core), [](const FluidCell& cell) {
             return cell.velocity < collapsing_velocity;
           }));
+}
+
+std::optional<FluidSphere> shock_of(const Fluid& fluid) {
+  return sphere_at(fluid, shock_radius(fluid.cells(), fluid.shells().faces));
+}
+
+std::optional<FluidSphere> forming_shock(const Fluid& fluid) {
+  return sphere_at(fluid, forming_shock_radius(fluid.cells(), fluid.shells().centroids));
 }
 
 }  // namespace nuboltz

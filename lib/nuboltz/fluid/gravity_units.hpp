@@ -6,10 +6,8 @@
 /// units in cgs.
 namespace nuboltz::gravity_units {
 
-inline constexpr double newton_constant = 6.67430e-8;  ///< CODATA 2018 [cm^3/(g s^2)].
-
 inline constexpr double specific_energy = constants::light_speed * constants::light_speed;
-inline constexpr double mass = constants::cm_per_km * specific_energy / newton_constant;
+inline constexpr double mass = constants::cm_per_km * specific_energy / constants::newton_constant;
 inline constexpr double energy = mass * specific_energy;
 inline constexpr double baryons = mass / constants::atomic_mass_unit;
 inline constexpr double volume = constants::cm_per_km * constants::cm_per_km * constants::cm_per_km;

@@ -38,22 +38,6 @@ FaceFlow flow_through(const Shells& shells, const RadialMetric& faces, Index fac
   return flow;
 }
 
-/// Gives a face of the outermost shell a density of its own, as converging inflow would otherwise
-/// raise its density without end. It follows the pressure at constant entropy in slow flow, and
-/// falls as r^-2 in supersonic flow.
-void stratify(FaceMatter& face, double pressure_step, double radius_ratio) {
-  const double sound = face.sound_speed_squared;
-  const double speed = square(face.velocity);
-  double step = -2 * std::log(radius_ratio);  // Of ln density.
-  if (speed < sound) {
-    const double stiffness = (face.density * (1 + face.energy) + face.pressure) * sound;
-    const double adiabatic = pressure_step / std::max(stiffness, face.pressure);
-    step = std::lerp(adiabatic, step, speed / sound);
-  }
-  face.energy += step * face.pressure / face.density;
-  face.density *= std::exp(step);
-}
-
 template <class Function>
 std::vector<double> column_of(const std::vector<FluidCell>& cells, const Function& function) {
   std::vector<double> values(cells.size());
@@ -101,9 +85,7 @@ std::vector<Hydrodynamics::Sides> Hydrodynamics::pressure_steps(
     in_balance -= up;
     departures[cell] = pressures[cell] - in_balance;
     in_balance += down;
-    // Balance means nothing where a cell is wider than the scale height, as in cold infall.
-    balance[cell] =
-        std::clamp(2 - 4 * std::max(std::abs(down), std::abs(up)) / pressures[cell], 0.0, 1.0);
+    balance[cell] = share_in_balance(pressures[cell], hydrostatic[cell]);
   }
   std::vector<Sides> steps = parabolas_.steps(pressures);
   const std::vector<Sides> departure_steps = parabolas_.steps(departures);

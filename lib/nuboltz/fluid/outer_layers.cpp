@@ -7,19 +7,20 @@
 namespace nuboltz {
 namespace {
 
-EnvelopeEos envelope_of(const Fluid& fluid, const Fuel& fuel) {
-  return dynamic_cast<const EnvelopeEos&>(fluid.scheme().eos()).with(fuel);
+EnvelopeEos envelope_of(const Eos& eos, const Fuel& fuel) {
+  return dynamic_cast<const EnvelopeEos&>(eos).with(fuel);
 }
 
-double spent_energy_in(const Fluid& fluid, Index cell) {
-  const FluidCell& matter = fluid.cells()[cell];
-  return envelope_of(fluid, matter.fuel).spent_energy(matter.electron_fraction) /
-         gravity_units::specific_energy;
+}  // namespace
+
+double spent_energy_of(const Eos& eos, const FluidCell& cell) {
+  return dynamic_cast<const EnvelopeEos*>(&eos) == nullptr
+             ? 0
+             : envelope_of(eos, cell.fuel).spent_energy(cell.electron_fraction) /
+                   gravity_units::specific_energy;
 }
 
-/// Burns until the fuel can last at the temperature that its own heat gives. Returns that heat
-/// [erg/g].
-double burn_cell(const Fluid& fluid, FluidCell& cell) {
+double burn_cell(const Eos& whole, FluidCell& cell) {
   constexpr int most_rounds = 20;
   constexpr double least_burnt = 1e-6;
   const double fraction = cell.electron_fraction;
@@ -31,9 +32,9 @@ double burn_cell(const Fluid& fluid, FluidCell& cell) {
     if (cell.fuel == before) {
       break;
     }
-    const EnvelopeEos eos = envelope_of(fluid, cell.fuel);
+    const EnvelopeEos eos = envelope_of(whole, cell.fuel);
     const double earlier = std::exchange(
-        heat, envelope_of(fluid, first).latent_energy(fraction) - eos.latent_energy(fraction));
+        heat, envelope_of(whole, first).latent_energy(fraction) - eos.latent_energy(fraction));
     if (std::abs(heat - earlier) < least_burnt * std::abs(heat)) {
       break;
     }
@@ -41,8 +42,6 @@ double burn_cell(const Fluid& fluid, FluidCell& cell) {
   }
   return heat;
 }
-
-}  // namespace
 
 Fuel estimated_fuel(const EosPoint& point) {
   constexpr double least_fraction = 0.495;      // Below it, electrons have been captured.
@@ -84,8 +83,8 @@ void burn(Fluid& fluid, std::span<const double> earlier_masses) {
       },
       state.cells);
   for (std::size_t cell = 0; cell < state.cells.size(); ++cell) {
-    const double energy = burn_cell(fluid, state.cells[cell]) / gravity_units::specific_energy *
-                          state.conserved[cell].mass;
+    const double energy = burn_cell(fluid.scheme().eos(), state.cells[cell]) /
+                          gravity_units::specific_energy * state.conserved[cell].mass;
     state.conserved[cell].energy += energy;
     state.books.burnt_energy += state.metric.lapse[cell] * energy * gravity_units::energy;
   }
@@ -111,23 +110,25 @@ void top_up(Fluid& fluid, double density) {
   }
 }
 
-double unbound_energy(const Fluid& fluid, Index cell) {
-  if (fluid.cells()[cell].velocity <= 0) {
-    return 0;
-  }
-  const Conserved& held = fluid.state().conserved[cell];
-  const double lapse = fluid.state().metric.lapse[cell];
-  return std::max(lapse * (held.energy - held.mass * spent_energy_in(fluid, cell)) -
-                      (1 - lapse) * held.mass,
-                  0.0) *
+double unbound_energy(const Eos& eos, const FluidCell& cell, double mass, double energy,
+                      double lapse) {
+  return std::max(lapse * (energy - mass * spent_energy_of(eos, cell)) - (1 - lapse) * mass, 0.0) *
          gravity_units::energy;
+}
+
+double unbound_energy(const Fluid& fluid, Index cell) {
+  const Conserved& held = fluid.state().conserved[cell];
+  return fluid.cells()[cell].velocity > 0
+             ? unbound_energy(fluid.scheme().eos(), fluid.cells()[cell], held.mass, held.energy,
+                              fluid.state().metric.lapse[cell])
+             : 0;
 }
 
 void book_ejecta(Fluid& fluid, const FluidTotals& earlier_outflow) {
   const FluidTotals& outflow = fluid.state().books.outflow;
   if (const double mass = (outflow.baryons - earlier_outflow.baryons) / gravity_units::baryons;
       mass > 0) {
-    const double rest = mass * (1 + spent_energy_in(fluid, fluid.shells().cells() - 1));
+    const double rest = mass * (1 + spent_energy_of(fluid.scheme().eos(), fluid.cells().back()));
     fluid.books().ejected_energy +=
         std::max(outflow.energy - earlier_outflow.energy - rest * gravity_units::energy, 0.0);
   }

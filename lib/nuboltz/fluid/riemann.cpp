@@ -8,17 +8,24 @@ namespace {
 struct FanSide {
   explicit FanSide(const FaceMatter& matter)
       : velocity(matter.velocity), pressure(matter.pressure) {
-    const double lorentz = 1 / std::sqrt(1 - velocity * velocity);
-    const double z = lorentz * velocity;
+    const double sideways =
+        matter.sliding[0] * matter.sliding[0] + matter.sliding[1] * matter.sliding[1];
+    const double speed = velocity * velocity + sideways;  // Squared.
+    const double lorentz = 1 / std::sqrt(1 - speed);
+    const double z = lorentz * lorentz * speed;  // Squared.
     const double mass = matter.density * lorentz;
     const double enthalpy = matter.density * (1 + matter.energy) + pressure;
-    densities = {mass, mass * matter.electron_fraction, enthalpy * lorentz * z,
-                 mass * (lorentz * matter.energy + z * z / (1 + lorentz)) + pressure * z * z};
+    const double inertia = enthalpy * lorentz * lorentz;
+    densities = {mass, mass * matter.electron_fraction, inertia * velocity,
+                 mass * (lorentz * matter.energy + z / (1 + lorentz)) + pressure * z};
+    sliding = {inertia * matter.sliding[0], inertia * matter.sliding[1]};
     // The fan must stay open where the EOS has no sound, as in dust or a phase transition.
-    const double sound = std::sqrt(
-        std::clamp(std::max(matter.sound_speed_squared, pressure / enthalpy), 1e-14, 1.0));
-    slowest = (velocity - sound) / (1 - velocity * sound);
-    fastest = (velocity + sound) / (1 + velocity * sound);
+    const double sound =
+        std::clamp(std::max(matter.sound_speed_squared, pressure / enthalpy), 1e-14, 1.0);
+    const double spread =
+        std::sqrt(sound * (1 - speed) * (1 - velocity * velocity - sideways * sound));
+    slowest = (velocity * (1 - sound) - spread) / (1 - speed * sound);
+    fastest = (velocity * (1 - sound) + spread) / (1 - speed * sound);
   }
 
   // What a wave of this speed sweeps up: speed U - F.
@@ -37,6 +44,7 @@ struct FanSide {
                  compression * densities.momentum + (contact_pressure - pressure) * inverse,
                  compression * densities.energy +
                      (contact_pressure * contact - pressure * velocity) * inverse};
+    sliding = {compression * sliding[0], compression * sliding[1]};
     velocity = contact;
     pressure = contact_pressure;
   }
@@ -44,12 +52,14 @@ struct FanSide {
   [[nodiscard]] FaceFlux flux(double face_speed) const {
     FaceFlux result{{.energy = pressure * velocity}, pressure, velocity, densities.mass};
     result.flux.add(velocity - face_speed, densities);
+    result.sliding = {(velocity - face_speed) * sliding[0], (velocity - face_speed) * sliding[1]};
     return result;
   }
 
   double velocity;
   double pressure;
   Conserved densities;
+  std::array<double, 2> sliding{};
   double slowest;
   double fastest;
 };
@@ -82,6 +92,43 @@ FaceFlux hllc_flux(const FaceMatter& lower, const FaceMatter& upper, double face
   FanSide& upwind = is_left ? left : right;
   upwind.cross_wave(is_left ? slowest : fastest, contact, pressure);
   return upwind.flux(face_speed);
+}
+
+// It is written as the left flux and a change, so that equal sides give exactly their own.
+FaceFlux hlle_flux(const FaceMatter& lower, const FaceMatter& upper, double face_speed) {
+  const FanSide left(lower);
+  const FanSide right(upper);
+  const double slowest = std::min({left.slowest, right.slowest, face_speed}) - face_speed;
+  const double fastest = std::max({left.fastest, right.fastest, face_speed}) - face_speed;
+  const double share = -slowest / (fastest - slowest);
+  FaceFlux result = left.flux(face_speed);
+  const FaceFlux other = right.flux(face_speed);
+  for (const auto member :
+       {&Conserved::mass, &Conserved::electrons, &Conserved::momentum, &Conserved::energy}) {
+    result.flux.*member += share * (other.flux.*member - result.flux.*member -
+                                    fastest * (right.densities.*member - left.densities.*member));
+  }
+  for (std::size_t axis = 0; axis < 2; ++axis) {
+    result.sliding[axis] += share * (other.sliding[axis] - result.sliding[axis] -
+                                     fastest * (right.sliding[axis] - left.sliding[axis]));
+  }
+  for (const auto member : {&FaceFlux::pressure, &FaceFlux::velocity, &FaceFlux::density}) {
+    result.*member += share * (other.*member - result.*member);
+  }
+  return result;
+}
+
+void stratify(FaceMatter& face, double pressure_step, double radius_ratio) {
+  const double sound = face.sound_speed_squared;
+  const double speed = face.velocity * face.velocity;
+  double step = -2 * std::log(radius_ratio);  // Of ln density.
+  if (speed < sound) {
+    const double stiffness = (face.density * (1 + face.energy) + face.pressure) * sound;
+    const double adiabatic = pressure_step / std::max(stiffness, face.pressure);
+    step = std::lerp(adiabatic, step, speed / sound);
+  }
+  face.energy += step * face.pressure / face.density;
+  face.density *= std::exp(step);
 }
 
 }  // namespace nuboltz

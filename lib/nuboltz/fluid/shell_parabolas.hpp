@@ -1,18 +1,17 @@
 #pragma once
 
+#include <nuboltz/fluid/parabola.hpp>
 #include <nuboltz/fluid/shells.hpp>
 
 namespace nuboltz {
 
-/// The monotonic parabolas of Colella & Woodward 1984, for means over the volumes of shells of any
-/// widths (Mignone 2014). Values continue evenly or oddly through r = 0, and as constants past any
-/// other end.
+/// A Parabola in each shell. Values continue evenly or oddly through r = 0, and as constants past
+/// any other end.
 class ShellParabolas {
  public:
   enum class Parity { even, odd };
 
-  /// The values at a cell's lower and upper face, less its mean.
-  using Steps = std::array<double, 2>;
+  using Steps = Parabola::Steps;
 
   explicit ShellParabolas(const Shells& shells);
 
@@ -30,9 +29,7 @@ class ShellParabolas {
   [[nodiscard]] std::vector<double> padded(std::span<const double> means, Parity parity) const;
 
   bool is_planar_;
-  std::vector<std::array<std::array<double, 5>, 2>> weights_;  ///< [cell][side][cell of five]
-  /// Per cell: the largest ratio of each step to the other that keeps the parabola monotonic.
-  std::vector<Steps> largest_ratios_;
+  std::vector<Parabola> parabolas_;
 };
 
 }  // namespace nuboltz

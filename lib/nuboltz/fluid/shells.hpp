@@ -3,6 +3,7 @@
 #include <cmath>
 #include <nuboltz/support/constants.hpp>
 #include <nuboltz/support/faces.hpp>
+#include <nuboltz/support/gauss_rule.hpp>
 
 namespace nuboltz {
 
@@ -25,11 +26,8 @@ struct Shells {
   /// The integral of a function of r over the volume between two radii; exact for a cubic.
   template <class Function>
   [[nodiscard]] double integral(double lower, double upper, const Function& function) const {
-    const double middle = (lower + upper) / 2;
-    const double offset = std::sqrt(0.15) * (upper - lower);
-    const auto term = [&](double radius) { return area(radius) * function(radius); };
-    return (upper - lower) / 18 *
-           (5 * term(middle - offset) + 8 * term(middle) + 5 * term(middle + offset));
+    return gauss_integral(lower, upper,
+                          [&](double radius) { return area(radius) * function(radius); });
   }
 
   [[nodiscard]] double volume(double lower, double upper) const {

@@ -102,6 +102,13 @@ RateSource::RateSource(MPI_Comm comm, const Settings& settings, bool has_ye_of_e
 }
 
 Layout RateSource::completed(Layout layout) const {
+  if (matter_.eos.formula() != nullptr && layout.species == 0 &&
+      layout.bins == std::array<Index, 3>{} &&
+      std::ranges::all_of(layout.bin_faces, &Faces::empty)) {
+    // There are no neutrinos to resolve.
+    layout.species = 1;
+    layout.bins = {1, 2, 2};
+  }
   if (table_ && layout.species == 0) {
     layout.species = table_->species;
   }
@@ -114,6 +121,7 @@ Layout RateSource::completed(Layout layout) const {
 
 bool RateSource::dissolves_clusters() const {
   return settings_.dissolves_clusters.value_or(!matter_.responds() && !has_ye_of_eos_ &&
+                                               matter_.eos.loaded() != nullptr &&
                                                is_builtin(*matter_.eos.loaded()));
 }
 
@@ -123,7 +131,7 @@ void RateSource::take_from_eos(const PhaseSpace& space, Matter& matter) {
   }
   uses_eos_ = true;
   MPI_Comm comm = space.mesh.comm();
-  const EosRanges ranges = matter_.eos.load(comm).ranges();
+  const EosRanges ranges = matter_.eos.bare(comm).ranges();
   const std::size_t given = matter.size();
   if (matter_.responds() && given > 3) {
     notes_.emplace_back(
@@ -206,7 +214,7 @@ void RateSource::choose(const PhaseSpace& space, Background& background) {
   has_own_opacities_ = background.opacities.has_value();
   if (matter_.is_completed) {
     uses_eos_ = true;
-    static_cast<void>(matter_.eos.load(space.mesh.comm()));
+    static_cast<void>(matter_.eos.bare(space.mesh.comm()));
   }
   if (matter_.responds()) {
     require_suited_to_response(space, background);

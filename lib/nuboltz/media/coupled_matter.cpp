@@ -39,7 +39,7 @@ NamedNumbers named_parcel(Parcel::Record& record) {
 
 CoupledMatter::CoupledMatter(Evolution& evolution, const MatterSettings& settings)
     : Medium(evolution),
-      eos_(*settings.eos.loaded()),
+      eos_(settings.eos.bare(evolution.space().mesh.comm())),
       settings_(settings),
       is_held_(settings.holds_velocity ||
                (!settings.frees_velocity && !can_move_freely(evolution))) {

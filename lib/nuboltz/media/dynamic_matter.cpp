@@ -18,7 +18,7 @@ std::vector<Item> DynamicMatter::on_all_ranks(const std::vector<Item>& own) cons
 }
 
 DynamicMatter::DynamicMatter(Evolution& evolution, const MatterSettings& settings)
-    : Medium(evolution),
+    : MovingMatter(evolution),
       settings_(settings),
       km_(evolution.space().units.km()),
       fluid_(fluid_of(*settings.eos.whole(), evolution.space(),
@@ -27,6 +27,9 @@ DynamicMatter::DynamicMatter(Evolution& evolution, const MatterSettings& setting
                       // A run that is continued has its fuel in the archive.
                       settings.is_completed ? "equilibrium" : settings.composition)),
       radiation_(on_all_ranks(evolution.radiation())) {
+  if (settings.start.rotation_rate != 0 || settings.start.perturbation != 0) {
+    throw InputError("-rotation_rate, -perturbation: need a mesh of 2 or 3 axes");
+  }
   if (settings_.refinement) {
     settings_.refinement->cells = fluid_.shells().cells();
     settings_.refinement->follows_atmosphere = evolution.is_implicit();
@@ -47,14 +50,6 @@ std::vector<StressEnergy> DynamicMatter::radiation_densities() const {
     densities[cell] = {energy, radiation_[cell].momentum[0] / volume, energy};
   }
   return densities;
-}
-
-void DynamicMatter::move_fluid(const std::function<void()>& move) {
-  try {
-    fluid_event_.time(move);
-  } catch (const Error& error) {
-    throw Error(evolution_.time_text(), ", ", error.what());
-  }
 }
 
 void DynamicMatter::refine() {
@@ -174,24 +169,30 @@ void DynamicMatter::show() {
 }
 
 void DynamicMatter::add_fields(Snapshot& snapshot) const {
-  const auto set = [&](const std::string& path, const char* unit, const auto& value_of) {
-    std::erase_if(snapshot.extras, [&](const CellField& field) { return field.path == path; });
-    CellField& field = snapshot.extras.emplace_back(CellField{path, unit, {}, {}});
-    for (Index own = 0; own < snapshot.space.mesh.own_cells(); ++own) {
-      field.values.push_back(value_of(fluid_.cells()[snapshot.space.mesh.index(own)[0]]));
-    }
-  };
-  set("/matter/pressure", "erg/cm^3",
-      [](const auto& cell) { return cell.thermodynamics.pressure; });
-  set("/matter/entropy", "k_B/baryon",
-      [](const auto& cell) { return cell.thermodynamics.entropy; });
-  set("/matter/specific_energy", "erg/g",
-      [](const auto& cell) { return cell.thermodynamics.energy; });
-  set("/turbulence/velocity", "c", [](const auto& cell) { return std::sqrt(cell.turbulence); });
-  for (std::size_t stage = 0; stage < fuel_stages.size(); ++stage) {
-    set(text("/composition/", fuel_stages[stage].name), "1",
-        [&](const auto& cell) { return cell.fuel[stage]; });
+  add_cell_fields(
+      [&](Index own) -> const FluidCell& {
+        return fluid_.cells()[snapshot.space.mesh.index(own)[0]];
+      },
+      snapshot);
+}
+
+MovingMatter::Centre DynamicMatter::centre() const {
+  const FluidCell& cell = fluid_.cells()[0];
+  const double baryons = fluid_.state().conserved[0].mass * gravity_units::baryons;
+  return {cell.density,
+          cell.thermodynamics.temperature,
+          cell.electron_fraction,
+          cell.electron_fraction + radiation_[0].leptons / baryons,
+          cell.thermodynamics.entropy,
+          fluid_.state().metric.lapse[0]};
+}
+
+double DynamicMatter::explosion_energy() const {
+  double sum = fluid_.state().books.ejected_energy;
+  for (Index cell = 0; cell < fluid_.shells().cells(); ++cell) {
+    sum += unbound_energy(fluid_, cell);
   }
+  return sum;
 }
 
 void DynamicMatter::archive(RunArchive& archive) {

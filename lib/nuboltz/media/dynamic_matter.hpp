@@ -1,7 +1,7 @@
 #pragma once
 
 #include <nuboltz/fluid/long_steps.hpp>
-#include <nuboltz/media/medium.hpp>
+#include <nuboltz/media/moving_matter.hpp>
 
 namespace nuboltz {
 
@@ -10,7 +10,7 @@ namespace nuboltz {
 /// A step first moves the fluid and its metric, then the radiation through that change, and then
 /// gives the fluid what collisions took from the radiation. Under -streaming implicit, the
 /// fluid takes LongSteps.
-class DynamicMatter : public Medium {
+class DynamicMatter : public MovingMatter {
  public:
   DynamicMatter(Evolution& evolution, const MatterSettings& settings);
 
@@ -20,26 +20,32 @@ class DynamicMatter : public Medium {
   void archive(RunArchive& archive) override;
   [[nodiscard]] std::string description() const override;
 
-  [[nodiscard]] const Fluid& fluid() const { return fluid_; }
-
-  /// What the radiation holds in each cell of the whole mesh, and the same per proper volume.
-  [[nodiscard]] const std::vector<Exchange>& radiation() const { return radiation_; }
-  [[nodiscard]] std::vector<StressEnergy> radiation_densities() const;
-
-  /// The counts of LongSteps, if it takes those.
-  [[nodiscard]] NamedNumbers step_counts() const {
+  [[nodiscard]] Centre centre() const override;
+  [[nodiscard]] FluidTotals totals() override { return fluid_.totals(radiation_densities()); }
+  [[nodiscard]] FluidBooks books() const override { return fluid_.state().books; }
+  [[nodiscard]] std::vector<std::optional<FluidSphere>> shocks() const override {
+    return {shock()};
+  }
+  [[nodiscard]] std::optional<FluidSphere> shock() const override { return shock_of(fluid_); }
+  [[nodiscard]] std::optional<FluidSphere> forming_shock() const override {
+    return nuboltz::forming_shock(fluid_);
+  }
+  [[nodiscard]] bool has_bounced() const override { return nuboltz::has_bounced(fluid_); }
+  [[nodiscard]] double explosion_energy() const override;
+  [[nodiscard]] bool forms_black_hole() const override { return nuboltz::forms_black_hole(fluid_); }
+  [[nodiscard]] Hole hole() const override {
+    return {star_masses(fluid_), apparent_horizon(fluid_)};
+  }
+  [[nodiscard]] NamedNumbers step_counts() const override {
     return long_steps_ ? long_steps_->counts() : NamedNumbers();
   }
-
-  /// The wall time of the fluid's steps so far.
-  [[nodiscard]] double seconds() const { return fluid_event_.seconds(); }
 
  private:
   template <class Item>
   std::vector<Item> on_all_ranks(const std::vector<Item>& own) const;
 
-  /// Names the time in an Error that the fluid throws.
-  void move_fluid(const std::function<void()>& move);
+  /// What the radiation holds per proper volume, in each cell of the whole mesh.
+  [[nodiscard]] std::vector<StressEnergy> radiation_densities() const;
   void refine();
   void step_explicitly(double time);
   /// Returns LongSteps::Course::mixed.
@@ -52,7 +58,6 @@ class DynamicMatter : public Medium {
   Fluid fluid_;
   std::unique_ptr<LongSteps> long_steps_;
   std::vector<Exchange> radiation_;
-  petsc::LogEvent fluid_event_{"Fluid"};
 };
 
 }  // namespace nuboltz

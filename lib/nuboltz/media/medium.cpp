@@ -1,5 +1,7 @@
 #include <nuboltz/media/coupled_matter.hpp>
 #include <nuboltz/media/dynamic_matter.hpp>
+#include <nuboltz/media/flowing_matter.hpp>
+#include <nuboltz/setup/star.hpp>
 
 namespace nuboltz {
 namespace {
@@ -18,11 +20,17 @@ std::unique_ptr<Medium> make_frozen(Evolution& evolution, const MatterSettings& 
   return std::make_unique<Medium>(evolution);
 }
 
+std::unique_ptr<Medium> make_dynamic(Evolution& evolution, const MatterSettings& settings) {
+  return moves_in_shells(evolution.space().mesh.geometry(), settings)
+             ? make_kind<DynamicMatter>(evolution, settings)
+             : make_kind<FlowingMatter>(evolution, settings);
+}
+
 const Registry<MediumKind>& media() {
   static const Registry<MediumKind> kinds{
       {"frozen", {MatterMode::frozen, make_frozen}},
       {"coupled", {MatterMode::coupled, make_kind<CoupledMatter>}},
-      {"dynamic", {MatterMode::dynamic, make_kind<DynamicMatter>}}};
+      {"dynamic", {MatterMode::dynamic, make_dynamic}}};
   return kinds;
 }
 

@@ -18,18 +18,18 @@ bool is_of_one_level(const Mesh& mesh, Index level, const Block& block) {
 
 }  // namespace
 
-Clusters::Clusters(const Mesh& mesh, double widest_angle)
+Clusters::Clusters(const Mesh& mesh, double widest_angle, bool keeps_shells)
     : mesh_(mesh), cluster_of_(mesh.own_cells() + mesh.ghosts().size(), none) {
   if (widest_angle > 0) {
-    find_members(widest_angle);
+    find_members(widest_angle, keeps_shells);
     plan_exchange();
   }
 }
 
-void Clusters::find_members(double widest_angle) {
+void Clusters::find_members(double widest_angle, bool keeps_shells) {
   std::vector<MergePlan> plans;
   for (Index level = 0; level < mesh_.forest().levels; ++level) {
-    plans.emplace_back(mesh_.geometry_at(level), widest_angle);
+    plans.emplace_back(mesh_.geometry_at(level), widest_angle, keeps_shells);
   }
   std::map<Leaf, Index> numbers;
   const auto assign = [&](Index cell, const CellIndex& source) {

@@ -14,8 +14,8 @@ class Clusters {
  public:
   static constexpr Index none = -1;
 
-  /// The angle is MergePlan's; if it is 0, there are no clusters. All ranks must call it.
-  Clusters(const Mesh& mesh, double widest_angle);
+  /// The arguments are MergePlan's; an angle of 0 gives no clusters. All ranks must call it.
+  Clusters(const Mesh& mesh, double widest_angle, bool keeps_shells = false);
 
   [[nodiscard]] Index size() const { return std::ssize(blocks_); }
   [[nodiscard]] const Block& block(Index cluster) const { return blocks_[cluster]; }
@@ -48,13 +48,13 @@ class Clusters {
     combine(values, length);
     std::vector<Part> parts(size());
     if (!parts.empty()) {
-      std::memcpy(parts.data(), values.data(), values.size() * sizeof(double));
+      std::memcpy(static_cast<void*>(parts.data()), values.data(), values.size() * sizeof(double));
     }
     return parts;
   }
 
  private:
-  void find_members(double widest_angle);
+  void find_members(double widest_angle, bool keeps_shells);
   void plan_exchange();
 
   const Mesh& mesh_;

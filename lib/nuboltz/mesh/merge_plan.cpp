@@ -72,7 +72,7 @@ double band_between(double north, double south) { return std::cos(north) - std::
 
 }  // namespace
 
-MergePlan::MergePlan(const Geometry& geometry, double widest_angle)
+MergePlan::MergePlan(const Geometry& geometry, double widest_angle, bool keeps_shells)
     : geometry_(geometry), widest_angle_(widest_angle) {
   const double finest = finest_spacing(geometry);
   const Faces& radii = geometry.faces(0);
@@ -84,8 +84,8 @@ MergePlan::MergePlan(const Geometry& geometry, double widest_angle)
       aim_ = std::min(aim_, reach * span / static_cast<double>(geometry.cells(axis)));
     }
   }
-  merges_centre_ = geometry.coordinates() == Coordinates::spherical && radii[0] == 0 &&
-                   geometry.cells(0) > 2 && radii[1] < 2 * finest * (1 - slack) &&
+  merges_centre_ = !keeps_shells && geometry.coordinates() == Coordinates::spherical &&
+                   radii[0] == 0 && geometry.cells(0) > 2 && radii[1] < 2 * finest * (1 - slack) &&
                    radii[2] < reach * (1 + slack);
 }
 

@@ -14,7 +14,8 @@ namespace nuboltz {
 /// the radius. Blocks end at multiples of pi/2, and are symmetric about those.
 class MergePlan {
  public:
-  MergePlan(const Geometry& geometry, double widest_angle);
+  /// With `keeps_shells`, cells merge only along angles.
+  MergePlan(const Geometry& geometry, double widest_angle, bool keeps_shells = false);
 
   /// The cells that merge with this one, itself included.
   Block block_of(const CellIndex& index);

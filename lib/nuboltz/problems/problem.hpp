@@ -68,6 +68,7 @@ std::unique_ptr<Setup> hot_star(ProblemOptions& options);
 std::unique_ptr<Setup> iron_core_setup(ProblemOptions& options);
 std::unique_ptr<Setup> packet(ProblemOptions& options);
 std::unique_ptr<Setup> post_bounce(ProblemOptions& options);
+std::unique_ptr<Setup> rotating_star(ProblemOptions& options);
 std::unique_ptr<Setup> schwarzschild_beam(ProblemOptions& options);
 std::unique_ptr<Setup> shadow(ProblemOptions& options);
 std::unique_ptr<Setup> shocked_sphere(ProblemOptions& options);

@@ -17,6 +17,7 @@ std::map<std::string, ProblemFactory>& problems() {
                                                          {"iron_core", iron_core_setup},
                                                          {"packet", packet},
                                                          {"post_bounce", post_bounce},
+                                                         {"rotating_star", rotating_star},
                                                          {"schwarzschild_beam", schwarzschild_beam},
                                                          {"shadow", shadow},
                                                          {"shocked_sphere", shocked_sphere},

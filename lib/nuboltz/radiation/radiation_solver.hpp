@@ -104,10 +104,13 @@ class RadiationSolver {
   /// Where the number, energy and momentum of the whole mesh are, and how they came there.
   [[nodiscard]] virtual std::vector<Posting> balance() = 0;
 
+  /// What all species have carried through the walls, about z [erg s].
+  [[nodiscard]] virtual double departed_angular_momentum() = 0;
+
   /// What each species carries through the open walls, by the fluxes of a step of this path.
   [[nodiscard]] virtual std::vector<Outflow> outflow(double path) = 0;
 
-  /// The same through the outer face of each cell of a spherically symmetric mesh, as
+  /// The same through the outer face of each cell of a spherical mesh, as
   /// [cell][species].
   [[nodiscard]] virtual std::vector<Outflow> radial_outflow(double path) = 0;
 

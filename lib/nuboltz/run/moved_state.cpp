@@ -102,6 +102,7 @@ void MovedState::move_cells(Model& model, const Mesh& target) {
 Settings MovedState::adapted(Settings settings) const {
   settings.mesh = {.ownership = ownership_, .threads = settings.mesh.threads};
   settings.momentum = {};
+  settings.matter.is_continued = true;
   settings.matter.is_completed = uses_eos_;
   return settings;
 }

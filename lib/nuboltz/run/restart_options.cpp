@@ -39,6 +39,12 @@ void refuse_changes(const OptionList& stored, const OptionList& given) {
                              "-radial_directions",
                              "-particle_mass",
                              "-black_hole_",
+                             "-rotation_rate",
+                             "-rotation_radius",
+                             "-rotation_law",
+                             "-perturbation",
+                             "-eos_gamma",
+                             "-eos_polytrope",
                              "-amr_levels",
                              "-amr_block_cells"};
   for (const auto& option : given) {
@@ -53,8 +59,8 @@ void refuse_changes(const OptionList& stored, const OptionList& given) {
     const bool is_same =
         before != nullptr && compared(*before) == compared(*last_value(given, name));
     const bool extends = name == "-energy_bins" && last_value(given, "-energy_max") != nullptr;
-    if (!is_same && !extends &&
-        std::ranges::any_of(fixed, [&](const char* start) { return name.starts_with(start); })) {
+    const auto is_start = [&](const char* start) { return name.starts_with(start); };
+    if (!is_same && !extends && (name == "-gravity" || std::ranges::any_of(fixed, is_start))) {
       throw InputError(name, ": a restart keeps its grid and set-up, and that run had ",
                        before != nullptr ? *before : "no such option",
                        "; -initial_file starts a new run from the snapshot");

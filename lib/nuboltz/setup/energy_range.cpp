@@ -24,7 +24,7 @@ double energy_max_for(const PhaseSpace& space, const Background& background,
   const bool asks_eos =
       has_eos_points(matter) &&
       (settings.responds() || !matter.contains("mu_e") || !matter.contains("mu_hat"));
-  const EosTable* eos = asks_eos ? &settings.eos.load(space.mesh.comm()) : nullptr;
+  const Eos* eos = asks_eos ? &settings.eos.bare(space.mesh.comm()) : nullptr;
   for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
     MatterState state = state_of(matter, cell);
     if (state.density > least_density && state.temperature > 0) {

@@ -21,6 +21,9 @@ class MatterInput {
   /// Whether that EOS has set the matter's Ye, which is then in balance with its light clusters.
   [[nodiscard]] virtual bool has_ye_of_eos() const { return false; }
 
+  /// The default of -atmosphere_density.
+  [[nodiscard]] virtual std::optional<double> atmosphere_density() const { return std::nullopt; }
+
   /// Its matter, if that is a star given on radii of its own.
   [[nodiscard]] virtual std::optional<StellarModel> star() const { return std::nullopt; }
 
@@ -33,6 +36,11 @@ inline MatterInput& matter_input_of(Setup& setup) {
   static MatterInput plain;
   auto* own = dynamic_cast<MatterInput*>(&setup);
   return own != nullptr ? *own : plain;
+}
+
+inline std::optional<double> atmosphere_density_of(const Setup& setup) {
+  const auto* own = dynamic_cast<const MatterInput*>(&setup);
+  return own != nullptr ? own->atmosphere_density() : std::nullopt;
 }
 
 inline bool has_ye_of_eos(const Setup& setup) {

@@ -12,6 +12,17 @@ enum class MatterMode { frozen, coupled, dynamic };
 /// The choices of -matter, each with the way in which the radiation treats it.
 Registry<MatterMode>& matter_modes();
 
+/// What is done to dynamic matter at the start, on a mesh of 2 or 3 axes.
+struct MatterStart {
+  /// It gains the angular velocity rate/(1 + (distance/radius)^2), in rad/s and km.
+  double rotation_rate = 0;
+  double rotation_radius = Range::unbounded;
+  bool is_shellular = false;  ///< Whether that distance is from the centre, or else from the axis.
+
+  double perturbation = 0;  ///< The largest relative change of a cell's density.
+  Index seed = 1;
+};
+
 /// What the matter is, and how it responds. Lengths are in km, and times in the run's unit.
 struct MatterSettings {
   MatterMode mode = MatterMode::frozen;
@@ -38,6 +49,10 @@ struct MatterSettings {
   std::optional<double> atmosphere_density;
 
   double extraction_radius = 500;  ///< For the history of a star.
+
+  bool gravitates = true;  ///< Whether dynamic matter has a metric of its own.
+  MatterStart start{};
+  bool is_continued = false;  ///< Whether a RunArchive will give it its state.
 
   [[nodiscard]] bool responds() const { return mode != MatterMode::frozen; }
 };

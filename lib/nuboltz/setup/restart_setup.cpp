@@ -95,6 +95,7 @@ Settings RestartSetup::adapted(Settings settings) const {
   }
   settings.mesh = {.ranks = settings.mesh.ranks, .threads = settings.mesh.threads};
   settings.momentum = {};
+  settings.matter.is_continued = true;
   settings.matter.is_completed = archived(file(), "uses_eos", 1, unit_interval)[0] != 0;
   return settings;
 }

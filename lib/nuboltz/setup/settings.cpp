@@ -327,6 +327,14 @@ Settings read_settings(Options& options, MatterMode usual, bool solves_on_demand
   settings.matter = read_matter_settings(options, settings.units, usual);
   settings.transport = read_transport(options, settings.matter);
   settings.interactions = read_interaction_settings(options);
+  if (InteractionSettings& rates = settings.interactions;
+      settings.matter.eos.formula() != nullptr) {
+    if (rates.is_on && (rates.processes || rates.table || rates.source || rates.physics)) {
+      throw InputError(
+          "-eos_gamma: the gas has no composition, and so takes no interactions or rates");
+    }
+    rates.is_on = false;
+  }
   settings.collisions = read_collision_method(options);
   settings.time = read_time(options, settings.matter);
   settings.steady =

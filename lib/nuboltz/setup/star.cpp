@@ -1,8 +1,9 @@
 #include <nuboltz/background/matter_completion.hpp>
+#include <nuboltz/fluid/diagnostics.hpp>
 #include <nuboltz/fluid/metric_branch.hpp>
-#include <nuboltz/fluid/outer_layers.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/setup/matter_input.hpp>
+#include <nuboltz/setup/spread_star.hpp>
 #include <nuboltz/setup/star.hpp>
 #include <nuboltz/stars/composition.hpp>
 
@@ -40,7 +41,8 @@ class GravitatingSetup : public Setup, public MatterInput {
   GravitatingSetup(std::unique_ptr<Setup> inner, const Settings& settings)
       : inner_(std::move(inner)),
         star_(matter_input_of(*inner_).star()),
-        star_edge_(star_ ? last_radius_within(*star_, *settings.matter.eos.loaded()) : 0),
+        star_edge_(star_ ? last_radius_within(*star_, settings.matter.eos.bare(PETSC_COMM_SELF))
+                         : 0),
         settings_(settings),
         eos_(*settings.matter.eos.whole()) {
     if (const std::optional<double> density = settings.matter.atmosphere_density;
@@ -52,22 +54,34 @@ class GravitatingSetup : public Setup, public MatterInput {
   [[nodiscard]] std::string description() const override { return inner_->description(); }
   [[nodiscard]] std::string input_file() const override { return inner_->input_file(); }
   [[nodiscard]] bool has_ye_of_eos() const override { return nuboltz::has_ye_of_eos(*inner_); }
+  [[nodiscard]] std::optional<double> atmosphere_density() const override {
+    return atmosphere_density_of(*inner_);
+  }
 
   [[nodiscard]] Layout layout() const override {
     Layout layout = inner_->layout();
-    if (is_dynamic() && star_ && settings_.matter.refinement) {
-      layout.faces = {first_faces()};
+    if (!is_dynamic() || !settings_.matter.refinement || !settings_.matter.gravitates) {
+      return layout;
+    }
+    if (star_) {
+      constexpr double usual_radius = 5000;  // [km]
+      layout.faces = {
+          first_faces(std::min(usual_radius, 0.98 * star_edge_) / settings_.units.km())};
+    } else if (gets_new_radii(layout)) {
+      layout.faces = {first_faces(layout.faces[0].back())};
     }
     return layout;
   }
 
   [[nodiscard]] Background background(const PhaseSpace& space) const override {
+    if (is_dynamic() && !moves_in_shells(space.mesh.geometry(), settings_.matter)) {
+      const bool takes_star =
+          star_ && (settings_.matter.gravitates || settings_.matter.computes_metric);
+      return takes_star ? star_on(space) : inner_->background(space);
+    }
     require_suitable(space.mesh.geometry());
     if (star_) {
-      const Shells shells = shells_of(space);
-      return background_of(Fluid(eos_, shells, cells_of(*star_, eos_, shells),
-                                 conformal_factor_of(*star_, eos_, shells)),
-                           space.mesh);
+      return background_of(star_in(shells_of(space)), space.mesh);
     }
     const Background all =
         inner_->background({PETSC_COMM_SELF, space.mesh.geometry(), space.momentum, space.units});
@@ -144,7 +158,7 @@ class GravitatingSetup : public Setup, public MatterInput {
           option(), ": needs a spherical mesh with one axis, from r = 0; this one is ",
           name_of(coordinate_choices(), geometry.coordinates()), " with ", geometry.dimension(),
           ", from ", geometry.faces(0).front(),
-          is_dynamic() ? ". -matter coupled works on any mesh" : ". A -profile may have any mesh");
+          is_dynamic() ? ". -gravity fixed works on any mesh" : ". A -profile may have any mesh");
     }
     if (is_dynamic() && geometry.boundary(0, upper_side) != Boundary::vacuum) {
       throw InputError(
@@ -152,17 +166,53 @@ class GravitatingSetup : public Setup, public MatterInput {
     }
   }
 
-  [[nodiscard]] Faces first_faces() const {
+  /// Whether a sphere goes onto a mesh of more axes and other radii, which uniform cells would
+  /// blur.
+  [[nodiscard]] bool gets_new_radii(const Layout& layout) const {
+    const MeshSettings& mesh = settings_.mesh;
+    if (mesh.cells.size() < 2 || layout.faces.size() != 1 ||
+        layout.coordinates != Coordinates::spherical) {
+      return false;
+    }
+    const Faces& radii = layout.faces[0];
+    const double outer = mesh.upper.empty() ? radii.back() : mesh.upper[0];
+    return (cell_count(radii) != mesh.cells[0] || outer != radii.back()) &&
+           outer * settings_.units.km() >
+               coarsest_width() * static_cast<double>(std::max<Index>(mesh.cells[0], 4));
+  }
+
+  /// The -refinement_width, on level 0 [km].
+  [[nodiscard]] double coarsest_width() const {
+    return std::ldexp(settings_.matter.refinement->finest_width,
+                      static_cast<int>(settings_.amr.levels.value_or(1)) - 1);
+  }
+
+  /// Faces that cannot move are those of a core at nuclear density.
+  [[nodiscard]] Faces first_faces(double usual_outer) const {
     const MeshSettings& mesh = settings_.mesh;
     const double km = settings_.units.km();
     Refinement refinement = *settings_.matter.refinement;
     refinement.cells = mesh.cells.empty() ? refinement.cells : mesh.cells[0];
-    constexpr double usual_radius = 5000;  // [km]
-    const double outer =
-        mesh.upper.empty() ? std::min(usual_radius, 0.98 * star_edge_) / km : mesh.upper[0];
-    Faces faces = scaled_faces(refinement.first_faces(star_->density[0], km * outer), 1 / km);
+    refinement.finest_width = coarsest_width();
+    const double outer = mesh.upper.empty() ? usual_outer : mesh.upper[0];
+    const double density = mesh.cells.size() > 1 ? bounce_density : star_->density[0];
+    Faces faces = scaled_faces(refinement.first_faces(density, km * outer), 1 / km);
     faces.back() = outer;
     return faces;
+  }
+
+  [[nodiscard]] Fluid star_in(const Shells& shells) const {
+    return {eos_, shells, cells_of(*star_, eos_, shells),
+            conformal_factor_of(*star_, eos_, shells)};
+  }
+
+  /// Each block of a refined mesh asks anew, so the star is kept for each level.
+  [[nodiscard]] Background star_on(const PhaseSpace& space) const {
+    const Faces radii = scaled_faces(radii_for(space.mesh.geometry()), space.units.km());
+    if (!stars_.contains(radii)) {
+      stars_.emplace(radii, star_in(Shells(radii)));
+    }
+    return spread_over(stars_.at(radii), space);
   }
 
   std::unique_ptr<Setup> inner_;
@@ -170,6 +220,7 @@ class GravitatingSetup : public Setup, public MatterInput {
   double star_edge_;  ///< [km]
   Settings settings_;
   const Eos& eos_;
+  mutable std::map<Faces, Fluid> stars_;
 };
 
 }  // namespace
@@ -190,20 +241,14 @@ ProfileMetric metric_of(const StellarModel& star, const Eos& eos) {
 Fluid fluid_of(const Eos& eos, const PhaseSpace& space, const std::vector<EosPoint>& points,
                const std::vector<Frame>& frames, const std::string& composition) {
   const Shells shells = shells_of(space);
-  std::optional<Composition> file;
-  if (composition != "equilibrium" && composition != "estimated") {
-    file.emplace(composition);
-  }
+  const FirstFuel first_fuel(composition);
   std::vector<FluidCell> cells;
   std::vector<double> conformal_factor;
   for (Index cell = 0; cell < shells.cells(); ++cell) {
     conformal_factor.push_back(frames[cell].conformal_factor);
     const EosPoint& point = points[cell];
-    Fuel fuel = composition == "estimated" ? estimated_fuel(point) : Fuel{};
-    if (file) {
-      fuel = file->at(shells.centroids[cell] * std::pow(frames[cell].conformal_factor, 2));
-    }
-    fuel = surviving_fuel(fuel, point.temperature);
+    const Fuel fuel =
+        first_fuel.at(point, shells.centroids[cell] * std::pow(frames[cell].conformal_factor, 2));
     try {
       cells.push_back(
           {point.density, point.electron_fraction,
@@ -227,15 +272,11 @@ std::unique_ptr<Setup> prepared_setup(MPI_Comm comm, std::unique_ptr<Setup> setu
                                       const Settings& settings) {
   const MatterSettings& matter = settings.matter;
   const bool is_dynamic = matter.mode == MatterMode::dynamic;
-  if (is_dynamic && settings.mesh.cells.size() > 1) {
-    throw InputError("-matter dynamic: needs spherical symmetry, but -mesh_cells gives ",
-                     settings.mesh.cells.size(), " axes. -matter coupled works on any mesh");
-  }
   MatterInput& input = matter_input_of(*setup);
   if (!matter.responds() && !matter.computes_metric && !input.needs_eos()) {
     return setup;
   }
-  const Eos& eos = matter.eos.load(comm);
+  const Eos& eos = matter.eos.bare(comm);
   failing_together(comm, [&] {
     input.prepare(eos);
     if (matter.responds()) {

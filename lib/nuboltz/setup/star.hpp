@@ -18,6 +18,11 @@ ProfileMetric metric_of(const StellarModel& star, const Eos& eos);
 Fluid fluid_of(const Eos& eos, const PhaseSpace& space, const std::vector<EosPoint>& points,
                const std::vector<Frame>& frames, const std::string& composition = "equilibrium");
 
+/// Whether dynamic matter on this mesh is a Fluid, or else a Flow.
+inline bool moves_in_shells(const Geometry& geometry, const MatterSettings& settings) {
+  return geometry.is_spherically_symmetric() && settings.gravitates;
+}
+
 /// On a rank's own cells.
 Background background_of(const Fluid& fluid, const Mesh& mesh);
 

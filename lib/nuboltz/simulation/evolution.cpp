@@ -63,6 +63,9 @@ Evolution::Evolution(MPI_Comm comm, const Setup& setup, const Settings& settings
       environment_(space_, first_background(setup, space_, settings), std::move(source), settings),
       settings_(suited_to(space_, environment_.background(), settings)),
       solver_(solver_for(space_, environment_, settings_)) {
+  if (!settings_.matter.atmosphere_density) {
+    settings_.matter.atmosphere_density = atmosphere_density_of(setup);
+  }
   choose_step();
   if (before_allocating) {
     before_allocating(*this);
@@ -96,9 +99,25 @@ double Evolution::next_step() const {
 }
 
 TimeStep Evolution::plan_step(double time, double longest) const {
+  return step_of_about(std::min(next_step(), longest), time);
+}
+
+TimeStep Evolution::plan_dark_step(double time, double longest) const {
+  return settings_.time.step || settings_.time.cfl ? plan_step(time, longest)
+                                                   : step_of_about(longest, time);
+}
+
+bool Evolution::is_dark() {
+  const std::vector<Exchange> held = radiation();
+  const bool is_empty =
+      !environment_.source().has_model() && !background().opacities &&
+      std::ranges::all_of(held, [](const Exchange& cell) { return cell.energy == 0; });
+  return reduced(space_.mesh.comm(), is_empty ? 1 : 0, MPI_MIN) > 0;
+}
+
+TimeStep Evolution::step_of_about(double wanted, double time) const {
   // A step may be this much too long, so that round-off in the time leaves no tiny last one.
   constexpr double slack = 1e-7;
-  const double wanted = std::min(next_step(), longest);
   const double remaining = time - time_;
   const double steps_left = std::max(1.0, std::ceil(remaining / wanted - slack));
   // Equal steps keep a stationary field stationary, as it depends slightly on the step.
@@ -118,6 +137,10 @@ void Evolution::take_step(const TimeStep& step) {
     throw Error("at t = ", time_, " ", space_.units.time_name, ", in step ", steps_ + 1, ", ",
                 error.what());
   }
+  pass(step);
+}
+
+void Evolution::pass(const TimeStep& step) {
   time_ = step.end;
   last_duration_ = step.duration;
   ++steps_;

@@ -46,6 +46,13 @@ class Evolution {
   void prepare_stationary(std::optional<double> tolerance = std::nullopt);
   SteadyReport solve_stationary(const SteadyProgress& progress);
 
+  /// Whether there is no radiation, and nothing that could make any.
+  [[nodiscard]] bool is_dark();
+
+  /// Then light does not limit the step, unless -cfl or -ts_dt asks so, and only the clock moves.
+  [[nodiscard]] TimeStep plan_dark_step(double time, double longest) const;
+  void pass(const TimeStep& step);
+
   // These are Simulation's.
   [[nodiscard]] TimeStep plan_step(double time, double longest = Range::unbounded) const;
   void step(const TimeStep& step);
@@ -60,6 +67,8 @@ class Evolution {
   [[nodiscard]] Index steps() const { return steps_; }
   [[nodiscard]] const PhaseSpace& space() const { return space_; }
 
+  /// With the set-up's atmosphere, unless the options have one.
+  [[nodiscard]] const Settings& settings() const { return settings_; }
   [[nodiscard]] Environment& environment() { return environment_; }
   [[nodiscard]] RadiationSolver& solver() const { return *solver_; }
   [[nodiscard]] double background_seconds() const { return background_event_.seconds(); }
@@ -89,6 +98,7 @@ class Evolution {
   void change_background(Background next, std::optional<Passage> passage,
                          const std::function<void(const std::vector<Frame>&)>& use);
   void take_step(const TimeStep& step);
+  [[nodiscard]] TimeStep step_of_about(double wanted, double time) const;
 
   PhaseSpace space_;
   Environment environment_;

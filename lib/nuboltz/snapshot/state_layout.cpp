@@ -34,7 +34,7 @@ bool is_derived_dataset(const std::string& path) {
               "number_density energy_density flux pressure mean_energy rms_energy luminosity")) ||
          (group == "/matter" && is_among(leaf_of(path), "pressure entropy specific_energy")) ||
          is_among(path.substr(0, path.find('/', 1) + 1),
-                  "/rates/ /sources/ /flavour/ /restart/ /analysis/ /amr/");
+                  "/rates/ /sources/ /flavour/ /restart/ /analysis/ /amr/ /shock/");
 }
 
 std::string group_of(const std::string& path) {

@@ -42,6 +42,9 @@ class EquationSolver : public RadiationSolver {
     return equation_.ledger().balance(unknowns().data(), equation_.backlog());
   }
   [[nodiscard]] std::vector<Outflow> outflow(double path) override;
+  [[nodiscard]] double departed_angular_momentum() override {
+    return equation_.ledger().departed_angular_momentum();
+  }
   [[nodiscard]] std::vector<Outflow> radial_outflow(double path) override;
   void add_fields(Snapshot& snapshot, double path) override;
   void archive(RunArchive& archive, Index steps) override;

@@ -1,6 +1,7 @@
 #include <nuboltz/files/quantities.hpp>
 #include <nuboltz/files/unit_factor.hpp>
 #include <nuboltz/fluid/numerics.hpp>
+#include <nuboltz/fluid/outer_layers.hpp>
 #include <nuboltz/microphysics/matter.hpp>
 #include <nuboltz/stars/composition.hpp>
 #include <nuboltz/stars/progenitor_rows.hpp>
@@ -164,6 +165,17 @@ Fuel Composition::at(double radius) const {
   std::ranges::transform(fractions_, fuel.begin(),
                          [&](const std::vector<double>& values) { return place.linear(values); });
   return fuel;
+}
+
+FirstFuel::FirstFuel(const std::string& composition) : is_estimated_(composition == "estimated") {
+  if (!is_estimated_ && composition != "equilibrium") {
+    file_.emplace(composition);
+  }
+}
+
+Fuel FirstFuel::at(const EosPoint& point, double radius) const {
+  const Fuel usual = is_estimated_ ? estimated_fuel(point) : Fuel{};
+  return surviving_fuel(file_ ? file_->at(radius) : usual, point.temperature);
 }
 
 }  // namespace nuboltz

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <nuboltz/eos/eos.hpp>
 #include <nuboltz/eos/fuel.hpp>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -19,6 +21,19 @@ class Composition {
  private:
   std::vector<double> radii_;
   std::array<std::vector<double>, fuel_stages.size()> fractions_;
+};
+
+/// The fuel with which matter starts, for a value of -composition.
+class FirstFuel {
+ public:
+  explicit FirstFuel(const std::string& composition);
+
+  /// At an areal radius [km], without what is too hot to last.
+  [[nodiscard]] Fuel at(const EosPoint& point, double radius) const;
+
+ private:
+  bool is_estimated_;
+  std::optional<Composition> file_;
 };
 
 }  // namespace nuboltz

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <nuboltz/eos/envelope_eos.hpp>
+#include <nuboltz/eos/hybrid_eos.hpp>
 #include <nuboltz/tables/eos_cache.hpp>
 
 namespace nuboltz {
@@ -13,6 +14,18 @@ class EosSource {
   /// The path is that of -eos_table, or empty for the built-in one.
   explicit EosSource(std::string path, bool has_envelope = false)
       : path_(std::move(path)), has_envelope_(has_envelope) {}
+
+  explicit EosSource(const HybridEos& formula) { held_->formula = formula; }
+
+  /// That of -eos_gamma, which takes the table's place; or null.
+  [[nodiscard]] const HybridEos* formula() const {
+    return held_->formula ? &*held_->formula : nullptr;
+  }
+
+  /// The formula, or else what load() gives.
+  [[nodiscard]] const Eos& bare(MPI_Comm comm) const {
+    return held_->formula ? static_cast<const Eos&>(*held_->formula) : load(comm);
+  }
 
   [[nodiscard]] bool is_given() const { return !path_.empty(); }
 
@@ -30,8 +43,11 @@ class EosSource {
   /// The table, or null if it has not been loaded.
   [[nodiscard]] const EosTable* loaded() const { return held_->table.get(); }
 
-  /// The same with its continuation to a star's envelope, if it has one.
+  /// The same with its continuation to a star's envelope, if it has one; or the formula.
   [[nodiscard]] const Eos* whole() const {
+    if (held_->formula) {
+      return formula();
+    }
     return held_->envelope ? static_cast<const Eos*>(&*held_->envelope) : loaded();
   }
 
@@ -39,6 +55,7 @@ class EosSource {
   struct Held {
     std::unique_ptr<EosTable> table;
     std::optional<EnvelopeEos> envelope;
+    std::optional<HybridEos> formula;
   };
 
   std::string path_;

@@ -1,3 +1,4 @@
+#include <nuboltz/mesh/measured_mesh.hpp>
 #include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/transport/accounts.hpp>
 #include <nuboltz/transport/opaque_front.hpp>
@@ -21,6 +22,7 @@ bool returns_at(const PhaseSpace& space, const Scheme& scheme, Index side) {
 void Flows::add(const Flows& other) {
   add_to(from_metric, 1, other.from_metric);
   add_to(into_excised, 1, other.into_excised);
+  angular_momentum += other.angular_momentum;
   for (const Index side : {lower_side, upper_side}) {
     add_to(out_of_energy_grid[side], 1, other.out_of_energy_grid[side]);
     for (Index axis = 0; axis < 3; ++axis) {
@@ -82,17 +84,26 @@ void Accounts::set_background(const FrameHistory& frames) {
   wall_momenta_.assign(space_.threads, std::ssize(walls), [&](Index wall) {
     return Tetrad(frames.at_face(space_.mesh, walls[wall])).momenta();
   });
+  while (wall_rotations_.size() < walls.size()) {
+    wall_rotations_.push_back(rotation_at(space_.mesh, walls[wall_rotations_.size()]));
+  }
 }
 
 PerSpecies Accounts::pass(const Stage& stage, const Face& face, const double* flux,
                           AccountsWorkspace& work) const {
   if (space_.mesh.is_on_wall(face)) {
     const std::vector<Face>& walls = space_.mesh.wall_faces();
-    add_to(work.sums.flows.out_of_mesh[face.axis][face.side],
-           face.outward() * stage.weight * stage.step,
-           work.tally.in_flux(wall_momenta_[std::ranges::lower_bound(walls, face) - walls.begin()],
-                              flux),
+    const Index wall = std::ranges::lower_bound(walls, face) - walls.begin();
+    const double weight = face.outward() * stage.weight * stage.step;
+    const Amounts amounts = work.tally.in_flux(wall_momenta_[wall], flux);
+    add_to(work.sums.flows.out_of_mesh[face.axis][face.side], weight, amounts,
            space_.momentum.species);
+    for (Index species = 0; species < space_.momentum.species; ++species) {
+      const double* momentum = &amounts[species][momentum_entry];
+      work.sums.flows.angular_momentum +=
+          weight * multiplicity(species, space_.momentum.species) *
+          dot(wall_rotations_[wall], {momentum[0], momentum[1], momentum[2]});
+    }
   }
   if (!needs_face_energies_) {
     return {};

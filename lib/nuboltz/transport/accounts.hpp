@@ -13,6 +13,8 @@ struct Flows {
   std::array<Amounts, 2> out_of_energy_grid{};
   Amounts from_metric{};
   Amounts into_excised{};
+  double angular_momentum =
+      0;  ///< About z, through all walls: that of all species, times a length.
 
   void add(const Flows& other);
 };
@@ -168,6 +170,7 @@ class Accounts {
   bool needs_face_energies_ = false;
   SharedRecords<BudgetCoefficients> budgets_;
   SharedRecords<Matrix4> wall_momenta_;  ///< Tetrad::momenta() on each of Mesh::wall_faces().
+  std::vector<Vector3> wall_rotations_;  ///< Likewise rotation_at().
   /// The same on each face that swallow() books.
   std::map<Face, Matrix4> excision_momenta_;
   bool has_excision_ = false;

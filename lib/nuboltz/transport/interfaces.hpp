@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nuboltz/mesh/level_links.hpp>
 #include <nuboltz/transport/coefficients.hpp>
 
 namespace nuboltz {
@@ -12,7 +13,7 @@ class Interfaces {
   explicit Interfaces(const PhaseSpace& space);
 
   /// The faces of local cells that have a coarser cell beyond.
-  [[nodiscard]] const std::vector<Face>& fine_faces() const { return fine_faces_; }
+  [[nodiscard]] const std::vector<Face>& fine_faces() const { return links_.fine_faces(); }
 
   /// Brings the parts up to these frames.
   void set_background(const FrameHistory& frames);
@@ -28,10 +29,9 @@ class Interfaces {
  private:
   const Mesh& mesh_;
   Index bins_;
-  std::vector<Face> fine_faces_;
+  LevelLinks links_;
   std::vector<FacePart> parts_;
   std::vector<Index> first_parts_;  ///< Per local cell, and one more.
-  petsc::StarForest sources_;       ///< From the fine faces to the parts.
   AlignedValues fine_fluxes_, fluxes_;
 };
 

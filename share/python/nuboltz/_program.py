@@ -14,6 +14,7 @@ from . import _history_figures as of_history
 from . import _snapshot_figures as of_snapshot
 from ._comparison_figure import comparison
 from ._files import ANGLES, AXES, InputError, Snapshot, read_history
+from ._flow_figures import entropy, film, flow
 from ._history_figures import History
 from ._merger_figures import maps, processes
 from ._panels import COLUMNS, Panel, Sheet, Skipped, save
@@ -23,11 +24,11 @@ from ._view import View, choose_view
 SNAPSHOT_FIGURES: dict[str, Callable[[View], Sheet]] = {
     figure.__name__: figure for figure in (
         of_snapshot.profiles, of_snapshot.slices, of_snapshot.spectra, of_snapshot.angles,
-        of_snapshot.closure, of_snapshot.crossings, maps, processes)}
+        of_snapshot.closure, of_snapshot.crossings, maps, processes, entropy)}
 HISTORY_FIGURES: dict[str, Callable[[History], Sheet]] = {
     "lightcurves": of_history.lightcurves, "collapse": of_history.collapse, "supernova": supernova,
-    "ledger": of_history.ledger}
-FIGURES = [*SNAPSHOT_FIGURES, "comparison", *HISTORY_FIGURES]
+    "flow": flow, "ledger": of_history.ledger}
+FIGURES = [*SNAPSHOT_FIGURES, "comparison", *HISTORY_FIGURES, "film"]
 
 
 class _Parser(argparse.ArgumentParser):
@@ -72,15 +73,20 @@ def _parse(words: list[str]) -> argparse.Namespace:
     return parser.parse_args(words)
 
 
-def _latest_snapshot(folder: Path) -> Path | None:
+def _snapshots(folder: Path, first: int = 0) -> list[Path]:
+    """One for each time, in their order. Of the numbered ones, those from this index on."""
     numbered = [path for path in folder.iterdir() if re.fullmatch(r"snapshot_\d+\.h5", path.name)]
     numbered.sort(key=lambda path: (len(path.name), path.name))
-    times = {}
-    for path in [folder / "final.h5", folder / "failed.h5", *numbered[-1:]]:
+    paths: dict[float, Path] = {}
+    for path in [folder / "final.h5", folder / "failed.h5", *numbered[first:]]:
         if path.exists():
             with Snapshot(path) as snapshot:
-                times[path] = snapshot.time
-    return max(times, key=times.__getitem__) if times else None
+                paths.setdefault(snapshot.time, path)
+    return [paths[time] for time in sorted(paths)]
+
+
+def _latest_snapshot(folder: Path) -> Path | None:
+    return next(reversed(_snapshots(folder, -1)), None)
 
 
 def _history(folder: Path, snapshot: Snapshot | None) -> History | None:
@@ -135,9 +141,15 @@ def _draw(options: argparse.Namespace, folder: Path, snapshot: Snapshot | None,
 
     overview: list[Panel] = []
     spare: list[Panel] = []
+    has_film = False
     for name in options.figures:
-        path = target / f"{name}.{options.format}"
+        path = target / f"{name}.{'gif' if name == 'film' else options.format}"
         try:
+            if name == "film" and view:
+                film(view, lambda: _snapshots(folder), path)
+                print(path, flush=True)
+                has_film = True
+                continue
             sheet = _sheet(name, view, history, other)
         except Skipped as reason:
             print(f"Skipped {name}: {reason}")
@@ -147,6 +159,8 @@ def _draw(options: argparse.Namespace, folder: Path, snapshot: Snapshot | None,
         print(f"{path}: {sheet.remark}" if sheet.remark else path, flush=True)
         overview += sheet.leading
         spare += [panel for panel in sheet.panels if panel not in sheet.leading]
+    if not overview and has_film:
+        return
     if not overview:
         raise InputError(f"{options.path}: allows none of the figures {','.join(options.figures)}")
     save(overview + spare[:-len(overview) % COLUMNS], title, target / "overview.png")
