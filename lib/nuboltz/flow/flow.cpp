@@ -17,7 +17,8 @@ Flow::Flow(const Eos& eos, const Mesh& mesh, double km, const FlowSettings& sett
     : eos_(eos),
       settings_(settings),
       mesh_(mesh, km),
-      clusters_(mesh_.mesh(), settings.merges ? constants::pi / 2 : 0, true),
+      clusters_(mesh_.mesh(),
+                {settings.merges ? constants::pi / 2 : 0, settings.merge_width, true}),
       equations_(mesh_, eos),
       gravity_(settings.gravitates ? std::make_unique<Xcfc>(mesh_) : nullptr) {
   state_.conserved.resize(mesh.own_cells());

@@ -11,6 +11,7 @@ struct FlowSettings {
   bool merges = true;      ///< Whether narrow cells at the origin, axis and poles move as clusters.
   double atmosphere_density = 0;  ///< Thinner cells are reset to this, at rest [g/cm^3].
   Index threads = 1;
+  double merge_width = Merging{}.width;
 };
 
 /// Matter and its metric on any mesh, shared among the ranks as that is. Lengths and c t are in km.

@@ -59,7 +59,7 @@ FlowSettings flow_settings_of(const Evolution& evolution) {
     throw InputError("-matter dynamic: needs a conformally flat metric without excised cells");
   }
   return {matter.gravitates, settings.scheme.merge_angle > 0, matter.atmosphere_density.value_or(0),
-          evolution.space().threads};
+          evolution.space().threads, settings.scheme.merge_width};
 }
 
 void start_from(const Evolution& evolution, Flow& flow) {

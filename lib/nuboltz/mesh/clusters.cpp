@@ -18,18 +18,18 @@ bool is_of_one_level(const Mesh& mesh, Index level, const Block& block) {
 
 }  // namespace
 
-Clusters::Clusters(const Mesh& mesh, double widest_angle, bool keeps_shells)
+Clusters::Clusters(const Mesh& mesh, const Merging& merging)
     : mesh_(mesh), cluster_of_(mesh.own_cells() + mesh.ghosts().size(), none) {
-  if (widest_angle > 0) {
-    find_members(widest_angle, keeps_shells);
+  if (merging.angle > 0) {
+    find_members(merging);
     plan_exchange();
   }
 }
 
-void Clusters::find_members(double widest_angle, bool keeps_shells) {
+void Clusters::find_members(const Merging& merging) {
   std::vector<MergePlan> plans;
   for (Index level = 0; level < mesh_.forest().levels; ++level) {
-    plans.emplace_back(mesh_.geometry_at(level), widest_angle, keeps_shells);
+    plans.emplace_back(mesh_.geometry_at(level), merging);
   }
   std::map<Leaf, Index> numbers;
   const auto assign = [&](Index cell, const CellIndex& source) {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
-#include <nuboltz/mesh/mesh.hpp>
+#include <nuboltz/mesh/merge_plan.hpp>
 
 namespace nuboltz {
 
@@ -14,8 +14,9 @@ class Clusters {
  public:
   static constexpr Index none = -1;
 
-  /// The arguments are MergePlan's; an angle of 0 gives no clusters. All ranks must call it.
-  Clusters(const Mesh& mesh, double widest_angle, bool keeps_shells = false);
+  /// All ranks must call it.
+  Clusters(const Mesh& mesh, const Merging& merging);
+  Clusters(const Mesh& mesh, double widest_angle) : Clusters(mesh, Merging{widest_angle}) {}
 
   [[nodiscard]] Index size() const { return std::ssize(blocks_); }
   [[nodiscard]] const Block& block(Index cluster) const { return blocks_[cluster]; }
@@ -54,7 +55,7 @@ class Clusters {
   }
 
  private:
-  void find_members(double widest_angle, bool keeps_shells);
+  void find_members(const Merging& merging);
   void plan_exchange();
 
   const Mesh& mesh_;

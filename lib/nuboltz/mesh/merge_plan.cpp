@@ -72,19 +72,19 @@ double band_between(double north, double south) { return std::cos(north) - std::
 
 }  // namespace
 
-MergePlan::MergePlan(const Geometry& geometry, double widest_angle, bool keeps_shells)
-    : geometry_(geometry), widest_angle_(widest_angle) {
+MergePlan::MergePlan(const Geometry& geometry, const Merging& merging)
+    : geometry_(geometry), widest_angle_(merging.angle) {
   const double finest = finest_spacing(geometry);
   const Faces& radii = geometry.faces(0);
   const double reach = radii.back() / 4;
-  aim_ = 0.75 * finest;
+  aim_ = merging.width * finest;
   for (Index axis = 1; axis < geometry.dimension(); ++axis) {
     if (is_angle(geometry.coordinates(), axis)) {
       const double span = geometry.faces(axis).back() - geometry.faces(axis).front();
       aim_ = std::min(aim_, reach * span / static_cast<double>(geometry.cells(axis)));
     }
   }
-  merges_centre_ = !keeps_shells && geometry.coordinates() == Coordinates::spherical &&
+  merges_centre_ = !merging.keeps_shells && geometry.coordinates() == Coordinates::spherical &&
                    radii[0] == 0 && geometry.cells(0) > 2 && radii[1] < 2 * finest * (1 - slack) &&
                    radii[2] < reach * (1 + slack);
 }

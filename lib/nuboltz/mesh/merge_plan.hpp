@@ -5,17 +5,25 @@
 
 namespace nuboltz {
 
+/// How far cells merge; see MergePlan.
+struct Merging {
+  double angle;               ///< The widest; 0 merges no cells.
+  double width = 0.75;        ///< The target, over the finest spacing along a length.
+  bool keeps_shells = false;  ///< Whether cells merge only along angles.
+};
+
 /// Which narrow cells at the origin, the axis and the poles stream as one, so that they do not set
 /// the time step. It depends on the whole mesh in flat space alone.
 ///
 /// The first two shells of a sphere merge. Cells merge in theta, and then in phi, until their
-/// volume over the area of a face reaches 3/4 of the finest spacing along a length, or they span
-/// the given angle. That target width is lowered where it would merge beyond the inner quarter of
+/// volume over the area of a face reaches the target width, or they span
+/// the widest angle. That target width is lowered where it would merge beyond the inner quarter of
 /// the radius. Blocks end at multiples of pi/2, and are symmetric about those.
 class MergePlan {
  public:
-  /// With `keeps_shells`, cells merge only along angles.
-  MergePlan(const Geometry& geometry, double widest_angle, bool keeps_shells = false);
+  MergePlan(const Geometry& geometry, const Merging& merging);
+  MergePlan(const Geometry& geometry, double widest_angle)
+      : MergePlan(geometry, Merging{widest_angle}) {}
 
   /// The cells that merge with this one, itself included.
   Block block_of(const CellIndex& index);

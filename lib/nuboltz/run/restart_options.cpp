@@ -28,6 +28,7 @@ void refuse_changes(const OptionList& stored, const OptionList& given) {
                              "-reference_axis",
                              "-units",
                              "-merge_angle",
+                             "-merge_width",
                              "-matter",
                              "-metric",
                              "-problem",

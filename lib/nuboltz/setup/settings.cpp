@@ -158,6 +158,10 @@ Scheme read_scheme(Options& options) {
        "Narrow cells at the origin, axis and poles stream in clusters up to this wide. More gives "
        "a longer step, and 0 the most accurate field there"},
       {0, constants::pi}, scheme.merge_angle);
+  scheme.merge_width =
+      options.real({"-merge_width", "",
+                    "The width that such clusters aim at, over the finest spacing along a length"},
+                   {0.1, 10}, scheme.merge_width);
   scheme.overlaps_halo = options.flag({"-overlap_halo", "",
                                        "Sweeps the inner cells while the halo is under way; by "
                                        "default only if the ranks span several nodes"});

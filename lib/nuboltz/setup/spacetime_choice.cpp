@@ -70,7 +70,7 @@ Settings suited_to(const PhaseSpace& space, const Background& background, Settin
     settings.scheme.merge_angle = 0;
   }
   if (has_excised_cells(mesh, background.frames)) {
-    const Clusters clusters(mesh, settings.scheme.merge_angle);
+    const Clusters clusters(mesh, {settings.scheme.merge_angle, settings.scheme.merge_width});
     const bool is_merged = std::ranges::any_of(
         clusters.members(), [&](Index cell) { return background.frames[cell].is_excised; });
     if (reduced(mesh.comm(), is_merged ? 1 : 0, MPI_MAX) > 0) {

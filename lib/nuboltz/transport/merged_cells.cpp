@@ -53,7 +53,7 @@ MergedCells::MergedCells(const PhaseSpace& space, const Scheme& scheme, const Ha
     : space_(space),
       halo_(halo),
       coefficients_(coefficients),
-      clusters_(space.mesh, scheme.merge_angle),
+      clusters_(space.mesh, {scheme.merge_angle, scheme.merge_width}),
       sums_(clusters_.size()),
       root_opacity_(clusters_.size() * space.momentum.groups()),
       end_values_(clusters_.size()),

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <nuboltz/mesh/merge_plan.hpp>
 #include <nuboltz/support/constants.hpp>
 #include <nuboltz/support/types.hpp>
 #include <nuboltz/transport/reconstruction.hpp>
@@ -35,6 +36,8 @@ struct Scheme {
   /// Whether the inner cells are swept while the halo is under way. By default they are if it comes
   /// from other nodes. Within a node the exchange is a copy, which no other work can hide.
   std::optional<bool> overlaps_halo{};
+
+  double merge_width = Merging{}.width;
 
   /// The layers of ghosts that a face value needs.
   [[nodiscard]] Index halo_width() const { return reconstruction == Reconstruction::ppm ? 3 : 2; }
