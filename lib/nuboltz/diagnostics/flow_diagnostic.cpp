@@ -26,7 +26,7 @@ double mean_legendre(unsigned degree, const Range& cosines) {
 /// What matter does beyond spherical symmetry.
 class FlowDiagnostic final : public Diagnostic {
  public:
-  FlowDiagnostic(Evolution& evolution, const FlowingMatter& matter)
+  FlowDiagnostic(Evolution& evolution, FlowingMatter& matter)
       : evolution_(evolution),
         matter_(matter),
         km_(evolution.space().units.km()),
@@ -37,7 +37,7 @@ class FlowDiagnostic final : public Diagnostic {
 
   void after_step() override;
   Values columns() override;
-  std::vector<std::pair<std::string, Values>> summary() override { return {{"flow", columns()}}; }
+  std::vector<std::pair<std::string, Values>> summary() override;
 
   // The waves of a neutron star reach a few kHz.
   [[nodiscard]] bool wants_row() const override {
@@ -62,7 +62,7 @@ class FlowDiagnostic final : public Diagnostic {
   void add_shock(Values& row) const;
 
   Evolution& evolution_;
-  const FlowingMatter& matter_;
+  FlowingMatter& matter_;
   double km_;  ///< The km in a unit of length.
   double first_angular_momentum_;
   double path_ = 0;  ///< c t of the last step, and of the last row [km].
@@ -137,10 +137,21 @@ Diagnostic::Values FlowDiagnostic::columns() {
   return row;
 }
 
+std::vector<std::pair<std::string, Diagnostic::Values>> FlowDiagnostic::summary() {
+  Values values = columns();
+  const FluidTotals totals = matter_.totals();
+  const double scale = matter_.flow().mesh().copies() / gravity_units::solar_mass;
+  values.emplace_back("baryon_mass", scale * totals.baryons / gravity_units::baryons);
+  if (matter_.flow().settings().gravitates) {
+    values.emplace_back("gravitational_mass", scale * totals.energy / gravity_units::energy);
+  }
+  return {{"flow", values}};
+}
+
 }  // namespace
 
 std::unique_ptr<Diagnostic> make_flow_diagnostic(const Watched& watched) {
-  const auto* matter = dynamic_cast<const FlowingMatter*>(&watched.medium);
+  auto* matter = dynamic_cast<FlowingMatter*>(&watched.medium);
   return matter != nullptr && matter->flow().mesh().mesh().dimension() > 1
              ? std::make_unique<FlowDiagnostic>(evolution_of(watched.simulation), *matter)
              : nullptr;

@@ -13,6 +13,23 @@ namespace nuboltz {
 using numerics::cube;
 using numerics::square;
 
+namespace {
+
+double densest_at_walls(const Mesh& mesh, const std::vector<FlowCell>& cells) {
+  double densest = 0;
+  for (Index cell = 0; cell < mesh.own_cells(); ++cell) {
+    for (Index face = 0; face < 2 * mesh.dimension(); ++face) {
+      if (mesh.is_on_wall({cell, face / 2, face % 2}) &&
+          mesh.geometry().boundary(face / 2, face % 2) == Boundary::vacuum) {
+        densest = std::max(densest, cells[cell].density);
+      }
+    }
+  }
+  return reduced(mesh.comm(), densest, MPI_MAX);
+}
+
+}  // namespace
+
 Flow::Flow(const Eos& eos, const Mesh& mesh, double km, const FlowSettings& settings)
     : eos_(eos),
       settings_(settings),
@@ -45,6 +62,7 @@ void Flow::start(const std::vector<FlowCell>& cells, std::vector<CellMetric> met
   constexpr double runaway = 10;
   state_.metric.cells = std::move(metric);
   state_.held = state_.held.empty() ? state_.held : cells;
+  state_.is_isolated = densest_at_walls(mesh_.mesh(), cells) < 100 * settings_.atmosphere_density;
   for (int iteration = 0; gravity_ != nullptr; ++iteration) {
     take_densities(cells);
     MetricField solved = state_.metric;

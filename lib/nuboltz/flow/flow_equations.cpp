@@ -68,13 +68,13 @@ void FlowEquations::cross_face(Index axis, Index face, const FlowState& state, F
   const Beyond beyond = is_end ? mesh.beyond(own) : Beyond::same;
   const Boundary wall =
       is_end && mesh.is_on_wall(own) ? mesh.geometry().boundary(axis, own.side) : Boundary::regular;
-  std::optional<FlowSample> held;
+  FlowLine::Outside outside{{}, wall == Boundary::vacuum && state.is_isolated};
   if (wall == Boundary::inflow) {
-    held.emplace(state.held[own.cell], CellMetric{});
+    outside.held.emplace(state.held[own.cell], CellMetric{});
   }
   const FlowThroughFace flow = beyond == Beyond::finer
                                    ? FlowThroughFace{}
-                                   : line_.flow_through(face, area, held ? &*held : nullptr);
+                                   : line_.flow_through(face, area, outside);
   for (Index place = std::max<Index>(face - 1, 0); place <= std::min(face, line_.size() - 1);
        ++place) {
     const Face its{line_.cell(place), axis, face - place};

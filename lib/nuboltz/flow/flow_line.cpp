@@ -209,7 +209,7 @@ FaceMatter FlowLine::matter_at(Index place, Index side) const {
           {velocity[1], velocity[2]}};
 }
 
-std::array<FaceMatter, 2> FlowLine::sides_of(Index face, const FlowSample* held) const {
+std::array<FaceMatter, 2> FlowLine::sides_of(Index face, const Outside& outside) const {
   const Index end = face == 0 ? lower_side : upper_side;
   if (face > inside_[lower_side] && face <= inside_[upper_side]) {
     return {matter_at(face - 1, upper_side), matter_at(face, lower_side)};
@@ -218,8 +218,10 @@ std::array<FaceMatter, 2> FlowLine::sides_of(Index face, const FlowSample* held)
   std::array<FaceMatter, 2> sides{matter_at(place, end), matter_at(place, end)};
   const CellPlace& own = mesh_->place(cell(place));
   const Geometry& geometry = mesh_->mesh().geometry();
-  if (held != nullptr) {
-    const auto& values = held->values;
+  if (outside.is_empty) {
+    sides[end].velocity = std::copysign(sides[end].velocity, end == upper_side ? 1 : -1);
+  } else if (outside.held) {
+    const auto& values = outside.held->values;
     const auto velocity = [&](Index turn) {
       return values[FlowSample::velocity + (axis_ + turn) % 3];
     };
@@ -241,11 +243,11 @@ std::array<FaceMatter, 2> FlowLine::sides_of(Index face, const FlowSample* held)
   return sides;
 }
 
-FlowThroughFace FlowLine::flow_through(Index face, double area, const FlowSample* held) const {
+FlowThroughFace FlowLine::flow_through(Index face, double area, const Outside& outside) const {
   const CellMetric& metric = face_metric_[face + margin];
   const double stretch = square(metric.conformal_factor);
   const double proper = metric.lapse * square(stretch) * area;
-  const auto [lower, upper] = sides_of(face, held);
+  const auto [lower, upper] = sides_of(face, outside);
   // HLLC's sharp contacts would let a strong shock grow carbuncles.
   const bool damps = lies_along_shock_[face + margin - 1] + lies_along_shock_[face + margin] > 0;
   const FaceFlux local =

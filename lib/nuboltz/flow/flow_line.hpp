@@ -63,9 +63,14 @@ class FlowLine {
   void reconstruct(const std::vector<Parabola>& parabolas,
                    const std::vector<Flattening>& flattening);
 
-  /// The flow through a face of this flat area. Beyond an inflow wall is the held matter, if there
-  /// is any.
-  [[nodiscard]] FlowThroughFace flow_through(Index face, double area, const FlowSample* held) const;
+  /// What lies beyond an open wall. By default the matter goes on.
+  struct Outside {
+    std::optional<FlowSample> held;
+    bool is_empty = false;
+  };
+
+  /// The flow through a face of this flat area.
+  [[nodiscard]] FlowThroughFace flow_through(Index face, double area, const Outside& outside) const;
 
   /// The pressure on a cell's face that would hold it in balance.
   [[nodiscard]] double balanced_pressure(Index place, Index side) const {
@@ -85,7 +90,7 @@ class FlowLine {
   [[nodiscard]] Parabola::Steps pressure_steps(Index place, const Parabola& parabola,
                                                double kept) const;
   [[nodiscard]] FaceMatter matter_at(Index place, Index side) const;
-  [[nodiscard]] std::array<FaceMatter, 2> sides_of(Index face, const FlowSample* held) const;
+  [[nodiscard]] std::array<FaceMatter, 2> sides_of(Index face, const Outside& outside) const;
 
   const MeasuredMesh* mesh_ = nullptr;
   const AxisCells* axis_cells_ = nullptr;

@@ -72,6 +72,9 @@ struct FlowState {
 
   /// The first cells, which inflow walls hold; empty without such walls.
   std::vector<FlowCell> held;
+
+  /// Whether there was only atmosphere at the vacuum walls at first. They then let nothing in.
+  bool is_isolated = false;
 };
 
 }  // namespace nuboltz

@@ -78,6 +78,11 @@ void archive_flow(RunArchive& archive, Flow& flow) {
   }
   archive.summed("flow/books", named_flow_books(state.books));
 
+  state.is_isolated = archive.has("flow/is_isolated", state.is_isolated);
+  if (double mark = 1; state.is_isolated) {
+    archive.whole("flow/is_isolated", "1", mark);
+  }
+
   // A restart may give another.
   double& own = flow.settings().atmosphere_density;
   double stored = own;

@@ -24,7 +24,8 @@ class RotatingStarSetup : public Setup, public MatterInput {
                                           "K and the exponent of the pressure, to which the gas of "
                                           "-eos_gamma is heated. By default it is cold"},
                                          positive)),
-        thinnest_(options.settings().matter.atmosphere_density.value_or(1e-9 * central_density_)) {}
+        thinnest_(options.settings().matter.atmosphere_density.value_or(1e-9 * central_density_)),
+        cells_(options.settings().mesh.cells) {}
 
   [[nodiscard]] bool needs_eos() const override { return true; }
   [[nodiscard]] bool has_ye_of_eos() const override { return true; }
@@ -68,8 +69,9 @@ class RotatingStarSetup : public Setup, public MatterInput {
   }
 
   [[nodiscard]] Layout layout() const override {
-    constexpr Index inner_cells = 64;
-    constexpr Index outer_cells = 16;
+    const Index shells = cells_.empty() ? 80 : std::max<Index>(cells_[0], 10);
+    const Index outer_cells = shells / 5;
+    const Index inner_cells = shells - outer_cells;
     constexpr Index bands = 16;
     const double edge = 1.1 * km_ * star_->radius;
     Faces radii = uniform_faces(0, edge, inner_cells);
@@ -143,6 +145,7 @@ class RotatingStarSetup : public Setup, public MatterInput {
   std::optional<double> entropy_;
   std::vector<double> polytrope_;
   double thinnest_;
+  std::vector<Index> cells_;  ///< Those of -mesh_cells.
   std::optional<RotatingStar> star_;
   EosPoint outside_{};
 };
