@@ -15,3 +15,4 @@ foreach(file ${python_tests})
   set_tests_properties(${name} PROPERTIES TIMEOUT 300 LABELS program ENVIRONMENT
     "NUBOLTZ=$<TARGET_FILE:nuboltz>;NUBOLTZ_PLOT=${CMAKE_RUNTIME_OUTPUT_DIRECTORY}/nuboltz-plot;NUBOLTZ_CACHE=${PROJECT_BINARY_DIR}/cache")
 endforeach()
+set_tests_properties(Python.flow_verification PROPERTIES TIMEOUT 3600 LABELS verification)

@@ -125,6 +125,11 @@ Diagnostic::Values FlowDiagnostic::columns() {
   if (!matter_.rays()) {
     return row;
   }
+  if (flow.settings().gravitates) {
+    const Vector3& removed = flow.state().removed_momentum;
+    row.emplace_back("removed_momentum", copies * std::sqrt(dot(removed, removed)) *
+                                             gravity_units::energy / constants::light_speed);
+  }
   add_shock(row);
   const TurbulentEnergies energies = turbulent_energies(flow);
   row.insert(row.end(), {{"turbulent_energy", energies.all * gravity_units::energy},

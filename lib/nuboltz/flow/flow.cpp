@@ -2,6 +2,7 @@
 #include <nuboltz/flow/flow.hpp>
 #include <nuboltz/flow/flow_cells.hpp>
 #include <nuboltz/flow/flow_clusters.hpp>
+#include <nuboltz/flow/self_force.hpp>
 #include <nuboltz/fluid/metric_branch.hpp>
 #include <nuboltz/fluid/numerics.hpp>
 #include <nuboltz/fluid/outer_layers.hpp>
@@ -34,8 +35,7 @@ Flow::Flow(const Eos& eos, const Mesh& mesh, double km, const FlowSettings& sett
     : eos_(eos),
       settings_(settings),
       mesh_(mesh, km),
-      clusters_(mesh_.mesh(),
-                {settings.merges ? constants::pi / 2 : 0, settings.merge_width, true}),
+      clusters_(mesh_.mesh(), {settings.merges ? constants::pi / 2 : 0, settings.is_radiative ? 1 : 0.75, true, settings.is_radiative}),
       equations_(mesh_, eos),
       gravity_(settings.gravitates ? std::make_unique<Xcfc>(mesh_) : nullptr) {
   state_.conserved.resize(mesh.own_cells());
@@ -181,7 +181,9 @@ void Flow::fill_atmosphere(FlowState& state, Index cell) const {
 }
 
 void Flow::recover(FlowState& state) const {
-  share_within(clusters_, mesh_, state);
+  if (settings_.is_radiative) {
+    share_within(clusters_, mesh_, state);
+  }
   const EosRanges ranges = eos_.ranges();
   const auto recover_cell = [&](Index cell, Index /*thread*/) {
     FlowCell& matter = state.cells[cell];
@@ -231,16 +233,24 @@ void Flow::settle(FlowState& state, std::span<const Exchange> radiation) {
   gravity_->solve_lapse_and_shift(sources_of(state, radiation), state.metric);
 }
 
+Vector3 Flow::find_rates(const FlowState& state, FlowRates& rates) {
+  equations_.find_rates(state, rates);
+  if (!settings_.is_radiative) {
+    slow_within(clusters_, mesh_, state.conserved, rates.cells);
+  }
+  return gravity_ != nullptr ? remove_self_force(mesh_, state, rates) : Vector3{};
+}
+
 // The predictor's metric is right to second order, so it serves for the end of the step too.
 void Flow::step(double length, std::span<const Exchange> radiation) {
   auto& [predicted, next] = stages_;
-  equations_.find_rates(state_, rates_[0]);
+  const Vector3 first_force = find_rates(state_, rates_[0]);
   predicted = state_;
   for (Index cell = 0; cell < mesh_.own_cells(); ++cell) {
     predicted.conserved[cell].add(length, rates_[0].cells[cell]);
   }
   settle(predicted, radiation);
-  equations_.find_rates(predicted, rates_[1]);
+  const Vector3 second_force = find_rates(predicted, rates_[1]);
   next = predicted;
   next.books = state_.books;
   for (Index cell = 0; cell < mesh_.own_cells(); ++cell) {
@@ -255,6 +265,10 @@ void Flow::step(double length, std::span<const Exchange> radiation) {
   for (const FlowRates& rates : rates_) {
     next.books.outflow.add(length / 2, rates.outflow);
     next.books.ejected_energy += length / 2 * rates.ejected_energy;
+  }
+  for (Index direction = 0; direction < 3; ++direction) {
+    next.removed_momentum[direction] +=
+        length / 2 * (first_force[direction] + second_force[direction]);
   }
   next.books.cold_cells += static_cast<double>(std::ranges::count_if(
       next.cells, [](const FlowCell& cell) { return cell.thermodynamics.is_unreachable; }));

@@ -11,7 +11,10 @@ struct FlowSettings {
   bool merges = true;      ///< Whether narrow cells at the origin, axis and poles move as clusters.
   double atmosphere_density = 0;  ///< Thinner cells are reset to this, at rest [g/cm^3].
   Index threads = 1;
-  double merge_width = Merging{}.width;
+
+  /// With neutrinos, a sphere has a round core, and clusters share one state. Motion within them,
+  /// if it is only slowed, parts the trapped neutrinos from their matter, which is unstable.
+  bool is_radiative = false;
 };
 
 /// Matter and its metric on any mesh, shared among the ranks as that is. Lengths and c t are in km.
@@ -66,10 +69,13 @@ class Flow {
   [[nodiscard]] double stress_in(const FlowState& state, Index cell) const;
   [[nodiscard]] std::vector<MetricSource> sources_of(const FlowState& state,
                                                      std::span<const Exchange> radiation) const;
+
+  /// Returns the net force that it has taken out; see remove_self_force().
+  Vector3 find_rates(const FlowState& state, FlowRates& rates);
   void take_densities(const std::vector<FlowCell>& cells);
   void fill_atmosphere(FlowState& state, Index cell) const;
 
-  /// Makes the cells agree with the conserved variables, after clusters and atmosphere.
+  /// Makes the cells agree with the conserved variables, after filling the atmosphere.
   void recover(FlowState& state) const;
 
   /// The same with the metric. The energy follows the conformal factor as in an adiabatic change.

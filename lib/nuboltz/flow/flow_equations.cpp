@@ -50,6 +50,10 @@ void FlowEquations::book_outflow(const Face& face, const FlowThroughFace& flow, 
   flux.momentum[face.axis] += force_factor * flow.pressure;
   rates.outflow.add(face.outward(), {flux.mass, flux.electrons, flux.energy + flux.mass,
                                      dot(place.rotation, flat_momentum(flux, place))});
+  const Vector3 momentum = times(place.axes, flat_momentum(flux, place));
+  for (Index direction = 0; direction < 3; ++direction) {
+    rates.momentum_outflow[direction] += face.outward() * momentum[direction];
+  }
   if (face.outward() * flux.mass > 0) {
     const double spent = flux.mass * spent_energy_of(eos_, state.cells[face.cell]);
     rates.ejected_energy += std::max(face.outward() * (flux.energy - spent), 0.0);
@@ -123,6 +127,7 @@ void FlowEquations::find_rates(const FlowState& state, FlowRates& rates) {
   rates.cells.assign(cells, {});
   rates.velocities.assign(cells, {});
   rates.outflow = {};
+  rates.momentum_outflow = {};
   rates.ejected_energy = 0;
   for (Index axis = 0; axis < axes; ++axis) {
     sweep(axis, state, rates);

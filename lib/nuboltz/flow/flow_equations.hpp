@@ -16,6 +16,7 @@ struct FlowRates {
 
   FlowTotals outflow;         ///< Through the open walls.
   double ejected_energy = 0;  ///< The unbound part of that.
+  Vector3 momentum_outflow{};  ///< Along x, y and z.
 };
 
 /// The relativistic Euler equations on a given conformally flat metric, direction by direction. It

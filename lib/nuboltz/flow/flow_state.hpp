@@ -69,6 +69,7 @@ struct FlowState {
   std::vector<FlowCell> cells;
   MetricField metric;
   FlowBooks books;
+  Vector3 removed_momentum{};  ///< Of all ranks, by remove_self_force().
 
   /// The first cells, which inflow walls hold; empty without such walls.
   std::vector<FlowCell> held;

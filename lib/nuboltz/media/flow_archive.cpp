@@ -78,6 +78,9 @@ void archive_flow(RunArchive& archive, Flow& flow) {
   }
   archive.summed("flow/books", named_flow_books(state.books));
 
+  NamedNumbers removed;
+  append_three(removed, "momentum", "km", state.removed_momentum);
+  archive.whole("flow/removed", removed);
   state.is_isolated = archive.has("flow/is_isolated", state.is_isolated);
   if (double mark = 1; state.is_isolated) {
     archive.whole("flow/is_isolated", "1", mark);

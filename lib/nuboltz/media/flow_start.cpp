@@ -27,7 +27,7 @@ Vector3 spin_of(const MatterStart& start, const CellPlace& place, const Frame& f
 
 }  // namespace
 
-FlowSettings flow_settings_of(const Evolution& evolution) {
+FlowSettings flow_settings_of(Evolution& evolution) {
   const Settings& settings = evolution.settings();
   const MatterSettings& matter = settings.matter;
   const Mesh& mesh = evolution.space().mesh;
@@ -59,7 +59,7 @@ FlowSettings flow_settings_of(const Evolution& evolution) {
     throw InputError("-matter dynamic: needs a conformally flat metric without excised cells");
   }
   return {matter.gravitates, settings.scheme.merge_angle > 0, matter.atmosphere_density.value_or(0),
-          evolution.space().threads, settings.scheme.merge_width};
+          evolution.space().threads, !evolution.is_dark()};
 }
 
 void start_from(const Evolution& evolution, Flow& flow) {

@@ -6,7 +6,7 @@
 namespace nuboltz {
 
 /// Throws InputError if a Flow cannot do what the evolution's settings or background ask for.
-FlowSettings flow_settings_of(const Evolution& evolution);
+FlowSettings flow_settings_of(Evolution& evolution);
 
 /// Starts a flow from the evolution's background, with the fuel, the rotation and the perturbations
 /// of its settings. Collective.

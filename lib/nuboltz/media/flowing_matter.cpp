@@ -14,7 +14,7 @@ FlowingMatter::FlowingMatter(Evolution& evolution, const MatterSettings& setting
       km_(evolution.space().units.km()),
       is_exchange_implicit_(settings.is_exchange_implicit),
       flow_(*settings.eos.whole(), evolution.space().mesh, km_, flow_settings_of(evolution)),
-      is_dark_(evolution.is_dark()) {
+      is_dark_(!flow_.settings().is_radiative) {
   const MeasuredMesh& mesh = flow_.mesh();
   if (has_centre(mesh.mesh().geometry())) {
     rays_.emplace(mesh.mesh());

@@ -73,7 +73,7 @@ double band_between(double north, double south) { return std::cos(north) - std::
 }  // namespace
 
 MergePlan::MergePlan(const Geometry& geometry, const Merging& merging)
-    : geometry_(geometry), widest_angle_(merging.angle) {
+    : geometry_(geometry), widest_angle_(merging.angle), has_round_core_(merging.has_round_core && geometry.coordinates() == Coordinates::spherical) {
   const double finest = finest_spacing(geometry);
   const Faces& radii = geometry.faces(0);
   const double reach = radii.back() / 4;
@@ -126,7 +126,12 @@ Block MergePlan::block_of(const CellIndex& index) {
     block.first[0] = 0;
     block.count[0] = 2;
   }
-  for (Index axis = 1; axis < geometry_.dimension(); ++axis) {
+  const Faces& bands = geometry_.faces(1);
+  if (has_round_core_ && midpoint(geometry_.faces(0), index[0]) * (bands.back() - bands.front()) <
+                             aim_ * static_cast<double>(geometry_.cells(1))) {
+    return {{index[0], 0, 0}, {1, geometry_.cells(1), geometry_.cells(2)}};
+  }
+  for (Index axis = has_round_core_ ? 2 : 1; axis < geometry_.dimension(); ++axis) {
     if (is_angle(geometry_.coordinates(), axis)) {
       merge_along(axis, index, block);
     }

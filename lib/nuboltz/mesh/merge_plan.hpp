@@ -10,6 +10,10 @@ struct Merging {
   double angle;               ///< The widest; 0 merges no cells.
   double width = 0.75;        ///< The target, over the finest spacing along a length.
   bool keeps_shells = false;  ///< Whether cells merge only along angles.
+
+  /// Whether a sphere's shells merge as a whole if their cells' arcs are below the target width,
+  /// and else not at all in theta.
+  bool has_round_core = false;
 };
 
 /// Which narrow cells at the origin, the axis and the poles stream as one, so that they do not set
@@ -35,6 +39,7 @@ class MergePlan {
   const Geometry& geometry_;
   double widest_angle_;
   double aim_;
+  bool has_round_core_;
   bool merges_centre_ = false;
 
   /// The faces at which runs end, by the axis and the block's first cell along the other two.
