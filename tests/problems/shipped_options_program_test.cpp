@@ -22,8 +22,9 @@ TEST(ShippedOptions, AllRun) {
       {"gaussian_diffusion_3d", "-mesh_cells 8,8,8"},
       {"solver", "-problem post_bounce -mesh_cells 12 -energy_bins 6 -theta_bins 4"},
       {"supernova_2d", "-problem post_bounce -mesh_cells 24,4 -mesh_upper 200,3.14 -energy_bins 6"},
-      {"supernova_snapshot", "-mesh_upper 12 -mesh_first_width 0.05 -energy_spacing uniform -initial_file " +
-                        scratch.path("star.h5")}};
+      {"supernova_snapshot",
+       "-mesh_upper 12 -mesh_first_width 0.05 -energy_spacing uniform -initial_file " +
+           scratch.path("star.h5")}};
   int files = 0;
   for (const std::filesystem::path& path :
        std::filesystem::directory_iterator(source_file("options"))) {

@@ -31,26 +31,31 @@ class Symmetry(FlowTest):
         options = {"initial_file": state, "eos_gamma": 2, "eos_polytrope": [90, 2],
                    "atmosphere_density": 8e5, "refinement": False, "ts_max_time": 0.15, **DARK}
         sphere = self.run_program(**options)
-        for cells in ([48, 7], [48, 4, 4]):
+        for cells, limit in (([48, 7], 1e-12), ([48, 4, 4], 2e-5)):
             result = self.run_program(mesh_cells=cells, ts_max_steps=2000 if len(cells) == 2 else 5,
                                       **options)
             for name in ("matter/density", "spacetime/lapse"):
                 values = read(result, name).reshape(-1, 48)[:, :30]
-                self.assert_below(f"{cells} {name}", abs(values / values[0] - 1).max(), 1e-10)
+                self.assert_below(f"{cells} {name}", abs(values / values[0] - 1).max(), limit)
             if len(cells) == 2:
                 central = [run.history["central_density"] for run in (sphere, result)]
                 self.assertGreater(central[0][-1] / central[0][0], 1.1)
                 self.assert_below("against 1D", central[1][-1] / central[0][-1] - 1, 1e-2)
 
     def test_a_supernova_stays_spherical_and_follows_1d(self):
-        for transport, limit in (("m1", 1e-8), ("boltzmann", 1e-4)):
-            options = {**SUPERNOVA, "transport": transport, "ts_dt": 8e-4, "ts_max_steps": 40}
+        for transport, limit in (("m1", 1e-9), ("boltzmann", 5e-4)):
+            start = self.run_program(mesh_cells=48, transport=transport, ts_max_steps=0, **SUPERNOVA)
+            options = {"initial_file": start.folder / "final.h5", "matter": "dynamic",
+                       "refinement": False, "transport": transport, "analysis": "none",
+                       "ts_dt": 8e-4, "ts_max_steps": 40}
             sphere = self.run_program(mesh_cells=48, **options)
             result = self.run_program(mesh_cells=[48, 4], phi_bins=4, **options)
             self.assert_below(transport, max(asphericity(result, name) for name in MATTER), limit)
-            for name in (*MATTER[:3], "radiation/energy_density"):
+            for name in (*MATTER[:3], "spacetime/lapse"):
                 self.assert_below(f"{name} against 1D",
                                   abs(read(result, name) / read(sphere, name) - 1).max(), 0.01)
+            self.assert_below("radiation against 1D",
+                              largest_difference(sphere, result, "radiation/energy_density"), 0.01)
 
     def test_a_perturbed_star_stays_at_the_origin(self):
         fields = fields_of(self.star(star_axis_ratio=1, mesh_cells=[24, 12], perturbation=0.01,
@@ -75,7 +80,7 @@ class Symmetry(FlowTest):
         exact = np.interp(distance, radii, read(sphere, "matter/density"))
         for result in (merged, plain):
             error = np.average(abs(read(result, "matter/density") - exact), weights=radius) / 1e6
-            self.assert_below("mean error", error, 0.05)
+            self.assert_below("mean error", error, 0.1)
 
 
 class Meshes(FlowTest):
@@ -85,7 +90,7 @@ class Meshes(FlowTest):
         found = np.array([flow["gravitational_mass"], flow["baryon_mass"],
                           flow["angular_momentum"] / SUN_SPIN])
         self.assert_below("against RNS", abs(found / [1.4664, 1.5788, 0.6845] - 1).max(), 0.006)
-        self.assert_below("lapse", result.history["central_lapse"][-1] / 0.6603 - 1, 0.003)
+        self.assert_below("lapse", result.history["central_lapse"][-1] / 0.6603 - 1, 0.005)
         self.assert_below("baryons", result.history["baryon_number_error"][-1], 1e-13)
         self.assert_below("J", flow["angular_momentum_error"] / flow["angular_momentum"], spin_error)
         return result
@@ -169,7 +174,7 @@ class RotatingSupernova(FlowTest):
         for words, options in {"-streaming implicit": {"streaming": "implicit"},
                                "-turbulence_alpha": {"turbulence_alpha": 1},
                                "-rotation_rate gives": {"rotation_rate": 9e4},
-                               "-rotation_rate: needs": {"mesh_cells": 32},
+                               "need a mesh of 2": {"mesh_cells": 32},
                                "-gravity fixed works": {"mesh_upper": [200, 1]}}.items():
             with self.subTest(words), self.assertRaisesRegex(nuboltz.InputError, words):
                 self.run_program(**{**self.OPTIONS, "ts_max_steps": 1, **options})

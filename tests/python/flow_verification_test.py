@@ -34,7 +34,7 @@ class Stars(FlowTest):
             history = self.star(star_axis_ratio=1, mesh_cells=[64, 1], gravity=gravity,
                                 ts_max_time=sized(5, 10)).history
             self.expect_below(f"2D TOV, {gravity}: central lapse",
-                              history["central_lapse"][0] / 0.66986 - 1, 0.01)
+                              history["central_lapse"][0] / 0.66986 - 1, 5e-4)
             for mode in modes:
                 found = peak_near(history["time"], history["central_density"], mode)
                 self.expect_below(f"2D TOV, {gravity}: radial mode of {mode} kHz",
@@ -59,7 +59,6 @@ class Stars(FlowTest):
             flow = result.summary["flow"]
             found = (flow["gravitational_mass"], flow["baryon_mass"], rate,
                      flow["angular_momentum"] / SUN_SPIN)
-            print(np.array(found) / known - 1)
             self.expect_below(f"Rotating star, axes {ratio}: masses, Omega and J",
                               abs(np.array(found) / known - 1).max(), 0.005)
 
@@ -119,33 +118,28 @@ class Shocks(FlowTest):
             boundary_lower="periodic,inflow", boundary_upper="periodic,inflow",
             ts_max_time=40 * unit, output_every=0.4 * unit, output_f=False), pattern)
         mode = leading_mode(time[20:-1] / unit, signal[20:-1])
-        print(mode)
         self.expect_below("Planar SASI: frequency of 1.6994", mode.real / 1.6994 - 1, 0.03)
         self.expect_below("Planar SASI: growth of 0.0526", mode.imag / 0.0526 - 1, 0.25)
 
     def test_a_blast_wave_in_3d_is_that_of_1d(self):
-        faces = np.linspace(0, 1, sized(21, 41))
-        options = {"ts_max_time": 0.011, "boundary_upper": "copy"}
-        radii, sphere = self.blast("spherical", [np.linspace(0, 1, 401)], **options)
-        exact = read(sphere, "matter/density")
-        for coordinates, axes in (("cylindrical", 2), ("cartesian", 3)):
-            radius, result = self.blast(
-                coordinates, [faces] * axes, ts_max_time=0.011,
-                boundary_lower=",".join(["regular"] * (3 - axes) + ["reflect"] * (2 * axes - 3)))
-            density = read(result, "matter/density")
-            weights = middles(faces) * np.ones_like(radius) if axes == 2 else radius * 0 + 1
-            error = np.average(abs(density - np.interp(radius, radii, exact))[radius < 1] / 1e6,
-                               weights=weights[radius < 1])
-            self.expect_below(f"Blast wave, {coordinates}: mean error of the density", error, 0.1)
-            history = result.history
-            print(radii[exact.argmax()], exact.max(), density.max())
-            if axes == 3:
-                shock = [history[f"shock_radius{end}"][-1] for end in ("", "_min", "_max")]
-                print(shock, sphere.history["shock_radius"][-1])
-                self.expect_below("Blast wave in 3D: the shock's radius",
-                                  shock[0] / sphere.history["shock_radius"][-1] - 1, 0.1)
-                self.expect_below("Blast wave in 3D: its spread",
-                                  (shock[2] - shock[1]) / shock[0], 0.1)
+        def front(radii, density):  # Where the density has last fallen to 1.5 times the outer one.
+            last = np.flatnonzero(density > 1.5e6)[-1]
+            return np.interp(1.5e6, density[[last + 1, last]], radii[[last + 1, last]])
+        faces = np.linspace(0, 0.8, sized(17, 33))
+        radii, sphere = self.blast("spherical", [faces], ts_max_time=0.01)
+        expected = read(sphere, "matter/density")
+        radius, result = self.blast("cartesian", [faces] * 3, ts_max_time=0.01,
+                                    boundary_lower="reflect,reflect,reflect")
+        density, line = read(result, "matter/density"), np.arange(len(radii))
+        fronts = np.array([front(radius[cells], density[cells])
+                           for cells in ((0, 0, line), (0, line, line), (line, line, line))])
+        self.expect_below("Blast wave in 3D: radii along axis and diagonals, against 1D",
+                          abs(fronts / front(radii, expected) - 1).max(), sized(0.09, 0.02))
+        self.expect_below("Blast wave in 3D: mean error of the density",
+                          abs(density - np.interp(radius, radii, expected)).mean() / 1e6,
+                          sized(0.065, 0.05))
+        self.expect_below("Blast wave in 3D: change with the order of the axes",
+                          abs(density / density.transpose(1, 2, 0) - 1).max(), 1e-9)
 
     @only_in_full
     def test_a_rotating_core_bounces(self):
@@ -161,7 +155,6 @@ class Shocks(FlowTest):
             eos_polytrope=[*polytrope(1.31), 2e14, 2.5], atmosphere_density=10, ts_max_time=52,
             **DARK).history
         peak = history["central_density"].argmax()
-        print(history["time"][peak], history["central_density"][peak], history["wave_plus"].min())
         self.expect_below("A1B3G3: bounce at 48.5 ms", history["time"][peak] / 48.5 - 1, 0.1)
         self.expect_below("A1B3G3: density of 4.2e14 g/cm^3",
                           history["central_density"][peak] / 4.2e14 - 1, 0.1)

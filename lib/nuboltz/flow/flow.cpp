@@ -35,7 +35,8 @@ Flow::Flow(const Eos& eos, const Mesh& mesh, double km, const FlowSettings& sett
     : eos_(eos),
       settings_(settings),
       mesh_(mesh, km),
-      clusters_(mesh_.mesh(), {settings.merges ? constants::pi / 2 : 0, settings.is_radiative ? 1 : 0.75, true, settings.is_radiative}),
+      clusters_(mesh_.mesh(), {settings.merges ? constants::pi / 2 : 0,
+                               settings.is_radiative ? 1 : 0.75, true, settings.is_radiative}),
       equations_(mesh_, eos),
       gravity_(settings.gravitates ? std::make_unique<Xcfc>(mesh_) : nullptr) {
   state_.conserved.resize(mesh.own_cells());

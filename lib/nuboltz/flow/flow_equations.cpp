@@ -76,9 +76,8 @@ void FlowEquations::cross_face(Index axis, Index face, const FlowState& state, F
   if (wall == Boundary::inflow) {
     outside.held.emplace(state.held[own.cell], CellMetric{});
   }
-  const FlowThroughFace flow = beyond == Beyond::finer
-                                   ? FlowThroughFace{}
-                                   : line_.flow_through(face, area, outside);
+  const FlowThroughFace flow =
+      beyond == Beyond::finer ? FlowThroughFace{} : line_.flow_through(face, area, outside);
   for (Index place = std::max<Index>(face - 1, 0); place <= std::min(face, line_.size() - 1);
        ++place) {
     const Face its{line_.cell(place), axis, face - place};

@@ -14,8 +14,8 @@ struct FlowRates {
   /// faces.
   std::vector<Vector3> velocities;
 
-  FlowTotals outflow;         ///< Through the open walls.
-  double ejected_energy = 0;  ///< The unbound part of that.
+  FlowTotals outflow;          ///< Through the open walls.
+  double ejected_energy = 0;   ///< The unbound part of that.
   Vector3 momentum_outflow{};  ///< Along x, y and z.
 };
 

@@ -16,13 +16,29 @@ double noise_of(const Mesh& mesh, Index cell, Index seed) {
 }
 
 /// The velocity that the rotation law adds.
-Vector3 spin_of(const MatterStart& start, const CellPlace& place, const Frame& frame) {
+Vector3 spin_of(const MatterStart& start, const CellPlace& place, const CellMetric& metric) {
   const double distance =
       start.is_shellular ? place.radius() : std::sqrt(dot(place.rotation, place.rotation));
   const double rate = start.rotation_rate / (1e3 * physical_units.light_speed) /
                       (1 + std::pow(distance / start.rotation_radius, 2));
-  const double factor = rate * frame.conformal_factor * frame.conformal_factor / frame.lapse;
+  const double factor = rate * metric.conformal_factor * metric.conformal_factor / metric.lapse;
   return {factor * place.rotation[0], factor * place.rotation[1], factor * place.rotation[2]};
+}
+
+/// Adds the rotation law to the velocities of cells with this metric.
+void add_spin(const MatterStart& start, const MeasuredMesh& mesh,
+              const std::vector<CellMetric>& metric, std::vector<FlowCell>& cells) {
+  for (Index cell = 0; cell < mesh.own_cells(); ++cell) {
+    Vector3& motion = cells[cell].motion;
+    std::ranges::transform(motion, spin_of(start, mesh.place(cell), metric[cell]), motion.begin(),
+                           std::plus());
+    cells[cell].velocity = std::sqrt(dot(motion, motion));
+    if (!(cells[cell].velocity < 1)) {
+      throw InputError("-rotation_rate gives ", mesh.mesh().describe(cell), " a speed of ",
+                       rounded_text(cells[cell].velocity, 3),
+                       " c; let -rotation_radius slow the outer layers");
+    }
+  }
 }
 
 }  // namespace
@@ -76,13 +92,8 @@ void start_from(const Evolution& evolution, Flow& flow) {
     if (settings.start.perturbation > 0) {
       point.density *= 1 + settings.start.perturbation * noise_of(mesh, cell, settings.start.seed);
     }
-    Vector3 motion = spin_of(settings.start, place, frame);
-    std::ranges::transform(motion, frame.velocity, motion.begin(), std::plus());
+    const Vector3& motion = frame.velocity;
     const double speed = std::sqrt(dot(motion, motion));
-    if (!(speed < 1)) {
-      throw InputError("-rotation_rate gives it ", rounded_text(speed, 3),
-                       " c; let -rotation_radius slow the outer layers");
-    }
     const Fuel fuel = first_fuel.at(point, stretch * place.radius());
     const Thermodynamics state =
         with_fuel(flow.eos(), fuel, [&](const Eos& own) { return own.at(point); });
@@ -104,6 +115,11 @@ void start_from(const Evolution& evolution, Flow& flow) {
   });
   try {
     flow.start(cells, std::move(metric));
+    if (settings.start.rotation_rate != 0) {
+      metric = flow.state().metric.cells;
+      failing_together(mesh.comm(), [&] { add_spin(settings.start, flow.mesh(), metric, cells); });
+      flow.start(cells, std::move(metric));
+    }
   } catch (const Error& error) {
     throw InputError("-matter dynamic: ", error.what());
   }

@@ -151,7 +151,12 @@ FluidBooks FlowingMatter::books() const {
 std::vector<std::optional<FluidSphere>> FlowingMatter::shocks() const {
   std::vector<std::optional<FluidSphere>> spheres;
   for (const FlowRay& ray : rays_ ? along_rays(flow_, *rays_) : std::vector<FlowRay>()) {
-    spheres.push_back(ray.sphere_at(shock_radius(ray.cells, ray.faces)));
+    const std::optional<double> radius = shock_radius(ray.cells, ray.faces);
+    // The atmosphere falls onto a star's surface.
+    const Index ahead =
+        std::min(locate(ray.faces, radius.value_or(0)) + 3, cell_count(ray.faces) - 1);
+    const bool is_real = ray.cells[ahead].density > 100 * flow_.settings().atmosphere_density;
+    spheres.push_back(ray.sphere_at(is_real ? radius : std::nullopt));
   }
   return spheres;
 }

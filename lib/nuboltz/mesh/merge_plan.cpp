@@ -73,7 +73,9 @@ double band_between(double north, double south) { return std::cos(north) - std::
 }  // namespace
 
 MergePlan::MergePlan(const Geometry& geometry, const Merging& merging)
-    : geometry_(geometry), widest_angle_(merging.angle), has_round_core_(merging.has_round_core && geometry.coordinates() == Coordinates::spherical) {
+    : geometry_(geometry),
+      widest_angle_(merging.angle),
+      has_round_core_(merging.has_round_core && geometry.coordinates() == Coordinates::spherical) {
   const double finest = finest_spacing(geometry);
   const Faces& radii = geometry.faces(0);
   const double reach = radii.back() / 4;

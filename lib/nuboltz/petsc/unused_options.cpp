@@ -21,6 +21,7 @@ constexpr std::array petsc_prefixes{"-ts_",
                                     "-steady_diffusion_",
                                     "-steady_moments_",
                                     "-gravity_",
+                                    "-xcfc_",
                                     "-fluid_snes_",
                                     "-dm_view",
                                     "-svd_"};

@@ -82,9 +82,12 @@ Run::Run(MPI_Comm comm, const Setup& setup, const Settings& settings,
     settings_.time.max_steps = 0;
     settings_.output.interval.reset();
   }
+  // The medium's solvers read theirs only once f exists.
+  const bool reads_late =
+      settings_.steady || !options_starting_with({"-xcfc_", "-fluid_snes_"}).empty();
   build(setup, settings_, [&](const Evolution& unallocated) {
     schedule_.emplace(unallocated, setup, settings_);
-    if (!settings_.steady) {
+    if (!reads_late) {
       finish_reading();
     }
   });
@@ -94,6 +97,8 @@ Run::Run(MPI_Comm comm, const Setup& setup, const Settings& settings,
   }
   if (settings_.steady) {
     evolution().prepare_stationary();
+  }
+  if (reads_late) {
     finish_reading();
   }
   outcome_.notes = setup.notes(evolution().space());
