@@ -44,7 +44,8 @@ class Symmetry(FlowTest):
 
     def test_a_supernova_stays_spherical_and_follows_1d(self):
         for transport, limit in (("m1", 1e-9), ("boltzmann", 5e-4)):
-            start = self.run_program(mesh_cells=48, transport=transport, ts_max_steps=0, **SUPERNOVA)
+            start = self.run_program(mesh_cells=48, transport=transport, ts_max_steps=0,
+                                     **SUPERNOVA)
             options = {"initial_file": start.folder / "final.h5", "matter": "dynamic",
                        "refinement": False, "transport": transport, "analysis": "none",
                        "ts_dt": 8e-4, "ts_max_steps": 40}
@@ -92,7 +93,8 @@ class Meshes(FlowTest):
         self.assert_below("against RNS", abs(found / [1.4664, 1.5788, 0.6845] - 1).max(), 0.006)
         self.assert_below("lapse", result.history["central_lapse"][-1] / 0.6603 - 1, 0.005)
         self.assert_below("baryons", result.history["baryon_number_error"][-1], 1e-13)
-        self.assert_below("J", flow["angular_momentum_error"] / flow["angular_momentum"], spin_error)
+        self.assert_below("J", flow["angular_momentum_error"] / flow["angular_momentum"],
+                          spin_error)
         return result
 
     def test_cylindrical(self):
@@ -121,7 +123,7 @@ class Meshes(FlowTest):
         direct = self.star(mesh_cells=[32, 4], ts_max_steps=2)
         iterated = self.star(mesh_cells=[32, 4], ts_max_steps=2, xcfc_pc_type="icc")
         self.assert_below("lapse", largest_difference(direct, iterated, "spacetime/lapse"), 1e-8)
-        with self.assertRaisesRegex(nuboltz.RunError, "-xcfc_ksp_"):
+        with self.assertRaisesRegex(nuboltz.InputError, "DIVERGED_ITS"):
             self.star(mesh_cells=[32, 4], xcfc_pc_type="none", xcfc_ksp_max_it=1)
 
 
@@ -137,14 +139,14 @@ class RotatingSupernova(FlowTest):
             self.assert_below("baryons", last["baryon_number_error"], 1e-14)
             self.assert_below("leptons", last["total_lepton_number_error"], 1e-14)
             self.assertGreater(last["neutrino_angular_momentum"], 1e-4 * last["angular_momentum"])
-            self.assert_below("J over the neutrinos'",
-                              last["angular_momentum_error"] / last["neutrino_angular_momentum"], 0.1)
+            self.assert_below("J over the neutrinos'", last["angular_momentum_error"]
+                              / last["neutrino_angular_momentum"], 1e-3)
             half = self.run_program(ts_max_steps=6, ranks=2, **options)
             continued = self.run_program(restart=half.folder / "final.h5", ts_max_steps=12)
             for name in (*MATTER, "radiation/energy_density"):
-                self.assert_below(name, largest_difference(whole, continued, name), 1e-9)
+                self.assert_below(name, largest_difference(whole, continued, name), 1e-11)
             for name in ("angular_momentum_error", "wave_plus", "turbulent_energy"):
-                self.assert_below(name, continued.history[name][-1] / last[name] - 1, 1e-5)
+                self.assert_below(name, continued.history[name][-1] / last[name] - 1, 1e-7)
 
     def test_the_start_has_the_rotation_law_and_the_seed(self):
         options = {**self.OPTIONS, "ts_max_steps": 0}
@@ -155,7 +157,8 @@ class RotatingSupernova(FlowTest):
         distance = np.outer(np.sin(middles(one["x2_faces"])), middles(one["x1_faces"]))
         rate = (one["velocity"][..., 2] * one["lapse"] / one["conformal_factor"]**2 / distance
                 * 1e3 * LIGHT_SPEED)
-        self.assert_below("rate", abs(rate * (1 + (distance / 50)**2) / 300 - 1)[2:4, 3:].max(), 0.03)
+        error = abs(rate * (1 + (distance / 50)**2) / 300 - 1)
+        self.assert_below("rate", error[2:4, 3:].max(), 0.03)
 
     def test_figures(self):
         result = self.run_program(ts_max_steps=4, output_every=1.6e-3, transport="m1",
@@ -170,7 +173,17 @@ class RotatingSupernova(FlowTest):
             radii = snapshot.faces[0][inside.sum(axis=1)]
         self.assert_below("shock", radii.mean() / result.history["shock_radius"][-1] - 1, 0.1)
 
+    def test_the_round_core_does_not_grow_with_the_bands(self):
+        for bands, shells in ((6, 2), (64, 6)):
+            options = {**self.OPTIONS, "mesh_cells": [32, bands], "rotation_rate": 0}
+            density = read(self.run_program(ts_max_steps=0, **options), "matter/density")
+            self.assertEqual((abs(density / density[0] - 1).max(axis=0) < 1e-6).sum(), shells)
+
     def test_refusals(self):
+        with self.assertRaisesRegex(nuboltz.InputError, "go around z"):
+            self.star(mesh_cells=[16, 4, 4], mesh_upper=[30, np.pi / 2, 1],
+                      boundary_lower="regular,regular,reflect",
+                      boundary_upper="vacuum,reflect,reflect")
         for words, options in {"-streaming implicit": {"streaming": "implicit"},
                                "-turbulence_alpha": {"turbulence_alpha": 1},
                                "-rotation_rate gives": {"rotation_rate": 9e4},

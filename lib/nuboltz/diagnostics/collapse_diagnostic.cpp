@@ -45,8 +45,10 @@ class CollapseDiagnostic final : public Diagnostic {
   static Values columns_of(const Centre& centre);
 
   /// What topping up has added [Msun].
-  static double atmosphere_mass(const FluidBooks& books) {
-    return books.atmosphere.baryons / (gravity_units::baryons * gravity_units::solar_mass);
+  [[nodiscard]] double copies() const { return copies_of(evolution_.space().mesh.geometry()); }
+  [[nodiscard]] double atmosphere_mass(const FluidBooks& books) const {
+    return copies() * books.atmosphere.baryons /
+           (gravity_units::baryons * gravity_units::solar_mass);
   }
 
   /// The time of bounce: the start if that was after it, and unbounded before it.
@@ -142,8 +144,8 @@ FluidTotals CollapseDiagnostic::errors() const {
           (now.electrons + left.electrons - initial_.electrons + leptons.in_domain +
            leptons.departed - leptons.initial) /
               initial_.electrons,
-          now.energy - initial_.energy + left.energy + energy.departed - books.stirred_energy -
-              books.burnt_energy};
+          copies() * (now.energy - initial_.energy + left.energy + energy.departed -
+                      books.stirred_energy - books.burnt_energy)};
 }
 
 std::string CollapseDiagnostic::progress_text() const {
@@ -166,7 +168,7 @@ Diagnostic::Values CollapseDiagnostic::columns() {
                          {"total_lepton_number_error", miss.electrons},
                          {"total_energy_error", miss.energy},
                          {"stirred_energy", books.stirred_energy},
-                         {"burnt_energy", books.burnt_energy},
+                         {"burnt_energy", copies() * books.burnt_energy},
                          {"atmosphere_mass", atmosphere_mass(books)}});
   if (has_centre(evolution_.space().mesh.geometry())) {
     append_sphere_radiation(evolution_, settings_.extraction_radius / km_, row);

@@ -318,6 +318,18 @@ std::vector<Frame> Flow::frames(bool at_faces) const {
   return frames;
 }
 
+double Flow::core_radius() const {
+  double radius = 0;
+  for (const Index cell : clusters_.members()) {
+    const Geometry& geometry = mesh_.mesh().geometry_of(cell);
+    const Block& block = clusters_.block(clusters_.of(cell));
+    if (settings_.is_radiative && is_round(geometry, block)) {
+      radius = std::max(radius, geometry.faces(0)[block.first[0] + 1]);
+    }
+  }
+  return reduced(mesh_.mesh().comm(), radius, MPI_MAX);
+}
+
 std::array<double, 2> Flow::angular_momenta(std::span<const Exchange> radiation) const {
   std::array<double, 2> sums{};
   for (Index cell = 0; cell < mesh_.own_cells(); ++cell) {

@@ -56,6 +56,9 @@ class Flow {
   /// The angular momenta about z of all ranks' matter, and of their radiation.
   [[nodiscard]] std::array<double, 2> angular_momenta(std::span<const Exchange> radiation) const;
 
+  /// Within it the matter does not depend on angle; 0 without a round core.
+  [[nodiscard]] double core_radius() const;
+
   [[nodiscard]] const Eos& eos() const { return eos_; }
   [[nodiscard]] const MeasuredMesh& mesh() const { return mesh_; }
   [[nodiscard]] const FlowState& state() const { return state_; }

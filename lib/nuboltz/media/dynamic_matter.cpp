@@ -30,6 +30,7 @@ DynamicMatter::DynamicMatter(Evolution& evolution, const MatterSettings& setting
   if (settings.start.rotation_rate != 0 || settings.start.perturbation != 0) {
     throw InputError("-rotation_rate, -perturbation: need a mesh of 2 or 3 axes");
   }
+  settings_.atmosphere_density = evolution.settings().matter.atmosphere_density;
   if (settings_.refinement) {
     settings_.refinement->cells = fluid_.shells().cells();
     settings_.refinement->follows_atmosphere = evolution.is_implicit();
@@ -201,6 +202,11 @@ void DynamicMatter::archive(RunArchive& archive) {
     if (!dataset.is_optional || archive.has("fluid/" + name, true)) {
       archive.list("fluid/" + name, dataset.unit, dataset.values);
     }
+  }
+  if (archive.has("atmosphere_density", settings_.atmosphere_density.has_value())) {
+    double stored = settings_.atmosphere_density.value_or(0);
+    archive.whole("atmosphere_density", "g/cm^3", stored);
+    settings_.atmosphere_density = settings_.atmosphere_density.value_or(stored);
   }
   archive.seconds("fluid", fluid_event_.seconds());
   if (archive.restores()) {

@@ -134,7 +134,8 @@ std::string FlowingMatter::description() const {
       "dynamic, ", flow_.settings().gravitates ? "with the metric of xCFC" : "on a fixed metric",
       is_dark_
           ? text(", of ", flow_.eos().description(), "; without neutrinos, sound sets the step")
-          : text(" and ", is_exchange_implicit_ ? "implicit" : "explicit", " exchange"));
+          : text(" and ", is_exchange_implicit_ ? "implicit" : "explicit", " exchange"),
+      core_radius_ > 0 ? text("; spherical within ", rounded_text(core_radius_, 3), " km") : "");
 }
 
 FluidBooks FlowingMatter::books() const {

@@ -45,6 +45,7 @@ class FlowingMatter : public MovingMatter {
   double km_;  ///< The km in a unit of length.
   bool is_exchange_implicit_;
   Flow flow_;
+  double core_radius_ = flow_.core_radius();
   std::optional<Rays> rays_;
   std::vector<Index> central_cells_;  ///< The own ones among those nearest to the origin.
   bool is_dark_ = false;

@@ -12,6 +12,9 @@ constexpr double quadrant = constants::pi / 2;
 /// So that round-off in the faces does not decide.
 constexpr double slack = 1e-6;
 
+/// The largest radius of a round core, in target widths. It must not reach the star's convection.
+constexpr double widest_core = 8;
+
 /// Volume over the larger face's area, of the cells between two faces along an angle.
 using RunWidth = std::function<double(Index lower, Index upper)>;
 
@@ -129,11 +132,13 @@ Block MergePlan::block_of(const CellIndex& index) {
     block.count[0] = 2;
   }
   const Faces& bands = geometry_.faces(1);
-  if (has_round_core_ && midpoint(geometry_.faces(0), index[0]) * (bands.back() - bands.front()) <
-                             aim_ * static_cast<double>(geometry_.cells(1))) {
+  const double radius = midpoint(geometry_.faces(0), index[0]);
+  const bool is_narrow =
+      radius * (bands.back() - bands.front()) < aim_ * static_cast<double>(geometry_.cells(1));
+  if (has_round_core_ && is_narrow && radius < widest_core * aim_ && geometry_.faces(0)[0] == 0) {
     return {{index[0], 0, 0}, {1, geometry_.cells(1), geometry_.cells(2)}};
   }
-  for (Index axis = has_round_core_ ? 2 : 1; axis < geometry_.dimension(); ++axis) {
+  for (Index axis = has_round_core_ && !is_narrow ? 2 : 1; axis < geometry_.dimension(); ++axis) {
     if (is_angle(geometry_.coordinates(), axis)) {
       merge_along(axis, index, block);
     }

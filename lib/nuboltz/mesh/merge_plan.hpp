@@ -11,8 +11,8 @@ struct Merging {
   double width = 0.75;        ///< The target, over the finest spacing along a length.
   bool keeps_shells = false;  ///< Whether cells merge only along angles.
 
-  /// Whether a sphere's shells merge as a whole if their cells' arcs are below the target width,
-  /// and else not at all in theta.
+  /// Whether a sphere merges in theta only where its cells' arcs are below the target width, and
+  /// the first eight such shells as a whole.
   bool has_round_core = false;
 };
 

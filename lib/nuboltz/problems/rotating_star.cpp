@@ -90,6 +90,10 @@ class RotatingStarSetup : public Setup, public MatterInput {
           "-mesh_cells: -problem rotating_star needs a mesh about its centre, with 2 or 3 "
           "axes; a sphere of one axis needs -star_axis_ratio 1");
     }
+    if (axis_ratio_ < 1 && !allows_rotation(geometry)) {
+      throw InputError(
+          "-star_axis_ratio: a star that rotates needs walls that let matter go around z");
+    }
     const std::array axes{AxisCells(geometry, 0), AxisCells(geometry, 1), AxisCells(geometry, 2)};
     std::vector<Frame> frames;
     std::vector<EosPoint> points;

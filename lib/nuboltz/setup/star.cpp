@@ -75,6 +75,9 @@ class GravitatingSetup : public Setup, public MatterInput {
 
   [[nodiscard]] Background background(const PhaseSpace& space) const override {
     if (is_dynamic() && !moves_in_shells(space.mesh.geometry(), settings_.matter)) {
+      if (settings_.matter.computes_metric && !settings_.matter.gravitates && !star_) {
+        throw InputError("-metric matter: with -gravity fixed it needs a -profile");
+      }
       const bool takes_star =
           star_ && (settings_.matter.gravitates || settings_.matter.computes_metric);
       return takes_star ? star_on(space) : inner_->background(space);

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ._files import Array, Snapshot
+from ._files import Snapshot
 from ._meridian import Meridian
 from ._panels import SPECIES_STYLES, Curve, Panel, Sheet, Skipped, curves
 from ._snapshot_figures import steps
