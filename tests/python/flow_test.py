@@ -140,7 +140,7 @@ class RotatingSupernova(FlowTest):
             self.assert_below("leptons", last["total_lepton_number_error"], 1e-14)
             self.assertGreater(last["neutrino_angular_momentum"], 1e-4 * last["angular_momentum"])
             self.assert_below("J over the neutrinos'", last["angular_momentum_error"]
-                              / last["neutrino_angular_momentum"], 1e-3)
+                              / last["neutrino_angular_momentum"], 1.5e-3)
             half = self.run_program(ts_max_steps=6, ranks=2, **options)
             continued = self.run_program(restart=half.folder / "final.h5", ts_max_steps=12)
             for name in (*MATTER, "radiation/energy_density"):

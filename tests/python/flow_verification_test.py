@@ -122,22 +122,22 @@ class Shocks(FlowTest):
         self.expect_below("Planar SASI: growth of 0.0526", mode.imag / 0.0526 - 1, 0.25)
 
     def test_a_blast_wave_in_3d_is_that_of_1d(self):
-        def front(radii, density):  # Where the density has last fallen to 1.5 times the outer one.
-            last = np.flatnonzero(density > 1.5e6)[-1]
-            return np.interp(1.5e6, density[[last + 1, last]], radii[[last + 1, last]])
+        def shell_radius(radii, density, volumes):  # The mean radius of the swept-up mass.
+            return np.average(radii, weights=np.maximum(density - 1e6, 0) * volumes)
         faces = np.linspace(0, 0.8, sized(17, 33))
         radii, sphere = self.blast("spherical", [faces], ts_max_time=0.01)
         expected = read(sphere, "matter/density")
         radius, result = self.blast("cartesian", [faces] * 3, ts_max_time=0.01,
                                     boundary_lower="reflect,reflect,reflect")
-        density, line = read(result, "matter/density"), np.arange(len(radii))
-        fronts = np.array([front(radius[cells], density[cells])
-                           for cells in ((0, 0, line), (0, line, line), (line, line, line))])
+        density, places = read(result, "matter/density"), np.meshgrid(radii, radii, radii)
+        cones = [sum(places[:axes]) / (np.sqrt(axes) * radius) > 0.95 for axes in (1, 2, 3)]
+        found = np.array([shell_radius(radius, density, cone) for cone in cones])
         self.expect_below("Blast wave in 3D: radii along axis and diagonals, against 1D",
-                          abs(fronts / front(radii, expected) - 1).max(), sized(0.09, 0.02))
+                          abs(found / shell_radius(radii, expected, radii**2) - 1).max(),
+                          sized(0.02, 0.01))
         self.expect_below("Blast wave in 3D: mean error of the density",
                           abs(density - np.interp(radius, radii, expected)).mean() / 1e6,
-                          sized(0.065, 0.05))
+                          sized(0.065, 0.042))
         self.expect_below("Blast wave in 3D: change with the order of the axes",
                           abs(density / density.transpose(1, 2, 0) - 1).max(), 1e-9)
 

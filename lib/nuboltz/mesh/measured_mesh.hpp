@@ -59,9 +59,10 @@ class MeasuredMesh {
   template <class Item, class Flip>
   void extend(std::vector<Item>& items, const Flip& flip, bool is_bounded = false) const {
     items.resize(own_cells() + mesh_.ghosts().size());
-    mesh_.fill_ghosts(items.data(), items.data() + own_cells(), sizeof(Item));
+    constexpr std::size_t bytes = sizeof(Item);
+    mesh_.fill_ghosts(items.data(), items.data() + own_cells(), bytes);
     if (mesh_.is_refined()) {
-      blend(reinterpret_cast<double*>(items.data()), sizeof(Item) / sizeof(double), is_bounded);
+      blend(reinterpret_cast<double*>(items.data()), bytes / sizeof(double), is_bounded);
     }
     for (Index cell = own_cells(); const Ghost& ghost : mesh_.ghosts()) {
       if (ghost.flips != Flips{}) {

@@ -38,7 +38,8 @@ class Rays {
       own[cell] = value_of(cell);
     }
     std::vector<Item> all(size_);
-    sources_.broadcast(own.data(), all.data(), sizeof(Item) / sizeof(double));
+    constexpr std::size_t bytes = sizeof(Item);
+    sources_.broadcast(own.data(), all.data(), bytes / sizeof(double));
     return all;
   }
 

@@ -66,6 +66,7 @@ Xcfc::Xcfc(const MeasuredMesh& mesh, bool reads_options)
 // The plain iteration has eigenvalues between -gain and 0, whose middle the damping removes.
 void Xcfc::solve_scalar(const char* name, const SourceLaw& law, std::vector<double>& u) {
   constexpr int most_iterations = 500;
+  constexpr double lost = std::numeric_limits<double>::max();
   constexpr double tolerance = 1e-9;  // Of the departure from flat space.
   std::vector<double> sources(u.size());
   std::vector<double> excess(u.size());
@@ -82,10 +83,10 @@ void Xcfc::solve_scalar(const char* name, const SourceLaw& law, std::vector<doub
     for (std::size_t cell = 0; cell < u.size(); ++cell) {
       const double change = std::abs(1 + excess[cell] - u[cell]) / u[cell];
       largest.gain = std::max(largest.gain, std::abs(excess[cell]) / u[cell]);
-      largest.change = std::isfinite(change) ? std::max(largest.change, change) : Range::unbounded;
+      largest.change = std::max(largest.change, std::isfinite(change) ? change : lost);
     }
     largest = reduced_struct(mesh_.mesh().comm(), largest, MPI_MAX);
-    if (!std::isfinite(largest.change)) {
+    if (largest.change == lost) {
       break;
     }
     for (std::size_t cell = 0; cell < u.size(); ++cell) {
