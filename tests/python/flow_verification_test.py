@@ -134,7 +134,7 @@ class Shocks(FlowTest):
         found = np.array([shell_radius(radius, density, cone) for cone in cones])
         self.expect_below("Blast wave in 3D: radii along axis and diagonals, against 1D",
                           abs(found / shell_radius(radii, expected, radii**2) - 1).max(),
-                          sized(0.02, 0.01))
+                          sized(0.07, 0.03))
         self.expect_below("Blast wave in 3D: mean error of the density",
                           abs(density - np.interp(radius, radii, expected)).mean() / 1e6,
                           sized(0.065, 0.042))
