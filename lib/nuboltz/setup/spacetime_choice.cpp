@@ -65,6 +65,12 @@ Background first_background(const Setup& setup, const PhaseSpace& space, const S
 
 Settings suited_to(const PhaseSpace& space, const Background& background, Settings settings) {
   const Mesh& mesh = space.mesh;
+  // Convection would amplify what the limits seed, where no seed is asked for. Direction bins would
+  // gain nothing, as their substeps depend on the latitude too.
+  settings.scheme.evens_shells = settings.matter.mode == MatterMode::dynamic &&
+                                 settings.matter.start.perturbation == 0 &&
+                                 mesh.geometry().coordinates() == Coordinates::spherical &&
+                                 mesh.dimension() > 1 && !mesh.is_refined();
   if (space.momentum.energy.is_massive()) {
     require_suited_to_mass(settings);
     settings.scheme.merge_angle = 0;

@@ -28,6 +28,19 @@ std::vector<std::array<FaceWeights, 2>> weights_along(const Geometry& geometry, 
   return weights;
 }
 
+/// Gives all own cells of a shell the shortest of their times, which are [cell][direction].
+void even_shells(const Mesh& mesh, Index directions, std::vector<double>& times) {
+  std::vector<double> least(mesh.geometry().cells(0), never);
+  for (Index entry = 0; entry < mesh.own_cells() * directions; ++entry) {
+    double& shell = least[mesh.index(entry / directions)[0]];
+    shell = std::min(shell, times[entry]);
+  }
+  reduce_in_place(mesh.comm(), least, MPI_MIN);
+  for (Index entry = 0; entry < mesh.own_cells() * directions; ++entry) {
+    times[entry] = least[mesh.index(entry / directions)[0]];
+  }
+}
+
 }  // namespace
 
 FaceStencils::FaceStencils(const PhaseSpace& space, const Scheme& scheme, Halo& halo,
@@ -35,6 +48,7 @@ FaceStencils::FaceStencils(const PhaseSpace& space, const Scheme& scheme, Halo& 
     : space_(space),
       is_parabolic_(scheme.reconstruction == Reconstruction::ppm),
       has_sharp_slopes_(is_parabolic_ || scheme.reconstruction == Reconstruction::mc),
+      evens_shells_(scheme.evens_shells),
       halo_(halo),
       merged_(merged),
       coefficients_(coefficients),
@@ -79,6 +93,9 @@ double FaceStencils::set_drain_times(double duration) {
     turn_into_drain_times(is_alone ? coefficients_[cell] : merged_.coefficients(cluster), grid,
                           2 * duration, times);
     shortest = std::min(shortest, *std::min_element(times, times + grid.size()));
+  }
+  if (evens_shells_) {
+    even_shells(space_.mesh, grid.size(), all);
   }
   halo_.fill_per_direction(all);
   share_drain_times(all);

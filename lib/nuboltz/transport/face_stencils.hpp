@@ -73,6 +73,7 @@ class FaceStencils {
   const PhaseSpace& space_;
   bool is_parabolic_;
   bool has_sharp_slopes_;
+  bool evens_shells_;
   Halo& halo_;
   MergedCells& merged_;
   const CoefficientTable& coefficients_;

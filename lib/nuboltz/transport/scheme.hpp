@@ -39,6 +39,10 @@ struct Scheme {
 
   double merge_width = Merging{}.width;
 
+  /// Whether the cells of a spherical shell all limit their faces as its narrowest one must. Limits
+  /// of their own would depend on the latitude, and so make a sphere uneven.
+  bool evens_shells = false;
+
   /// The layers of ghosts that a face value needs.
   [[nodiscard]] Index halo_width() const { return reconstruction == Reconstruction::ppm ? 3 : 2; }
 };
