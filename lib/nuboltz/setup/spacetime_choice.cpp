@@ -67,7 +67,8 @@ Settings suited_to(const PhaseSpace& space, const Background& background, Settin
   const Mesh& mesh = space.mesh;
   // Convection would amplify what the limits seed, where no seed is asked for. Direction bins would
   // gain nothing, as their substeps depend on the latitude too.
-  settings.scheme.evens_shells = settings.matter.mode == MatterMode::dynamic &&
+  settings.scheme.evens_shells = settings.transport.has_moments &&
+                                 settings.matter.mode == MatterMode::dynamic &&
                                  settings.matter.start.perturbation == 0 &&
                                  mesh.geometry().coordinates() == Coordinates::spherical &&
                                  mesh.dimension() > 1 && !mesh.is_refined();
