@@ -4,6 +4,7 @@ Usage: python3 share/doc/figures/supernova_2d.py M1_FOLDER BOLTZMANN_FOLDER SPHE
 """
 
 import sys
+from pathlib import Path
 from typing import Any
 
 import h5py
@@ -13,10 +14,16 @@ import numpy as np
 from manual_runs import save
 
 START = 10  # [ms] after bounce
-SNAPSHOT_INTERVAL = 2  # [ms]
 COMPARED = ("shock_radius", "star_radius", "net_heating", "turbulent_energy",
             *(f"lab_{quantity}_{name}" for quantity in ("luminosity", "mean_energy")
               for name in ("nu_e", "anti_nu_e", "nu_x")))
+
+
+def nearest_snapshot(folder: str, time: float) -> Path:
+    def distance(path: Path) -> float:
+        with h5py.File(path) as state:
+            return abs(float(state.attrs["time"]) - time)
+    return min(Path(folder).glob("*.h5"), key=distance)
 
 
 def main(m1: str, boltzmann: str, sphere: str) -> None:
@@ -29,21 +36,20 @@ def main(m1: str, boltzmann: str, sphere: str) -> None:
     runs["Boltzmann"]["time"] += START
     figure, panels = plt.subplots(2, 4, figsize=(14, 6.6), layout="constrained")
     for panel, (title, folder, time) in zip(panels[0], (
-            ("Boltzmann", boltzmann, 40), ("M1", m1, 40), ("M1", m1, 110), ("M1", m1, 150))):
-        number = (time - START) // SNAPSHOT_INTERVAL
-        with h5py.File(f"{folder}/snapshot_{number:04d}.h5") as state:
+            ("Boltzmann", boltzmann, 40), ("M1", m1, 40), ("M1", m1, 100), ("M1", m1, 150))):
+        with h5py.File(nearest_snapshot(folder, time - START)) as state:
             radius, theta = np.meshgrid(state["mesh/x1_faces"], state["mesh/x2_faces"])
             for side in (1, -1):
                 mesh = panel.pcolormesh(side * radius * np.sin(theta), radius * np.cos(theta),
-                                        state["matter/entropy"], cmap="inferno", vmin=1, vmax=18)
+                                        state["matter/entropy"], cmap="inferno", vmin=1, vmax=15)
         panel.set(title=f"{title}, {time} ms", xlim=(-250, 250), ylim=(-250, 250), aspect="equal",
                   xlabel="R [km]", ylabel="z [km]")
     figure.colorbar(mesh, ax=panels[0], label="Entropy [k_B per baryon]")
     for panel, (label, columns) in zip(panels[1], (
             ("Shock radius [km]", ("shock_radius", "shock_radius_min", "shock_radius_max")),
-            ("Luminosity of anti_nu_e; nu_x [erg/s]",
+            ("L: anti_nu_e; nu_x [erg/s]",
              ("lab_luminosity_anti_nu_e", "lab_luminosity_nu_x")),
-            ("Turbulent energy: all; outside the star [erg]",
+            ("Turbulence: all; outer [erg]",
              ("turbulent_energy", "outer_turbulent_energy")),
             ("Strain times distance [cm]", ("wave_plus",)))):
         for colour, (name, history) in enumerate(runs.items()):
