@@ -35,8 +35,12 @@ foreach(kind library program verification)
   target_link_libraries(${target} PRIVATE nuboltz_test_helpers)
   target_compile_options(${target} PRIVATE -O1)  # Builds much faster; the library does the work.
   set_target_properties(${target} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  set(seconds 600)
+  if(kind STREQUAL verification)  # These also run at full size.
+    set(seconds 3600)
+  endif()
   gtest_discover_tests(${target} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
-                       PROPERTIES TIMEOUT 3600 LABELS ${kind}
+                       PROPERTIES TIMEOUT ${seconds} LABELS ${kind}
                                   ENVIRONMENT NUBOLTZ_CACHE=${PROJECT_BINARY_DIR}/cache)
 endforeach()
 

@@ -81,14 +81,19 @@ TEST(Collapse, RegridsAndConservesOnAnyNumberOfRanks) {
   EXPECT_GT(shared.summary({"least_f"}), -1e-15);
 }
 
-TEST(Collapse, IsRefusedBeyondSphericalSymmetry) {
+TEST(Collapse, StepsOnAnyMeshAboutItsCentre) {
   const Scratch scratch;
-  for (const char* mesh : {"-mesh_cells 40,8", "-mesh_cells 40,4,4", "-coordinates cartesian"}) {
-    const Outcome outcome = launch(
-        "nuboltz", text("-problem iron_core -matter dynamic -output ", scratch.path("out "), mesh));
-    EXPECT_EQ(outcome.exit_code, 2) << mesh;
-    EXPECT_TRUE(contains(outcome.printed, "-matter coupled works on any mesh"));
+  const auto launch_on = [&](const char* mesh) {
+    return launch("nuboltz", text("-problem iron_core -matter dynamic -ts_max_steps 1 -energy_bins "
+                                  "4 -transport m1 -overwrite -output ",
+                                  scratch.path("out "), mesh));
+  };
+  for (const char* mesh : {"-mesh_cells 40,8", "-mesh_cells 40,4,4"}) {
+    EXPECT_EQ(launch_on(mesh).exit_code, 0) << mesh;
   }
+  const Outcome slab = launch_on("-coordinates cartesian");
+  EXPECT_EQ(slab.exit_code, 2);
+  EXPECT_TRUE(contains(slab.printed, "needs a mesh about its centre"));
 }
 
 TEST(Collapse, ThatLeavesTheEosNamesTheCellAndKeepsItsState) {
