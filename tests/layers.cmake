@@ -2,8 +2,8 @@ cmake_minimum_required(VERSION 3.22)
 
 # Fails if a folder of the library includes one from a higher layer, or closes a cycle.
 # Within a layer a folder may include those named before it, except among the solvers.
-set(order support petsc iteration files momentum spacetime microphysics eos mesh background tables
-          transport collision fluid xcfc flow snapshot stars setup interactions radiation boltzmann stepping
+set(order support petsc iteration files momentum spacetime flavour microphysics eos mesh background
+          tables transport collision fluid xcfc flow snapshot stars setup interactions radiation boltzmann stepping
           stationary solvers simulation analysis media diagnostics run problems hosts benchmark tabulation)
 set(solvers transport collision fluid)
 

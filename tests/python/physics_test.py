@@ -68,7 +68,7 @@ class Snapshots(RunTest):
         f[4, 0, 0, :, 0] += 1e-4 * mu  # what an opaque core shows is no crossing
         self.run_from(f, [np.arange(6)])
         with Snapshot(self.final) as snapshot:
-            assert_allclose(physics.crossing_depth(snapshot), [1, 1 / 9, 1 / 9, 0, 0])
+            assert_allclose(physics.crossings(snapshot)[0], [1, 1 / 9, 1 / 9, 0, 0])
 
     def test_views_and_yt_find_a_cell_where_it_is(self):
         f = np.zeros((4, 3, 2, 1, 1, 2, 4))

@@ -4,10 +4,6 @@
 namespace nuboltz {
 namespace {
 
-double states_of(const Units& units) {
-  return constants::state_density * units.length_in_cm * units.length_in_cm * units.length_in_cm;
-}
-
 /// Sums over the ranks, and converts to particles and erg.
 void make_total(const PhaseSpace& space, Amounts& amounts) {
   const double states = states_of(space.units);
@@ -21,6 +17,10 @@ void make_total(const PhaseSpace& space, Amounts& amounts) {
 }
 
 }  // namespace
+
+double states_of(const Units& units) {
+  return constants::state_density * units.length_in_cm * units.length_in_cm * units.length_in_cm;
+}
 
 Exchange eulerian(const PhaseSpace& space, const Frame& frame, const Amounts& amounts) {
   const double states = states_of(space.units);
@@ -93,6 +93,10 @@ void Ledger::add_bin_to(Amounts& amounts, Index position, double change) const {
   }
 }
 
+bool Ledger::has_mixed() const {
+  return reduced(space_.mesh.comm(), from_mixing_ != Amounts{} ? 1 : 0, MPI_MAX) > 0;
+}
+
 Posting Ledger::returned_from_top() {
   Posting posting{"returned_from_top", Posting::Kind::held,
                   streaming_.accounts().returned_from_top()};
@@ -134,6 +138,9 @@ std::vector<Posting> Ledger::balance(const double* f, std::span<const double> ba
                                    {"from_sources", Kind::gained, from_sources_},
                                    {"from_metric", Kind::gained, flows.from_metric},
                                    {"carried", Kind::held, carried}});
+  if (can_mix()) {
+    postings.push_back({"from_mixing", Kind::gained, from_mixing_});
+  }
   Amounts remainder{};
   for (Posting& posting : postings) {
     make_total(space_, posting.amounts);

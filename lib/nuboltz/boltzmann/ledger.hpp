@@ -8,6 +8,9 @@
 
 namespace nuboltz {
 
+/// The particles in an Amount whose number is 1.
+double states_of(const Units& units);
+
 /// All species of a cell together.
 Exchange eulerian(const PhaseSpace& space, const Frame& frame, const Amounts& amounts);
 
@@ -22,17 +25,28 @@ class Ledger {
     initial_ = content(f);
     from_matter_ = {};
     from_sources_ = {};
+    from_mixing_ = {};
   }
 
   void add_from_matter(double weight, const Amounts& amounts) {
     add_to(from_matter_, weight, amounts, space_.momentum.species);
   }
 
-  /// The sums from the matter and from the sources.
-  [[nodiscard]] std::array<Amounts, 2> gains() const { return {from_matter_, from_sources_}; }
-  void set_gains(const std::array<Amounts, 2>& gains) {
+  void add_from_mixing(double weight, const Amounts& amounts) {
+    add_to(from_mixing_, weight, amounts, space_.momentum.species);
+  }
+
+  /// Whether any rank has booked a mixing of flavours. Collective.
+  [[nodiscard]] bool has_mixed() const;
+
+  /// The sums from the matter, the sources and the mixing of flavours.
+  [[nodiscard]] std::array<Amounts, 3> gains() const {
+    return {from_matter_, from_sources_, from_mixing_};
+  }
+  void set_gains(const std::array<Amounts, 3>& gains) {
     from_matter_ = gains[0];
     from_sources_ = gains[1];
+    from_mixing_ = gains[2];
   }
 
   /// Adds what holding one bin at its value has put into it.
@@ -69,10 +83,15 @@ class Ledger {
     archive.summed("ledger/initial", named_amounts(initial_));
     archive.summed("ledger/from_matter", named_amounts(from_matter_));
     archive.summed("ledger/from_sources", named_amounts(from_sources_));
+    if (archive.has("ledger/from_mixing", can_mix())) {
+      archive.summed("ledger/from_mixing", named_amounts(from_mixing_));
+    }
   }
 
  private:
   Amounts content(const double* f);
+  /// Whether it has that line; a restart may switch the mixing on or off.
+  [[nodiscard]] bool can_mix() const { return space_.momentum.species >= 4; }
 
   const PhaseSpace& space_;
   const Streaming& streaming_;
@@ -81,6 +100,7 @@ class Ledger {
   Amounts initial_{};
   Amounts from_matter_{};
   Amounts from_sources_{};
+  Amounts from_mixing_{};
 };
 
 }  // namespace nuboltz

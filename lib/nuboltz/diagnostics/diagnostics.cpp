@@ -10,7 +10,8 @@ Registry<WatcherFactory>& diagnostic_factories() {
                                             {"collapse", make_collapse_diagnostic},
                                             {"spherical_star", make_star_diagnostic},
                                             {"moving_beyond_sphere", make_flow_diagnostic},
-                                            {"forming_black_hole", make_black_hole_diagnostic}};
+                                            {"forming_black_hole", make_black_hole_diagnostic},
+                                            {"flavour_crossings", make_flavour_diagnostic}};
   return factories;
 }
 

@@ -29,6 +29,9 @@ std::unique_ptr<Diagnostic> make_flow_diagnostic(const Watched& watched);
 /// The end of dynamic matter in a black hole; else null.
 std::unique_ptr<Diagnostic> make_black_hole_diagnostic(const Watched& watched);
 
+/// The volume in which the lepton excess has a crossing, if there are anti_nu_e; else null.
+std::unique_ptr<Diagnostic> make_flavour_diagnostic(const Watched& watched);
+
 /// All registered diagnostics of a run, as one.
 class Diagnostics final : public Diagnostic {
  public:

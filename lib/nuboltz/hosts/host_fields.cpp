@@ -124,6 +124,14 @@ void add_radiation(const MomentumGrid& momentum, HostFields& fields) {
   fields["number_luminosity"] = member_field("1/s", {species}, outflow, &Outflow::number, false);
 }
 
+void add_crossings(HostFields& fields) {
+  const auto crossings = [](Simulation& simulation) {
+    return evolution_of(simulation).solver().crossings();
+  };
+  fields["crossing_depth"] = member_field("1", {}, crossings, &Crossing::depth);
+  fields["growth_rate"] = member_field("1/cm", {}, crossings, &Crossing::growth_rate);
+}
+
 void add_exchange(HostFields& fields) {
   const auto exchange = &Simulation::exchange;
   fields["exchange_energy"] = member_field("erg", {}, exchange, &Exchange::energy);
@@ -149,6 +157,9 @@ std::map<std::string, HostField> host_fields(const Simulation& simulation) {
   add_rates(simulation.space(), fields);
   add_radiation(simulation.space().momentum, fields);
   add_exchange(fields);
+  if (simulation.space().momentum.species > 1) {
+    add_crossings(fields);
+  }
   return fields;
 }
 

@@ -79,6 +79,10 @@ void append_ledger(const MomentumGrid& momentum, const std::vector<Posting>& pos
       }
     }
   }
+  if (const auto mixing = std::ranges::find(postings, "from_mixing", &Posting::name);
+      mixing != postings.end()) {
+    row.emplace_back("converted_energy", Total{"", energy_entry, {-1, -1}}.of(*mixing));
+  }
 }
 
 Json ledger_summary(const MomentumGrid& momentum, const std::vector<Posting>& postings) {

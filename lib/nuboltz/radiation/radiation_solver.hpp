@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <nuboltz/files/json.hpp>
+#include <nuboltz/flavour/crossing.hpp>
 #include <nuboltz/momentum/moments.hpp>
 #include <nuboltz/radiation/outflow.hpp>
 #include <nuboltz/radiation/posting.hpp>
@@ -100,6 +101,13 @@ class RadiationSolver {
 
   /// The moments in the fluid's frame, as [cell][species].
   [[nodiscard]] virtual std::vector<Moments> moments() = 0;
+
+  /// The crossing of each cell's lepton excess. It needs nu_e and anti_nu_e.
+  [[nodiscard]] virtual std::vector<Crossing> crossings() = 0;
+
+  /// The nu_e and anti_nu_e that each cell's last step has turned into heavy types. It is empty
+  /// unless flavours mix.
+  [[nodiscard]] virtual std::vector<double> converted() = 0;
 
   /// Where the number, energy and momentum of the whole mesh are, and how they came there.
   [[nodiscard]] virtual std::vector<Posting> balance() = 0;

@@ -330,6 +330,11 @@ Settings read_settings(Options& options, MatterMode usual, bool solves_on_demand
   settings.scheme = read_scheme(options);
   settings.matter = read_matter_settings(options, settings.units, usual);
   settings.transport = read_transport(options, settings.matter);
+  settings.mixes_flavours = options.choice_or_first<bool>(
+      {"-flavour", "",
+       "mixing converts flavours where the lepton number crosses, by a subgrid model. It needs 4 "
+       "or 6 species"},
+      {{"none", false}, {"mixing", true}});
   settings.interactions = read_interaction_settings(options);
   if (InteractionSettings& rates = settings.interactions;
       settings.matter.eos.formula() != nullptr) {

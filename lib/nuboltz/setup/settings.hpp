@@ -102,6 +102,7 @@ struct Settings {
   TransportSettings transport{};
   HoleSettings hole{};
   RefinementSettings amr{};
+  bool mixes_flavours = false;
 };
 
 /// The explicit step over the longest stable one.

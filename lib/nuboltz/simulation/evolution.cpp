@@ -235,13 +235,17 @@ std::string frozen_slopes_warning(const SteadyReport& report) {
               "% or more. That is usual where the mesh does not resolve a surface");
 }
 
-std::vector<Exchange> Evolution::gains() const {
+double Evolution::per_volume_and_time(Index cell) const {
   const Units& units = space_.units;
   const double seconds =
       last_duration_ * units.light_speed * units.length_in_cm / constants::light_speed;
+  return seconds > 0 ? 1 / (proper_volume(cell) * seconds) : 0;
+}
+
+std::vector<Exchange> Evolution::gains() const {
   std::vector<Exchange> rates(space_.mesh.own_cells());
-  for (Index cell = 0; cell < std::ssize(rates) && seconds > 0; ++cell) {
-    rates[cell].add(1 / (proper_volume(cell) * seconds), exchange()[cell]);
+  for (Index cell = 0; cell < std::ssize(rates); ++cell) {
+    rates[cell].add(per_volume_and_time(cell), exchange()[cell]);
   }
   return rates;
 }
@@ -272,6 +276,7 @@ Snapshot Evolution::snapshot() {
     snapshot.rates = environment_.cache().rates();
   }
   snapshot.extras = source_fields(*this);
+  std::ranges::move(flavour_fields(*this), std::back_inserter(snapshot.extras));
   if (const Eos* eos = environment_.source().eos()) {
     std::ranges::move(thermodynamic_fields(*eos, background().matter),
                       std::back_inserter(snapshot.extras));

@@ -67,6 +67,9 @@ class Evolution {
   [[nodiscard]] Index steps() const { return steps_; }
   [[nodiscard]] const PhaseSpace& space() const { return space_; }
 
+  /// Turns what a cell has gained in the last step into a rate [1/(cm^3 s)]; 0 before any step.
+  [[nodiscard]] double per_volume_and_time(Index cell) const;
+
   /// With the set-up's atmosphere, unless the options have one.
   [[nodiscard]] const Settings& settings() const { return settings_; }
   [[nodiscard]] Environment& environment() { return environment_; }

@@ -3,6 +3,26 @@
 
 namespace nuboltz {
 
+std::vector<CellField> flavour_fields(Evolution& evolution) {
+  if (evolution.space().momentum.species < 2) {
+    return {};
+  }
+  std::vector<CellField> fields{{"/flavour/crossing_depth", "1", {}, {}},
+                                {"/flavour/growth_rate", "1/cm", {}, {}}};
+  for (const Crossing& crossing : evolution.solver().crossings()) {
+    fields[0].values.push_back(crossing.depth);
+    fields[1].values.push_back(crossing.growth_rate);
+  }
+  if (evolution.settings().mixes_flavours) {
+    std::vector<double> rates = evolution.solver().converted();
+    for (Index cell = 0; double& rate : rates) {
+      rate *= evolution.per_volume_and_time(cell++);
+    }
+    fields.push_back({"/flavour/conversion_rate", "1/(cm^3 s)", {}, std::move(rates)});
+  }
+  return fields;
+}
+
 std::vector<CellField> source_fields(Evolution& evolution) {
   std::vector<CellField> fields{{"/sources/energy_density", "erg/cm^3", {}, {}},
                                 {"/sources/momentum_density", "erg/cm^3", {3}, {}},

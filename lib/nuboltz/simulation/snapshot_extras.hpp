@@ -4,6 +4,9 @@
 
 namespace nuboltz {
 
+/// /flavour: the crossings, and any conversion. It is empty without anti_nu_e.
+std::vector<CellField> flavour_fields(Evolution& evolution);
+
 /// /sources: the radiation's terms for the metric, and Simulation::gains().
 std::vector<CellField> source_fields(Evolution& evolution);
 

@@ -97,6 +97,11 @@ StateReader::Trailing StateReader::spectral_axes(bool may_add_bins) const {
   const std::vector<std::string> names = species_names(given);
   std::vector<Index> species;
   for (const std::string& name : species_names(space_.momentum.species)) {
+    const Index own = std::ssize(species);
+    if (own >= 2 && given >= 3 && given < space_.momentum.species) {
+      species.push_back(given == 3 ? 2 : 2 + own % 2);  // x stands for each heavy type.
+      continue;
+    }
     species.push_back(std::ranges::find(names, name) - names.begin());
     if (species.back() == std::ssize(names)) {
       throw InputError("-species: ", file_.reader().path(), " has no ", name, ", only ",

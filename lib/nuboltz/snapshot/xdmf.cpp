@@ -191,7 +191,7 @@ DrawnFields drawn_fields(const hdf5::Reader& reader, const std::string& dataset,
   }
   DrawnFields fields;
   const bool is_per_species = group == "/radiation" || (is_analysis && name.ends_with("_depth"));
-  if (group == "/matter" || group == "/spacetime" || group == "/sources" ||
+  if (group == "/matter" || group == "/spacetime" || group == "/sources" || group == "/flavour" ||
       (is_analysis && !is_per_species)) {
     fields.names = {name};
   } else if (is_per_species && trailing != shape.end() && is_species_count(*trailing)) {

@@ -48,7 +48,7 @@ SolverDescription EquationSolver::description() {
   const double merged = merged_cells(equation_);
   return {
       merged > 0 ? text("; ", std::llround(merged), " narrow cells stream in clusters") : "",
-      integrator_->description(),
+      integrator_->description() + (mixing_ ? " with a subgrid model of flavour mixing" : ""),
       proposed_path() ? "solved together with streaming" : equation_.collisions().description()};
 }
 
@@ -65,6 +65,12 @@ std::string EquationSolver::closing_text() {
     words += text("\nThe given field had ", std::llround(unmatched),
                   " spectral moments that this run cannot have; it took the nearest");
   }
+  if (const double blocked = mixing_ ? reduced(space_.mesh.comm(), mixing_->blocked(), MPI_SUM) : 0;
+      blocked > 0) {
+    words += text("\nWarning: in ", std::llround(blocked),
+                  " cell steps a crossing did not mix, as mu and tau could not have kept their "
+                  "lepton numbers");
+  }
   return words + solver_text(equation_) + integrator_->closing_text();
 }
 
@@ -76,6 +82,9 @@ void EquationSolver::summarise(Json& summary) {
       .set("mean_substeps", equation_.streaming().mean_substeps())
       .set("returned_from_top",
            totals_summary(space_.momentum, equation_.ledger().returned_from_top()));
+  if (mixing_) {
+    summary.set("blocked_mixing", reduced(space_.mesh.comm(), mixing_->blocked(), MPI_SUM));
+  }
   integrator_->summarise(summary);
   const CollisionCounts counts = equation_.collisions().counts();
   summary.set("collision",

@@ -32,8 +32,9 @@ EquationSolver::EquationSolver(const PhaseSpace& space, Environment& environment
                                const Settings& settings)
     : space_(space),
       equation_(space, environment, settings),
+      mixing_(settings.mixes_flavours ? std::make_unique<FlavourMixing>(equation_) : nullptr),
       integrator_(settings.time.is_implicit
-                      ? make_implicit_integrator(equation_, environment, settings)
+                      ? make_implicit_integrator(equation_, mixing_.get(), environment, settings)
                       : make_integrator(equation_, settings.collisions.mode)) {
   const MatterSettings& matter = settings.matter;
   if (matter.responds() && !settings.time.is_implicit && integrator_->tableau() != pdars_name &&
@@ -122,9 +123,23 @@ void EquationSolver::step(double time, double duration) {
   };
   const double earlier = in_terms();
   const Stopwatch watch;
+  if (mixing_) {
+    mixing_->begin_step();
+  }
   integrator_->step(f_, time, duration);
+  if (mixing_ && !proposed_path()) {  // Implicit stages mix by themselves.
+    mixing_->relax(petsc::WriteEntries(f_).data(), duration * space_.units.light_speed);
+  }
   shared_seconds_ +=
       std::exchange(has_stepped_, true) ? watch.seconds() - (in_terms() - earlier) : 0;
+}
+
+std::vector<double> EquationSolver::converted() {
+  std::vector<double> particles = mixing_ ? mixing_->converted() : std::vector<double>();
+  for (double& cell : particles) {
+    cell *= states_of(space_.units);
+  }
+  return particles;
 }
 
 std::vector<Exchange> EquationSolver::stress_energy(std::span<const double> weights) {
@@ -219,6 +234,9 @@ void EquationSolver::archive(RunArchive& archive, Index steps) {
     archive.whole("stationary_ledger", "1", mark);
   }
   equation_.archive(archive);
+  if (mixing_ && archive.has("blocked_mixing", true)) {
+    archive.summed("blocked_mixing", "1", mixing_->blocked());
+  }
   integrator_->archive(archive);
   integrator_->set_step_number(steps);
 }

@@ -25,7 +25,7 @@ class EquationSolver : public RadiationSolver {
   void take_background() override;
   void set_field(std::span<const double> values) override;
   void prepare_stationary(const Settings& settings) override {
-    stationary_ = std::make_unique<SteadyState>(equation_, f_, settings);
+    stationary_ = std::make_unique<SteadyState>(equation_, mixing_.get(), f_, settings);
   }
   SteadyReport solve_stationary(double path, const SteadyProgress& progress) override;
   void regrid(const Faces& faces, std::vector<Frame>& frames,
@@ -38,6 +38,10 @@ class EquationSolver : public RadiationSolver {
   [[nodiscard]] std::vector<Moments> moments() override {
     return moments_of(space_, equation_.background().frames, unknowns().data());
   }
+  [[nodiscard]] std::vector<Crossing> crossings() override {
+    return find_crossings(equation_, unknowns().data());
+  }
+  [[nodiscard]] std::vector<double> converted() override;
   [[nodiscard]] std::vector<Posting> balance() override {
     return equation_.ledger().balance(unknowns().data(), equation_.backlog());
   }
@@ -87,6 +91,7 @@ class EquationSolver : public RadiationSolver {
   /// The energy at infinity of each local cell and species, with what is carried.
   std::vector<PerSpecies> cell_energies();
 
+  std::unique_ptr<FlavourMixing> mixing_;  ///< Null unless flavours mix.
   std::unique_ptr<Integrator> integrator_;
   std::unique_ptr<SteadyState> stationary_;
   /// Those of a stationary solve, until the field changes.

@@ -40,7 +40,7 @@ std::vector<Index> positions_of(const std::vector<HeldBin>& bins) {
 }  // namespace
 
 CorrectionMap::CorrectionMap(Equation& equation, const Scheme& scheme, Vec f,
-                             ImplicitMatter* matter)
+                             const ContinuousMixing* mixing, ImplicitMatter* matter)
     : equation_(equation),
       space_(equation.space()),
       f_(f),
@@ -48,7 +48,7 @@ CorrectionMap::CorrectionMap(Equation& equation, const Scheme& scheme, Vec f,
       share_(usual_share),
       calm_share_(usual_share),
       fixed_(positions_of(equation.held())),
-      diffusion_(equation, scheme, matter),
+      diffusion_(equation, scheme, matter, mixing),
       weights_(space_.mesh.own_cells() * space_.momentum.groups()),
       origin_(space_.own_size()),
       change_(space_.own_size()),
@@ -58,7 +58,8 @@ CorrectionMap::CorrectionMap(Equation& equation, const Scheme& scheme, Vec f,
     moment_sweep_.emplace(equation, scheme, fixed_);
   } else {
     sweep_.emplace(space_, scheme, equation.streaming(), equation.background().frames,
-                   equation.opacity(), fixed_);
+                   equation.opacity(), fixed_,
+                   mixing != nullptr ? mixing->rates() : std::span<const double>());
   }
   for (Index direction = 0; direction < grid.size(); ++direction) {
     direction_weights_.push_back(std::sqrt(grid.states({1, 0, 0, 0}, direction)));

@@ -16,7 +16,9 @@ class CorrectionMap {
   using RateFunction = std::function<void(const double*, double*)>;
 
   /// Keeps references to the equation, and to f, which always holds the last corrected iterate.
-  CorrectionMap(Equation& equation, const Scheme& scheme, Vec f, ImplicitMatter* matter = nullptr);
+  /// The mixing may be null; else the rate includes it.
+  CorrectionMap(Equation& equation, const Scheme& scheme, Vec f, const ContinuousMixing* mixing,
+                ImplicitMatter* matter = nullptr);
 
   /// The number of unknowns: f, and then those of the matter.
   [[nodiscard]] Index size() const { return space_.own_size() + std::ssize(matter_change_); }

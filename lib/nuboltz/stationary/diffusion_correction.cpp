@@ -38,13 +38,15 @@ DiffusionMatrix::Shape shape_of(const Equation& equation, bool has_matter) {
 }  // namespace
 
 DiffusionCorrection::DiffusionCorrection(const Equation& equation, const Scheme& scheme,
-                                         const ImplicitMatter* matter)
+                                         const ImplicitMatter* matter,
+                                         const ContinuousMixing* mixing)
     : space_(equation.space()),
       streaming_(equation.streaming()),
       frames_(equation.background().frames),
       rates_(equation.rates()),
       own_opacity_(equation.opacity()),
       matter_(matter),
+      mixing_(mixing),
       groups_(space_.momentum.groups()),
       rows_(groups_ + (matter != nullptr ? 2 : 0)),
       energy_(both_energy_stencils(space_.momentum, scheme)),
@@ -146,6 +148,11 @@ void DiffusionCorrection::add_collisions(Index cell) {
     // An excised cell only needs a row that is not singular.
     matrix_.add(cell, group, group,
                 (frames_[cell].is_excised ? 1 : per_path_) * streaming_.final_mass(cell)[0]);
+    if (mixing_ != nullptr) {
+      matrix_.add(cell, group, group,
+                  (group < 2 * space_.momentum.energy.size() ? 2 : 1) * mixing_->removal(cell) / 3 *
+                      streaming_.final_mass(cell)[0]);
+    }
   }
   for (const Kernel& kernel : rates_[cell].kernels) {
     const Index bins = kernel.bins;

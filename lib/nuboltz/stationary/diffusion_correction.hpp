@@ -1,5 +1,6 @@
 #pragma once
 
+#include <nuboltz/stationary/continuous_mixing.hpp>
 #include <nuboltz/stationary/diffusion_matrix.hpp>
 #include <nuboltz/stationary/implicit_matter.hpp>
 
@@ -19,8 +20,9 @@ namespace nuboltz {
 /// All calls are collective.
 class DiffusionCorrection {
  public:
-  /// Keeps references to the equation and to the matter, which may be null.
-  DiffusionCorrection(const Equation& equation, const Scheme& scheme, const ImplicitMatter* matter);
+  /// Keeps references to the equation and to the matter and the mixing, which may be null.
+  DiffusionCorrection(const Equation& equation, const Scheme& scheme, const ImplicitMatter* matter,
+                      const ContinuousMixing* mixing);
 
   void set_scheme(const Scheme& scheme) { energy_ = both_energy_stencils(space_.momentum, scheme); }
 
@@ -48,6 +50,7 @@ class DiffusionCorrection {
   std::span<const CellRates> rates_;
   std::span<const double> own_opacity_;
   const ImplicitMatter* matter_;
+  const ContinuousMixing* mixing_;
   Index groups_;
   Index rows_;  ///< Per cell: its groups, and then any unknowns of its matter.
   double per_path_ = 0;

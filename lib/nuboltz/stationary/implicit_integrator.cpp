@@ -16,7 +16,8 @@ using alexander::onwards;
 /// backlog(), which the next step starts with.
 class ImplicitIntegrator final : public Integrator {
  public:
-  ImplicitIntegrator(Equation& equation, Environment& environment, const Settings& settings);
+  ImplicitIntegrator(Equation& equation, FlavourMixing* mixing, Environment& environment,
+                     const Settings& settings);
 
   [[nodiscard]] std::string tableau() const override { return implicit_tableau; }
   [[nodiscard]] std::optional<double> proposed_path() const override {
@@ -42,6 +43,7 @@ class ImplicitIntegrator final : public Integrator {
   void propose_step(double part, double error);
 
   Settings settings_;
+  FlavourMixing* mixing_;  ///< Null unless flavours mix.
   std::optional<ImplicitMatter> matter_;
   ImplicitStageSolver stage_;
   std::vector<double> start_;    ///< The z of the stage in progress.
@@ -70,12 +72,13 @@ std::optional<ImplicitMatter> matter_if_responding(Equation& equation, Environme
   return std::nullopt;
 }
 
-ImplicitIntegrator::ImplicitIntegrator(Equation& equation, Environment& environment,
-                                       const Settings& settings)
+ImplicitIntegrator::ImplicitIntegrator(Equation& equation, FlavourMixing* mixing,
+                                       Environment& environment, const Settings& settings)
     : Integrator(equation, implicit_type),
       settings_(settings),
+      mixing_(mixing),
       matter_(matter_if_responding(equation, environment, settings)),
-      stage_(equation, settings.scheme, matter_ ? &*matter_ : nullptr) {
+      stage_(equation, settings.scheme, matter_ ? &*matter_ : nullptr, mixing) {
   read_options();
   petsc::set_whole_step(ts_,
                         [this](Vec solution, Vec scratch) { advance(solution, scratch, path_); });
@@ -85,6 +88,10 @@ void ImplicitIntegrator::take_step(Vec f) {
   std::vector<double>& backlog = equation_.backlog();
   backlog.resize(equation_.space().own_size());
   done_ = 0;
+  // The stages' extrapolation would overshoot a crossing that is there from the start.
+  if (mixing_ != nullptr && !equation_.ledger().has_mixed()) {
+    mixing_->relax(petsc::WriteEntries(f).data(), path_);
+  }
   initial_.clear();
   if (equation_.streaming().duration() > 0) {
     std::ranges::transform(petsc::ReadEntries(f).span(), backlog, std::back_inserter(initial_),
@@ -185,12 +192,14 @@ std::optional<double> ImplicitIntegrator::try_part(Vec solution, Vec scratch, do
 void ImplicitIntegrator::advance(Vec solution, Vec scratch, double part) {
   constexpr double least_share = 1e-3;  // Of the step.
   const std::function<void()> undo = equation_.mark_books();
+  const std::function<void()> undo_mixing = mixing_ != nullptr ? mixing_->mark_books() : [] {};
   const std::vector<double> matter = matter_ ? matter_->unknowns() : std::vector<double>();
   if (const std::optional<double> error = try_part(solution, scratch, part)) {
     propose_step(part, *error);
     return;
   }
   undo();
+  undo_mixing();
   if (matter_) {
     matter_->unknowns() = matter;
   }
@@ -267,10 +276,11 @@ std::string ImplicitIntegrator::closing_text() const {
 
 }  // namespace
 
-std::unique_ptr<Integrator> make_implicit_integrator(Equation& equation, Environment& environment,
+std::unique_ptr<Integrator> make_implicit_integrator(Equation& equation, FlavourMixing* mixing,
+                                                     Environment& environment,
                                                      const Settings& settings) {
   petsc::register_low_storage(implicit_type);
-  return std::make_unique<ImplicitIntegrator>(equation, environment, settings);
+  return std::make_unique<ImplicitIntegrator>(equation, mixing, environment, settings);
 }
 
 }  // namespace nuboltz

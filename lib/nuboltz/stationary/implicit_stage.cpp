@@ -35,12 +35,13 @@ std::vector<double> changing_opacity(const CellRates& rates, std::span<const dou
 }  // namespace
 
 ImplicitStageSolver::ImplicitStageSolver(Equation& equation, const Scheme& scheme,
-                                         ImplicitMatter* matter)
+                                         ImplicitMatter* matter, FlavourMixing* mixing)
     : equation_(equation),
       matter_(matter),
+      mixing_(mixing != nullptr ? std::make_unique<ContinuousMixing>(equation, *mixing) : nullptr),
       f_(field_of(equation)),
       slopes_(equation, scheme, true),
-      map_(equation, scheme, f_, matter),
+      map_(equation, scheme, f_, mixing_.get(), matter),
       snes_(equation.space().mesh.comm(), map_.size(), "steady_",
             [this](const double* unknowns, double* residual) {
               map_.evaluate([this](const double* f, double* rate) { set_residual_rate(f, rate); },
@@ -135,11 +136,17 @@ void ImplicitStageSolver::set_residual_rate(const double* f, double* rate) {
       f,
       [&](Index cell, const double* collisions) {
         add_scaled(1, collisions, bins, rate + cell * bins);
+        if (mixing_) {
+          mixing_->add_rate(cell, f + cell * bins, rate + cell * bins);
+        }
         if (matter_ != nullptr) {
           matter_->take_collisions(cell, collisions);
         }
       },
       matter_mover());
+  if (mixing_) {
+    mixing_->end_iteration();
+  }
 }
 
 std::function<void(Index)> ImplicitStageSolver::matter_mover() const {
@@ -200,12 +207,19 @@ ImplicitStageSolver::Outcome ImplicitStageSolver::solve(const Paths& paths, cons
   outcome_ = {};
   slopes_.thaw(paths.limits, paths.step, initial);
   map_.start_anew();
+  if (mixing_) {
+    mixing_->reset(1 / paths.stage);
+    mixing_->thaw(0);
+  }
   for (Verdict verdict = Verdict::linearise; verdict != Verdict::done;) {
     if (matter_ != nullptr && verdict == Verdict::linearise) {
       matter_->update_rates();
     }
     if (verdict == Verdict::freeze) {
       std::ranges::copy(slopes_.anchor(), petsc::WriteEntries(f_).data());
+      if (mixing_) {
+        mixing_->freeze();
+      }
     }
     if (verdict == Verdict::freeze || (slopes_.is_frozen() && matter_ != nullptr)) {
       slopes_.freeze();  // The defect depends on the opacity.
@@ -310,9 +324,13 @@ void ImplicitStageSolver::add_increment(double weight, double* start) {
       entries.data(),
       [&](Index cell, double* collisions) {
         const double* f = entries.data() + cell * bins;
-        const double* own = rest.data() + cell * bins;
+        double* own = rest.data() + cell * bins;
         double* z = start + cell * bins;
         std::transform(own, own + bins, collisions, lacking.begin(), std::plus());
+        if (mixing_) {
+          mixing_->book(cell, weight * paths_.stage, f, lacking.data(), own);
+          std::transform(own, own + bins, collisions, lacking.begin(), std::plus());
+        }
         mend_collisions(cell, f, lacking.data(), collisions);
         equation_.book_collisions(cell, weight * paths_.stage, nullptr, collisions);
         equation_.book_work(cell, weight * paths_.stage, collisions);

@@ -31,8 +31,9 @@ class ImplicitStageSolver {
     bool has_frozen = false;
   };
 
-  /// Keeps references to the equation and the matter, which may be null.
-  ImplicitStageSolver(Equation& equation, const Scheme& scheme, ImplicitMatter* matter);
+  /// Keeps references to the equation, and to the matter and the mixing, which may be null.
+  ImplicitStageSolver(Equation& equation, const Scheme& scheme, ImplicitMatter* matter,
+                      FlavourMixing* mixing);
   ImplicitStageSolver(const ImplicitStageSolver&) = delete;
   ImplicitStageSolver& operator=(const ImplicitStageSolver&) = delete;
   ~ImplicitStageSolver() = default;
@@ -84,6 +85,7 @@ class ImplicitStageSolver {
 
   Equation& equation_;
   ImplicitMatter* matter_;
+  std::unique_ptr<ContinuousMixing> mixing_;
   petsc::Vector f_;
   FrozenSlopes slopes_;
   CorrectionMap map_;

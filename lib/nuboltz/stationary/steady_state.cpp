@@ -19,7 +19,7 @@ bool has_way_out(const Equation& equation) {
 }
 
 /// A species that can leave and has no source ends with f = 0, which no relative norm would find.
-void empty_unfed_species(const Equation& equation, std::span<double> f) {
+void empty_unfed_species(const Equation& equation, bool mixes, std::span<double> f) {
   const PhaseSpace& space = equation.space();
   const auto species_of = [&](Index bin) {
     return bin / space.momentum.energy.size() % space.momentum.species;
@@ -37,6 +37,9 @@ void empty_unfed_species(const Equation& equation, std::span<double> f) {
     sources[species_of(bin.position)] += 1;
   }
   reduce_in_place(space.mesh.comm(), sources, MPI_MAX);
+  if (mixes) {
+    sources.fill(std::ranges::max(sources));
+  }
   if (has_way_out(equation) && !has_wall(space.mesh, Boundary::inflow)) {
     for (Index bin = 0; bin < std::ssize(f); ++bin) {
       f[bin] = sources[species_of(bin)] > 0 ? f[bin] : 0;
@@ -80,13 +83,14 @@ Equation& with_single_field(Equation& equation) {
 
 }  // namespace
 
-SteadyState::SteadyState(Equation& equation, Vec f, const Settings& settings)
+SteadyState::SteadyState(Equation& equation, FlavourMixing* mixing, Vec f, const Settings& settings)
     : f_(f),
       equation_(with_single_field(equation)),
       space_(equation.space()),
       settings_(settings.steady.value()),
+      mixing_(mixing != nullptr ? std::make_unique<ContinuousMixing>(equation, *mixing) : nullptr),
       slopes_(equation, settings.scheme, false),
-      map_(equation, settings.scheme, f),
+      map_(equation, settings.scheme, f, mixing_.get()),
       snes_(space_.mesh.comm(), space_.own_size(), "steady_",
             [this](const double* unknowns, double* residual) {
               map_.evaluate([this](const double* field, double* rate) { set_rate(field, rate); },
@@ -115,6 +119,10 @@ void SteadyState::set_rate(const double* f, double* rate) {
   slopes_.rate(f, rate);
   equation_.visit_collision_rates(f, [&](Index cell, const double* collisions) {
     add_scaled(1, collisions, space_.bins_per_cell(), rate + cell * space_.bins_per_cell());
+    if (mixing_) {
+      mixing_->add_rate(cell, f + cell * space_.bins_per_cell(),
+                        rate + cell * space_.bins_per_cell());
+    }
     const CellCoefficients& coefficients = equation_.streaming().coefficients(cell);
     const double width = least_width(coefficients, space_.mesh.dimension());
     std::vector<double> sums(momentum.groups());
@@ -133,6 +141,9 @@ void SteadyState::set_rate(const double* f, double* rate) {
       }
     }
   });
+  if (mixing_) {
+    mixing_->end_iteration();
+  }
   heating = reduced_struct(space_.mesh.comm(), heating, MPI_SUM);
 
   // Heating below this share of the luminosity counts against that share.
@@ -163,10 +174,27 @@ bool SteadyState::should_freeze() const {
   const Index count = std::ssize(least_so_far_);
   const double least = least_so_far_.back();
   const bool is_stalled = count > patience && least > least_so_far_[count - 1 - patience] / 2;
+  constexpr Index mixing_iterations = 80;  // The mean of the shares then holds to about 0.3%.
+  if (mixing_ && (!is_mixing_awake_ ||
+                  (mixing_->iterations() > 0 && mixing_->iterations() < mixing_iterations))) {
+    return false;
+  }
   return settings_.freezes && !slopes_.is_frozen() &&
          ((is_stalled && least < near_residual) ||
           (report_.iterations >= late && best_.error < good_error) ||
           (report_.iterations >= late + 9 && best_.error < 10 * good_error));
+}
+
+// Early iterates have crossings that the solution may lack.
+void SteadyState::wake_mixing() {
+  constexpr double waking_residual = 0.01;
+  constexpr Index unaveraged = 10;
+  const bool is_time = report_.residual < std::max(waking_residual, 10 * settings_.tolerance) ||
+                       report_.iterations >= 30;
+  if (mixing_ && !is_mixing_awake_ && is_time) {
+    mixing_->thaw(unaveraged);
+    is_mixing_awake_ = true;
+  }
 }
 
 bool SteadyState::take_iterate(double norm) {
@@ -178,8 +206,10 @@ bool SteadyState::take_iterate(double norm) {
   const double margin = slopes_.is_frozen() || settings_.tolerance < 1e-6 ? 1 : 10;
   report_.has_converged =
       report_.error < settings_.tolerance && margin * report_.residual < settings_.tolerance;
-  const bool has_drifted = map_.drift() > largest_drift || map_.has_outlived_share();
-  report_.has_converged = report_.has_converged && !has_drifted;
+  const bool has_drifted = map_.drift() > largest_drift || map_.has_outlived_share() ||
+                           (mixing_ && mixing_->iterations() == 1);
+  report_.has_converged = report_.has_converged && !has_drifted && (!mixing_ || is_mixing_awake_);
+  wake_mixing();
   if (least_so_far_.empty() || has_drifted || report_.residual < least_so_far_.back()) {
     least_so_far_.push_back(report_.residual);
     if (!slopes_.is_frozen() && std::isfinite(report_.residual)) {
@@ -197,6 +227,9 @@ bool SteadyState::take_iterate(double norm) {
 
 void SteadyState::freeze() {
   slopes_.freeze();
+  if (mixing_) {
+    mixing_->freeze();
+  }
   map_.set_scheme(slopes_.scheme());
   std::ranges::copy(slopes_.anchor(), petsc::WriteEntries(f_).data());
   report_.frozen_after = report_.iterations;
@@ -222,6 +255,15 @@ void SteadyState::finish() {
   const petsc::WriteEntries streamed(snes_.unknowns());
   slopes_.book(f.data(), path_, streamed.data());
   equation_.finish_step();
+  if (mixing_) {
+    const Index bins = space_.bins_per_cell();
+    mixing_->books().begin_step();
+    equation_.visit_collision_rates(f.data(), [&](Index cell, double* rate) {
+      double* own = streamed.data() + cell * bins;
+      add_scaled(1, own, bins, rate);
+      mixing_->book(cell, path_, f.data() + cell * bins, rate, own);
+    });
+  }
   equation_.book_stationary(f.data(), streamed.data(), path_);
 }
 
@@ -229,7 +271,7 @@ SteadyReport SteadyState::solve(double path, const SteadyProgress& progress) {
   // The stationary field owes nothing to the steps of a run that is continued.
   equation_.open_books(petsc::ReadEntries(f_).data());
   equation_.take_background();
-  empty_unfed_species(equation_, petsc::WriteEntries(f_).span());
+  empty_unfed_species(equation_, mixing_ != nullptr, petsc::WriteEntries(f_).span());
   path_ = path;
   progress_ = progress;
   slopes_.thaw(path);

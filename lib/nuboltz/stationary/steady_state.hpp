@@ -21,7 +21,8 @@ struct StationaryFluxes {
 class SteadyState {
  public:
   /// Reads the solvers' options. Throws InputError if the set-up has no single stationary field.
-  SteadyState(Equation& equation, Vec f, const Settings& settings);
+  /// The mixing may be null.
+  SteadyState(Equation& equation, FlavourMixing* mixing, Vec f, const Settings& settings);
   SteadyState(const SteadyState&) = delete;
   SteadyState& operator=(const SteadyState&) = delete;
   ~SteadyState() = default;
@@ -42,6 +43,7 @@ class SteadyState {
   bool take_iterate(double norm);
   [[nodiscard]] bool should_freeze() const;
   void freeze();
+  void wake_mixing();
   void finish();
 
   Vec f_;
@@ -49,6 +51,7 @@ class SteadyState {
   Equation& equation_;
   const PhaseSpace& space_;
   SteadySettings settings_;
+  std::unique_ptr<ContinuousMixing> mixing_;
   FrozenSlopes slopes_;
   CorrectionMap map_;
   AndersonSnes snes_;
@@ -60,6 +63,7 @@ class SteadyState {
   std::vector<ErrorEstimate::Result> best_results_;
   std::vector<double> least_so_far_;  ///< Per iteration of this phase: the least residual.
   SteadyProgress progress_;
+  bool is_mixing_awake_ = false;
   bool is_over_ = false;
 };
 

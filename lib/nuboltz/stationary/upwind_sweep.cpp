@@ -37,12 +37,13 @@ void set_face_ratios(const EnergyStencils& stencils, Index bins, const double* f
 
 UpwindSweep::UpwindSweep(const PhaseSpace& space, const Scheme& scheme, const Streaming& streaming,
                          const std::vector<Frame>& frames, std::span<const double> opacity,
-                         std::span<const Index> fixed)
+                         std::span<const Index> fixed, std::span<const double> mixing)
     : space_(space),
       streaming_(streaming),
       frames_(frames),
       opacity_(opacity),
       fixed_(fixed),
+      mixing_(mixing),
       halo_(space),
       angles_{angle_stencils(space.momentum.directions, polar_angle, Reconstruction::constant),
               angle_stencils(space.momentum.directions, azimuthal_angle, Reconstruction::constant)},
@@ -106,6 +107,38 @@ std::array<double, 2> UpwindSweep::add_inflows(Index cell, Index direction, cons
   return {spatial, outflow};
 }
 
+// The electron flavour is tied to each heavy one, and these not to each other.
+void UpwindSweep::solve_flavours(const EnergyStencils& stencils, double speed, double tie,
+                                 double* change) {
+  const Index groups = space_.momentum.groups();
+  const Index bins = space_.momentum.energy.size();
+  const double* loss = coupling_.data();
+  const double* ratios = ratios_.data() + 1;
+  const double each = tie / 3;
+  const double members = multiplicity(2, space_.momentum.species);
+  for (Index done = 0; done < bins; ++done) {
+    const Index bin = stencils.sense > 0 ? done : bins - 1 - done;
+    for (Index group = bin; group < groups && done > 0 && speed > 0; group += bins) {
+      const Index behind = group - stencils.sense;
+      source_[group] += speed * stencils.entering[group] * ratios[behind] * change[behind];
+    }
+    for (const Index electron : {bin, bins + bin}) {
+      double gain = source_[electron];
+      double removal = std::max(loss[electron], 0.0);
+      for (Index heavy = electron + 2 * bins; heavy < groups; heavy += 2 * bins) {
+        const double passed = each / (each + std::max(loss[heavy], 0.0));
+        gain += members * passed * source_[heavy];
+        removal += members * each * (1 - passed);
+      }
+      change[electron] = removal > 0 ? gain / removal : 0;
+      for (Index heavy = electron + 2 * bins; heavy < groups; heavy += 2 * bins) {
+        change[heavy] =
+            (source_[heavy] + each * change[electron]) / (each + std::max(loss[heavy], 0.0));
+      }
+    }
+  }
+}
+
 void UpwindSweep::solve_in_energy(Index cell, Index direction,
                                   const std::array<double, 2>& outflows, double* change) {
   constexpr double tiny = 1e-300;
@@ -132,6 +165,11 @@ void UpwindSweep::solve_in_energy(Index cell, Index direction,
   }
   for (Index end = entrance; end < groups && speed > 0; end += bins) {
     loss[end] -= speed * entering_share(stencils, end, spectrum, ratios[end]);
+  }
+  if (const Index entry = cell * space_.momentum.directions.size() + direction;
+      !mixing_.empty() && mixing_[entry] > 0) {
+    solve_flavours(stencils, speed, mixing_[entry] * flows_.mass[direction], change);
+    return;
   }
   const double* source = source_.data();
   const double* entering = stencils.entering.data();

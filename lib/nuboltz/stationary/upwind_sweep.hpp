@@ -16,9 +16,10 @@ class UpwindSweep {
  public:
   /// Keeps references to all arguments but the scheme. The opacity is per length, as
   /// [local cell][group]. `fixed` has the positions in f that never change, in rising order.
+  /// `mixing` is empty, or has ContinuousMixing::rates(), which then couple the flavours.
   UpwindSweep(const PhaseSpace& space, const Scheme& scheme, const Streaming& streaming,
               const std::vector<Frame>& frames, std::span<const double> opacity,
-              std::span<const Index> fixed);
+              std::span<const Index> fixed, std::span<const double> mixing);
 
   void set_scheme(const Scheme& scheme) { energy_ = both_energy_stencils(space_.momentum, scheme); }
 
@@ -42,12 +43,15 @@ class UpwindSweep {
   std::array<double, 2> add_inflows(Index cell, Index direction, const double* change);
   void solve_in_energy(Index cell, Index direction, const std::array<double, 2>& outflows,
                        double* change);
+  /// Ends the same where flavours mix. `tie` is the rate times the mass.
+  void solve_flavours(const EnergyStencils& stencils, double speed, double tie, double* change);
 
   const PhaseSpace& space_;
   const Streaming& streaming_;
   const std::vector<Frame>& frames_;
   std::span<const double> opacity_;
   std::span<const Index> fixed_;
+  std::span<const double> mixing_;
   Halo halo_;
   std::array<AngleStencils, 2> angles_;
   std::array<EnergyStencils, 2> energy_;  ///< For a rising and for a falling energy.

@@ -11,7 +11,8 @@ inline constexpr double hbar_c = 1.973269804e-11;     ///< [MeV cm]
 inline constexpr double erg_per_mev = 1.602176634e-6;
 inline constexpr double mev_per_kelvin = 8.617333262e-11;
 inline constexpr double cm_per_km = 1e5;
-inline constexpr double newton_constant = 6.67430e-8;  ///< [cm^3/(g s^2)]
+inline constexpr double fermi_constant = 1.1663787e-11;  ///< G_F [1/MeV^2]
+inline constexpr double newton_constant = 6.67430e-8;    ///< [cm^3/(g s^2)]
 
 inline constexpr double atomic_mass_unit = 1.66053906660e-24;  ///< [g]
 inline constexpr double electron_mass = 0.51099895;            ///< [MeV]

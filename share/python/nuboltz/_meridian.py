@@ -34,9 +34,14 @@ class Meridian:
         return Meridian(view, 2)
 
     def values(self, name: str, *trailing: int) -> Array:
+        """pieces_of() a dataset."""
+        cells = self.view.along(0, self.second)
+        return self.pieces_of(self.view.snapshot[name][(*cells, *trailing)])
+
+    def pieces_of(self, in_plane: Array) -> Array:
         """Per piece of the plane, with NaN in excised cells."""
         snapshot, cells = self.view.snapshot, self.view.along(0, self.second)
-        values = np.array(snapshot[name][(*cells, *trailing)], dtype=float)
+        values = np.array(in_plane, dtype=float)
         if "spacetime/excised" in snapshot:
             values[snapshot["spacetime/excised"][cells] > 0] = np.nan
         return np.repeat(values, self.view.pieces(self.second), axis=0)
@@ -66,8 +71,11 @@ class Meridian:
         return bool(levels)
 
     def map(self, title: str, values: Array, label: str, scale: str = "linear", norm: Any = None,
-            colours: str = "viridis") -> Panel:
-        """`scale` is linear, log or signed. Thin lines mark 1e9 and 1e11 g/cm^3."""
+            colours: str = "viridis", leaves_zero: bool = False) -> Panel:
+        """`scale` is linear, log or signed. Thin lines mark 1e9 and 1e11 g/cm^3.
+
+        With `leaves_zero`, cells that have 0 are grey.
+        """
         norm = norm or _norm(self.shown(values), scale)
 
         def draw(axes: Any) -> None:
@@ -78,6 +86,9 @@ class Meridian:
                                        np.maximum(values, norm.vmin) if is_log else values,
                                        norm=norm, cmap="RdBu_r" if scale == "signed" else colours,
                                        rasterized=True)
+                if leaves_zero:
+                    axes.pcolormesh(side * x, y, np.where(values == 0, 0.2, np.nan), cmap="Greys",
+                                    vmin=0, vmax=1, rasterized=True)
             axes.set_facecolor("black")
             if "matter/density" in self.view.snapshot:
                 self.outline(axes, self.values("matter/density"), [1e9, 1e11], colors="0.6",

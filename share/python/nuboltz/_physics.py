@@ -4,14 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ._files import Array, Snapshot
+from ._files import Array, InputError, Snapshot
 
 LIGHT_SPEED = 2.99792458e10  # [cm/s]
 ERG_PER_MEV = 1.602176634e-6
 STATE_DENSITY = (2 * np.pi * 1.973269804e-11) ** -3  # 1/(hc)^3 [1/(cm^3 MeV^3 sr)]
+POTENTIAL_PER_DENSITY = np.sqrt(2) * 1.1663787e-11 * 1.973269804e-11**2  # sqrt(2) G_F [cm^2]
 
 NEGLIGIBLE = 1e-12  # A difference below this share of a sum is taken for rounding error.
-# Of nu_e and anti_nu_e together. An opaque core gives less, whose sign the mesh decides.
+# Of all particles in the lepton excess. An opaque core gives less, whose sign the mesh decides.
 LEAST_EXCESS = 1e-3
 LEAST_LOBE = 1e-7  # Limited slopes leave less at the edge of a beam.
 
@@ -40,6 +41,19 @@ def darkness(values: Array, axis: tuple[int, ...] | None = None) -> Array:
 
 def middles(faces: Array) -> Array:
     return (faces[1:] + faces[:-1]) / 2
+
+
+def cell_at(snapshot: Snapshot, position: list[float], name: str) -> tuple[int, ...]:
+    """The indices, slowest axis first. Errors call the position by this name."""
+    if len(position) != len(snapshot.axes):
+        raise InputError(f"{name}: got {len(position)} coordinates, expected "
+                         + ",".join(snapshot.axes))
+    cell = []
+    for axis, faces, value in zip(snapshot.axes, snapshot.faces, position):
+        if not faces[0] <= value <= faces[-1]:
+            raise InputError(f"{name}: {axis} is {value:g}, expected {faces[0]:g} to {faces[-1]:g}")
+        cell.append(int(np.searchsorted(faces[1:-1], value, side="right")))
+    return tuple(reversed(cell))
 
 
 def energy_weights(snapshot: Snapshot) -> Array:
@@ -123,21 +137,30 @@ def angular_density(snapshot: Snapshot, cells: Cells, species: slice = slice(Non
                      energy_weights(snapshot))
 
 
-def crossing_depth(snapshot: Snapshot) -> Array:
-    """Per cell, how deeply the electron lepton number changes sign in angle.
+def lepton_excess(snapshot: Snapshot, cells: Cells) -> tuple[Array, Array]:
+    """(nu_e - nu_x) - (anti_nu_e - anti_nu_x), and their sum, as in angular_density()."""
+    heavy = {4: [-1.0, 1.0], 6: [-0.5, 0.5, -0.5, 0.5]}.get(len(snapshot.species), [])
+    shares = np.array([1, -1, *heavy])
+    density = angular_density(snapshot, cells, slice(len(shares)))
+    return np.einsum("...stp,s", density, shares), np.einsum("...stp,s", density, np.abs(shares))
 
-    That is the smaller over the larger of its integrals over the directions of either sign: 0
-    without a crossing, and 1 where they cancel. It reads f one line of cells at a time.
+
+def crossings(snapshot: Snapshot) -> tuple[Array, Array]:
+    """Per cell, the depth of the crossing and its growth rate [1/cm].
+
+    A file without /flavour has them found from f, with each cell taken for opaque.
     """
+    if "flavour" in snapshot:
+        return snapshot["flavour/crossing_depth"][()], snapshot["flavour/growth_rate"][()]
     weights = solid_angles(snapshot)
     positive, negative, total = np.zeros((3, *snapshot.shape))
     for line in np.ndindex(*snapshot.shape[:-1]):
-        pair = angular_density(snapshot, (*line, slice(None)), slice(2))
-        excess = pair[:, 0] - pair[:, 1]
+        excess, particles = lepton_excess(snapshot, (*line, slice(None)))
         positive[line] = np.tensordot(np.maximum(excess, 0), weights)
         negative[line] = np.tensordot(np.maximum(-excess, 0), weights)
-        total[line] = np.tensordot(pair.sum(axis=1), weights)
+        total[line] = np.tensordot(particles, weights)
     smaller, larger = np.minimum(positive, negative), np.maximum(positive, negative)
     is_real = ((smaller > LEAST_LOBE * total) & (larger > LEAST_EXCESS * total)
                & (total > darkness(total)))
-    return np.where(is_real, ratio(smaller, larger), 0)
+    return (np.where(is_real, ratio(smaller, larger), 0),
+            is_real * POTENTIAL_PER_DENSITY * np.sqrt(smaller * larger))

@@ -14,6 +14,7 @@ from . import _history_figures as of_history
 from . import _snapshot_figures as of_snapshot
 from ._comparison_figure import comparison
 from ._files import ANGLES, AXES, InputError, Snapshot, read_history
+from ._flavour_figure import crossings
 from ._flow_figures import entropy, film, flow
 from ._history_figures import History
 from ._merger_figures import maps, processes
@@ -24,7 +25,7 @@ from ._view import View, choose_view
 SNAPSHOT_FIGURES: dict[str, Callable[[View], Sheet]] = {
     figure.__name__: figure for figure in (
         of_snapshot.profiles, of_snapshot.slices, of_snapshot.spectra, of_snapshot.angles,
-        of_snapshot.closure, of_snapshot.crossings, maps, processes, entropy)}
+        of_snapshot.closure, crossings, maps, processes, entropy)}
 HISTORY_FIGURES: dict[str, Callable[[History], Sheet]] = {
     "lightcurves": of_history.lightcurves, "collapse": of_history.collapse, "supernova": supernova,
     "flow": flow, "ledger": of_history.ledger}

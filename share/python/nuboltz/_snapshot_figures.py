@@ -1,6 +1,5 @@
 """The figures of one snapshot."""
 
-from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
@@ -29,7 +28,7 @@ def _require_radiation(snapshot: Snapshot, *datasets: str) -> None:
         raise Skipped("there is no radiation")
 
 
-def _require_directions(snapshot: Snapshot) -> None:
+def require_directions(snapshot: Snapshot) -> None:
     _require_radiation(snapshot, "radiation/f")
     if physics.solid_angles(snapshot).size == 1:
         raise Skipped("there is one direction bin")
@@ -55,13 +54,13 @@ def is_stretched(snapshot: Snapshot) -> bool:
     return bool(snapshot.faces[0][0] >= 0 and widths[-1] > 10 * widths[0])
 
 
-def _profile(view: View, title: str, label: str, lines: list[Curve], **options: Any) -> Panel:
+def profile(view: View, title: str, label: str, lines: list[Curve], **options: Any) -> Panel:
     return curves(title + view.place(0), view.label(0), label, lines,
                   log_x=is_stretched(view.snapshot), **options)
 
 
-def _slice(view: View, axes: tuple[int, int], title: str, values: Array, label: str,
-           decades: float = 0) -> Panel:
+def slice_map(view: View, axes: tuple[int, int], title: str, values: Array, label: str,
+              decades: float = 0) -> Panel:
     plane = view.plane(*axes)
     is_to_scale = axes[0] == 0 or view.snapshot.coordinates == "cartesian"
     settings: dict[str, Any] = {}
@@ -73,28 +72,28 @@ def _slice(view: View, axes: tuple[int, int], title: str, values: Array, label: 
     return colour_map(title + view.place(*axes), plane, values, label, decades, **settings)
 
 
-def _planes(snapshot: Snapshot) -> list[tuple[int, int]]:
+def planes_of(snapshot: Snapshot) -> list[tuple[int, int]]:
     return list(combinations(range(len(snapshot.axes)), 2))
 
 
-def _direction_label(snapshot: Snapshot) -> str:
+def direction_label(snapshot: Snapshot) -> str:
     axis = AXES[snapshot.coordinates][snapshot.reference_axis - 1]
     axis = "radial" if snapshot.has_radial_directions else axis
     return f"Cosine of the angle to the {SYMBOLS.get(axis, axis)} direction"
 
 
-def _cosine_faces(snapshot: Snapshot) -> Array:
+def cosine_faces(snapshot: Snapshot) -> Array:
     return np.cos(snapshot["momentum/theta_faces"][()])
 
 
-def _azimuthal_mean(snapshot: Snapshot, values: Array) -> Array:
+def azimuthal_mean(snapshot: Snapshot, values: Array) -> Array:
     return values @ np.diff(snapshot["momentum/phi_faces"][()]) / (2 * np.pi)
 
 
-def _sky(view: View, title: str, values: Array, **options: Any) -> Panel:
+def sky(view: View, title: str, values: Array, **options: Any) -> Panel:
     """A map of values per [theta][phi]."""
-    x, y = np.meshgrid(view.snapshot["momentum/phi_faces"][()], _cosine_faces(view.snapshot))
-    plane = (x, y, "Azimuth of the direction [rad]", _direction_label(view.snapshot))
+    x, y = np.meshgrid(view.snapshot["momentum/phi_faces"][()], cosine_faces(view.snapshot))
+    plane = (x, y, "Azimuth of the direction [rad]", direction_label(view.snapshot))
     return colour_map(title + view.place(), plane, values, PER_STERADIAN, **options)
 
 
@@ -110,7 +109,7 @@ def _luminosity(view: View) -> Panel:
     reach = 4 * np.nanmax(abs(values[len(values) // 3:]), initial=0)
 
     def draw(axes: Any) -> None:
-        _profile(view, "Luminosity, as received at infinity", "L [erg/s]", lines)(axes)
+        profile(view, "Luminosity, as received at infinity", "L [erg/s]", lines)(axes)
         if abs(values).max() > reach and values[-1].max() > reach / 100:
             axes.set_ylim(np.clip(1.05 * np.array([min(values.min(), -reach / 20), values.max()]),
                                   -reach, reach))
@@ -122,53 +121,53 @@ def profiles(view: View) -> Sheet:
     x = physics.middles(snapshot.faces[0])
     sheet = Sheet()
     energy = _by_species(snapshot, x, snapshot["radiation/energy_density"][line])
-    sheet.add(_profile(view, "Energy density", "E [erg/cm³]", energy, decades=10), leads=True)
+    sheet.add(profile(view, "Energy density", "E [erg/cm³]", energy, decades=10), leads=True)
     factors = _by_species(snapshot, x, physics.flux_factor(snapshot, line))
-    sheet.add(_profile(view, "Flux factor", "|F|/(cE)", factors))
+    sheet.add(profile(view, "Flux factor", "|F|/(cE)", factors))
     if snapshot["momentum/energy"].size > 1:
         means = _by_species(snapshot, x, mean_energy(snapshot, line))
-        sheet.add(_profile(view, "Mean energy", "⟨ε⟩ [MeV]", means))
+        sheet.add(profile(view, "Mean energy", "⟨ε⟩ [MeV]", means))
     if "radiation/luminosity" in snapshot:
         sheet.add(_luminosity(view), leads=True)
     for name, (title, decades) in BACKGROUND.items():
         if name in snapshot:
-            sheet.add(_profile(view, title, with_units(title, snapshot.units(name)),
-                               [Curve(x, snapshot[name][line])], decades=decades),
-                      leads=name == "matter/density" and not _planes(snapshot))
+            sheet.add(profile(view, title, with_units(title, snapshot.units(name)),
+                              [Curve(x, snapshot[name][line])], decades=decades),
+                      leads=name == "matter/density" and not planes_of(snapshot))
     velocity = snapshot["matter/velocity"][line]
     moving = [Curve(x, velocity[:, axis], {"label": SYMBOLS.get(name, name)})
               for axis, name in enumerate(AXES[snapshot.coordinates]) if velocity[:, axis].any()]
     if moving:
-        sheet.add(_profile(view, "Velocity", "v [c]", moving))
+        sheet.add(profile(view, "Velocity", "v [c]", moving))
     metric = [Curve(x, snapshot[f"spacetime/{name}"][line], {"label": name.replace("_", " ")})
               for name in ("lapse", "conformal_factor")]
     if any((curve.y != 1).any() for curve in metric):
-        sheet.add(_profile(view, "Metric", "", metric))
+        sheet.add(profile(view, "Metric", "", metric))
     return sheet
 
 
 def slices(view: View) -> Sheet:
     snapshot = view.snapshot
-    planes = _planes(snapshot)
+    planes = planes_of(snapshot)
     if not planes:
         raise Skipped("the mesh has one dimension")
     sheet = Sheet()
     for axes in planes:
         energy = snapshot["radiation/energy_density"][(*view.along(*axes), view.species)]
-        sheet.add(_slice(view, axes, f"Energy density of {_symbol(view)}", energy, "E [erg/cm³]",
-                         decades=8), leads=axes != (1, 2))
+        sheet.add(slice_map(view, axes, f"Energy density of {_symbol(view)}", energy, "E [erg/cm³]",
+                            decades=8), leads=axes != (1, 2))
     for axes in planes:
         factor = physics.flux_factor(snapshot, view.along(*axes))[..., view.species]
-        sheet.add(_slice(view, axes, f"Flux factor of {_symbol(view)}", factor, "|F|/(cE)"),
+        sheet.add(slice_map(view, axes, f"Flux factor of {_symbol(view)}", factor, "|F|/(cE)"),
                   leads=len(planes) == 1)
     cells = view.along(0, 1)
     if snapshot["momentum/energy"].size > 1:
-        sheet.add(_slice(view, (0, 1), f"Mean energy of {_symbol(view)}",
-                         mean_energy(snapshot, cells)[..., view.species], "⟨ε⟩ [MeV]"))
+        sheet.add(slice_map(view, (0, 1), f"Mean energy of {_symbol(view)}",
+                            mean_energy(snapshot, cells)[..., view.species], "⟨ε⟩ [MeV]"))
     for name, (title, decades) in BACKGROUND.items():
         if name in snapshot:
-            sheet.add(_slice(view, (0, 1), title, snapshot[name][cells],
-                             with_units(title, snapshot.units(name)), decades))
+            sheet.add(slice_map(view, (0, 1), title, snapshot[name][cells],
+                                with_units(title, snapshot.units(name)), decades))
     return sheet
 
 
@@ -196,34 +195,34 @@ def spectra(view: View) -> Sheet:
 
 def angles(view: View) -> Sheet:
     snapshot = view.snapshot
-    _require_directions(snapshot)
+    require_directions(snapshot)
     density = physics.angular_density(snapshot, view.cell)
     has_azimuth = density.shape[-1] > 1
     sheet = Sheet()
-    lines = _by_species(snapshot, *steps(_cosine_faces(snapshot),
-                                         _azimuthal_mean(snapshot, density).T))
-    sheet.add(curves("Directions" + view.place(), _direction_label(snapshot), PER_STERADIAN, lines),
+    lines = _by_species(snapshot, *steps(cosine_faces(snapshot),
+                                         azimuthal_mean(snapshot, density).T))
+    sheet.add(curves("Directions" + view.place(), direction_label(snapshot), PER_STERADIAN, lines),
               leads=not has_azimuth)
     if has_azimuth:
-        sheet.add(_sky(view, f"Directions of {_symbol(view)}", density[view.species]), leads=True)
+        sheet.add(sky(view, f"Directions of {_symbol(view)}", density[view.species]), leads=True)
     along = physics.angular_density(snapshot, view.along(0))[:, view.species]
-    along = _azimuthal_mean(snapshot, along)
+    along = azimuthal_mean(snapshot, along)
     peaks = along.max(axis=-1, keepdims=True)
     shape = physics.ratio(along, peaks, physics.darkness(peaks))
-    sheet.add(_direction_profile(view, f"Directions of {_symbol(view)}", shape,
-                                 "dn/dΩ over its largest value in the cell"))
+    sheet.add(direction_profile(view, f"Directions of {_symbol(view)}", shape,
+                                "dn/dΩ over its largest value in the cell"))
     return sheet
 
 
-def _direction_profile(view: View, title: str, values: Array, label: str, **options: Any) -> Panel:
+def direction_profile(view: View, title: str, values: Array, label: str, **options: Any) -> Panel:
     """A map of values per [cell along axis 1][theta]."""
     snapshot = view.snapshot
     faces = snapshot.faces[0].copy()
     if is_stretched(snapshot):
         faces[0] = max(faces[0], faces[1] / 2)
         options["xscale"] = "log"
-    x, y = np.meshgrid(faces, _cosine_faces(snapshot))
-    plane = (x, y, view.label(0), _direction_label(snapshot))
+    x, y = np.meshgrid(faces, cosine_faces(snapshot))
+    plane = (x, y, view.label(0), direction_label(snapshot))
     return colour_map(title + view.place(0), plane, values.T, label, **options)
 
 
@@ -258,10 +257,10 @@ def closure(view: View) -> Sheet:
     x = physics.middles(snapshot.faces[0])
     on_line = np.minimum(physics.flux_factor(snapshot, line)[:, view.species], 1)
     computed = physics.eddington_factor(snapshot, line)[:, view.species]
-    sheet.add(_profile(view, f"Error of the closures for {_symbol(view)}",
-                       "Closure less computed Eddington factor",
-                       [Curve(x, formula(on_line) - computed, {"label": name})
-                        for name, formula in physics.CLOSURES.items()]))
+    sheet.add(profile(view, f"Error of the closures for {_symbol(view)}",
+                      "Closure less computed Eddington factor",
+                      [Curve(x, formula(on_line) - computed, {"label": name})
+                       for name, formula in physics.CLOSURES.items()]))
 
     energies = snapshot["momentum/energy"][()]
     if "radiation/f" in snapshot and len(energies) > 1:
@@ -270,53 +269,4 @@ def closure(view: View) -> Sheet:
         sheet.add(_closure_panel(f"Each energy bin of {_symbol(view)}" + view.place(0),
                                  [Curve(flux.ravel(), eddington.ravel(), {"c": colours})],
                                  "log₁₀ ε [MeV]"))
-    return sheet
-
-
-def crossings(view: View) -> Sheet:
-    snapshot = view.snapshot
-    if len(snapshot.species) < 2:
-        raise Skipped("there is no anti_nu_e")
-    _require_directions(snapshot)
-    depth = physics.crossing_depth(snapshot)
-    sheet = Sheet(remark="the electron lepton number changes sign in no cell")
-    if depth.any():
-        deepest = replace(view, cell=tuple(map(int, np.unravel_index(depth.argmax(), depth.shape))))
-        sheet.remark = (f"the electron lepton number changes sign in {np.count_nonzero(depth)} of "
-                        f"{depth.size} cells, most deeply ({depth.max():.2g}){deepest.place()}")
-        view = view if view.is_chosen else deepest
-
-    pair = physics.angular_density(snapshot, view.along(0), slice(2))
-    means = _azimuthal_mean(snapshot, pair)
-    total = means.sum(axis=1)
-    excess = physics.ratio(means[:, 0] - means[:, 1], total, physics.darkness(total))
-    # In a cell without a crossing, a direction of the other sign is noise, and is left blank.
-    net = (means[:, 0] - means[:, 1]) @ abs(np.diff(_cosine_faces(snapshot)))
-    is_faint = abs(net) < physics.LEAST_EXCESS * (total @ abs(np.diff(_cosine_faces(snapshot))))
-    is_other = (excess * net[:, None] < 0) | is_faint[:, None]
-    excess[is_other & (depth[view.along(0)] == 0)[:, None]] = np.nan
-    sheet.add(_direction_profile(view, "Electron lepton number", excess,
-                                 r"$(\nu_e - \bar\nu_e)/(\nu_e + \bar\nu_e)$", is_signed=True),
-              leads=not _planes(snapshot) or not depth.any())
-
-    in_cell = pair[view.cell[-1], 0] - pair[view.cell[-1], 1]
-    title = r"$\nu_e - \bar\nu_e$"
-    if in_cell.shape[-1] > 1:
-        sheet.add(_sky(view, title, in_cell, is_signed=True))
-    else:
-        cosines, values = steps(_cosine_faces(snapshot), in_cell[:, 0])
-        zero = Curve(cosines, 0 * values, {"color": "black", "linewidth": 0.9})
-        sheet.add(curves(title + view.place(), _direction_label(snapshot), PER_STERADIAN,
-                         [Curve(cosines, values), zero]))
-
-    label = "Smaller over larger lobe"
-    if not depth.any() or not _planes(snapshot):
-        line = Curve(physics.middles(snapshot.faces[0]), depth[view.along(0)])
-        sheet.add(_profile(view, "Depth of crossings", label, [line],
-                           note="" if depth.any() else "No cell has a crossing"))
-        return sheet
-    for axes in _planes(snapshot):
-        values = depth[view.along(*axes)]
-        sheet.add(_slice(view, axes, "Depth of crossings", np.where(values > 0, values, np.nan),
-                         label, decades=6), leads=axes == (0, 1))
     return sheet

@@ -6,7 +6,7 @@ import numpy as np
 
 from ._files import ANGLES, Array, InputError, Snapshot
 from ._panels import with_units
-from ._physics import Cells, flux_factor, middles
+from ._physics import Cells, cell_at, flux_factor, middles
 
 SYMBOLS = {"theta": "θ", "phi": "φ"}
 
@@ -65,18 +65,6 @@ class View:
         return across, up, self.label(first), self.label(second)
 
 
-def _cell_at(snapshot: Snapshot, position: list[float]) -> tuple[int, ...]:
-    if len(position) != len(snapshot.axes):
-        raise InputError(f"-at: got {len(position)} coordinates, expected "
-                         + ",".join(snapshot.axes))
-    cell = []
-    for axis, faces, value in zip(snapshot.axes, snapshot.faces, position):
-        if not faces[0] <= value <= faces[-1]:
-            raise InputError(f"-at: {axis} is {value:g}, expected {faces[0]:g} to {faces[-1]:g}")
-        cell.append(int(np.searchsorted(faces[1:-1], value, side="right")))
-    return tuple(reversed(cell))
-
-
 def _telling_cell(snapshot: Snapshot, species: int) -> tuple[int, ...]:
     """The cell that is nearest to half way between diffusion and free streaming.
 
@@ -99,4 +87,4 @@ def choose_view(snapshot: Snapshot, position: list[float] | None, species: str,
     number = snapshot.species.index(species)
     if position is None:
         return View(snapshot, _telling_cell(snapshot, number), number, zoom=zoom)
-    return View(snapshot, _cell_at(snapshot, position), number, is_chosen=True, zoom=zoom)
+    return View(snapshot, cell_at(snapshot, position, "-at"), number, is_chosen=True, zoom=zoom)

@@ -12,7 +12,8 @@ from ._physics import LIGHT_SPEED
 
 KELVIN_PER_MEV = 1.160451812e10
 SOLAR_LENGTH = 1.3271244e26 / LIGHT_SPEED**2  # G Msun/c^2 [cm]
-GROUPS = {"matter": "", "spacetime": "", "radiation": "", "sources": "sources_"}  # and prefixes
+GROUPS = {"matter": "", "spacetime": "", "radiation": "", "sources": "sources_",
+          "flavour": ""}  # and prefixes
 
 
 def _scalars(snapshot: Snapshot) -> Iterator[tuple[str, Array, str]]:

@@ -1,0 +1,91 @@
+#include <nuboltz/flavour/crossing.hpp>
+#include <nuboltz/momentum/bin_sums.hpp>
+#include <nuboltz/support/constants.hpp>
+#include <nuboltz/support/simd.hpp>
+#include <nuboltz/support/small_products.hpp>
+
+namespace nuboltz {
+namespace {
+
+/// sqrt(2) G_F times the density of one MeV^3 of occupied momentum space [1/cm].
+constexpr double potential_per_state = std::numbers::sqrt2 * constants::fermi_constant *
+                                       constants::hbar_c * constants::hbar_c *
+                                       constants::state_density;
+
+/// The factor on a species in the lepton excess.
+double excess_share(Index species, Index count) {
+  const double sign = species % 2 == 0 ? 1 : -1;
+  if (species < 2) {
+    return sign;
+  }
+  return count < 4 ? 0 : -sign / static_cast<double>(count / 2 - 1);
+}
+
+}  // namespace
+
+Lobes::Lobes(std::span<const double> values, const double* weights)
+    : positive(sum_of(std::ssize(values),
+                      [=](Index bin) { return weights[bin] * std::max(values[bin], 0.0); })),
+      negative(sum_of(std::ssize(values),
+                      [=](Index bin) { return weights[bin] * std::max(-values[bin], 0.0); })) {}
+
+LeptonExcess::LeptonExcess(const MomentumGrid& momentum)
+    : momentum_(momentum), values_(momentum.directions.size()), spectra_(momentum.groups()) {
+  constexpr double dark_f = 1e-20;  // The precursor of a front has less.
+  const Index bins = momentum.energy.size();
+  for (Index group = 0; group < momentum.groups(); ++group) {
+    weights_.push_back(excess_share(group / bins, momentum.species) *
+                       momentum.energy.weight(group % bins));
+    darkness_ += 4 * constants::pi * dark_f * std::abs(weights_.back());
+  }
+}
+
+NUBOLTZ_VECTORISED std::span<const double> LeptonExcess::of(const double* f) {
+  const Index groups = momentum_.groups();
+  const Index counted = momentum_.species == 3 ? 2 * momentum_.energy.size() : groups;
+  for (double& value : values_) {
+    value = dot(weights_.data(), f, counted);
+    f += groups;
+  }
+  return values_;
+}
+
+Population LeptonExcess::population_of(const double* spectra, const double* opacity) const {
+  double number = 0;
+  double collisions = 0;
+  for (std::size_t group = 0; group < weights_.size(); ++group) {
+    const double part = std::abs(weights_[group] * spectra[group]);
+    number += part;
+    collisions += part * opacity[group];
+  }
+  return {number, number > 0 ? collisions / number : 0};
+}
+
+Population LeptonExcess::population(const double* f, const double* opacity) {
+  sum_weighted_bins(1, momentum_.shape(), momentum_.directions.linear_integrals(), f,
+                    spectra_.data());
+  return population_of(spectra_.data(), opacity);
+}
+
+Crossing LeptonExcess::crossing(const Lobes& lobes, const Population& population,
+                                double width) const {
+  // All are shares of the population.
+  constexpr double least_lobe = 1e-7;  // Limited slopes leave less at the edge of a beam.
+  constexpr double least_excess = 1e-5;
+  constexpr double least_opaque_excess = 1e-3;  // Below this the mesh decides the sign.
+  const double noise =
+      std::max(least_excess, least_opaque_excess * std::min(width * population.opacity, 1.0));
+  if (!(population.number > darkness_ && lobes.smaller() > least_lobe * population.number &&
+        lobes.larger() > noise * population.number)) {
+    return {};
+  }
+  return {lobes.smaller() / lobes.larger(),
+          potential_per_state * std::sqrt(lobes.positive * lobes.negative)};
+}
+
+Crossing LeptonExcess::crossing_in(const double* f, const double* opacity, double width) {
+  const Lobes lobes(of(f), momentum_.directions.linear_integrals());
+  return lobes.smaller() > 0 ? crossing(lobes, population(f, opacity), width) : Crossing{};
+}
+
+}  // namespace nuboltz
