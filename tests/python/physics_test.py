@@ -2,6 +2,7 @@ import sys
 import unittest
 from unittest import mock
 
+import h5py
 import numpy as np
 from numpy.testing import assert_allclose
 
@@ -68,7 +69,14 @@ class Snapshots(RunTest):
         f[4, 0, 0, :, 0] += 1e-4 * mu  # what an opaque core shows is no crossing
         self.run_from(f, [np.arange(6)])
         with Snapshot(self.final) as snapshot:
-            assert_allclose(physics.crossings(snapshot)[0], [1, 1 / 9, 1 / 9, 0, 0])
+            stored = physics.crossings(snapshot)
+        assert_allclose(stored[0][:4], [1, 1 / 9, 1 / 9, 0])
+        with h5py.File(self.final, "r+") as state:
+            del state["flavour"]
+        with Snapshot(self.final) as snapshot:
+            depth, growth = physics.crossings(snapshot)
+        assert_allclose(depth, [1, 1 / 9, 1 / 9, 0, 0])
+        assert_allclose(growth[:4], stored[1][:4])
 
     def test_views_and_yt_find_a_cell_where_it_is(self):
         f = np.zeros((4, 3, 2, 1, 1, 2, 4))

@@ -41,7 +41,8 @@ class Program(RunTest):
             del state["radiation/f"]
         printed, figures = self.drawn("-figures", "spectra,angles,crossings,closure")
         self.assertIn("Skipped spectra: final.h5 has no /radiation/f", printed)
-        self.assertFalse(figures & {"spectra", "angles", "crossings"})
+        self.assertFalse(figures & {"spectra", "angles"})
+        self.assertIn("crossings", figures)
 
     def test_draws_two_moments_over_boltzmann(self):
         other = self.output.with_name("boltzmann")

@@ -1,6 +1,7 @@
 #include <nuboltz/boltzmann/flavour_mixing.hpp>
 #include <nuboltz/flavour/guessed_crossing.hpp>
 #include <nuboltz/momentum/moment_projection.hpp>
+#include <nuboltz/petsc/collective.hpp>
 #include <nuboltz/support/simd.hpp>
 #include <nuboltz/support/small_products.hpp>
 #include <nuboltz/support/threads.hpp>
@@ -60,6 +61,14 @@ FlavourMixing::FlavourMixing(Equation& equation)
       workers_(space_.threads, {LeptonExcess(space_.momentum), FlavourConversion(space_.momentum),
                                 AlignedValues(space_.bins_per_cell())}),
       converted_(space_.mesh.own_cells()) {}
+
+bool FlavourMixing::would_mix(const double* f) const {
+  double cells = 0;
+  for (Index cell = 0; const Crossing& crossing : find_crossings(equation_, f)) {
+    cells += may_mix(cell++) && crossing.depth > 0 ? 1 : 0;
+  }
+  return reduced(space_.mesh.comm(), cells, MPI_MAX) > 0;
+}
 
 Amounts FlavourMixing::count(Index cell, double weight, const double* change, Index thread) {
   const Amounts gain = equation_.ledger().in_cell(cell, change, nullptr, thread);

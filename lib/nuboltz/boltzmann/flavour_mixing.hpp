@@ -27,6 +27,9 @@ class FlavourMixing {
     return !equation_.background().frames[cell].is_excised && equation_.held_in(cell, 1).empty();
   }
 
+  /// Whether a cell of any rank has a crossing, and may mix. Collective.
+  [[nodiscard]] bool would_mix(const double* f) const;
+
   /// Relaxes each cell that has a crossing, for the light path c dt. All others keep their bits.
   void relax(double* f, double path);
 

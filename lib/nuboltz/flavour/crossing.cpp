@@ -12,6 +12,8 @@ constexpr double potential_per_state = std::numbers::sqrt2 * constants::fermi_co
                                        constants::hbar_c * constants::hbar_c *
                                        constants::state_density;
 
+constexpr double least_lobe = 1e-7;  // Of a cell's population.
+
 /// The factor on a species in the lepton excess.
 double excess_share(Index species, Index count) {
   const double sign = species % 2 == 0 ? 1 : -1;
@@ -69,8 +71,7 @@ Population LeptonExcess::population(const double* f, const double* opacity) {
 
 Crossing LeptonExcess::crossing(const Lobes& lobes, const Population& population,
                                 double width) const {
-  // All are shares of the population.
-  constexpr double least_lobe = 1e-7;  // Limited slopes leave less at the edge of a beam.
+  // Both are shares of the population.
   constexpr double least_excess = 1e-5;
   constexpr double least_opaque_excess = 1e-3;  // Below this the mesh decides the sign.
   const double noise =
@@ -83,9 +84,47 @@ Crossing LeptonExcess::crossing(const Lobes& lobes, const Population& population
           potential_per_state * std::sqrt(lobes.positive * lobes.negative)};
 }
 
+// Beyond the edge of a beam, limited slopes leave up to a hundredth of the last bright bin, in no
+// fixed ratio of the species. A halo that scattering sends back is faint in many bins instead.
+bool LeptonExcess::is_foot_of_beam(const double* f, const Lobes& lobes, double number) const {
+  constexpr double deepest_foot = 1e-4;  // Of the number.
+  constexpr double steepest_fall = 0.01;
+  if (lobes.smaller() > deepest_foot * number) {
+    return false;
+  }
+  const DirectionGrid& grid = momentum_.directions;
+  const Index columns = grid.phi_bins();
+  const Index groups = momentum_.groups();
+  const auto content = [&](Index bin) {
+    return bin < 0 || bin >= grid.size()
+               ? 0
+               : sum_of(groups, [weights = weights_.data(), own = f + bin * groups](Index group) {
+                   return std::abs(weights[group]) * own[group];
+                 });
+  };
+  double rest = 0;
+  for (Index bin = 0; bin < grid.size() && rest <= least_lobe * number; ++bin) {
+    if (lobes.smaller_sign() * values_[bin] > 0) {
+      const Index row = bin - bin % columns;
+      const double brightest = std::max({content(bin - columns), content(bin + columns),
+                                         content(row + (bin + 1) % columns),
+                                         content(row + (bin + columns - 1) % columns)});
+      rest += content(bin) > steepest_fall * brightest
+                  ? grid.solid_angle(bin) * std::abs(values_[bin])
+                  : 0;
+    }
+  }
+  return rest <= least_lobe * number;
+}
+
 Crossing LeptonExcess::crossing_in(const double* f, const double* opacity, double width) {
   const Lobes lobes(of(f), momentum_.directions.linear_integrals());
-  return lobes.smaller() > 0 ? crossing(lobes, population(f, opacity), width) : Crossing{};
+  if (!(lobes.smaller() > 0)) {
+    return {};
+  }
+  const Population held = population(f, opacity);
+  const Crossing found = crossing(lobes, held, width);
+  return found.depth > 0 && is_foot_of_beam(f, lobes, held.number) ? Crossing{} : found;
 }
 
 }  // namespace nuboltz

@@ -56,6 +56,8 @@ class LeptonExcess {
   [[nodiscard]] const std::vector<double>& weights() const { return weights_; }
 
  private:
+  [[nodiscard]] bool is_foot_of_beam(const double* f, const Lobes& lobes, double number) const;
+
   const MomentumGrid& momentum_;
   std::vector<double> weights_;
   std::vector<double> values_;

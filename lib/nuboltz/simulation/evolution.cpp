@@ -232,7 +232,8 @@ std::string frozen_slopes_warning(const SteadyReport& report) {
               report.frozen_after,
               ". Luminosities or heating may differ from those of long marching by ",
               rounded_text(100 * report.frozen_error, 1),
-              "% or more. That is usual where the mesh does not resolve a surface");
+              "% or more. That is usual where the mesh does not resolve a surface, and where "
+              "flavours mix, whose shares are frozen too");
 }
 
 double Evolution::per_volume_and_time(Index cell) const {

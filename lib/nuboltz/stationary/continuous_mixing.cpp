@@ -56,8 +56,8 @@ std::span<double> ContinuousMixing::shares_of(Index cell) {
   return std::span(shares_).subspan(cell * directions, directions);
 }
 
-NUBOLTZ_VECTORISED Population ContinuousMixing::look_ahead(Index cell, const double* f,
-                                                           const double* rate) {
+NUBOLTZ_VECTORISED void ContinuousMixing::look_ahead(Index cell, const double* f,
+                                                     const double* rate) {
   const Population population =
       excess_.population(f, &equation_.opacity()[cell * space_.momentum.groups()]);
   leaving_ = per_path_ + clock_rate(equation_.background().frames[cell]) *
@@ -65,18 +65,16 @@ NUBOLTZ_VECTORISED Population ContinuousMixing::look_ahead(Index cell, const dou
   std::copy_n(f, unmixed_.size(), unmixed_.begin());
   add_scaled(1 / leaving_, rate, std::ssize(unmixed_), unmixed_.data());
   conversion_.enter(equation_.streaming().final_mass(cell));
-  return population;
 }
 
-void ContinuousMixing::follow_crossing(Index cell, const Population& population) {
+void ContinuousMixing::follow_crossing(Index cell) {
   constexpr double memory = 0.2;      // At 1 the mean is plain; less forgets early iterates sooner.
   constexpr double forgotten = 1e-4;  // A share that is left of a crossing which has gone.
   const double pace =
       1 / (1 + memory * static_cast<double>(std::max<Index>(iterations_ - unaveraged_, 0)));
-  const std::span<const double> excess = excess_.of(unmixed_.data());
   const Crossing crossing =
-      excess_.crossing({excess, space_.momentum.directions.linear_integrals()}, population,
-                       width_of(equation_, cell));
+      excess_.crossing_in(unmixed_.data(), &equation_.opacity()[cell * space_.momentum.groups()],
+                          width_of(equation_, cell));
   const std::span<double> shares = shares_of(cell);
   const bool is_gone = crossing.depth == 0 && std::ranges::max(shares) < forgotten;
   for (double& share : shares) {
@@ -85,7 +83,7 @@ void ContinuousMixing::follow_crossing(Index cell, const Population& population)
   if (crossing.depth > 0) {
     const double speed = relaxation_rate(crossing.growth_rate, space_.units.length_in_cm) *
                          clock_rate(equation_.background().frames[cell]) / leaving_;
-    conversion_.set_shares(excess, share_of_smaller_lobe(speed, crossing.depth));
+    conversion_.set_shares(excess_.values(), share_of_smaller_lobe(speed, crossing.depth));
     add_scaled(pace, conversion_.shares().data(), std::ssize(shares), shares.data());
   }
 }
@@ -106,9 +104,9 @@ NUBOLTZ_VECTORISED void ContinuousMixing::add_rate(Index cell, const double* f, 
   if (!books_.may_mix(cell) || (is_frozen_ && std::ranges::max(shares) == 0)) {
     return;
   }
-  const Population population = look_ahead(cell, f, rate);
+  look_ahead(cell, f, rate);
   if (!is_frozen_) {
-    follow_crossing(cell, population);
+    follow_crossing(cell);
   }
   if (std::ranges::max(shares) == 0 || !set_change(cell)) {
     return;

@@ -49,9 +49,9 @@ class ContinuousMixing {
   [[nodiscard]] FlavourMixing& books() { return books_; }
 
  private:
-  /// Sets u and lambda, and returns what the cell holds.
-  Population look_ahead(Index cell, const double* f, const double* rate);
-  void follow_crossing(Index cell, const Population& population);
+  /// Sets u and lambda.
+  void look_ahead(Index cell, const double* f, const double* rate);
+  void follow_crossing(Index cell);
   /// Sets the change of u by the cell's shares. Returns false if it is blocked.
   bool set_change(Index cell);
   std::span<double> shares_of(Index cell);

@@ -19,7 +19,7 @@ bool has_way_out(const Equation& equation) {
 }
 
 /// A species that can leave and has no source ends with f = 0, which no relative norm would find.
-void empty_unfed_species(const Equation& equation, bool mixes, std::span<double> f) {
+void empty_unfed_species(const Equation& equation, std::span<double> f) {
   const PhaseSpace& space = equation.space();
   const auto species_of = [&](Index bin) {
     return bin / space.momentum.energy.size() % space.momentum.species;
@@ -37,9 +37,6 @@ void empty_unfed_species(const Equation& equation, bool mixes, std::span<double>
     sources[species_of(bin.position)] += 1;
   }
   reduce_in_place(space.mesh.comm(), sources, MPI_MAX);
-  if (mixes) {
-    sources.fill(std::ranges::max(sources));
-  }
   if (has_way_out(equation) && !has_wall(space.mesh, Boundary::inflow)) {
     for (Index bin = 0; bin < std::ssize(f); ++bin) {
       f[bin] = sources[species_of(bin)] > 0 ? f[bin] : 0;
@@ -175,26 +172,13 @@ bool SteadyState::should_freeze() const {
   const double least = least_so_far_.back();
   const bool is_stalled = count > patience && least > least_so_far_[count - 1 - patience] / 2;
   constexpr Index mixing_iterations = 80;  // The mean of the shares then holds to about 0.3%.
-  if (mixing_ && (!is_mixing_awake_ ||
-                  (mixing_->iterations() > 0 && mixing_->iterations() < mixing_iterations))) {
+  if (mixing_ && mixing_->iterations() > 0 && mixing_->iterations() < mixing_iterations) {
     return false;
   }
   return settings_.freezes && !slopes_.is_frozen() &&
          ((is_stalled && least < near_residual) ||
           (report_.iterations >= late && best_.error < good_error) ||
           (report_.iterations >= late + 9 && best_.error < 10 * good_error));
-}
-
-// Early iterates have crossings that the solution may lack.
-void SteadyState::wake_mixing() {
-  constexpr double waking_residual = 0.01;
-  constexpr Index unaveraged = 10;
-  const bool is_time = report_.residual < std::max(waking_residual, 10 * settings_.tolerance) ||
-                       report_.iterations >= 30;
-  if (mixing_ && !is_mixing_awake_ && is_time) {
-    mixing_->thaw(unaveraged);
-    is_mixing_awake_ = true;
-  }
 }
 
 bool SteadyState::take_iterate(double norm) {
@@ -208,8 +192,7 @@ bool SteadyState::take_iterate(double norm) {
       report_.error < settings_.tolerance && margin * report_.residual < settings_.tolerance;
   const bool has_drifted = map_.drift() > largest_drift || map_.has_outlived_share() ||
                            (mixing_ && mixing_->iterations() == 1);
-  report_.has_converged = report_.has_converged && !has_drifted && (!mixing_ || is_mixing_awake_);
-  wake_mixing();
+  report_.has_converged = report_.has_converged && !has_drifted;
   if (least_so_far_.empty() || has_drifted || report_.residual < least_so_far_.back()) {
     least_so_far_.push_back(report_.residual);
     if (!slopes_.is_frozen() && std::isfinite(report_.residual)) {
@@ -267,21 +250,36 @@ void SteadyState::finish() {
   equation_.book_stationary(f.data(), streamed.data(), path_);
 }
 
-SteadyReport SteadyState::solve(double path, const SteadyProgress& progress) {
-  // The stationary field owes nothing to the steps of a run that is continued.
-  equation_.open_books(petsc::ReadEntries(f_).data());
-  equation_.take_background();
-  empty_unfed_species(equation_, mixing_ != nullptr, petsc::WriteEntries(f_).span());
-  path_ = path;
-  progress_ = progress;
-  slopes_.thaw(path);
-  while (!is_over_) {
-    map_.linearise(path, 0, petsc::WriteEntries(snes_.unknowns()).data());
+void SteadyState::iterate() {
+  slopes_.thaw(path_);
+  map_.set_scheme(slopes_.scheme());
+  least_so_far_.clear();
+  estimate_.forget();
+  for (is_over_ = false; !is_over_;) {
+    map_.linearise(path_, 0, petsc::WriteEntries(snes_.unknowns()).data());
     snes_.solve([this](double norm) { return take_iterate(norm); });
     if (!is_over_ && !least_so_far_.empty() && should_freeze()) {
       freeze();
     }
     is_over_ = is_over_ || report_.iterations >= settings_.most_iterations;
+  }
+}
+
+SteadyReport SteadyState::solve(double path, const SteadyProgress& progress) {
+  // The stationary field owes nothing to the steps of a run that is continued.
+  equation_.open_books(petsc::ReadEntries(f_).data());
+  equation_.take_background();
+  empty_unfed_species(equation_, petsc::WriteEntries(f_).span());
+  path_ = path;
+  progress_ = progress;
+  iterate();
+  // Mixing waits for the unmixed field, as early iterates have crossings that this may lack.
+  if (mixing_ && report_.has_converged &&
+      mixing_->books().would_mix(petsc::ReadEntries(f_).data())) {
+    constexpr Index unaveraged = 10;
+    mixing_->thaw(unaveraged);
+    report_ = {.iterations = report_.iterations};
+    iterate();
   }
   finish();
   return report_;

@@ -43,7 +43,7 @@ class SteadyState {
   bool take_iterate(double norm);
   [[nodiscard]] bool should_freeze() const;
   void freeze();
-  void wake_mixing();
+  void iterate();
   void finish();
 
   Vec f_;
@@ -63,7 +63,6 @@ class SteadyState {
   std::vector<ErrorEstimate::Result> best_results_;
   std::vector<double> least_so_far_;  ///< Per iteration of this phase: the least residual.
   SteadyProgress progress_;
-  bool is_mixing_awake_ = false;
   bool is_over_ = false;
 };
 

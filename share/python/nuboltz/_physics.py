@@ -142,7 +142,7 @@ def lepton_excess(snapshot: Snapshot, cells: Cells) -> tuple[Array, Array]:
     heavy = {4: [-1.0, 1.0], 6: [-0.5, 0.5, -0.5, 0.5]}.get(len(snapshot.species), [])
     shares = np.array([1, -1, *heavy])
     density = angular_density(snapshot, cells, slice(len(shares)))
-    return np.einsum("...stp,s", density, shares), np.einsum("...stp,s", density, np.abs(shares))
+    return np.moveaxis(density, -3, -1) @ shares, np.moveaxis(density, -3, -1) @ np.abs(shares)
 
 
 def crossings(snapshot: Snapshot) -> tuple[Array, Array]:
