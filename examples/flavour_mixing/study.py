@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 import nuboltz
 
 FOLDER = Path("output/flavour_mixing")
-MIRROR = {"boundary_upper": "vacuum,reflect"}  # The mesh ends at the equator.
-TORUS = {"problem": "torus", "species": 4, "mesh_cells": [48, 12], "mesh_upper": [332, np.pi / 2]}
+TORUS = {"problem": "torus", "species": 4, "mesh_cells": [48, 12], "mesh_upper": [332, np.pi / 2],
+         "boundary_upper": "vacuum,reflect"}
 SURFACE = (1e8, 1e10)  # The densities from which a wind would start [g/cm^3].
 HEADING = ("Run; luminosities of nu_e, anti_nu_e, nu_x, anti_nu_x [1e52 erg/s]; "
            "heating by absorption, by pairs [1e50 erg/s]; equilibrium Ye of the surface")
@@ -31,8 +31,7 @@ def proper_volumes(snapshot: nuboltz.Snapshot) -> NDArray[np.float64]:
 
 def solve(name: str, ranks: int, **options: Any) -> nuboltz.Result:
     """Makes a run, and prints its row."""
-    result = nuboltz.run(**MIRROR, **options, output=FOLDER / name, overwrite=True, quiet=True,
-                         ranks=ranks)
+    result = nuboltz.run(**options, output=FOLDER / name, overwrite=True, quiet=True, ranks=ranks)
     with result.snapshot() as snapshot:
         density, volumes = snapshot["matter/density"][()], proper_volumes(snapshot)
         gain = np.maximum(snapshot["analysis/beta/heating"][()], 0) * (density < 1e11)
@@ -82,8 +81,8 @@ def main() -> None:
     for bins in (4, 12, 16) if arguments.directions else ():
         solve_both(bins, arguments.ranks)
     for cfl in (0.75, 0.375) if arguments.steps else ():
-        solve(f"cfl_{cfl}", arguments.ranks, initial_file=mixed.folder / "final.h5",
-              flavour="mixing", cfl=cfl, ts_max_time=2)
+        solve(f"cfl_{cfl}", arguments.ranks, restart=mixed.folder / "final.h5",
+              steady_state=False, cfl=cfl, ts_max_time=2)
     print(f"The runs and figure.png are in {FOLDER}")
 
 

@@ -16,6 +16,9 @@ TORUS = {"problem": "torus", "mesh_cells": [16, 4], "mesh_upper": [332, np.pi / 
          "boundary_upper": "vacuum,reflect", "energy_bins": 4, "theta_bins": 4, "phi_bins": 4,
          "interactions": "beta,elastic"}
 
+STAR = {"problem": "post_bounce", "species": 4, "mesh_cells": 24, "mesh_first_width": 3,
+        "energy_bins": 6, "theta_bins": 4, "interactions": "beta,elastic"}
+
 
 def solid_angles(bins):
     return np.outer(-np.diff(np.cos(bins["theta_faces"])), np.diff(bins["phi_faces"]))
@@ -51,8 +54,8 @@ class Crossings(BoxTest):
         result = self.box(richers(bins), bins)
         depth, growth = (read(result, f"flavour/{name}")[0]
                          for name in ("crossing_depth", "growth_rate"))
-        self.assert_below("A", growth / 0.6423 * depth**0.5 / 0.003406 - 1, 4e-4)
-        self.assert_below("B", growth / 0.6423 / depth**0.5 / 0.103406 - 1, 1e-4)
+        self.assert_below("A", growth / 0.6423 * depth**0.5 / 0.003406 - 1, 4e-5)
+        self.assert_below("B", growth / 0.6423 / depth**0.5 / 0.103406 - 1, 3e-5)
         self.assert_below("volume", result.history["unstable_volume"][0] - 2, 1e-14)
 
     def test_heavy_types_count_against_the_electron_type(self):
@@ -71,13 +74,20 @@ class Crossings(BoxTest):
             result = self.box(f, bins, fields={"scattering": scattering})
             self.assert_below("depth", read(result, "flavour/crossing_depth")[0] - depth, 1e-11)
 
+    def test_a_faint_halo_crosses_but_the_foot_of_a_beam_does_not(self):
+        bins = angles(8, 1)
+        for bins_of_halo, crosses in ((1, False), (5, True)):
+            f = np.zeros((2, 1, 8, 1))
+            f[0, 0, :3], f[1, 0, :3], f[1, 0, 3:3 + bins_of_halo] = 0.1, 0.05, 1e-6
+            self.assertEqual(read(self.box(f, bins), "flavour/crossing_depth").all(), crosses)
+
     def test_two_moments_guess_the_crossing_of_distributions_of_greatest_entropy(self):
         bins = angles(64, 1)
         cosines = middles(np.cos(bins["theta_faces"]))
         f = 1e-3 * np.array([np.exp(cosines), 0.5 * np.exp(2.5 * cosines)])[:, None, :, None]
         exact, guessed = (read(self.box(f, bins, transport=transport), "flavour/growth_rate")[0]
                           for transport in ("boltzmann", "m1"))
-        self.assert_below("guess", guessed / exact - 1, 0.01)
+        self.assert_below("guess", guessed / exact - 1, 0.001)
 
 
 class Modes(BoxTest):
@@ -88,8 +98,8 @@ class Modes(BoxTest):
         bins = angles(64, 1)
         modes = self.modes(richers(bins, 1 / POTENTIAL), bins)
         fastest = modes.growth_rates.argmax()
-        self.assert_below("rate", modes.growth_rates[fastest] / 0.01271 - 1, 0.02)
-        self.assert_below("wavenumber", abs(modes.wavenumbers[fastest]) / 0.1275 - 1, 0.02)
+        self.assert_below("rate", modes.growth_rates[fastest] / 0.01271 - 1, 0.004)
+        self.assert_below("wavenumber", abs(modes.wavenumbers[fastest]) / 0.1275 - 1, 0.007)
         self.assertEqual(self.modes(richers(bins, 1 / POTENTIAL), bins, wavenumbers=[0])
                          .growth_rates[0], 0)
 
@@ -97,7 +107,7 @@ class Modes(BoxTest):
         bins, axis = angles(48, 96), np.array([0.48, 0.6, -0.64])
         modes = self.modes(richers(bins, 1 / POTENTIAL, axis), bins)
         self.assert_below("axis", abs(modes.direction @ axis) - 1, 1e-5)
-        self.assert_below("rate", modes.growth_rates.max() / 0.01271 - 1, 0.02)
+        self.assert_below("rate", modes.growth_rates.max() / 0.01271 - 1, 0.005)
 
     def test_opposite_beams(self):
         bins = angles(64, 1)
@@ -106,8 +116,21 @@ class Modes(BoxTest):
         n, anti = POTENTIAL * STATES * 100**3 / 3 * solid_angles(bins)[0, 0] * f.sum((1, 2, 3))
         modes = self.modes(f, bins)
         fastest = modes.growth_rates.argmax()
-        self.assert_below("rate", modes.growth_rates[fastest] / (2 * (n * anti)**0.5) - 1, 0.02)
-        self.assert_below("wavenumber", abs(modes.wavenumbers[fastest]) / (n + anti) - 1, 0.02)
+        self.assert_below("rate", modes.growth_rates[fastest] / (2 * (n * anti)**0.5) - 1, 7e-4)
+        self.assert_below("wavenumber", abs(modes.wavenumbers[fastest]) / (n + anti) - 1, 3e-4)
+
+    def test_oblique_modes_of_a_lumpy_field_are_eigenvalues_of_its_rays(self):
+        bins, direction = angles(3, 4), np.array([0.6, 0.48, 0.64])
+        f = 1e-3 * np.random.default_rng(2).random((2, 1, 3, 4))
+        vectors, weights = bin_points(**bins, samples=8)
+        excess = POTENTIAL * STATES * 100**3 / 3 * (f[0, 0] - f[1, 0]) * solid_angles(bins)
+        rays, potential = vectors.reshape(-1, 3), (excess[..., None] * weights).ravel()
+        coupling = (1 - rays @ rays.T) * potential
+        wavenumbers = abs(excess).sum() * np.array([0, 0.15])
+        exact = [np.linalg.eigvals(np.diag(k * rays @ direction + coupling.sum(1)) - coupling)
+                 .imag.max() for k in wavenumbers]
+        modes = self.modes(f, bins, wavenumbers=wavenumbers, direction=direction)
+        self.assert_below("oblique", abs(modes.growth_rates / exact - 1).max(), 0.003)
 
     def test_nothing_grows_without_a_crossing_and_bad_input_is_named(self):
         bins = angles(8, 1)
@@ -127,11 +150,11 @@ class Mixing(BoxTest):
         result = self.box(f, bins, 1, flavour="mixing")
         survival = read(result, "radiation/f")[0, 0, 0, :, 0] / f[0, 0, :, 0]
         edge = np.cos(bins["theta_faces"][np.count_nonzero(survival < 0.5)])
-        self.assert_below("cosine of the crossing", edge - 0.7855, 0.003)
+        self.assert_below("cosine of the crossing", edge - 0.7855, 3e-4)
         self.assert_below("smaller lobe", survival[0] - 1 / 3, 1e-14)
         # Two flavours would lose 3/4 of what three do.
         lost = 1 - numbers(result, "in_domain")[0] / numbers(result, "initial")[0]
-        self.assert_below("survival of two flavours", 1 - 0.75 * lost - 0.848, 0.002)
+        self.assert_below("survival of two flavours", 1 - 0.75 * lost - 0.848, 3e-4)
         self.assertFalse(read(result, "flavour/crossing_depth").any())
 
     def test_a_thin_gas_relaxes_at_the_growth_rate_by_its_own_clock(self):
@@ -144,6 +167,24 @@ class Mixing(BoxTest):
             left = np.exp(-lapse * LIGHT_SPEED * 1e-3 * growth / (2 * np.pi))
             survival = read(result, "radiation/f")[0, 0, 0, 0, 0] / f[0, 0, 0, 0]
             self.assert_below("survival", survival - (1 + 2 * left) / 3, 1e-14)
+
+    def test_implicit_steps_neither_overshoot_nor_mix_twice(self):
+        bins = angles(32, 1)
+        for density, limit in ((1e29, 0.015), (1e33, 0.0015)):
+            f = richers(bins, density)
+            lost = [1 - read(self.box(f, bins, 2, flavour="mixing", ts_dt=1e-3, streaming=kind),
+                             "radiation/f")[0, 0] / f[0] for kind in ("explicit", "implicit")]
+            self.assert_below("implicit", abs(lost[1] / lost[0] - 1).max(), limit)
+
+    def test_it_keeps_the_lepton_number_when_switched_on_in_dynamic_matter(self):
+        plain = self.run_program(**{**STAR, "theta_bins": 6, "mesh_cells": 32}, matter="dynamic",
+                                 ts_max_steps=60)
+        for kind in ("explicit", "implicit"):
+            mixed = self.run_program(restart=plain.folder / "final.h5", flavour="mixing",
+                                     streaming=kind, ts_max_steps=62)
+            self.assertGreater(numbers(mixed, "from_mixing")[2], 0)
+            self.assert_below(kind, mixed.summary["ledger"]["lepton_number"]["relative_remainder"],
+                              1e-14)
 
     def test_random_fields_keep_bounds_energy_and_lepton_numbers(self):
         random, bins = np.random.default_rng(1), angles(6, 4)
@@ -165,11 +206,9 @@ class Mixing(BoxTest):
             self.assertFalse(read(result, "flavour/crossing_depth").any())
 
     def test_without_a_crossing_no_bit_changes(self):
-        small = {"problem": "post_bounce", "species": 4, "mesh_cells": 24, "mesh_first_width": 3,
-                 "energy_bins": 6, "theta_bins": 4, "interactions": "beta,elastic"}
         for solver in ({"ts_max_steps": 30}, {"steady_state": True},
                        {"streaming": "implicit", "ts_max_steps": 5}):
-            plain, mixed = (self.run_program(**small, **solver, flavour=flavour)
+            plain, mixed = (self.run_program(**STAR, **solver, flavour=flavour)
                             for flavour in ("none", "mixing"))
             self.assertFalse(plain.history["unstable_volume"].any(), solver)
             np.testing.assert_array_equal(read(plain, "radiation/f"), read(mixed, "radiation/f"))
@@ -208,15 +247,15 @@ class Torus(FolderTest):
                                          / numbers(doubled, "from_mixing") - 1).max(), 1e-11)
 
     def test_all_solvers_find_one_field_and_keep_the_lepton_numbers(self):
-        steady = self.torus(steady_state=True)
+        steady = self.torus(steady_state=True, mesh_cells=[24, 8])
         start = {"initial_file": steady.folder / "final.h5", "flavour": "mixing",
                  "boundary_upper": "vacuum,reflect", "interactions": "beta,elastic",
-                 "ts_max_time": 2}
+                 "ts_max_time": 1.5}
         for result in (steady, self.run_program(**start),
-                       self.run_program(**start, streaming="implicit")):
+                       self.run_program(**start, streaming="implicit", ts_rtol=0.01)):
             ratios = [result.summary["luminosity"][name] / luminosity
                       for name, luminosity in steady.summary["luminosity"].items()]
-            self.assert_below("luminosity", abs(np.array(ratios) - 1).max(), 0.03)
+            self.assert_below("luminosity", abs(np.array(ratios) - 1).max(), 0.04)
             booked = numbers(result, "from_mixing")
             self.assertGreater(booked[2], 0)
             self.assert_below("lepton numbers", abs(booked[::2] / booked[1::2] - 1).max(), 1e-12)

@@ -80,19 +80,19 @@ void FlavourMixing::book(Index cell, double weight, const double* change) {
   equation_.ledger().add_from_mixing(weight, count(cell, weight, change, 0));
 }
 
-NUBOLTZ_VECTORISED void FlavourMixing::relax_cell(Index cell, Index thread, double path, double* f,
-                                                  TaskBooks& books) {
+NUBOLTZ_VECTORISED void FlavourMixing::relax_cell(Index cell, Index thread, double path,
+                                                  double least_times, double* f, TaskBooks& books) {
   auto& [excess, conversion, change] = workers_[thread];
   double* own = f + cell * space_.bins_per_cell();
   const Crossing crossing = excess.crossing_in(
       own, &equation_.opacity()[cell * space_.momentum.groups()], width_of(equation_, cell));
-  if (crossing.depth == 0 || !may_mix(cell)) {
+  const double times = relaxation_rate(crossing.growth_rate, space_.units.length_in_cm) * path *
+                       clock_rate(equation_.background().frames[cell]);
+  if (times <= least_times || !may_mix(cell)) {
     return;
   }
-  const double rate = relaxation_rate(crossing.growth_rate, space_.units.length_in_cm);
   conversion.enter(equation_.streaming().final_mass(cell));
-  conversion.set_shares(
-      excess.values(), -std::expm1(-rate * path * clock_rate(equation_.background().frames[cell])));
+  conversion.set_shares(excess.values(), -std::expm1(-times));
   conversion.set_change(own, change.data());
   if (!conversion.keep_heavy_numbers(own, change.data())) {
     ++books.blocked;
@@ -102,7 +102,7 @@ NUBOLTZ_VECTORISED void FlavourMixing::relax_cell(Index cell, Index thread, doub
   add_to(books.from_mixing, 1, count(cell, 1, change.data(), thread), space_.momentum.species);
 }
 
-void FlavourMixing::relax(double* f, double path) {
+void FlavourMixing::relax(double* f, double path, double least_times) {
   constexpr Index most_tasks = 64;
   const FlushDenormals flushing;
   const Index cells = space_.mesh.own_cells();
@@ -110,7 +110,7 @@ void FlavourMixing::relax(double* f, double path) {
   std::vector<TaskBooks> all_books(tasks);
   share_tasks(space_.threads, tasks, [&](Index task, Index thread) {
     for (Index cell = cells * task / tasks; cell < cells * (task + 1) / tasks; ++cell) {
-      relax_cell(cell, thread, path, f, all_books[task]);
+      relax_cell(cell, thread, path, least_times, f, all_books[task]);
     }
   });
   for (const TaskBooks& books : all_books) {

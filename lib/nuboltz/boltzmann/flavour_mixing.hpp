@@ -30,8 +30,9 @@ class FlavourMixing {
   /// Whether a cell of any rank has a crossing, and may mix. Collective.
   [[nodiscard]] bool would_mix(const double* f) const;
 
-  /// Relaxes each cell that has a crossing, for the light path c dt. All others keep their bits.
-  void relax(double* f, double path);
+  /// Relaxes each cell that has a crossing for the light path c dt, if that spans at least so many
+  /// relaxation times. All others keep their bits.
+  void relax(double* f, double path, double least_times = 0);
 
   /// Enters `weight` times a change of a cell's f in the ledger.
   void book(Index cell, double weight, const double* change);
@@ -60,7 +61,8 @@ class FlavourMixing {
     double blocked = 0;
   };
 
-  void relax_cell(Index cell, Index thread, double path, double* f, TaskBooks& books);
+  void relax_cell(Index cell, Index thread, double path, double least_times, double* f,
+                  TaskBooks& books);
   Amounts count(Index cell, double weight, const double* change, Index thread);
 
   Equation& equation_;

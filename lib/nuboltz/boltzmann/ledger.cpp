@@ -93,10 +93,6 @@ void Ledger::add_bin_to(Amounts& amounts, Index position, double change) const {
   }
 }
 
-bool Ledger::has_mixed() const {
-  return reduced(space_.mesh.comm(), from_mixing_ != Amounts{} ? 1 : 0, MPI_MAX) > 0;
-}
-
 Posting Ledger::returned_from_top() {
   Posting posting{"returned_from_top", Posting::Kind::held,
                   streaming_.accounts().returned_from_top()};

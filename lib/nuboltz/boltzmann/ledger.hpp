@@ -36,9 +36,6 @@ class Ledger {
     add_to(from_mixing_, weight, amounts, space_.momentum.species);
   }
 
-  /// Whether any rank has booked a mixing of flavours. Collective.
-  [[nodiscard]] bool has_mixed() const;
-
   /// The sums from the matter, the sources and the mixing of flavours.
   [[nodiscard]] std::array<Amounts, 3> gains() const {
     return {from_matter_, from_sources_, from_mixing_};

@@ -331,7 +331,8 @@ StationaryReport Host::solve_stationary(std::optional<double> tolerance) {
 StationaryReport Host::find_stationary(std::optional<double> tolerance) {
   const StationaryReport report = simulation_->solve_stationary(tolerance);
   const std::string warning = frozen_slopes_warning(
-      {.frozen_after = report.frozen_after, .frozen_error = report.frozen_error});
+      {.frozen_after = report.frozen_after, .frozen_error = report.frozen_error},
+      evolution_of(*simulation_).settings().mixes_flavours);
   if (!warning.empty()) {
     warnings_.push_back(warning);
   }

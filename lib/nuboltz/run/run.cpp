@@ -189,7 +189,8 @@ void Run::solve_steady() {
     }
   });
   print(*outcome_.steady, true);
-  if (const std::string warning = frozen_slopes_warning(*outcome_.steady); !warning.empty()) {
+  if (const std::string warning = frozen_slopes_warning(*outcome_.steady, settings_.mixes_flavours);
+      !warning.empty()) {
     warn(warning);
   }
 }

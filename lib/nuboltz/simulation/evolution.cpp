@@ -223,7 +223,7 @@ void require_converged(const SteadyReport& report) {
   }
 }
 
-std::string frozen_slopes_warning(const SteadyReport& report) {
+std::string frozen_slopes_warning(const SteadyReport& report, bool mixes_flavours) {
   constexpr double notable = 1e-3;
   if (report.frozen_error < notable) {
     return "";
@@ -232,8 +232,8 @@ std::string frozen_slopes_warning(const SteadyReport& report) {
               report.frozen_after,
               ". Luminosities or heating may differ from those of long marching by ",
               rounded_text(100 * report.frozen_error, 1),
-              "% or more. That is usual where the mesh does not resolve a surface, and where "
-              "flavours mix, whose shares are frozen too");
+              "% or more. That is usual where the mesh does not resolve a surface",
+              mixes_flavours ? ", and where flavours mix, whose shares are frozen too" : "");
 }
 
 double Evolution::per_volume_and_time(Index cell) const {

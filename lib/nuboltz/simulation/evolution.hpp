@@ -119,7 +119,7 @@ class Evolution {
 void require_converged(const SteadyReport& report);
 
 /// Empty unless frozen slopes leave the results uncertain by 0.1% or more.
-std::string frozen_slopes_warning(const SteadyReport& report);
+std::string frozen_slopes_warning(const SteadyReport& report, bool mixes_flavours);
 
 Simulation simulation_of(std::unique_ptr<Evolution> evolution);
 Evolution& evolution_of(const Simulation& simulation);

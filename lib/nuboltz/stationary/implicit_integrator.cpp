@@ -88,10 +88,6 @@ void ImplicitIntegrator::take_step(Vec f) {
   std::vector<double>& backlog = equation_.backlog();
   backlog.resize(equation_.space().own_size());
   done_ = 0;
-  // The stages' extrapolation would overshoot a crossing that is there from the start.
-  if (mixing_ != nullptr && !equation_.ledger().has_mixed()) {
-    mixing_->relax(petsc::WriteEntries(f).data(), path_);
-  }
   initial_.clear();
   if (equation_.streaming().duration() > 0) {
     std::ranges::transform(petsc::ReadEntries(f).span(), backlog, std::back_inserter(initial_),
@@ -147,6 +143,11 @@ std::optional<double> ImplicitIntegrator::try_part(Vec solution, Vec scratch, do
   stage_.count_field(done_, start_.data());
   std::ranges::transform(start_, backlog, start_.begin(),
                          [=](double own, double owed) { return own + share * owed; });
+  if (mixing_ != nullptr) {
+    // The second stage would overshoot a crossing that the first all but removes, and mixing undoes
+    // no overshoot.
+    mixing_->relax(start_.data(), part, first_weight);
+  }
   std::ranges::copy(f.span(), petsc::WriteEntries(stage_.f()).data());
   if (matter_) {
     matter_->follow_passage(diagonal * part / path_);

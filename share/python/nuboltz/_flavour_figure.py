@@ -1,6 +1,7 @@
 """The crossings of the lepton excess, where flavours can convert."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -31,7 +32,8 @@ def _fields(view: View, title: str, values: Array, label: str, scale: str) -> li
     for axes in planes:
         shown = values[view.along(*axes)]
         panels.append(common.slice_map(view, axes, title, np.where(shown != 0, shown, np.nan),
-                                       label, decades=6 * (scale == "log" and shown.any())))
+                                       label, 6 * (scale == "log" and shown.any()),
+                                       is_signed=scale == "signed"))
     return panels
 
 
@@ -55,9 +57,15 @@ def _in_cell(view: View) -> Panel:
     if excess.shape[-1] > 1:
         return common.sky(view, "Lepton excess", excess, is_signed=True)
     cosines, values = common.steps(common.cosine_faces(view.snapshot), excess[:, 0])
-    return curves("Lepton excess" + view.place(), common.direction_label(view.snapshot),
-                  common.PER_STERADIAN,
-                  [Curve(cosines, values), Curve(cosines, 0 * values, ZERO_STYLE)])
+    weaker = min(values.max(), -values.min())
+
+    def draw(axes: Any) -> None:
+        if 0 < weaker < abs(values).max() / 30:  # A shallow crossing would not show otherwise.
+            axes.set_yscale("symlog", linthresh=10**np.ceil(np.log10(weaker)))
+        curves("Lepton excess" + view.place(), common.direction_label(view.snapshot),
+               common.PER_STERADIAN,
+               [Curve(cosines, values), Curve(cosines, 0 * values, ZERO_STYLE)])(axes)
+    return draw
 
 
 def _modes(view: View, estimate: float) -> Panel:
@@ -86,6 +94,10 @@ def crossings(view: View) -> Sheet:
                         f"{depth.size} cells, and is most unstable ({growth.max():.2g}/cm)"
                         + fastest.place())
         view = view if view.is_chosen else fastest
+
+    if "flavour/conversion_rate" in snapshot:
+        mixing = np.count_nonzero(snapshot["flavour/conversion_rate"][()])
+        sheet.remark = f"after flavours have mixed in {mixing} cells, {sheet.remark}"
 
     is_map = bool(common.planes_of(snapshot) and depth.any())
     if has_f:

@@ -60,7 +60,7 @@ def profile(view: View, title: str, label: str, lines: list[Curve], **options: A
 
 
 def slice_map(view: View, axes: tuple[int, int], title: str, values: Array, label: str,
-              decades: float = 0) -> Panel:
+              decades: float = 0, is_signed: bool = False) -> Panel:
     plane = view.plane(*axes)
     is_to_scale = axes[0] == 0 or view.snapshot.coordinates == "cartesian"
     settings: dict[str, Any] = {}
@@ -69,7 +69,8 @@ def slice_map(view: View, axes: tuple[int, int], title: str, values: Array, labe
     if view.snapshot.axes[axes[0]] == "theta":
         settings["ylim"] = (plane[1].max(), plane[1].min())
     values = np.repeat(values, view.pieces(axes[1]), axis=0)
-    return colour_map(title + view.place(*axes), plane, values, label, decades, **settings)
+    return colour_map(title + view.place(*axes), plane, values, label, decades, is_signed,
+                      **settings)
 
 
 def planes_of(snapshot: Snapshot) -> list[tuple[int, int]]:
