@@ -54,12 +54,12 @@ def draw(plain: nuboltz.Snapshot, mixed: nuboltz.Snapshot) -> None:
     change = mixed["analysis/equilibrium_ye"][()] - plain["analysis/equilibrium_ye"][()]
     maps = {"Growth rate without mixing [1/cm]":
             (plain["flavour/growth_rate"][()], LogNorm(1e-3, 0.2), "viridis"),
-            "Conversion to heavy types [1/(cm³ s)]":
+            "Conversion to heavy types [cm⁻³ s⁻¹]":
             (mixed["flavour/conversion_rate"][()].clip(min=0), LogNorm(1e33, 1e38), "magma_r"),
             "Change of the equilibrium Ye": (change, CenteredNorm(), "RdBu_r")}
-    figure, panels = plt.subplots(1, 3, figsize=(12, 3.2), layout="constrained")
+    figure, panels = plt.subplots(1, 3, figsize=(13, 3.2), layout="constrained")
     for panel, (title, (values, norm, colours)) in zip(panels, maps.items()):
-        figure.colorbar(panel.pcolormesh(x, z, values, norm=norm, cmap=colours))
+        figure.colorbar(panel.pcolormesh(x, z, values, norm=norm, cmap=colours), shrink=0.7)
         panel.contour((x[1:, 1:] + x[:-1, :-1]) / 2, (z[1:, 1:] + z[:-1, :-1]) / 2,
                       np.log10(plain["matter/density"][()]), [8, 10, 11], colors="grey",
                       linewidths=0.8)
