@@ -62,8 +62,8 @@ class Crossings(BoxTest):
         bins = angles(8, 1)
         electron = richers(bins)[:2]
         for heavy, share in (([1], 0), ([0.25], 0.75), ([0.5, 0], 0.75), ([3], 2)):
-            growth = [read(self.box(np.concatenate([electron, *(part * electron for part in parts)]),
-                                    bins), "flavour/growth_rate")[0] for parts in ([], heavy)]
+            fields = (electron, np.concatenate([part * electron for part in [1, *heavy]]))
+            growth = [read(self.box(f, bins), "flavour/growth_rate")[0] for f in fields]
             self.assert_below("growth", growth[1] / growth[0] - share, 1e-13)
 
     def test_noise_in_an_opaque_cell_is_no_crossing(self):

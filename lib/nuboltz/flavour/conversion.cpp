@@ -22,7 +22,7 @@ NUBOLTZ_VECTORISED void FlavourConversion::set_change(const double* f, double* c
   double* result = change;
   for (const double share : shares_) {
     const double third = share / 3;
-    if (has_tau) {
+    if (has_tau) {  // NOLINT(bugprone-branch-clone): the linter does not look into OpenMP's loops.
 #pragma omp simd
       for (Index bin = 0; bin < pair; ++bin) {
         const double to_mu = third * (own[bin] - own[pair + bin]);

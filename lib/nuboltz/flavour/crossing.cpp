@@ -20,7 +20,8 @@ double excess_share(Index species, Index count) {
   if (species < 2) {
     return sign;
   }
-  return count < 4 ? 0 : -sign / static_cast<double>(count / 2 - 1);
+  const Index heavy_flavours = count / 2 - 1;
+  return count < 4 ? 0 : -sign / static_cast<double>(heavy_flavours);
 }
 
 }  // namespace
