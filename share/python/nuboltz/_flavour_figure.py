@@ -32,7 +32,7 @@ def _fields(view: View, title: str, values: Array, label: str, scale: str) -> li
     for axes in planes:
         shown = values[view.along(*axes)]
         panels.append(common.slice_map(view, axes, title, np.where(shown != 0, shown, np.nan),
-                                       label, 6 * (scale == "log" and shown.any()),
+                                       label, 6 if scale == "log" and shown.any() else 0,
                                        is_signed=scale == "signed"))
     return panels
 
