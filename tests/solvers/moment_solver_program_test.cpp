@@ -43,8 +43,10 @@ TEST(MomentSolver, FollowsBoltzmannThroughBounceInImplicitSteps) {
       "-energy_bins 10 -theta_bins 6 -time_after_bounce 0.1 -ts_rtol 0.02 ";
   const FinishedRun boltzmann(collapse);
   const FinishedRun moments(collapse + "-transport m1");
+  // Round-off can change the sequence of steps. With that, Yl differs by 0.8 to 1.0%, and the
+  // entropy by 0.7 to 1.5%.
   for (const auto& [name, limit] :
-       {std::pair{"time", 1e-4}, {"central_yl", 0.009}, {"central_entropy", 0.0115}}) {
+       {std::pair{"time", 1e-4}, {"central_yl", 0.0105}, {"central_entropy", 0.016}}) {
     EXPECT_NEAR(moments.summary({"bounce", name}) / boltzmann.summary({"bounce", name}), 1, limit)
         << name;
   }
