@@ -4,7 +4,7 @@ nuboltz_python_launcher(${unittest} unittest ${PROJECT_BINARY_DIR}/python)
 file(GLOB python_tests CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *_test.py)
 if(NOT TARGET nuboltz_python)
   list(REMOVE_ITEM python_tests simulation_test.py stationary_test.py implicit_test.py
-                                spacetime_test.py massive_test.py excision_test.py)
+                                spacetime_test.py massive_test.py excision_test.py flavour_test.py)
 endif()
 if(NOT P4EST_LIBRARY)
   list(REMOVE_ITEM python_tests refinement_test.py)

@@ -58,6 +58,14 @@ class Crossings(BoxTest):
         self.assert_below("B", growth / 0.6423 / depth**0.5 / 0.103406 - 1, 3e-5)
         self.assert_below("volume", result.history["unstable_volume"][0] - 2, 1e-14)
 
+    def test_a_host_gets_the_same(self):
+        bins = angles(32, 1)
+        host = nuboltz.Simulation(x1_faces=[0, 1, 2], energy_faces=[0, 100], **bins, species=4,
+                                  f=richers(bins), absorption=0, **BOX)
+        result = self.box(richers(bins), bins)
+        for name in ("crossing_depth", "growth_rate"):
+            self.assert_below(name, host[name][0] / read(result, f"flavour/{name}")[0] - 1, 1e-13)
+
     def test_heavy_types_count_against_the_electron_type(self):
         bins = angles(8, 1)
         electron = richers(bins)[:2]
