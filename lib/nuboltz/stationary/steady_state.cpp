@@ -171,7 +171,7 @@ bool SteadyState::should_freeze() const {
   const Index count = std::ssize(least_so_far_);
   const double least = least_so_far_.back();
   const bool is_stalled = count > patience && least > least_so_far_[count - 1 - patience] / 2;
-  constexpr Index mixing_iterations = 80;  // The mean of the shares then holds to about 0.3%.
+  constexpr Index mixing_iterations = 80;  // The mean of the shares then holds to about 1%.
   if (mixing_ && mixing_->iterations() > 0 && mixing_->iterations() < mixing_iterations) {
     return false;
   }
