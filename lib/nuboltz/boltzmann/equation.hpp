@@ -117,6 +117,11 @@ class Equation {
   [[nodiscard]] const std::vector<CellRates>& rates() const { return cache_.rates(); }
   [[nodiscard]] Streaming& streaming() { return *streaming_; }
   [[nodiscard]] const Streaming& streaming() const { return *streaming_; }
+
+  /// The least proper width of a cell.
+  [[nodiscard]] double width(Index cell) const {
+    return least_width(streaming_->coefficients(cell), space_.mesh.dimension());
+  }
   [[nodiscard]] Collisions& collisions() { return collisions_; }
   /// The seconds that each local cell's two terms have taken, without any wait for other ranks.
   [[nodiscard]] std::vector<double>& cell_seconds() { return cell_seconds_; }

@@ -142,9 +142,9 @@ void Equation::book_stationary(const double* f, const double* streamed, double s
   const Index groups = space_.momentum.groups();
   const Index bins = space_.bins_per_cell();
   visit_collision_rates(f, [&](Index cell, double* rate) {
-    const double width = least_width(streaming_->coefficients(cell), space_.mesh.dimension());
+    const double across = width(cell);
     for (Index bin = 0; bin < bins; ++bin) {
-      const bool is_opaque = width * opacity()[cell * groups + bin % groups] > 1;
+      const bool is_opaque = across * opacity()[cell * groups + bin % groups] > 1;
       rate[bin] = is_opaque ? -streamed[cell * bins + bin] : rate[bin];
     }
     book_collisions(cell, step, nullptr, rate);

@@ -44,12 +44,12 @@ std::vector<Crossing> find_crossings(const Equation& equation, const double* unk
   std::vector<double> comoving(comoving_rows * groups);
   for (Index cell = 0; cell < space.mesh.own_cells(); ++cell) {
     const double* own = unknowns + cell * space.bins_per_cell();
-    const double* opacity = &equation.opacity()[cell * groups];
     if (guess) {
       comoving_of_conserved(equation.streaming().moment_frame(cell), own, comoving.data());
-      crossings[cell] = guess->in(comoving.data(), opacity, width_of(equation, cell));
+      crossings[cell] =
+          guess->in(comoving.data(), &equation.opacity()[cell * groups], equation.width(cell));
     } else {
-      crossings[cell] = excess.crossing_in(own, opacity, width_of(equation, cell));
+      crossings[cell] = crossing_of(equation, cell, own, excess);
     }
   }
   return crossings;
@@ -84,8 +84,7 @@ NUBOLTZ_VECTORISED void FlavourMixing::relax_cell(Index cell, Index thread, doub
                                                   double least_times, double* f, TaskBooks& books) {
   auto& [excess, conversion, change] = workers_[thread];
   double* own = f + cell * space_.bins_per_cell();
-  const Crossing crossing = excess.crossing_in(
-      own, &equation_.opacity()[cell * space_.momentum.groups()], width_of(equation_, cell));
+  const Crossing crossing = crossing_of(equation_, cell, own, excess);
   const double times = relaxation_rate(crossing.growth_rate, space_.units.length_in_cm) * path *
                        clock_rate(equation_.background().frames[cell]);
   if (times <= least_times || !may_mix(cell)) {

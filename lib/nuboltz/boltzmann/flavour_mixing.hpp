@@ -5,9 +5,11 @@
 
 namespace nuboltz {
 
-/// The least proper width of a cell.
-inline double width_of(const Equation& equation, Index cell) {
-  return least_width(equation.streaming().coefficients(cell), equation.space().mesh.dimension());
+/// LeptonExcess::crossing_in() of an f, with the opacity and the width of this cell.
+inline Crossing crossing_of(const Equation& equation, Index cell, const double* f,
+                            LeptonExcess& excess) {
+  return excess.crossing_in(f, &equation.opacity()[cell * equation.space().momentum.groups()],
+                            equation.width(cell));
 }
 
 /// The crossing of each own cell, in the equation's unknowns.

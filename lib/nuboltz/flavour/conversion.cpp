@@ -8,7 +8,7 @@ FlavourConversion::FlavourConversion(const MomentumGrid& momentum)
     : momentum_(momentum), states_(momentum.directions.size()), shares_(states_.size()) {}
 
 void FlavourConversion::set_shares(std::span<const double> excess, double removed) {
-  const Lobes lobes(excess, states());
+  const Lobes lobes(excess, states_.data());
   const double sign = lobes.smaller_sign();
   const double of_larger = lobes.larger() > 0 ? removed * lobes.smaller() / lobes.larger() : 0;
   std::ranges::transform(excess, shares_.begin(),

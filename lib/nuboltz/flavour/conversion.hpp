@@ -22,7 +22,6 @@ class FlavourConversion {
 
   /// Takes the states of a cell with this CellCoefficients::mass, in which the ledger counts.
   void enter(const Vector4& mass) { momentum_.directions.set_states(mass, states_.data()); }
-  [[nodiscard]] const double* states() const { return states_.data(); }
 
   /// Sets the shares that remove this much of an excess's smaller lobe, and as much from the larger
   /// one. That keeps the electron lepton number.

@@ -37,9 +37,6 @@ class LeptonExcess {
   /// Keeps a reference to the grid.
   explicit LeptonExcess(const MomentumGrid& momentum);
 
-  /// Per direction: the integral over eps^2 d(eps). It holds until the next call.
-  std::span<const double> of(const double* f);
-
   /// `spectra` are integrals of f over directions. They and the opacity are per group.
   [[nodiscard]] Population population_of(const double* spectra, const double* opacity) const;
   Population population(const double* f, const double* opacity);
@@ -48,14 +45,18 @@ class LeptonExcess {
   [[nodiscard]] Crossing crossing(const Lobes& lobes, const Population& population,
                                   double width) const;
 
-  /// The same from a cell's f. It leaves values() as of() does.
+  /// The same from a cell's f.
   Crossing crossing_in(const double* f, const double* opacity, double width);
+
+  /// Per direction: the excess of the last such f, as an integral over eps^2 d(eps).
   [[nodiscard]] std::span<const double> values() const { return values_; }
 
   /// Per group: the factor on f in the excess.
   [[nodiscard]] const std::vector<double>& weights() const { return weights_; }
 
  private:
+  /// Sets values().
+  std::span<const double> of(const double* f);
   [[nodiscard]] bool is_foot_of_beam(const double* f, const Lobes& lobes, double number) const;
 
   const MomentumGrid& momentum_;

@@ -118,9 +118,7 @@ class Criteria {
       }
       spread(mesh_, heights);
       for (Index cell = 0; cell < mesh_.own_cells(); ++cell) {
-        const double thickness =
-            opacity[cell * momentum.species + species] *
-            least_width(equation_.streaming().coefficients(cell), mesh_.dimension());
+        const double thickness = opacity[cell * momentum.species + species] * equation_.width(cell);
         if (-heights[cell] < deepest) {
           needs_[cell] = std::max(needs_[cell], thickness / threshold);
         }

@@ -31,18 +31,14 @@ ContinuousMixing::ContinuousMixing(Equation& equation, FlavourMixing& books)
       rates_(shares_),
       removals_(space_.mesh.own_cells()) {}
 
-void ContinuousMixing::reset(double per_path) {
+void ContinuousMixing::start(double per_path, Index unaveraged) {
   per_path_ = per_path;
-  is_frozen_ = true;
+  unaveraged_ = unaveraged;
+  is_frozen_ = false;
   iterations_ = 0;
   for (std::vector<double>* values : {&shares_, &rates_, &removals_}) {
     std::ranges::fill(*values, 0);
   }
-}
-
-void ContinuousMixing::thaw(Index unaveraged) {
-  is_frozen_ = false;
-  unaveraged_ = unaveraged;
 }
 
 void ContinuousMixing::end_iteration() {
@@ -61,7 +57,7 @@ NUBOLTZ_VECTORISED void ContinuousMixing::look_ahead(Index cell, const double* f
   const Population population =
       excess_.population(f, &equation_.opacity()[cell * space_.momentum.groups()]);
   leaving_ = per_path_ + clock_rate(equation_.background().frames[cell]) *
-                             (1 / width_of(equation_, cell) + population.opacity);
+                             (1 / equation_.width(cell) + population.opacity);
   std::copy_n(f, unmixed_.size(), unmixed_.begin());
   add_scaled(1 / leaving_, rate, std::ssize(unmixed_), unmixed_.data());
   conversion_.enter(equation_.streaming().final_mass(cell));
@@ -72,9 +68,7 @@ void ContinuousMixing::follow_crossing(Index cell) {
   constexpr double forgotten = 1e-4;  // A share that is left of a crossing which has gone.
   const double pace =
       1 / (1 + memory * static_cast<double>(std::max<Index>(iterations_ - unaveraged_, 0)));
-  const Crossing crossing =
-      excess_.crossing_in(unmixed_.data(), &equation_.opacity()[cell * space_.momentum.groups()],
-                          width_of(equation_, cell));
+  const Crossing crossing = crossing_of(equation_, cell, unmixed_.data(), excess_);
   const std::span<double> shares = shares_of(cell);
   const bool is_gone = crossing.depth == 0 && std::ranges::max(shares) < forgotten;
   for (double& share : shares) {

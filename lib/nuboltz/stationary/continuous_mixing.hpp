@@ -19,12 +19,9 @@ class ContinuousMixing {
   /// Keeps references to both.
   ContinuousMixing(Equation& equation, FlavourMixing& books);
 
-  /// Starts a solve, in which nothing mixes yet, and a cell's field also changes at this rate per
-  /// light path.
-  void reset(double per_path);
-
-  /// From now on the shares follow the crossings. The mean starts after so many iterations.
-  void thaw(Index unaveraged);
+  /// Nothing mixes before this. The shares then start from 0 and follow the crossings, and their
+  /// mean starts after `unaveraged` iterations. A cell's field also changes at the rate `per_path`.
+  void start(double per_path, Index unaveraged);
   void freeze() { is_frozen_ = true; }
 
   /// Finds a cell's k from its f and R, and adds F to the second.
@@ -36,7 +33,7 @@ class ContinuousMixing {
   /// Those since anything has first mixed.
   [[nodiscard]] Index iterations() const { return iterations_; }
 
-  /// The same for a solution, in a form that keeps the lepton numbers whatever the solve has left
+  /// add_rate() for a solution, in a form that keeps the lepton numbers whatever the solve has left
   /// undone. It books F over this light path, and adds it to `sum`, which may be `rate`.
   void book(Index cell, double path, const double* f, const double* rate, double* sum);
 

@@ -208,8 +208,7 @@ ImplicitStageSolver::Outcome ImplicitStageSolver::solve(const Paths& paths, cons
   slopes_.thaw(paths.limits, paths.step, initial);
   map_.start_anew();
   if (mixing_) {
-    mixing_->reset(1 / paths.stage);
-    mixing_->thaw(0);
+    mixing_->start(1 / paths.stage, 0);
   }
   for (Verdict verdict = Verdict::linearise; verdict != Verdict::done;) {
     if (matter_ != nullptr && verdict == Verdict::linearise) {
@@ -245,8 +244,7 @@ void ImplicitStageSolver::mend_collisions(Index cell, const double* f, const dou
                                           double* rate) {
   const MomentumGrid& momentum = equation_.space().momentum;
   const Index groups = momentum.groups();
-  const CellCoefficients& coefficients = equation_.streaming().coefficients(cell);
-  const double width = least_width(coefficients, equation_.space().mesh.dimension());
+  const double width = equation_.width(cell);
   const Vector4 mass = equation_.streaming().final_mass(cell);
   const std::vector<double> mean_f = mean_by_mass(momentum, mass, f);
   const std::vector<double> mean_lacking = mean_by_mass(momentum, mass, lacking);

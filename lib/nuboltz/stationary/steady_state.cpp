@@ -121,7 +121,7 @@ void SteadyState::set_rate(const double* f, double* rate) {
                         rate + cell * space_.bins_per_cell());
     }
     const CellCoefficients& coefficients = equation_.streaming().coefficients(cell);
-    const double width = least_width(coefficients, space_.mesh.dimension());
+    const double width = equation_.width(cell);
     std::vector<double> sums(momentum.groups());
     for (Index direction = 0; direction < momentum.directions.size(); ++direction) {
       add_scaled(momentum.directions.solid_angle(direction) *
@@ -277,7 +277,7 @@ SteadyReport SteadyState::solve(double path, const SteadyProgress& progress) {
   if (mixing_ && report_.has_converged &&
       mixing_->books().would_mix(petsc::ReadEntries(f_).data())) {
     constexpr Index unaveraged = 10;
-    mixing_->thaw(unaveraged);
+    mixing_->start(0, unaveraged);
     report_ = {.iterations = report_.iterations};
     iterate();
   }
